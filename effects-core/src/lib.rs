@@ -102,9 +102,14 @@ pub mod __private {
     pub use crate::program::machine::{MacroMustNotRebindAcrossAwait, SameType, std_container};
     pub use crate::program::machine::{Slot, keep, machine, unparsed, vacant, vacate};
 
+    pub use crate::signature::{AnswerEq, ArityEq, IncludeEq, VariantName, is_uninhabited};
     pub use crate::signature::{Here, Include, IncludeEntry, Nested, OperationEntry, Via};
     pub use crate::signature::{ResumeAny, foreign_answer, included, print_answer, print_node};
     pub use effects_macros::{derive_observations, derive_signature};
 
+    pub use crate::observation::RuleSource;
     pub use crate::observation::rule::{Unknown, forms, halves, into_test, top};
+
+    // The user's crate may be `no_std`.
+    pub use std::{string::String, vec::Vec};
 }

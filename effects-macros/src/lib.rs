@@ -18,6 +18,7 @@ use proc_macro::TokenStream;
 /// | nothing | The answer is `()`. |
 /// | `#[arity(T)]` | The answer is a `T`, which must be `Debug`. |
 /// | `#[arity(!)]` | There is no answer, and the constructor's output is any type. |
+/// | `#[cancel_safe]` | It takes effect only as its answer is received, so a dropped task never loses one. |
 /// | `#[include]` | The one field is another signature, whose programs may then be awaited. |
 ///
 /// For an enum `Net`, it implements `Signature` and generates:
@@ -56,7 +57,7 @@ pub fn signature(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro_derive(
     derive_signature,
-    attributes(__effects_arguments, __effects_helpers, arity, include)
+    attributes(__effects_arguments, __effects_helpers, arity, include, cancel_safe)
 )]
 pub fn derive_signature(item: TokenStream) -> TokenStream {
     signature::derive(item.into()).into()

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Branch, Observation};
+use super::{Branch, Observation, RuleSource};
 use crate::test::Test;
 
 /// The token that [`Observation::dual`] returns: where its original asks for every branch it asks
@@ -32,8 +32,21 @@ impl<O: Observation + 'static> Observation for Dual<O> {
     }
 
     #[inline]
-    fn node(&self, operation: &O::Signature) -> Test<Branch<Self>> {
-        self.0.dual_node(operation).map(|branch| Branch::__new(branch.answer, Self(branch.next)))
+    fn __node(
+        &self,
+        operation: &O::Signature,
+        matched: &mut Option<&'static RuleSource>,
+    ) -> Test<Branch<Self>> {
+        let test = self.0.__node(operation, matched).dual();
+        test.map(|branch| Branch::__new(branch.answer, Self(branch.next)))
+    }
+
+    fn __leaf_rule(&self) -> Option<&'static RuleSource> {
+        self.0.__leaf_rule()
+    }
+
+    fn __node_rules(rules: &mut Vec<&'static RuleSource>) {
+        O::__node_rules(rules);
     }
 }
 

@@ -2,11 +2,13 @@
 
 mod dual;
 pub(crate) mod rule;
+mod source;
 
 use std::fmt::{self, Debug};
 use std::hash::Hash;
 
 pub use dual::Dual;
+pub use source::RuleSource;
 
 use crate::signature::Signature;
 use crate::test::Test;
@@ -31,7 +33,26 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     fn leaf(&self) -> bool;
 
     /// What this token asks of the branches of `operation`.
-    fn node(&self, operation: &Self::Signature) -> Test<Branch<Self>>;
+    #[inline]
+    fn node(&self, operation: &Self::Signature) -> Test<Branch<Self>> {
+        self.__node(operation, &mut None)
+    }
+
+    /// [`node`](Self::node), which also stores the rule that matched, before its body runs.
+    #[doc(hidden)]
+    fn __node(
+        &self,
+        operation: &Self::Signature,
+        matched: &mut Option<&'static RuleSource>,
+    ) -> Test<Branch<Self>>;
+
+    /// The leaf rule of the first part that may not return, or else the token's own, if it has one.
+    #[doc(hidden)]
+    fn __leaf_rule(&self) -> Option<&'static RuleSource>;
+
+    /// Adds each node rule of this type and of its parts that is not in `rules` yet.
+    #[doc(hidden)]
+    fn __node_rules(rules: &mut Vec<&'static RuleSource>);
 
     /// The [dual](Test::dual) of [`node`](Self::node).
     #[inline]

@@ -7,7 +7,7 @@
 use std::convert::Infallible;
 use std::marker::PhantomData;
 
-use super::{Branch, Observation};
+use super::{Branch, Observation, RuleSource};
 use crate::signature::{Include, IncludeEntry, Operation, OperationEntry, Signature};
 use crate::test::{Test, atom};
 
@@ -181,10 +181,11 @@ impl<O: Observation, K: Include<O::Signature>> AtSignature<Below<Top<O>, K>> {
         self,
         part: &P,
         operation: O::Signature,
+        matched: &mut Option<&'static RuleSource>,
         whole: impl Fn(P) -> O + 'static,
     ) -> Test<Branch<O>> {
         let operation = K::unwrap(operation).expect("the arm matched this variant");
-        part.node(&operation)
+        part.__node(&operation, matched)
             .map(move |branch| Branch::__new(K::inject(branch.answer), whole(branch.next)))
     }
 }
@@ -207,7 +208,7 @@ impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
     }
 
     /// A mistake.
-    pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Fn(P) -> L::Tokens) -> !
+    pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Sized, _: impl Fn(P) -> L::Tokens) -> !
     where
         L::Signature: IsIncluded<P>,
     {
@@ -229,7 +230,7 @@ impl Unknown {
     }
 
     /// A mistake.
-    pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized) -> ! {
+    pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized, _: impl Sized) -> ! {
         match Self::reject::<Infallible>() {}
     }
 

@@ -56,3 +56,8 @@ pub fn print_node(name: &str, fields: &[&dyn Debug], f: &mut fmt::Formatter<'_>)
     }
     tuple.finish()
 }
+
+/// Whether `Arity` is known to have no values: only then can an `Option` of it take no space.
+pub const fn is_uninhabited<Arity>() -> bool {
+    size_of::<Option<Arity>>() == 0
+}

@@ -1,16 +1,20 @@
 //! Signatures: the operations of an effect, and the type of answer that each takes.
 
+mod answer_eq;
 mod continuation;
 mod hidden;
 mod include;
+mod names;
 
 use std::fmt::Debug;
 use std::hash::Hash;
 
+pub use answer_eq::{AnswerEq, ArityEq, IncludeEq};
 pub use continuation::{Continuation, Resume};
 pub use hidden::{IncludeEntry, OperationEntry, ResumeAny};
-pub use hidden::{foreign_answer, included, print_answer, print_node};
+pub use hidden::{foreign_answer, included, is_uninhabited, print_answer, print_node};
 pub use include::{Here, Include, Includes, Nested, Via};
+pub use names::VariantName;
 
 /// An enum of operations.
 ///
@@ -37,6 +41,26 @@ pub trait Signature: Clone + Debug + Eq + Hash {
 
     #[doc(hidden)]
     fn into_node<C>(self, continuation: C) -> Self::Node<C>;
+
+    /// How many operations there are, counting through includes.
+    #[doc(hidden)]
+    const __OPERATIONS: usize;
+
+    /// This operation's position in order of declaration, below `__OPERATIONS`.
+    #[doc(hidden)]
+    fn __index(&self) -> usize;
+
+    /// The name of the operation at `index`: `Enter`, or `Cell(Lookup)` inside an include.
+    #[doc(hidden)]
+    fn __name(index: usize) -> String;
+
+    /// Whether this operation is marked `#[cancel_safe]`.
+    #[doc(hidden)]
+    fn __is_cancel_safe(&self) -> bool;
+
+    /// Whether this operation's arity is `!`, `Infallible` or another enum without variants.
+    #[doc(hidden)]
+    fn __has_no_answer(&self) -> bool;
 }
 
 /// A marker, such as `net_ops::Request`, that names one operation of the signature `S`.

@@ -29,6 +29,8 @@ struct Family {
     decompose_bounds: Vec<WherePredicate>,
     /// Whether any `#[decompose]` was written.
     decomposes: bool,
+    /// Every `#[leaf]` and `#[node]` attribute, in order.
+    sources: Vec<Source>,
 }
 
 struct Token {
@@ -44,7 +46,7 @@ struct Field {
 }
 
 struct Rules {
-    leaf: Option<Written<Expr>>,
+    leaf: Option<Written<LeafRule>>,
     nodes: Vec<NodeRule>,
     decompose: Option<Written<Expr>>,
 }
@@ -64,9 +66,26 @@ impl<T> Written<T> {
     }
 }
 
+/// What becomes a `RuleSource`.
+struct Source {
+    /// The attribute's name.
+    span: Span,
+    text: String,
+}
+
+/// An index into [`Family::sources`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct SourceId(usize);
+
+struct LeafRule {
+    source: SourceId,
+    condition: Expr,
+}
+
 /// A `#[node]` rule, or one alternative of a rule with an or-pattern.
 #[derive(Clone)]
 struct NodeRule {
+    source: SourceId,
     pattern: Pat,
     /// Where the user's pattern starts.
     span: Span,

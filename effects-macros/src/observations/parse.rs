@@ -1,14 +1,18 @@
 //! Reads a declaration into a [`Family`].
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::ToTokens;
+use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{Attribute, Expr, Pat, Token, WhereClause, WherePredicate};
 
-use super::{Family, Field, NodeRule, Rules, Token, Written, pattern};
+use super::{Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written, pattern};
 use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;
+use crate::support::source;
+use crate::support::tokens::is_punct;
 
 const LEAF_USAGE: &str = "write a `bool` expression in parentheses, as in `#[leaf(true)]`";
 const NODE_USAGE: &str = "write a rule as `#[node(Operation => test)]`";
@@ -35,20 +39,22 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Option<Fam
         return None;
     };
     let mut all_attributes = variants.iter().map(|it| &it.attrs).chain([&attributes]);
+    let mut sources = Vec::new();
     Some(Family {
         krate: arguments.krate,
         signature,
         prefix,
         decomposes: all_attributes.any(|list| named(list, "decompose").next().is_some()),
         decompose_bounds: parse_bounds(&attributes, errors),
-        shared: parse_rules(&attributes, errors),
-        tokens: variants.iter().map(|variant| parse_token(variant, errors)).collect(),
+        shared: parse_rules(&attributes, None, &mut sources, errors),
+        tokens: variants.iter().map(|variant| parse_token(variant, &mut sources, errors)).collect(),
+        sources,
         name,
         generics,
     })
 }
 
-fn parse_token(variant: &syn::Variant, errors: &mut Errors) -> Token {
+fn parse_token(variant: &syn::Variant, sources: &mut Vec<Source>, errors: &mut Errors) -> Token {
     for bounds in named(&variant.attrs, "decompose").filter(|it| holds_bounds(it)) {
         errors.report(bounds, "`#[decompose(where ..)]` goes on the enum");
     }
@@ -64,21 +70,51 @@ fn parse_token(variant: &syn::Variant, errors: &mut Errors) -> Token {
         Field { member, ty: field.ty.clone(), part }
     });
     let fields = fields.collect();
-    Token { name: variant.ident.clone(), fields, rules: parse_rules(&variant.attrs, errors) }
+    let rules = parse_rules(&variant.attrs, Some(&variant.ident), sources, errors);
+    Token { name: variant.ident.clone(), fields, rules }
 }
 
-fn parse_rules(attributes: &[Attribute], errors: &mut Errors) -> Rules {
+/// The rules among `attributes`, which stand on `variant` or else on the type.
+fn parse_rules(
+    attributes: &[Attribute],
+    variant: Option<&Ident>,
+    sources: &mut Vec<Source>,
+    errors: &mut Errors,
+) -> Rules {
+    let mut record = |attribute: &Attribute, text: String| {
+        sources.push(Source { span: attribute.path().span(), text });
+        SourceId(sources.len() - 1)
+    };
+    let prefix = variant.map(|name| format!("{}: ", name.unraw())).unwrap_or_default();
     let leaf = at_most_one(named(attributes, "leaf"), "join the two leaf rules with `&&`", errors);
     let decompositions = named(attributes, "decompose").filter(|it| !holds_bounds(it));
     let decompose = at_most_one(decompositions, "join the two decompositions with `|`", errors);
     let nodes = named(attributes, "node").filter_map(|attribute| {
-        errors.keep(contents(attribute, NODE_USAGE).and_then(|_| attribute.parse_args_with(node)))
+        let tokens = errors.keep(contents(attribute, NODE_USAGE))?;
+        let source = record(attribute, format!("{prefix}{}", source::text(before_arrow(tokens))));
+        errors.keep(attribute.parse_args_with(|input: ParseStream<'_>| node(input, source)))
+    });
+    let nodes = nodes.flatten().collect();
+    let leaf = leaf.map(|attribute| {
+        let rule = expression(attribute, LEAF_USAGE).map(|condition| LeafRule {
+            source: record(attribute, source::text(condition.to_token_stream())),
+            condition,
+        });
+        written(rule, errors)
     });
     Rules {
-        nodes: nodes.flatten().collect(),
-        leaf: leaf.map(|attribute| written(expression(attribute, LEAF_USAGE), errors)),
+        nodes,
+        leaf,
         decompose: decompose.map(|it| written(expression(it, DECOMPOSE_USAGE), errors)),
     }
+}
+
+/// The pattern and guard of a node rule. Any `=>` in those is inside brackets.
+fn before_arrow(rule: TokenStream) -> TokenStream {
+    let trees: Vec<TokenTree> = rule.into_iter().collect();
+    let arrow =
+        trees.windows(2).position(|pair| is_punct(&pair[0], '=') && is_punct(&pair[1], '>'));
+    trees.into_iter().take(arrow.unwrap_or(usize::MAX)).collect()
 }
 
 fn written<T>(parsed: syn::Result<T>, errors: &mut Errors) -> Written<T> {
@@ -101,7 +137,7 @@ fn last_expression(input: ParseStream<'_>) -> syn::Result<Expr> {
 }
 
 /// `Pattern [if guard] => test`, as one rule for each alternative of the pattern.
-fn node(input: ParseStream<'_>) -> syn::Result<Vec<NodeRule>> {
+fn node(input: ParseStream<'_>, source: SourceId) -> syn::Result<Vec<NodeRule>> {
     let whole = Pat::parse_multi_with_leading_vert(input)?;
     let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?;
     if input.parse::<Option<Token![=>]>>()?.is_none() {
@@ -110,6 +146,7 @@ fn node(input: ParseStream<'_>) -> syn::Result<Vec<NodeRule>> {
     }
     let body = last_expression(input)?;
     let rule = |pattern: Pat| NodeRule {
+        source,
         span: pattern.span(),
         pattern,
         guard: guard.clone(),

@@ -51,7 +51,7 @@ fn report_lacking(
 fn check_rules(rules: &mut Rules, errors: &mut Errors) {
     rules.nodes.retain(|rule| errors.keep(check_node(rule)).is_some());
     if let Some(Written::Valid(leaf)) = &rules.leaf
-        && let Some((atom, _)) = atom_calls(leaf.to_token_stream()).first()
+        && let Some((atom, _)) = atom_calls(leaf.condition.to_token_stream()).first()
     {
         errors.report(atom, "a leaf has no branches: its rule is a `bool`, without `atom`");
         rules.leaf = Some(Written::Mistaken);

@@ -30,6 +30,7 @@ struct Variant {
     /// `None` if its name is taken.
     constructor: Option<Ident>,
     kind: Kind,
+    is_cancel_safe: bool,
 }
 
 enum Kind {

@@ -58,11 +58,27 @@ fn parse_variant(variant: &syn::Variant, own_type: &TokenStream, errors: &mut Er
         (Some(_), _) => Kind::Operation(Arity::Mistaken),
         (None, _) => Kind::Operation(parse_arity(arity, own_type, errors)),
     };
+    let is_cancel_safe = parse_cancel_safe(&variant.attrs, include.is_some(), errors);
     let name = variant.ident.clone();
     let constructor = Some(escape_keyword(&snake_case(&name), generated_at(name.span())));
     let docs = named(&variant.attrs, "doc").cloned().collect();
     let deprecation = named(&variant.attrs, "deprecated").next().cloned();
-    Variant { name, docs, deprecation, fields, constructor, kind }
+    Variant { name, docs, deprecation, fields, constructor, kind, is_cancel_safe }
+}
+
+fn parse_cancel_safe(attributes: &[Attribute], is_include: bool, errors: &mut Errors) -> bool {
+    let marks = named(attributes, "cancel_safe");
+    let Some(mark) = at_most_one(marks, "write `#[cancel_safe]` once", errors) else {
+        return false;
+    };
+    if is_include {
+        let message = "`#[cancel_safe]` goes on an operation: \
+                       mark those of the included signature where it declares them";
+        errors.report(mark, message);
+    } else if !matches!(mark.meta, Meta::Path(_)) {
+        errors.report(mark, "`#[cancel_safe]` takes no argument");
+    }
+    true
 }
 
 fn parse_arity(

@@ -57,9 +57,10 @@ impl Helper {
     }
 }
 
-const HELPERS: [Helper; 6] = [
+const HELPERS: [Helper; 7] = [
     Helper::on_operation("arity"),
     Helper::on_operation("include"),
+    Helper::on_operation("cancel_safe"),
     Helper::rule("leaf"),
     Helper::rule("node"),
     Helper::rule("decompose"),

@@ -6,6 +6,7 @@ pub(crate) mod declaration;
 mod errors;
 pub(crate) mod generics;
 pub(crate) mod names;
+pub(crate) mod source;
 pub(crate) mod tokens;
 pub(crate) mod visit;
 

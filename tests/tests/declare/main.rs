@@ -4,6 +4,7 @@ mod catalog;
 mod generics;
 mod handlers;
 mod includes;
+mod metadata;
 mod names;
 mod parts;
 mod rules;

@@ -5,6 +5,7 @@
 
 mod node;
 mod scope;
+mod sources;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -12,7 +13,7 @@ use syn::spanned::Spanned;
 use syn::{Expr, Generics, Path, Type};
 
 use super::expression::{LAZY_FORMS, Rewriter};
-use super::{Family, Rules, Token, Written};
+use super::{Family, LeafRule, Rules, Token};
 use crate::support::generics::{
     mentions, require_of_parameters, require_of_projections, state_traits,
 };
@@ -43,6 +44,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
     let (leaf, node, fallback) = (leaf(&context), node::emit(&context), node::fallback(family));
     let decompose = family.decomposes.then(|| decompose(&context, generics.clone()));
+    let (statics, lookups) = (sources::statics(family), sources::lookups(&context));
     let (outer_alias, inner_alias) = signature_aliases(family).unzip();
     let items = quote! {
         const _: () = {
@@ -50,6 +52,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
             #inner_alias
 
             #fallback
+            #statics
 
             // Not `#[automatically_derived]`, which would hide that a rule's binding is unused.
             #[allow(clippy::used_underscore_binding)]
@@ -58,6 +61,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
                 const __USE_THE_OBSERVATIONS_MACRO: () = ();
                 #leaf
                 #node
+                #lookups
             }
 
             #decompose
@@ -104,8 +108,7 @@ fn leaf(context: &Context<'_>) -> TokenStream {
     let Context { family, rewriter, receiver, filler } = context;
     let krate = &family.krate;
     let arms = family.tokens.iter().map(|token| {
-        let rule = token.rules.leaf.as_ref().or(family.shared.leaf.as_ref());
-        let rule = rule.and_then(Written::valid);
+        let rule = family.leaf_rule(token).map(|rule| &rule.condition);
         let pattern = scope::token_pattern(token, &rule.to_token_stream(), &[]);
         let rule = rule.map_or(quote!(true), |rule| rewriter.plain(rule, &TokenStream::new()));
         if token.fields.iter().all(|field| field.part.is_none()) {
@@ -114,7 +117,7 @@ fn leaf(context: &Context<'_>) -> TokenStream {
         let (all_fields, bindings) = scope::all_fields(token);
         let parts = token.fields.iter().zip(bindings).filter(|(field, _)| field.part.is_some());
         let parts = parts.map(|(field, binding)| {
-            let leaf = leaf_of_part(krate, &field.ty);
+            let leaf = method_of_part(krate, &field.ty, "leaf");
             quote!(#leaf(#binding))
         });
         quote!(#pattern => ::core::matches!(#receiver, #all_fields if #(#parts)&&*) && (#rule),)
@@ -127,8 +130,10 @@ fn leaf(context: &Context<'_>) -> TokenStream {
     }
 }
 
-fn leaf_of_part(krate: &Path, ty: &Type) -> TokenStream {
-    quote_spanned!(generated_at(ty.span())=> <#ty as #krate::Observation>::leaf)
+/// Written alike everywhere, so that rustc reports a part that is no token only once.
+fn method_of_part(krate: &Path, ty: &Type, method: &str) -> TokenStream {
+    let method = Ident::new(method, generated_at(ty.span()));
+    quote_spanned!(method.span()=> <#ty as #krate::Observation>::#method)
 }
 
 fn decompose(context: &Context<'_>, mut generics: Generics) -> TokenStream {
@@ -157,6 +162,10 @@ fn decompose(context: &Context<'_>, mut generics: Generics) -> TokenStream {
 }
 
 impl Family {
+    fn leaf_rule<'a>(&'a self, token: &'a Token) -> Option<&'a LeafRule> {
+        token.rules.leaf.as_ref().or(self.shared.leaf.as_ref())?.valid()
+    }
+
     fn all_rules(&self) -> impl Iterator<Item = &Rules> {
         self.tokens.iter().map(|Token { rules, .. }| rules).chain([&self.shared])
     }
@@ -169,7 +178,7 @@ impl Family {
 
 impl Rules {
     fn leaf(&self) -> Option<&Expr> {
-        self.leaf.as_ref()?.valid()
+        Some(&self.leaf.as_ref()?.valid()?.condition)
     }
 
     fn decomposition(&self) -> Option<&Expr> {

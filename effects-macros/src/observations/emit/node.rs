@@ -1,4 +1,4 @@
-//! Writes `Observation::node`.
+//! Writes `Observation::__node`.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Context, leaf_of_part, scope};
+use super::{Context, method_of_part, scope, sources};
 use crate::observations::{Family, Field, NodeRule, Token, pattern};
 use crate::support::names::{generated_at, local, table_entry};
 use crate::support::tokens::relocate;
@@ -23,7 +23,7 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     // rustc offers to write a missing arm after the last one, which would be nonsense in an
     // attribute. It does not if the last two come from different expansions.
     arms.extend(quote_spanned!(Span::mixed_site()=> _ if false => ::core::unreachable!(),));
-    let operation = local("operation");
+    let (operation, matched) = (local("operation"), local("matched"));
     let clones = quote! {
         ::core::clone::Clone::clone(#receiver), ::core::clone::Clone::clone(#operation)
     };
@@ -32,9 +32,10 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     quote! {
         #[inline]
         #[allow(unreachable_code)]
-        fn node(
+        fn __node(
             &#receiver,
             #operation: &<Self as #krate::Observation>::Signature,
+            #matched: &mut ::core::option::Option<&'static #krate::__private::RuleSource>,
         ) -> #krate::Test<#krate::Branch<Self>> {
             match #scrutinee { #arms #filler }
         }
@@ -75,12 +76,14 @@ fn guard_and_body(context: &Context<'_>, rule: &NodeRule) -> TokenStream {
     let witness = witness(context.family, &pattern::spine(&rule.pattern));
     let guard = rule.guard.iter().map(|guard| context.rewriter.plain(guard, &witness));
     let body = context.rewriter.test(&rule.body, &witness);
-    quote!(#(if #guard)* => #body,)
+    let (matched, source) = (local("matched"), sources::name(rule.source));
+    // As an arm, and not the tail of a block, the body may have braces without a warning.
+    quote!(#(if #guard)* => match *#matched = ::core::option::Option::Some(&#source) { () => #body },)
 }
 
 fn part_arms(family: &Family, token: &Token) -> TokenStream {
     let (all_fields, bindings) = scope::all_fields(token);
-    let (operation, next) = (local("operation"), local("next"));
+    let (operation, matched, next) = (local("operation"), local("matched"), local("next"));
     let arm = |(index, field): (usize, &Field)| {
         let variant = field.part.as_ref()?.valid()?;
         let path = pattern::variant_path(&family.prefix, variant);
@@ -96,11 +99,11 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
         let part = relocate(&bindings[index], ty.span());
         // A part that is no token first gets the very error that it gets in `leaf`, and rustc
         // then shows that one only.
-        let leaf = leaf_of_part(&family.krate, ty);
+        let leaf = method_of_part(&family.krate, ty, "leaf");
         Some(quote! {
             (#all_fields, #operation @ #path { .. }) => {
                 let _ = #leaf;
-                #witness.#delegate::<#ty>(&#part, #operation, move |#next| #rebuilt)
+                #witness.#delegate::<#ty>(&#part, #operation, #matched, move |#next| #rebuilt)
             }
         })
     };

@@ -6,16 +6,17 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote};
 
-use super::{Context, nested_pairs, with_parameter};
+use super::{Context, metadata, nested_pairs, with_parameter};
 use crate::signature::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::{phantom_name, phantom_variant};
-use crate::support::generics::{mentions_parameter, require};
+use crate::support::generics::{mentions_parameter, require, require_quietly};
 use crate::support::names::{echo, local, table_entry};
 use crate::support::tokens::relocate;
 
 pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     let mut items = TokenStream::new();
     items.extend([answer(context), marker_table(context), signature(context), debug_node(context)]);
+    items.extend(answer_eq(context));
     items.extend(context.signature.variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => operation(context, variant, arity),
         Kind::Include(inner) => include(context, variant, inner),
@@ -53,6 +54,42 @@ fn answer(context: &Context<'_>) -> TokenStream {
                     #(Self::#names(#value) => #prints,)*
                     Self::#phantom_name(#value, _) => match *#value {},
                 }
+            }
+        }
+    }
+}
+
+/// An impl that applies only if every arity can be compared, and is no error otherwise.
+fn answer_eq(context: &Context<'_>) -> TokenStream {
+    let Context { signature: Signature { krate, variants, .. }, own_type, .. } = context;
+    let mut generics = context.impl_generics.clone();
+    let (left, right) = (local("left"), local("right"));
+    let mut arms = TokenStream::new();
+    for variant in variants {
+        let (name, marker) = (echo(&variant.name), context.marker(variant));
+        let (ty, bound) = match &variant.kind {
+            Kind::Operation(arity) => (quote!(#arity), quote!(#krate::__private::ArityEq<#marker>)),
+            Kind::Include(inner) => {
+                let answer = quote!(<#inner as #krate::Signature>::Answer);
+                (quote!(#inner), quote!(#krate::__private::IncludeEq<#marker, #answer>))
+            }
+        };
+        require_quietly(&mut generics, &ty, &bound);
+        arms.extend(quote! {
+            (__Answer::#name(#left), __Answer::#name(#right)) =>
+                <#ty as #bound>::same(#left, #right),
+        });
+    }
+    let (impl_generics, parameters, where_clause) = generics.split_for_impl();
+    quote! {
+        #[automatically_derived]
+        impl #impl_generics #krate::__private::AnswerEq for #own_type #where_clause {
+            #[inline]
+            fn same_answer(
+                #left: &__Answer #parameters,
+                #right: &__Answer #parameters,
+            ) -> ::core::primitive::bool {
+                match (#left, #right) { #arms _ => false }
             }
         }
     }
@@ -96,7 +133,7 @@ fn signature(context: &Context<'_>) -> TokenStream {
     let (marker, continuation) = (format_ident!("__K"), format_ident!("__C"));
     let node_generics = with_parameter(&context.type_generics, &continuation);
     let (_, node_parameters, _) = node_generics.split_for_impl();
-    let rest = local("continuation");
+    let (rest, metadata) = (local("continuation"), metadata::emit(context.signature));
     // Each arm of a handler gets a copy, so forcing a wide one in takes quadratic time to compile.
     let inline = if variants.len() <= 16 { quote!(#[inline(always)]) } else { quote!(#[inline]) };
     let arms = variants.iter().map(|variant| {
@@ -126,6 +163,8 @@ fn signature(context: &Context<'_>) -> TokenStream {
             fn into_node<#continuation>(self, #rest: #continuation) -> #node #node_parameters {
                 match self { #(#arms)* }
             }
+
+            #metadata
         }
     }
 }

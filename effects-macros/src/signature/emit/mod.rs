@@ -1,6 +1,7 @@
 //! Writes the items of a signature.
 
 mod impls;
+mod metadata;
 mod public;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -105,10 +106,7 @@ fn with_parameter(generics: &Generics, name: &Ident) -> Generics {
 
 impl Signature {
     fn included(&self) -> impl Iterator<Item = &Type> {
-        self.variants.iter().filter_map(|variant| match &variant.kind {
-            Kind::Include(inner) => Some(&**inner),
-            Kind::Operation(_) => None,
-        })
+        self.variants.iter().filter_map(Variant::included)
     }
 
     /// A name for a type parameter that shadows nothing which the enum mentions.
@@ -126,6 +124,13 @@ impl Signature {
 }
 
 impl Variant {
+    fn included(&self) -> Option<&Type> {
+        match &self.kind {
+            Kind::Include(inner) => Some(inner),
+            Kind::Operation(_) => None,
+        }
+    }
+
     /// A variable for each field.
     fn bindings(&self) -> Vec<Ident> {
         let binding = |(index, (_, ty)): (usize, &(Member, Type))| {

@@ -1,0 +1,51 @@
+//! Turns the user's tokens back into what was written: their text, file and line.
+
+use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
+
+use super::tokens::is_punct;
+
+/// The compiler's own span, which knows its position. Unit tests run without a compiler.
+fn compiler_span(span: Span) -> Option<proc_macro::Span> {
+    proc_macro::is_available().then(|| span.unwrap())
+}
+
+/// The file and the line at which `span` starts.
+pub(crate) fn location(span: Span) -> (String, u32) {
+    compiler_span(span).map(|span| (span.file(), span.line() as u32)).unwrap_or_default()
+}
+
+/// `tokens` on one line, with a space wherever the user left any.
+pub(crate) fn text(tokens: TokenStream) -> String {
+    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let mut output = String::new();
+    for (index, tree) in trees.iter().enumerate() {
+        if index > 0 && is_spaced(&trees[index - 1], tree) {
+            output.push(' ');
+        }
+        let TokenTree::Group(group) = tree else {
+            output.push_str(&tree.to_string());
+            continue;
+        };
+        let inside = text(group.stream());
+        output.push_str(&match group.delimiter() {
+            Delimiter::Parenthesis => format!("({inside})"),
+            Delimiter::Bracket => format!("[{inside}]"),
+            Delimiter::Brace if inside.is_empty() => "{}".to_owned(),
+            Delimiter::Brace => format!("{{ {inside} }}"),
+            Delimiter::None => inside,
+        });
+    }
+    output
+}
+
+fn is_spaced(left: &TokenTree, right: &TokenTree) -> bool {
+    let is_joint = matches!(left, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
+    // The dot of a method call that starts a line. That of a range is joint.
+    let is_dot = matches!(right, TokenTree::Punct(punct)
+        if punct.as_char() == '.' && punct.spacing() == Spacing::Alone);
+    let position = |span: proc_macro::Span| (span.line(), span.column());
+    let touches = compiler_span(left.span())
+        .zip(compiler_span(right.span()))
+        .is_some_and(|(left, right)| position(left.end()) == position(right));
+    !(is_joint || is_dot || touches || is_punct(right, ','))
+}
