@@ -52,24 +52,32 @@ mod state_impls;
 pub mod catalog;
 mod certificate;
 mod check;
-mod equivalence;
+mod explore;
 mod footprint;
+mod graph;
+mod limits;
 pub mod logic;
+mod macro_support;
 mod observation;
 #[cfg(feature = "probability")]
 mod probability;
 mod program;
+mod report;
 mod signature;
+mod solve;
 mod test;
+mod wording;
 
 pub use certificate::{Certificate, CertificateError, Claim};
-pub use check::{Check, Limit, Progress, Replay, ReplayError, Verdict, check};
+pub use check::{Check, Replay, ReplayError, check};
 pub use effects_macros::{observations, program, signature};
+pub use limits::{Limit, Progress};
 pub use observation::{Branch, Decompose, Dual, Observation};
 #[cfg(feature = "probability")]
 pub use probability::Probability;
 pub use program::Embed;
 pub use program::{Abandon, Flatten, Iterate, Map, Node, Perform, Program, Step, Tree, iterate};
+pub use report::verdict::Verdict;
 pub use signature::{Continuation, Includes, Operation, Resume, Signature};
 pub use test::{Test, all, all_below, all_nat, any, any_below, any_nat, atom};
 
@@ -98,17 +106,21 @@ pub mod prelude {
 pub mod __private {
     pub use crate::program::step::{Answer, Event, EventOf, Host, Site, spent};
 
-    pub use crate::program::machine::{Guards, Iteration, Never, Question};
-    pub use crate::program::machine::{MacroMustNotRebindAcrossAwait, SameType, std_container};
-    pub use crate::program::machine::{Slot, keep, machine, unparsed, vacant, vacate};
+    pub use crate::macro_support::machine::{Guards, Iteration, Never, Question};
+    pub use crate::macro_support::machine::{
+        MacroMustNotRebindAcrossAwait, SameType, std_container,
+    };
+    pub use crate::macro_support::machine::{Slot, keep, machine, unparsed, vacant, vacate};
 
-    pub use crate::signature::{AnswerEq, ArityEq, IncludeEq, VariantName, is_uninhabited};
-    pub use crate::signature::{Here, Include, IncludeEntry, Nested, OperationEntry, Via};
-    pub use crate::signature::{ResumeAny, foreign_answer, included, print_answer, print_node};
+    pub use crate::macro_support::signature::is_uninhabited;
+    pub use crate::macro_support::signature::{IncludeEntry, OperationEntry, ResumeAny};
+    pub use crate::macro_support::signature::{foreign_answer, included, print_answer, print_node};
+    pub use crate::signature::{AnswerEq, ArityEq, IncludeEq, VariantName};
+    pub use crate::signature::{Here, Include, Nested, Via};
     pub use effects_macros::{derive_observations, derive_signature};
 
+    pub use crate::macro_support::rule::{Unknown, forms, halves, into_test, top};
     pub use crate::observation::RuleSource;
-    pub use crate::observation::rule::{Unknown, forms, halves, into_test, top};
 
     // The user's crate may be `no_std`.
     pub use std::{string::String, vec::Vec};

@@ -1,25 +1,19 @@
 //! Proving and refuting total and partial correctness.
 
-mod evidence;
-pub(crate) mod judge;
-pub(crate) mod limits;
+pub(crate) mod lifting;
 mod replay;
-pub(crate) mod search;
-pub(crate) mod verdict;
-pub(crate) mod wording;
 
 use std::fmt::{self, Debug};
 
-pub use limits::{Limit, Progress};
+pub(crate) use crate::report::verdict::Verdict;
 pub use replay::{Replay, ReplayError};
-pub use verdict::Verdict;
 
+use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
-use judge::{Keep, Question};
-use limits::{Budget, Limits, limit_setters};
-use search::Mode;
-use wording::{SHORT_TEXT, describe};
+use crate::solve::boolean::Mode;
+use crate::wording::{SHORT_TEXT, describe};
+use lifting::{Keep, Question};
 
 /// Begins a check of `program`. End it with [`total`](Check::total) or [`partial`](Check::partial).
 ///

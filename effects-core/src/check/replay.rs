@@ -7,13 +7,13 @@ use std::fmt;
 use foldhash::fast::FixedState;
 
 use super::Check;
-use super::limits::{Budget, Limit};
-use super::search::Terms;
-use super::wording::{LONG_TEXT, SHORT_TEXT, describe};
+use crate::explore::Terms;
+use crate::limits::{Budget, Limit};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Answer, Event, Host, within_depth};
 use crate::test::{Form, Junction};
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
 
 /// Where [`Check::replay`] has brought a program over `S` that returns an `A`.
 #[derive(Clone, Debug, PartialEq, Eq)]

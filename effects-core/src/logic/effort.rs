@@ -10,8 +10,8 @@ use std::collections::HashMap;
 
 use foldhash::fast::FixedState;
 
-use crate::check::judge::Keep;
-use crate::check::limits::{Budget, Lease, Limit};
+use crate::check::lifting::Keep;
+use crate::limits::{Budget, Lease, Limit};
 
 /// What the parts of one question have in common.
 pub(crate) struct Effort<'b, 'a> {

@@ -10,7 +10,7 @@ use foldhash::fast::FixedState;
 
 use super::effort::{Effort, Shares};
 use super::formula::{Formula, Node, Shape, test};
-use crate::check::limits::{Lease, Limit};
+use crate::limits::{Lease, Limit};
 use crate::test::{Junction, Lazy};
 
 /// A junction that has been reached.

@@ -12,11 +12,11 @@ use super::display::Style;
 use super::effort::{Attempt, Effort, Shares};
 use super::formula::{Former, Formula, test, thunk};
 use super::satisfy::Explanation;
-use crate::check::judge::{Keep, Question};
-use crate::check::search::{Mode, Search};
-use crate::check::wording::{SHORT_TEXT, describe};
+use crate::check::lifting::{Keep, Question};
 use crate::observation::{Decompose, Observation};
 use crate::program::Tree;
+use crate::solve::boolean::{Mode, Search};
+use crate::wording::{SHORT_TEXT, describe};
 
 /// Holds of a program when the runs that `token` asks about all end, with results that satisfy
 /// `phi`. This is [`total`](crate::Check::total) correctness.

@@ -28,6 +28,7 @@
 
 mod display;
 pub(crate) mod effort;
+mod equivalence;
 mod formers;
 mod formula;
 mod func;
@@ -37,7 +38,7 @@ mod laws;
 mod lifting;
 mod satisfy;
 
-pub use crate::equivalence::{Compare, Comparison, Term, compare};
+pub use crate::logic::equivalence::{Compare, Comparison, Term, compare};
 pub use formers::{apply, eq, fst, neq, snd};
 pub use formula::{Formula, falsity, test, thunk, truth};
 pub use func::Func;

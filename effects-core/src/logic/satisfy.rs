@@ -5,13 +5,13 @@ use std::fmt::{self, Debug};
 use super::effort::Effort;
 use super::formula::{Formula, Shape};
 use super::junctions::Evaluation;
-use crate::check::judge::{Keep, NOT_DETERMINISTIC};
-use crate::check::limits::{Budget, Limits, limit_setters};
-use crate::check::search::catch;
-use crate::check::verdict::Outcome;
-use crate::check::wording::{SHORT_TEXT, describe};
+use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
 use crate::check::{Check, Verdict};
+use crate::limits::{Budget, Limits, limit_setters};
 use crate::program::{Program, Tree};
+use crate::report::verdict::Outcome;
+use crate::solve::boolean::catch;
+use crate::wording::{SHORT_TEXT, describe};
 
 impl<P: Program + Send + Sync + 'static> Check<'_, P> {
     /// Whether the program satisfies a formula of the [`logic`](crate::logic).

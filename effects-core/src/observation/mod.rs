@@ -1,7 +1,6 @@
 //! Observations: tokens, and the rules that say how each passes through a program's tree.
 
 mod dual;
-pub(crate) mod rule;
 mod source;
 
 use std::fmt::{self, Debug};

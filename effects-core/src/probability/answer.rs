@@ -9,9 +9,9 @@ use dashu_ratio::RBig;
 use super::chain::Shares;
 use crate::catalog::Ratio;
 use crate::catalog::coin::threshold_error;
-use crate::check::limits::Limit;
-use crate::check::verdict::{Outcome, Verdict};
-use crate::check::wording::{Counted, SHORT_TEXT, describe};
+use crate::limits::Limit;
+use crate::report::verdict::{Outcome, Verdict};
+use crate::wording::{Counted, SHORT_TEXT, describe};
 
 /// A chance that [`probability`](crate::Check::probability) found: exactly, or between bounds.
 ///

@@ -7,7 +7,7 @@ use foldhash::fast::FixedState;
 
 use super::arithmetic::Arithmetic;
 use super::chain::Id;
-use crate::check::limits::{Budget, Lease};
+use crate::limits::{Budget, Lease};
 
 /// The time, the memory or the allowance of work has run out.
 pub(super) struct Stopped;

@@ -5,13 +5,13 @@ use dashu_ratio::RBig;
 use super::chain::{ACCEPTED, Chain, Id, REJECTED, START, State, UNEXPLORED};
 use crate::catalog::coin::assert_chance;
 use crate::catalog::{Coin, Ratio, coin_ops};
-use crate::check::limits::{Budget, Lease, Limit};
-use crate::check::search::table::Table;
-use crate::check::search::{Payload, catch};
+use crate::explore::table::Table;
 use crate::footprint::hashed_bytes;
+use crate::limits::{Budget, Lease, Limit};
 use crate::program::Program;
 use crate::program::step::{Answer, Event, EventOf, Host, TooDeep};
 use crate::signature::Operation;
+use crate::solve::boolean::{Payload, catch};
 
 /// How many states are expanded a second time, to catch a program that is not deterministic.
 const REPLAYED_STATES: Id = 1000;

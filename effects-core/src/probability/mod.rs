@@ -18,13 +18,13 @@ mod spread;
 pub use answer::Probability;
 
 use crate::catalog::Coin;
-use crate::check::judge::NOT_DETERMINISTIC;
-use crate::check::limits::Budget;
-use crate::check::search::catch;
-use crate::check::verdict::Outcome;
-use crate::check::wording::Count;
+use crate::check::lifting::NOT_DETERMINISTIC;
 use crate::check::{Check, Verdict};
+use crate::limits::Budget;
 use crate::program::Program;
+use crate::report::verdict::Outcome;
+use crate::solve::boolean::catch;
+use crate::wording::Count;
 use chain::{Chain, Shares};
 use explore::{Failure, explore};
 use solve::Solver;

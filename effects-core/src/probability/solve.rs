@@ -8,7 +8,7 @@ use super::chain::{Chain, Shares, UNEXPLORED};
 use super::components::Components;
 use super::flow::flow;
 use super::spread::spread;
-use crate::check::limits::{Budget, Lease};
+use crate::limits::{Budget, Lease};
 
 /// The binary places of each try at bounds.
 const PLACES: [usize; 5] = [128, 512, 2048, 8192, 32_768];

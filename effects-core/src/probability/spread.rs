@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 
 use super::arithmetic::{Arithmetic, RoundedDown};
 use super::chain::{Chain, ENDS, Shares, UNEXPLORED};
-use crate::check::limits::Budget;
+use crate::limits::Budget;
 
 const PLACES: usize = 63;
 const WHOLE: u64 = 1 << PLACES;

@@ -3,7 +3,6 @@
 mod closure;
 mod embed;
 mod iterate;
-pub(crate) mod machine;
 mod perform;
 mod run;
 mod sequence;

@@ -2,7 +2,6 @@
 
 mod answer_eq;
 mod continuation;
-mod hidden;
 mod include;
 mod names;
 
@@ -11,8 +10,6 @@ use std::hash::Hash;
 
 pub use answer_eq::{AnswerEq, ArityEq, IncludeEq};
 pub use continuation::{Continuation, Resume};
-pub use hidden::{IncludeEntry, OperationEntry, ResumeAny};
-pub use hidden::{foreign_answer, included, is_uninhabited, print_answer, print_node};
 pub use include::{Here, Include, Includes, Nested, Via};
 pub use names::VariantName;
 

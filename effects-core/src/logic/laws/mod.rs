@@ -11,10 +11,10 @@ pub use trees::{DoubleTree, SmallTrees};
 use super::effort::Effort;
 use super::{Formula, alpha, alpha_decomposed, beta, beta_decomposed, eq};
 use crate::check::Verdict;
-use crate::check::limits::{Budget, Limits, limit_setters};
-use crate::check::search::catch;
+use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Decompose;
 use crate::program::{Program, Tree};
+use crate::solve::boolean::catch;
 use report::{Ending, Fault};
 
 /// Begins a test of the `#[decompose]` rules of `tokens`, on each of `trees`. End it with

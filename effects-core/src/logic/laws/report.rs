@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::{DoubleTree, Law};
 use crate::check::Verdict;
-use crate::check::wording::{Count, Counted};
 use crate::signature::Signature;
+use crate::wording::{Count, Counted};
 
 /// What [`check_decomposition`](super::check_decomposition) found. Printing it shows the law, the
 /// token and the tree of a fault.

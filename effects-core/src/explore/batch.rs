@@ -1,0 +1,136 @@
+//! Equations whose states have yet to be looked up.
+//!
+//! A lookup waits for memory twice: for a slot, and for the state that the slot names. Each stage
+//! is therefore done for a whole batch before the next, so that those waits overlap.
+
+use std::hash::Hash;
+
+use super::crash::{Activity, Culprit};
+use super::table::{BATCH, Table};
+use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Place, Role};
+use crate::limits::Budget;
+
+pub(crate) struct Batch<State> {
+    equations: Vec<Equation>,
+    operands: Vec<Id>,
+    successors: Vec<Successor<State>>,
+}
+
+#[derive(Clone, Copy)]
+struct Equation {
+    vertex: Id,
+    gate: Gate,
+    asks: bool,
+    first_operand: usize,
+}
+
+/// A state whose number is to be an operand.
+struct Successor<State> {
+    state: State,
+    hash: u64,
+    guess: Option<Id>,
+    operand: u32,
+    gate: Gate,
+    found_by: Activity,
+}
+
+impl<State: Eq + Hash> Batch<State> {
+    pub(crate) fn new() -> Self {
+        Self { equations: Vec::new(), operands: Vec::new(), successors: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_full(&self) -> bool {
+        self.operands.len() >= BATCH
+    }
+
+    /// Begins the equation of a vertex, whose operands are to be pushed next.
+    #[inline(always)]
+    pub(crate) fn begin(&mut self, vertex: Id, gate: Gate, asks: bool) {
+        self.equations.push(Equation { vertex, gate, asks, first_operand: self.operands.len() });
+    }
+
+    /// The one that was begun last.
+    #[inline(always)]
+    fn equation(&self) -> Equation {
+        self.equations[self.equations.len() - 1]
+    }
+
+    #[inline(always)]
+    pub(crate) fn gate(&self) -> Gate {
+        self.equation().gate
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, operand: Id) {
+        self.operands.push(operand);
+    }
+
+    /// Pushes an operand that `look_up` will make the number of `state`.
+    ///
+    /// `position` is the operand's, unless the vertex has no test.
+    #[inline(always)]
+    pub(crate) fn push_state(&mut self, state: State, position: Option<u8>) {
+        let Equation { vertex, gate, .. } = self.equation();
+        let operand = self.operands.len() as u32;
+        let found_by = Activity { vertex, position, culprit: Culprit::Other };
+        self.operands.push(OPEN);
+        self.successors.push(Successor { state, hash: 0, guess: None, operand, gate, found_by });
+    }
+
+    /// Whether the last operand is a constant that decides its vertex.
+    #[inline(always)]
+    pub(crate) fn is_settled(&self) -> bool {
+        let last = self.operands[self.operands.len() - 1];
+        last < OPEN && self.gate().passes(last != FALSE)
+    }
+
+    /// Numbers each state. One that is new is added to the table and the graph, if there is room.
+    pub(crate) fn look_up(
+        &mut self,
+        table: &mut Table<State>,
+        graph: &mut Graph,
+        budget: &Budget<'_>,
+        activity: &mut Activity,
+    ) {
+        for successor in &mut self.successors {
+            *activity = successor.found_by;
+            successor.hash = Table::hash(&successor.state);
+            table.prefetch(successor.hash);
+        }
+        for successor in &mut self.successors {
+            successor.guess = table.guess(successor.hash);
+        }
+        for Successor { state, hash, guess, operand, gate, found_by } in self.successors.drain(..) {
+            *activity = found_by;
+            let guessed = guess.filter(|&guess| table.get(guess) == Some(&state));
+            let number = guessed.or_else(|| table.find(hash, &state)).or_else(|| {
+                budget.admit_state().then(|| {
+                    table.insert(hash, state);
+                    graph.add(found_by.place(), gate, Role::State)
+                })
+            });
+            self.operands[operand as usize] = number.unwrap_or(OPEN);
+        }
+    }
+
+    /// Moves the equations to the graph. Returns the start's value if one of them decides it.
+    pub(crate) fn commit(&mut self, graph: &mut Graph) -> Option<bool> {
+        let Self { equations, operands, .. } = self;
+        let mut decision = None;
+        for (index, &Equation { vertex, gate, asks, first_operand }) in equations.iter().enumerate()
+        {
+            let end = equations.get(index + 1).map_or(operands.len(), |next| next.first_operand);
+            decision = decision.or(graph.define(vertex, gate, asks, &operands[first_operand..end]));
+        }
+        equations.clear();
+        operands.clear();
+        decision
+    }
+
+    /// Where the next operand will stand.
+    pub(crate) fn place(&self) -> Place {
+        let Equation { vertex, first_operand, .. } = self.equation();
+        Place { vertex, position: (self.operands.len() - first_operand) as u8 }
+    }
+}

@@ -1,0 +1,162 @@
+//! Numbers whole states in the order in which they are found.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::mem;
+
+use foldhash::fast::FixedState;
+
+use crate::footprint;
+
+/// About how many lookups it pays to overlap.
+pub(crate) const BATCH: usize = 64;
+
+/// A set of states, probed linearly.
+///
+/// A search is bound by memory latency, so a slot is four bytes, and lookups come in batches
+/// whose cache misses overlap. A general hash table offers neither.
+pub(crate) struct Table<T> {
+    /// `None` at a number that was reserved for something that is not a state.
+    entries: Vec<Option<T>>,
+    /// A power of two of them, more than there are entries. Zero is empty. Otherwise the bits that
+    /// index a slot hold an entry's number plus one, and the rest hold bits of its hash.
+    slots: Vec<u32>,
+    /// What the entries seem to hold outside `entries`.
+    heap_bytes: usize,
+}
+
+impl<T: Eq + Hash> Table<T> {
+    /// The most entries that the slots can number.
+    pub(crate) const CAPACITY: usize = 3 << 29;
+
+    pub(crate) fn new() -> Self {
+        Self { entries: Vec::new(), slots: vec![0; 16], heap_bytes: 0 }
+    }
+
+    #[inline(always)]
+    #[expect(clippy::manual_hash_one, reason = "`hash_one` is not inlined")]
+    pub(crate) fn hash(state: &T) -> u64 {
+        let mut hasher = FixedState::default().build_hasher();
+        state.hash(&mut hasher);
+        hasher.finish()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        (size_of_val(&*self.entries) + size_of_val(&*self.slots)).saturating_add(self.heap_bytes)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, number: u32) -> Option<&T> {
+        self.entries[number as usize].as_ref()
+    }
+
+    /// Starts to fetch the slots that a lookup of `hash` will read.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, hash: u64) {
+        prefetch(&self.slots[self.home(hash)]);
+    }
+
+    /// The entry that a lookup of `hash` would compare first, which this starts to fetch.
+    #[inline(always)]
+    pub(crate) fn guess(&self, hash: u64) -> Option<u32> {
+        let number = self.probe(hash, |_| true)?;
+        prefetch(&self.entries[number as usize]);
+        Some(number)
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, hash: u64, state: &T) -> Option<u32> {
+        self.probe(hash, |number| self.get(number) == Some(state))
+    }
+
+    /// Adds a state that `find` did not find, and returns its number.
+    #[inline]
+    pub(crate) fn insert(&mut self, hash: u64, state: T) -> u32 {
+        let number = self.reserve();
+        let outside = footprint::hashed_bytes(&state).saturating_sub(size_of::<T>() as u64);
+        self.heap_bytes = self.heap_bytes.saturating_add(outside.try_into().unwrap_or(usize::MAX));
+        self.entries[number as usize] = Some(state);
+        self.place(hash, number);
+        number
+    }
+
+    /// Takes the next number for something that is not a state.
+    #[inline]
+    pub(crate) fn reserve(&mut self) -> u32 {
+        // Sixteen slots share a cache line, so long probes cost less than a larger table would.
+        if self.entries.len() >= self.slots.len() / 8 * 7 {
+            self.grow();
+        }
+        self.entries.push(None);
+        self.entries.len() as u32 - 1
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let size = self.slots.len() * 2;
+        // Growing in place leaves no hole in the heap, and faults each page in only once.
+        self.slots.clear();
+        self.slots.resize(size, 0);
+        let mut batch = Vec::with_capacity(BATCH);
+        for first in (0..self.entries.len()).step_by(BATCH) {
+            let entries = self.entries[first..].iter().take(BATCH).zip(first as u32..);
+            batch.extend(
+                entries.filter_map(|(entry, number)| Some((Self::hash(entry.as_ref()?), number))),
+            );
+            batch.iter().for_each(|&(hash, _)| self.prefetch(hash));
+            batch.drain(..).for_each(|(hash, number)| self.place(hash, number));
+        }
+    }
+
+    /// Puts an entry first in its run of slots, since a search mostly looks up what it found lately.
+    #[inline]
+    fn place(&mut self, hash: u64, number: u32) {
+        let (mut index, mut displaced) = (self.home(hash), self.tag(hash) | (number + 1));
+        while displaced != 0 {
+            displaced = mem::replace(&mut self.slots[index], displaced);
+            index = (index + 1) & self.mask() as usize;
+        }
+    }
+
+    /// The first entry that `is_wanted`, of those whose hash may be `hash`.
+    #[inline(always)]
+    fn probe(&self, hash: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        // Users check in debug builds, where iterator adapters would each be a call for each slot.
+        let (slots, mask, tag) = (&*self.slots, self.mask(), self.tag(hash));
+        let mut index = self.home(hash);
+        while slots[index] != 0 {
+            let number = (slots[index] & mask) - 1;
+            if slots[index] & !mask == tag && is_wanted(number) {
+                return Some(number);
+            }
+            index = (index + 1) & mask as usize;
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn mask(&self) -> u32 {
+        (self.slots.len() - 1) as u32
+    }
+
+    #[inline(always)]
+    fn home(&self, hash: u64) -> usize {
+        (hash as u32 & self.mask()) as usize
+    }
+
+    #[inline(always)]
+    fn tag(&self, hash: u64) -> u32 {
+        (hash >> 32) as u32 & !self.mask()
+    }
+}
+
+/// Asks the processor to bring `value` into its cache, and does not wait for it.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables, reason = "it does nothing on other targets")]
+fn prefetch<T>(value: &T) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: the target has the instruction, which is only a hint and can never fault.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
+}

@@ -1,0 +1,304 @@
+//! The explored part of a check, as Boolean equations whose least solution is wanted.
+//!
+//! A vertex is a state under a token, or a part of a rule's test that was put off. The vertices
+//! whose truth alone would make the start true are the *trunk*. No vertex needs to wait for one of
+//! those, since the search ends when the first is true. So a disjunction on the trunk whose
+//! operands are all on it too may forget them, which keeps a safety check as small as reachability.
+
+/// A vertex's number. They are given out in the order of discovery.
+pub(crate) type Id = u32;
+
+pub(crate) const FALSE: Id = 0;
+pub(crate) const TRUE: Id = 1;
+/// Stands for whatever a limit kept from being looked at. It is never decided.
+pub(crate) const OPEN: Id = 2;
+/// The program before its first step.
+pub(crate) const START: Id = 3;
+
+/// The most terms in one vertex. One more operand may stand for the rest of them.
+pub(crate) const MAX_TERMS: usize = u8::MAX as usize - 1;
+
+#[inline]
+pub(crate) fn constant(value: bool) -> Id {
+    Id::from(value)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Gate {
+    /// It has one operand, and its test had no other.
+    Single,
+    And,
+    Or,
+}
+
+impl Gate {
+    /// Whether one operand that has `value` gives the vertex that value.
+    #[inline]
+    pub(crate) fn passes(self, value: bool) -> bool {
+        self != if value { Self::And } else { Self::Or }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    State,
+    /// A junction that is a term of its parent's.
+    Nested,
+    /// The remaining terms of its parent's junction.
+    Rest,
+}
+
+/// An operand's place: the vertex that has it, and where among that vertex's operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) vertex: Id,
+    pub(crate) position: u8,
+}
+
+/// Its truth makes the start true: it is on the trunk.
+const PROVES: u8 = 1;
+/// Its falsehood makes the start false.
+const REFUTES: u8 = 1 << 1;
+const NESTED: u8 = 1 << 2;
+const REST: u8 = 1 << 3;
+/// It is a state that performs an operation.
+const ASKS: u8 = 1 << 4;
+/// It has forgotten its operands, and counts as false.
+const FORGOT: u8 = 1 << 5;
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    /// With `position`, where it was first found.
+    parent: Id,
+    position: u8,
+    /// `None` until it is expanded.
+    gate: Option<Gate>,
+    value: Option<bool>,
+    flags: u8,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u32,
+    len: u8,
+    /// The operand that gives the vertex its value, if one does.
+    choice: u8,
+}
+
+pub(crate) struct Graph {
+    vertices: Vec<Vertex>,
+    /// By vertex, as far as the last that keeps its operands.
+    spans: Vec<Span>,
+    operands: Vec<Id>,
+    /// How many operands to keep before any vertex forgets its own.
+    operands_to_keep: usize,
+    is_all_trunk: bool,
+    has_forgotten: bool,
+    /// How many operands there have been, forgotten ones too: a measure of work.
+    work: usize,
+}
+
+impl Graph {
+    pub(crate) fn new(operands_to_keep: usize) -> Self {
+        let vertex = |value, flags| Vertex { parent: START, position: 0, gate: None, value, flags };
+        let constants = [Some(false), Some(true), None].map(|value| vertex(value, 0));
+        Self {
+            vertices: constants.into_iter().chain([vertex(None, PROVES | REFUTES)]).collect(),
+            spans: Vec::new(),
+            operands: Vec::new(),
+            operands_to_keep,
+            is_all_trunk: true,
+            has_forgotten: false,
+            work: 0,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.vertices.len()
+    }
+
+    /// Every vertex but the constants.
+    pub(crate) fn ids(&self) -> std::ops::Range<Id> {
+        START..self.len() as Id
+    }
+
+    pub(crate) fn work(&self) -> usize {
+        self.work
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.vertices) + size_of_val(&*self.spans) + size_of_val(&*self.operands)
+    }
+
+    pub(crate) fn kept_operands(&self) -> usize {
+        self.operands.len()
+    }
+
+    pub(crate) fn forget_no_more(&mut self) {
+        self.operands_to_keep = usize::MAX;
+    }
+
+    pub(crate) fn has_forgotten(&self) -> bool {
+        self.has_forgotten
+    }
+
+    /// Adds an operand of a vertex that is about to be defined with `gate`.
+    #[inline]
+    pub(crate) fn add(&mut self, place: Place, gate: Gate, role: Role) -> Id {
+        let inherited = match gate {
+            Gate::Single => PROVES | REFUTES,
+            Gate::And => REFUTES,
+            Gate::Or => PROVES,
+        };
+        let role = match role {
+            Role::State => 0,
+            Role::Nested => NESTED,
+            Role::Rest => REST,
+        };
+        let Place { vertex: parent, position } = place;
+        let flags = self.vertices[parent as usize].flags & inherited | role;
+        self.is_all_trunk &= flags & PROVES != 0;
+        self.vertices.push(Vertex { parent, position, gate: None, value: None, flags });
+        self.len() as Id - 1
+    }
+
+    /// Gives a vertex its equation. Returns the start's value if that alone decides it.
+    #[inline]
+    pub(crate) fn define(
+        &mut self,
+        id: Id,
+        gate: Gate,
+        asks: bool,
+        operands: &[Id],
+    ) -> Option<bool> {
+        self.work += operands.len();
+        let may_forget = self.may_forget(id, gate, operands);
+        let vertex = &mut self.vertices[id as usize];
+        vertex.gate = Some(gate);
+        vertex.flags |= if asks { ASKS } else { 0 };
+        if may_forget {
+            vertex.flags |= FORGOT;
+            vertex.value = Some(false);
+            self.has_forgotten = true;
+            return None;
+        }
+        self.store(id, operands);
+
+        // Expansion stops at a constant that decides the vertex, so only the last can be one.
+        let position = operands.len() - 1;
+        let value =
+            [false, true].into_iter().find(|&value| operands[position] == constant(value))?;
+        if !gate.passes(value) {
+            return None;
+        }
+        self.set_value(id, value);
+        self.choose(Place { vertex: id, position: position as u8 });
+        self.has(id, if value { PROVES } else { REFUTES }).then(|| self.conclude(id, value))
+    }
+
+    #[inline]
+    fn may_forget(&self, id: Id, gate: Gate, operands: &[Id]) -> bool {
+        // Evidence that has not branched yet is kept whole, however long.
+        let is_below_branch = gate == Gate::Or || !self.has(id, REFUTES);
+        let is_spare = |&operand: &Id| match operand {
+            FALSE => true,
+            TRUE | OPEN => false,
+            _ => self.is_all_trunk || self.is_on_trunk(operand),
+        };
+        self.operands.len() >= self.operands_to_keep
+            && self.is_on_trunk(id)
+            && gate != Gate::And
+            && is_below_branch
+            && operands.iter().all(is_spare)
+    }
+
+    fn store(&mut self, id: Id, operands: &[Id]) {
+        if self.spans.len() <= id as usize {
+            self.spans.resize(id as usize + 1, Span::default());
+        }
+        let (start, len) = (self.operands.len() as u32, operands.len() as u8);
+        self.spans[id as usize] = Span { start, len, choice: 0 };
+        self.operands.extend_from_slice(operands);
+    }
+
+    /// Carries `value` from a vertex that decides the start up to the start.
+    pub(crate) fn conclude(&mut self, mut id: Id, value: bool) -> bool {
+        while let Some(place) = self.origin(id) {
+            if self.forgot(place.vertex) {
+                let mut operands = vec![FALSE; usize::from(place.position)];
+                operands.push(id);
+                self.store(place.vertex, &operands);
+            }
+            // A vertex that has the value already has a proof, which may not be made circular.
+            if self.value(place.vertex) != Some(value) {
+                self.set_value(place.vertex, value);
+                self.choose(place);
+            }
+            id = place.vertex;
+        }
+        value
+    }
+
+    /// Where the vertex was first found.
+    pub(crate) fn origin(&self, id: Id) -> Option<Place> {
+        let Vertex { parent, position, .. } = self.vertices[id as usize];
+        (id > START).then_some(Place { vertex: parent, position })
+    }
+
+    #[inline]
+    pub(crate) fn operands(&self, id: Id) -> &[Id] {
+        let Span { start, len, .. } = self.spans.get(id as usize).copied().unwrap_or_default();
+        &self.operands[start as usize..][..usize::from(len)]
+    }
+
+    pub(crate) fn choice(&self, id: Id) -> u8 {
+        self.spans[id as usize].choice
+    }
+
+    #[inline]
+    pub(crate) fn choose(&mut self, place: Place) {
+        self.spans[place.vertex as usize].choice = place.position;
+    }
+
+    #[inline]
+    pub(crate) fn gate(&self, id: Id) -> Option<Gate> {
+        self.vertices[id as usize].gate
+    }
+
+    #[inline]
+    pub(crate) fn value(&self, id: Id) -> Option<bool> {
+        self.vertices[id as usize].value
+    }
+
+    #[inline]
+    pub(crate) fn set_value(&mut self, id: Id, value: bool) {
+        self.vertices[id as usize].value = Some(value);
+    }
+
+    pub(crate) fn role(&self, id: Id) -> Role {
+        match (self.has(id, NESTED), self.has(id, REST)) {
+            (true, _) => Role::Nested,
+            (_, true) => Role::Rest,
+            _ => Role::State,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_on_trunk(&self, id: Id) -> bool {
+        self.has(id, PROVES)
+    }
+
+    pub(crate) fn asks(&self, id: Id) -> bool {
+        self.has(id, ASKS)
+    }
+
+    pub(crate) fn forgot(&self, id: Id) -> bool {
+        self.has(id, FORGOT)
+    }
+
+    #[inline]
+    fn has(&self, id: Id, flag: u8) -> bool {
+        self.vertices[id as usize].flags & flag != 0
+    }
+}

@@ -1,0 +1,69 @@
+//! The vertices that wait to be expanded, oldest first, which is what makes the search fair.
+
+use std::mem;
+
+use crate::graph::equations::{Graph, Id, START};
+
+pub(crate) struct Frontier {
+    /// Those that were waiting when the graph was last solved, the oldest last.
+    backlog: Vec<Id>,
+    /// Every vertex from this one on waits too.
+    fresh: Id,
+}
+
+impl Frontier {
+    pub(crate) fn start() -> Self {
+        Self { backlog: Vec::new(), fresh: START }
+    }
+
+    pub(crate) fn only(id: Id) -> Self {
+        Self { backlog: vec![id], fresh: Id::MAX }
+    }
+
+    /// Every vertex that has not been expanded.
+    pub(crate) fn whole(graph: &Graph) -> Self {
+        Self::of(graph, |_| true)
+    }
+
+    /// Those of them on which an undecided vertex of the trunk still depends.
+    pub(crate) fn relevant(graph: &Graph) -> Self {
+        let mut is_needed = vec![false; graph.len()];
+        // A sweep reads memory in order. Only what it has already passed needs the stack.
+        let mut stack = Vec::new();
+        for swept in graph.ids() {
+            is_needed[swept as usize] |= graph.is_on_trunk(swept);
+            let mut next = is_needed[swept as usize].then_some(swept);
+            while let Some(id) = next {
+                let operands = if graph.value(id).is_none() { graph.operands(id) } else { &[] };
+                for &operand in operands {
+                    if !mem::replace(&mut is_needed[operand as usize], true) && operand < swept {
+                        stack.push(operand);
+                    }
+                }
+                next = stack.pop();
+            }
+        }
+        Self::of(graph, |id| is_needed[id as usize] && graph.value(id).is_none())
+    }
+
+    fn of(graph: &Graph, keep: impl Fn(Id) -> bool) -> Self {
+        let backlog =
+            graph.ids().rev().filter(|&id| graph.gate(id).is_none() && keep(id)).collect();
+        Self { backlog, fresh: graph.len() as Id }
+    }
+
+    pub(crate) fn is_empty(&self, graph: &Graph) -> bool {
+        self.backlog.is_empty() && self.fresh as usize >= graph.len()
+    }
+
+    #[inline]
+    pub(crate) fn pop(&mut self, graph: &Graph) -> Option<Id> {
+        self.backlog.pop().or_else(|| {
+            let id = self.fresh;
+            ((id as usize) < graph.len()).then(|| {
+                self.fresh += 1;
+                id
+            })
+        })
+    }
+}

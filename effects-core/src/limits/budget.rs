@@ -1,0 +1,267 @@
+//! What is left of the limits while a check runs.
+
+use std::cell::{Cell, RefCell};
+use std::time::{Duration, Instant};
+
+use super::memory::MemoryWatch;
+use super::progress::Reporter;
+use super::{Limit, Limits, Progress};
+use crate::wording::{Bytes, Count};
+
+/// One check's limits, shared by reference with any searches that run inside it.
+pub(crate) struct Budget<'a> {
+    max_states: usize,
+    max_memory: usize,
+    timeout: Duration,
+    /// The timeout, and any overtime.
+    time_allowed: Cell<Duration>,
+    started: Instant,
+    /// How many states have been admitted, by searches that have ended too.
+    states: Cell<usize>,
+    /// The sum of the live leases.
+    bytes: Cell<usize>,
+    /// The limit that ends all work: time or memory.
+    exhausted: Cell<Option<Limit>>,
+    /// The first limit that left a question open, though work went on.
+    skipped: Cell<Option<Limit>>,
+    ticks_left: Cell<u32>,
+    /// How many ticks there have been.
+    ticks: Cell<u64>,
+    /// The tick at which the innermost [share](Self::with_share) runs out.
+    share_ends: Cell<u64>,
+    poller: RefCell<Poller<'a>>,
+}
+
+struct Poller<'a> {
+    /// How many looks at the clock in a row have come soon after the one before. The ticks between
+    /// two looks grow with it, slowly: a few quick steps say little about the next.
+    quick_polls: u32,
+    last: Instant,
+    memory: MemoryWatch,
+    reporter: Reporter<'a>,
+}
+
+impl<'a> Budget<'a> {
+    const LONGEST_STRIDE: u32 = 64;
+    const POLLS_PER_STRIDE: u32 = 16;
+    const SLOW_STRIDE: Duration = Duration::from_micros(200);
+    const FEWEST_TERMS: usize = 1 << 16;
+
+    pub(crate) fn new(limits: Limits<'a>) -> Self {
+        let Limits { max_states, max_memory, timeout, on_progress } = limits;
+        let started = Instant::now();
+        let (memory, reporter) = (MemoryWatch::new(max_memory), Reporter::new(on_progress));
+        Self {
+            max_states,
+            max_memory,
+            timeout,
+            time_allowed: Cell::new(timeout),
+            started,
+            states: Cell::new(0),
+            bytes: Cell::new(0),
+            exhausted: Cell::new(None),
+            skipped: Cell::new(None),
+            ticks_left: Cell::new(1),
+            ticks: Cell::new(0),
+            share_ends: Cell::new(u64::MAX),
+            poller: RefCell::new(Poller { quick_polls: 0, last: started, memory, reporter }),
+        }
+    }
+
+    pub(crate) fn states(&self) -> usize {
+        self.states.get()
+    }
+
+    /// Lets a second search of the same states have the room that the first had.
+    pub(crate) fn forget_states(&self) {
+        self.states.set(0);
+    }
+
+    /// How many terms of one lazy test may be tried.
+    pub(crate) fn max_terms(&self) -> u64 {
+        self.max_states.max(Self::FEWEST_TERMS) as u64
+    }
+
+    /// Counts one more state, if there is room for it.
+    #[inline]
+    pub(crate) fn admit_state(&self) -> bool {
+        let has_room = self.has_room();
+        if has_room {
+            self.states.set(self.states.get() + 1);
+        } else {
+            self.skip(Limit::States);
+        }
+        has_room
+    }
+
+    /// Notes that `limit` has left some question open.
+    pub(crate) fn skip(&self, limit: Limit) {
+        self.skipped.set(self.skipped.get().or(Some(limit)));
+    }
+
+    /// Ends all work.
+    pub(crate) fn exhaust(&self, limit: Limit) {
+        self.exhausted.set(self.exhausted.get().or(Some(limit)));
+    }
+
+    /// Lets work go on for at least an eighth of the timeout, to make use of what has been found.
+    ///
+    /// Memory is measured afresh, since the process need not shrink by what the caller has freed.
+    #[cfg(feature = "probability")]
+    pub(crate) fn allow_overtime(&self) {
+        const SHORTEST: Duration = Duration::from_millis(50);
+        let until = self.started.elapsed().saturating_add((self.timeout / 8).max(SHORTEST));
+        self.time_allowed.set(self.time_allowed.get().max(until));
+        self.exhausted.set(None);
+        self.poller.borrow_mut().memory.forget_readings();
+    }
+
+    /// Whether the leases are within the memory limit, taken at their word. If not, ends all work.
+    #[cfg(feature = "probability")]
+    pub(crate) fn leases_fit(&self) -> bool {
+        let fit = self.bytes.get() <= self.max_memory;
+        if !fit {
+            self.exhaust(Limit::Memory);
+        }
+        fit
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.exhausted.get().is_some() || self.is_share_spent()
+    }
+
+    pub(crate) fn has_room(&self) -> bool {
+        self.states.get() < self.max_states
+    }
+
+    pub(crate) fn ticks(&self) -> u64 {
+        self.ticks.get()
+    }
+
+    pub(crate) fn is_share_spent(&self) -> bool {
+        self.ticks.get() >= self.share_ends.get()
+    }
+
+    /// Runs `work`, to which the budget looks exhausted after `ticks` ticks.
+    ///
+    /// Shares nest, and what an inner one uses is not taken from the outer one.
+    pub(crate) fn with_share<R>(&self, ticks: u64, work: impl FnOnce() -> R) -> R {
+        /// Gives the outer share its ticks back, even if the user's code panics.
+        struct Outer<'b, 'a>(&'b Budget<'a>, u64);
+
+        impl Drop for Outer<'_, '_> {
+            fn drop(&mut self) {
+                self.0.end_share_after(self.1);
+            }
+        }
+
+        let _outer = Outer(self, self.share_ends.get().saturating_sub(self.ticks.get()));
+        self.end_share_after(ticks);
+        work()
+    }
+
+    fn end_share_after(&self, ticks: u64) {
+        self.share_ends.set(self.ticks.get().saturating_add(ticks));
+    }
+
+    /// The limit to blame if the answer is unknown.
+    pub(crate) fn limit(&self) -> Option<Limit> {
+        self.exhausted.get().or(self.skipped.get())
+    }
+
+    /// Call before each small piece of work. Returns whether to go on.
+    #[inline]
+    pub(crate) fn tick(&self) -> bool {
+        self.ticks.set(self.ticks.get() + 1);
+        self.ticks_left.set(self.ticks_left.get() - 1);
+        if self.ticks_left.get() == 0 {
+            self.poll();
+        }
+        !self.is_exhausted()
+    }
+
+    #[cold]
+    fn poll(&self) {
+        let mut poller = self.poller.borrow_mut();
+        let now = Instant::now();
+        let was_slow = now - poller.last > Self::SLOW_STRIDE;
+        poller.quick_polls = if was_slow { 0 } else { poller.quick_polls.saturating_add(1) };
+        poller.last = now;
+        let stride = 1 + poller.quick_polls / Self::POLLS_PER_STRIDE;
+        self.ticks_left.set(stride.min(Self::LONGEST_STRIDE));
+
+        let elapsed = now - self.started;
+        if elapsed >= self.time_allowed.get() {
+            self.exhaust(Limit::Time);
+        } else if poller.memory.is_over(self.bytes.get(), now) {
+            self.exhaust(Limit::Memory);
+        }
+        poller.reporter.report(&Progress { states: self.states(), elapsed });
+    }
+
+    /// Names the limit that was hit, and says what to try next.
+    pub(crate) fn advice(&self, limit: Limit) -> String {
+        const SHRINK: &str =
+            "If a counter, a collection or a recursion grows without end, bound it.";
+        match limit {
+            Limit::States => format!(
+                "The search reached max_states({}).\nTry a higher `.max_states(..)`.\n{SHRINK}",
+                Count(self.max_states)
+            ),
+            Limit::Memory if self.poller.borrow().memory.is_crowded_out() => format!(
+                "The process grew too far past max_memory({}), perhaps through another check \
+                 that ran beside this one.\nTry this one alone, or a higher `.max_memory(..)`.\n\
+                 {SHRINK}",
+                Bytes(self.max_memory)
+            ),
+            Limit::Memory => format!(
+                "The search reached max_memory({}).\nTry a higher `.max_memory(..)`, or keep less \
+                 across each `.await`.\n{SHRINK}",
+                Bytes(self.max_memory)
+            ),
+            Limit::Time => format!(
+                "The search reached timeout({:?}).\nTry a longer `.timeout(..)`, or a higher \
+                 `opt-level` in `[profile.test]`.\n{SHRINK}",
+                self.timeout
+            ),
+            Limit::Depth => "The program recursed through `interleave` more than 64 deep.\n\
+                             Try one `interleave_all` of a bounded list of programs."
+                .to_owned(),
+        }
+    }
+}
+
+/// The memory that one search holds, which counts against its budget until this is dropped.
+pub(crate) struct Lease<'b> {
+    total: &'b Cell<usize>,
+    ticks_left: &'b Cell<u32>,
+    bytes: usize,
+}
+
+impl<'b> Lease<'b> {
+    pub(crate) fn new(budget: &'b Budget<'_>) -> Self {
+        Self { total: &budget.bytes, ticks_left: &budget.ticks_left, bytes: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, bytes: usize) {
+        self.total.set(self.total.get().saturating_sub(self.bytes).saturating_add(bytes));
+        self.bytes = bytes;
+    }
+
+    /// Counts a new value ahead of the next `set`, if a stride of such values would matter.
+    #[inline(always)]
+    pub(crate) fn anticipate(&mut self, bytes: u64) {
+        const LARGE: u64 = 1 << 20;
+        if bytes >= LARGE {
+            self.set(self.bytes.saturating_add(bytes.try_into().unwrap_or(usize::MAX)));
+            self.ticks_left.set(1);
+        }
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        self.set(0);
+    }
+}

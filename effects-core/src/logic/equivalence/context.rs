@@ -1,0 +1,134 @@
+//! What the parts of one comparison have in common.
+
+use std::any::{Any, type_name};
+use std::cell::Cell;
+use std::fmt::Debug;
+use std::mem;
+
+use crate::check::Verdict;
+use crate::limits::Budget;
+use crate::logic::effort::{Effort, Shares};
+use crate::wording::{Count, SHORT_TEXT, describe};
+
+/// The lists of arguments to try functions on, one for each type.
+#[derive(Default)]
+pub(super) struct Arguments(Vec<Box<dyn ArgumentList>>);
+
+trait ArgumentList: Any {
+    fn describe(&self) -> String;
+}
+
+impl<A: Debug + 'static> ArgumentList for Vec<A> {
+    fn describe(&self) -> String {
+        describe_list(self)
+    }
+}
+
+/// As many of `items` as suit a headline, and how many more there are.
+pub(super) fn describe_list(items: &[impl Debug]) -> String {
+    let mut shown: Vec<String> = Vec::new();
+    for item in items {
+        if shown.iter().map(|text| text.len() + 2).sum::<usize>() > SHORT_TEXT / 2 {
+            shown.push(format!(".. {} more", Count(items.len() - shown.len())));
+            break;
+        }
+        shown.push(describe(item, SHORT_TEXT));
+    }
+    format!("[{}]", shown.join(", "))
+}
+
+impl Arguments {
+    pub(super) fn add<A: Debug + 'static>(&mut self, arguments: impl IntoIterator<Item = A>) {
+        let mut lists = self.0.iter_mut();
+        match lists.find_map(|list| (&mut **list as &mut dyn Any).downcast_mut::<Vec<A>>()) {
+            Some(list) => list.extend(arguments),
+            None => self.0.push(Box::new(Vec::from_iter(arguments))),
+        }
+    }
+
+    fn of<A: 'static>(&self) -> &[A] {
+        let list = self.0.iter().find_map(|list| (&**list as &dyn Any).downcast_ref::<Vec<A>>());
+        list.map_or(&[], Vec::as_slice)
+    }
+
+    /// The words for them in a headline.
+    pub(super) fn describe(&self) -> String {
+        let lists = Vec::from_iter(self.0.iter().map(|list| list.describe()));
+        if lists.is_empty() {
+            return String::new();
+        }
+        format!(", on the arguments {}", lists.join(" and "))
+    }
+}
+
+/// One comparison's lists and progress. It is `pub` only because a sealed trait names it.
+pub struct Context<'b, 'a, O> {
+    pub(super) effort: Effort<'b, 'a>,
+    pub(super) tokens: &'b [O],
+    arguments: &'b Arguments,
+    /// Whether each term is to approximate the other, which is bisimilarity.
+    pub(super) is_symmetric: bool,
+    pub(super) predicates_tried: Cell<u64>,
+    /// A type that a function takes, and of which no arguments were listed.
+    pub(super) unlisted: Cell<Option<&'static str>>,
+    /// After a program has panicked, a verdict with the path to that.
+    pub(super) crash: Cell<Option<Verdict>>,
+}
+
+impl<'b, 'a, O> Context<'b, 'a, O> {
+    pub(super) fn new(
+        tokens: &'b [O],
+        arguments: &'b Arguments,
+        is_symmetric: bool,
+        budget: &'b Budget<'a>,
+    ) -> Self {
+        let (predicates_tried, unlisted, crash) = Default::default();
+        let effort = Effort::new(budget);
+        Self { effort, tokens, arguments, is_symmetric, predicates_tried, unlisted, crash }
+    }
+
+    /// The arguments of type `A`, unless there are none: a proof on none would say nothing.
+    pub(super) fn arguments<A: 'static>(&self) -> Option<&'b [A]> {
+        let arguments = self.arguments.of::<A>();
+        if arguments.is_empty() {
+            self.unlisted.set(Some(type_name::<A>()));
+            return None;
+        }
+        Some(arguments)
+    }
+
+    /// Lends `work` the one table of type `T`. The parts that it asks are about smaller types, so
+    /// they do not miss it.
+    pub(super) fn with_table<T: Default + 'static, R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let mut table = mem::take(&mut *self.effort.table::<T>());
+        let result = work(&mut table);
+        *self.effort.table::<T>() = table;
+        result
+    }
+
+    /// The first difference that `ask` finds in one of `parts`, which divide `share` between them.
+    /// It is `Some(None)` only if each is known to have none.
+    pub(super) fn first_difference<P, D>(
+        &self,
+        parts: impl IntoIterator<Item = P>,
+        share: u64,
+        mut ask: impl FnMut(P, u64) -> Option<Option<D>>,
+    ) -> Option<Option<D>> {
+        let shares = Shares::new(share, &self.effort);
+        let mut result = Some(None);
+        for part in parts {
+            // There is a part for each token and argument, so even those that do nothing add up.
+            self.effort.budget.tick().then_some(())?;
+            if shares.next() == 0 {
+                self.effort.cut();
+                return None;
+            }
+            match shares.deal(|share| ask(part, share)) {
+                Some(None) => {}
+                None => result = None,
+                difference => return difference,
+            }
+        }
+        result
+    }
+}

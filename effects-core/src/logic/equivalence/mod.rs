@@ -1,0 +1,255 @@
+//! Proves that no formula tells two terms apart, or finds one that does.
+//!
+//! `unfold` turns a program into `equations`; `gap` looks for a predicate on which two of those
+//! differ; `relator` puts these together for one type of result; and `term` recurses on the type.
+//! `relation` gives the relator an order of the user's own.
+
+mod comparison;
+mod context;
+mod equations;
+mod gap;
+mod relation;
+mod relator;
+mod term;
+mod unfold;
+
+use std::convert::Infallible;
+use std::fmt::{self, Debug};
+
+pub use comparison::Comparison;
+pub use term::Term;
+
+use crate::check::Verdict;
+use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
+use crate::limits::{Budget, Limits, limit_setters};
+use crate::logic::Formula;
+use crate::observation::Observation;
+use crate::report::verdict::Outcome;
+use crate::solve::boolean::catch;
+use crate::wording::{Count, LONG_TEXT, describe};
+use context::{Arguments, Context, describe_list};
+use term::{FirstFunction, IntoTerm};
+
+/// Begins a comparison of two programs, two [`Func`](crate::logic::Func)s or two pairs.
+///
+/// List the tokens to observe them with in [`under`](Compare::under), and end with
+/// [`bisimilar`](Compare::bisimilar) or [`approximates`](Compare::approximates).
+///
+/// # Example
+///
+/// ```
+/// use effects_core::{catalog::*, logic::*, prelude::*};
+///
+/// let safe = Tree::<Nondet, u8>::leaf(1);
+/// let risky = Nondet::or().and_then(|stuck| if stuck { Tree::diverge() } else { Tree::leaf(1) });
+///
+/// compare(safe.clone(), risky.clone()).under([May]).bisimilar().assert_proved();
+///
+/// let result = compare(safe, risky).under([May, Must]).bisimilar();
+/// assert_eq!(result.formula().unwrap().to_string(), "alpha(Must, truth())");
+/// ```
+pub fn compare<'a, L, R>(left: L, right: R) -> Compare<'a, L::Term>
+where
+    L: IntoTerm,
+    R: IntoTerm<Term = L::Term>,
+{
+    let terms = [left.into_term(), right.into_term()];
+    Compare {
+        terms,
+        tokens: Vec::new(),
+        arguments: Arguments::default(),
+        limits: Limits::default(),
+    }
+}
+
+/// Two terms of type `T`, the tokens of type `O` to observe them with, and other settings.
+/// [`compare`] makes one.
+#[must_use = "nothing is compared until a question is asked, as with `.under(..).bisimilar()`"]
+pub struct Compare<'a, T, O = TokensAreListedWithUnder> {
+    terms: [T; 2],
+    tokens: Vec<O>,
+    arguments: Arguments,
+    limits: Limits<'a>,
+}
+
+/// Stands for the tokens until there are some. Its name is what an error message shows.
+#[derive(Debug)]
+pub enum TokensAreListedWithUnder {}
+
+impl<'a, T> Compare<'a, T> {
+    /// Lists the tokens to observe the terms with. The answer is relative to this list.
+    pub fn under<O: Observation>(self, tokens: impl IntoIterator<Item = O>) -> Compare<'a, T, O> {
+        let Self { terms, arguments, limits, .. } = self;
+        Compare { terms, tokens: Vec::from_iter(tokens), arguments, limits }
+    }
+}
+
+impl<'a, T, O> Compare<'a, T, O> {
+    limit_setters!('a);
+
+    /// Lists the arguments to try functions on. The answer is relative to this list.
+    ///
+    /// They are of the type that the first [`Func`](crate::logic::Func) in `T` takes, and serve
+    /// every function that takes that type.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, logic::*, prelude::*};
+    ///
+    /// let double = Func::new(|n: u8| Tree::<Nondet, _>::leaf(2 * n));
+    /// let square = Func::new(|n: u8| Tree::leaf(n * n));
+    /// let both = || compare(double.clone(), square.clone()).under([May]);
+    /// both().arguments([0, 2]).bisimilar().assert_proved();
+    /// both().arguments(0..3).bisimilar().assert_refuted();
+    /// ```
+    pub fn arguments(self, arguments: impl IntoIterator<Item = T::Argument<Infallible>>) -> Self
+    where
+        T: FirstFunction<Argument<Infallible>: Debug + 'static>,
+    {
+        self.other_arguments(arguments)
+    }
+
+    /// Lists arguments for the functions in `T` that take another type than the first does.
+    pub fn other_arguments<A: Debug + 'static>(
+        mut self,
+        arguments: impl IntoIterator<Item = A>,
+    ) -> Self {
+        self.arguments.add(arguments);
+        self
+    }
+}
+
+// With the bounds on the methods, a mistake gets the message of the trait that it lacks.
+impl<T, O: Observation + 'static> Compare<'_, T, O> {
+    /// Whether the terms are applicatively bisimilar, so that they satisfy the same formulae over
+    /// the listed tokens and arguments.
+    ///
+    /// Two programs are bisimilar when each token's liftings agree on them, for every predicate
+    /// that treats bisimilar results alike. The operations that they perform need not match.
+    ///
+    /// No more predicates are tried than [`max_states`](Self::max_states), or than 65,536 if that
+    /// is more. If that is too few, or the answer depends on endlessly many results, it is unknown.
+    pub fn bisimilar(self) -> Comparison<T>
+    where
+        T: Term<O::Signature>,
+    {
+        self.simulate("bisimilarity", true)
+    }
+
+    /// Whether the second term does all that the first can be seen to do: the construction of
+    /// [`bisimilar`](Self::bisimilar), in one direction and with [`alpha`](crate::logic::alpha) only.
+    ///
+    /// The second then satisfies each formula without `beta` that the first does.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, logic::*};
+    ///
+    /// // More choices can do more, and guarantee less.
+    /// let two_and_three = || compare(Nondet::choose(2), Nondet::choose(3));
+    /// two_and_three().under([May]).approximates().assert_proved();
+    /// two_and_three().under([Must]).approximates().assert_refuted();
+    /// ```
+    pub fn approximates(self) -> Comparison<T>
+    where
+        T: Term<O::Signature>,
+    {
+        self.simulate("approximation", false)
+    }
+
+    fn simulate(self, relation: &str, is_symmetric: bool) -> Comparison<T>
+    where
+        T: Term<O::Signature>,
+    {
+        let budget = Budget::new(self.limits);
+        let context = Context::new(&self.tokens, &self.arguments, is_symmetric, &budget);
+        let subject = subject(relation, &self.tokens, &self.arguments);
+        let terms = self.terms.each_ref();
+        match conclude(context, &subject, |share, context| T::difference(terms, share, context)) {
+            (verdict, Some(formula)) => confirm(verdict, subject, formula, terms, &budget),
+            (verdict, None) => Comparison { verdict, formula: None },
+        }
+    }
+}
+
+fn subject(relation: &str, tokens: &[impl Debug], arguments: &Arguments) -> String {
+    format!("{relation} under {}{}", describe_list(tokens), arguments.describe())
+}
+
+/// Looks for a difference in ever deeper rounds, and words what came of that.
+fn conclude<O, D>(
+    context: Context<'_, '_, O>,
+    subject: &str,
+    mut find: impl FnMut(u64, &Context<'_, '_, O>) -> Option<Option<D>>,
+) -> (Verdict, Option<D>) {
+    let (budget, subject) = (context.effort.budget, subject.to_owned());
+    if context.tokens.is_empty() {
+        let note = "No tokens were listed, and under none all programs are alike.";
+        return (Verdict::of(None, subject, budget).with_note(note), None);
+    }
+    match catch(|| context.effort.deepen(|share| find(share, &context))) {
+        Ok(Some(None)) => {
+            let note = "This is relative to what is listed. Other tokens, or other arguments to a \
+                        function, may tell the two apart.";
+            (Verdict::of(Some(true), subject, budget).with_note(note), None)
+        }
+        Ok(Some(difference)) => (Verdict::of(Some(false), subject, budget), difference),
+        Ok(None) => {
+            let tried = context.predicates_tried.get();
+            let too_many = (tried >= budget.max_terms()).then(|| {
+                format!(
+                    "It tried {} predicates on the results, and that was too few.",
+                    Count(tried as usize)
+                )
+            });
+            let unlisted = context.unlisted.get().map(|name| {
+                format!(
+                    "A function takes `{name}`, and no arguments of that type were listed.\nList \
+                     some with `.arguments(..)` or `.other_arguments(..)`."
+                )
+            });
+            let notes = too_many.into_iter().chain(unlisted);
+            (notes.fold(Verdict::of(None, subject, budget), Verdict::with_note), None)
+        }
+        Err(payload) => {
+            let path = context.crash.take().filter(Verdict::is_panicked);
+            let verdict = Verdict::of_panic(&payload, subject, budget);
+            (path.into_iter().fold(verdict, Verdict::with_evidence_of), None)
+        }
+    }
+}
+
+/// Checks the formula on both terms, which gives the runs that show the difference. If that
+/// contradicts the refutation, it is withdrawn.
+fn confirm<T>(
+    verdict: Verdict,
+    subject: String,
+    formula: Formula<T>,
+    [left, right]: [&T; 2],
+    budget: &Budget<'_>,
+) -> Comparison<T> {
+    let [left, right] = [("first", left), ("second", right)].map(|(which, term)| {
+        budget.forget_states();
+        formula.judge_as(format!("the {which} satisfies it"), term, Keep::default(), budget)
+    });
+    let is_withdrawn = |verdict: &Verdict| verdict.outcome() == Outcome::Unknown(None);
+    if left.is_refuted() || right.is_proved() || is_withdrawn(&left) || is_withdrawn(&right) {
+        let verdict = Verdict::new(Outcome::Unknown(None), subject, verdict.states());
+        return Comparison { verdict: verdict.with_note(NOT_DETERMINISTIC), formula: None };
+    }
+    let runs = [left.is_proved().then_some(left), right.is_refuted().then_some(right)];
+    let verdict = verdict.with_note(format!("They differ on {}", describe(&formula, LONG_TEXT)));
+    let verdict = runs.iter().flatten().map(Verdict::to_string).fold(verdict, Verdict::with_note);
+    Comparison { verdict, formula: Some(formula) }
+}
+
+impl<T, O: Debug> Debug for Compare<'_, T, O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compare")
+            .field("tokens", &self.tokens)
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}

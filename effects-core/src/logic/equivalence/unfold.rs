@@ -1,0 +1,226 @@
+//! Unfolds a program under a token into equations, breadth first and a piece at a time.
+//!
+//! A check's search takes the predicate as given. Here there are many to try, so the program is
+//! run once and its results are numbered instead of judged.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::hash::Hash;
+
+use foldhash::fast::FixedState;
+
+use super::equations::{Equations, Kind, Vertex};
+use crate::explore::Terms;
+use crate::footprint::hashed_bytes;
+use crate::limits::{Budget, Limit};
+use crate::logic::effort::Effort;
+use crate::observation::{Branch, Observation};
+use crate::program::step::{Event, EventOf, Host};
+use crate::program::{Program, Tree};
+use crate::test::{Form, Junction, Test};
+
+/// The results that have been met, numbered in that order. Equal ones behave alike.
+pub(super) struct Values<A> {
+    numbers: HashMap<A, usize, FixedState>,
+    pub(super) list: Vec<A>,
+}
+
+impl<A> Default for Values<A> {
+    fn default() -> Self {
+        Self { numbers: HashMap::default(), list: Vec::new() }
+    }
+}
+
+impl<A: Clone + Eq + Hash> Values<A> {
+    fn number(&mut self, value: A, effort: &Effort<'_, '_>) -> usize {
+        *self.numbers.entry(value).or_insert_with_key(|value| {
+            effort.keep(2 * (size_of::<A>() + hashed_bytes(value) as usize));
+            self.list.push(value.clone());
+            self.list.len() - 1
+        })
+    }
+}
+
+type State<O, A> = (Tree<<O as Observation>::Signature, A>, O);
+
+pub(super) struct Unfolding<O: Observation, A> {
+    pub(super) equations: Equations,
+    /// The vertex of each value that it returns, by the value's number.
+    leaves: HashMap<usize, Vertex, FixedState>,
+    states: HashMap<State<O, A>, Vertex, FixedState>,
+    /// The open vertices that can still be worked on, oldest first.
+    queue: VecDeque<(Vertex, Task<O, A>)>,
+    countable_terms: u64,
+}
+
+enum Task<O: Observation, A> {
+    Step(State<O, A>),
+    /// The terms that are left of a junction, and the program that waits at its operation.
+    Read(Terms<Branch<O>>, Tree<O::Signature, A>),
+}
+
+impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
+    pub(super) fn new(start: State<O, A>) -> Self {
+        Self {
+            equations: Equations::new(),
+            leaves: HashMap::default(),
+            states: HashMap::default(),
+            queue: VecDeque::from([(Equations::START, Task::Step(start))]),
+            countable_terms: 0,
+        }
+    }
+
+    /// Whether there is more that the limits let it unfold.
+    pub(super) fn can_grow(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
+    /// The numbers of the values that either returns, in order.
+    pub(super) fn values_with(&self, other: &Self) -> Vec<usize> {
+        let both = self.leaves.keys().chain(other.leaves.keys()).copied();
+        let mut values = Vec::from_iter(both.collect::<HashSet<_, FixedState>>());
+        values.sort_unstable();
+        values
+    }
+
+    /// Unfolds until the equations are of about `size`. Wherever that stops, by a panic too, what
+    /// has not been finished is open.
+    pub(super) fn grow(&mut self, size: u64, values: &mut Values<A>, effort: &Effort<'_, '_>) {
+        while self.equations.size() < size
+            && effort.budget.tick()
+            && let Some((vertex, task)) = self.queue.pop_front()
+        {
+            let bytes = self.equations.bytes();
+            match task {
+                Task::Step(state) => self.step(vertex, state, values, effort),
+                Task::Read(terms, waiting) => self.read(vertex, terms, waiting, values, effort),
+            }
+            effort.keep(self.equations.bytes() - bytes);
+            if self.equations.size() > Equations::MAX_SIZE {
+                effort.budget.exhaust(Limit::States);
+            }
+        }
+        if !self.can_grow() {
+            (self.states, self.queue) = Default::default();
+        }
+    }
+
+    fn step(
+        &mut self,
+        vertex: Vertex,
+        (mut tree, token): State<O, A>,
+        values: &mut Values<A>,
+        effort: &Effort<'_, '_>,
+    ) {
+        let operand = match tree.step(None, Host::for_check()) {
+            Event::Ask(operation, _) => self.test(token.node(&operation), &tree, values, effort),
+            event => self.follow(event, (tree, token), values, effort),
+        };
+        self.equations.connect(vertex, operand);
+        self.equations.close(vertex);
+    }
+
+    /// Reads some terms of a junction, and leaves the rest for later so that others get a turn.
+    fn read(
+        &mut self,
+        vertex: Vertex,
+        mut terms: Terms<Branch<O>>,
+        waiting: Tree<O::Signature, A>,
+        values: &mut Values<A>,
+        effort: &Effort<'_, '_>,
+    ) {
+        const TURN: usize = 8;
+        for _ in 0..TURN {
+            if !self.may_read(&terms, effort.budget) {
+                return;
+            }
+            let Some(term) = terms.next() else { return self.equations.close(vertex) };
+            let operand = self.test(term, &waiting, values, effort);
+            self.equations.connect(vertex, operand);
+        }
+        self.queue.push_back((vertex, Task::Read(terms, waiting)));
+    }
+
+    /// Terms need not make states, so without a limit of their own `max_states` would not end them.
+    fn may_read(&mut self, terms: &Terms<Branch<O>>, budget: &Budget<'_>) -> bool {
+        let made = match terms {
+            Terms::Lazy(lazy, _) if lazy.count.is_none() => {
+                self.countable_terms += 1;
+                self.countable_terms
+            }
+            Terms::Lazy(_, index) => *index,
+            Terms::Listed(..) => 0,
+        };
+        if made > budget.max_terms() {
+            budget.skip(Limit::States);
+        }
+        made <= budget.max_terms()
+    }
+
+    /// The vertex for a test of the operation at which `waiting` stands.
+    fn test(
+        &mut self,
+        test: Test<Branch<O>>,
+        waiting: &Tree<O::Signature, A>,
+        values: &mut Values<A>,
+        effort: &Effort<'_, '_>,
+    ) -> Vertex {
+        let (junction, terms) = match test.0 {
+            Form::Const(true) => return Equations::TRUE,
+            Form::Const(false) => return Equations::FALSE,
+            Form::Atom(Branch { answer, next }) => {
+                let mut tree = waiting.clone();
+                let event = tree.step(Some(answer), Host::for_check());
+                return self.follow(event, (tree, next), values, effort);
+            }
+            Form::Finite(junction, terms) => (junction, Terms::Listed(junction, terms.into_iter())),
+            Form::Lazy(lazy) => (lazy.junction, Terms::Lazy(lazy, 0)),
+        };
+        let vertex =
+            self.equations.add(if junction == Junction::All { Kind::All } else { Kind::Any });
+        self.queue.push_back((vertex, Task::Read(terms, waiting.clone())));
+        vertex
+    }
+
+    /// The vertex for a program whose last step gave `event`.
+    fn follow(
+        &mut self,
+        event: EventOf<Tree<O::Signature, A>>,
+        state: State<O, A>,
+        values: &mut Values<A>,
+        effort: &Effort<'_, '_>,
+    ) -> Vertex {
+        if let Event::Leaf(value) = event {
+            return if state.1.leaf() {
+                self.leaf(value, values, effort)
+            } else {
+                Equations::FALSE
+            };
+        }
+        if let Some(&vertex) = self.states.get(&state) {
+            return vertex;
+        }
+        let vertex = self.equations.add(Kind::All);
+        if effort.budget.admit_state() {
+            effort.keep(size_of::<(State<O, A>, Vertex)>() + hashed_bytes(&state) as usize);
+            self.states.insert(state.clone(), vertex);
+            self.queue.push_back((vertex, Task::Step(state)));
+        }
+        vertex
+    }
+
+    /// The vertex for a result. Each that is kept counts as a state.
+    fn leaf(&mut self, value: A, values: &mut Values<A>, effort: &Effort<'_, '_>) -> Vertex {
+        let known = values.numbers.get(&value).and_then(|number| self.leaves.get(number));
+        if let Some(&vertex) = known {
+            return vertex;
+        }
+        if !effort.budget.admit_state() {
+            return self.equations.add(Kind::All);
+        }
+        let number = values.number(value, effort);
+        let vertex = self.equations.add(Kind::Leaf(number));
+        self.equations.close(vertex);
+        self.leaves.insert(number, vertex);
+        vertex
+    }
+}

@@ -1,0 +1,258 @@
+//! What the rules that `#[observations]` writes out call.
+//!
+//! `atom` takes an answer of the matched operation's arity, which the macro cannot see. So it walks
+//! the pattern at the level of types: `Cell(Store::Lookup)` becomes
+//! `top().enter(|m| m.__Cell()).enter(|m| m.__Lookup()).atom(..)`. These closures never run.
+
+use std::convert::Infallible;
+use std::marker::PhantomData;
+
+use super::signature::{IncludeEntry, OperationEntry};
+use crate::observation::{Branch, Observation, RuleSource};
+use crate::signature::{Include, Operation, Signature};
+use crate::test::{Test, atom};
+
+/// The functions that are in scope in every rule.
+pub mod forms {
+    pub use crate::test::{all, all_below, all_nat, any, any_below, any_nat};
+}
+
+/// What a rule may give.
+#[diagnostic::on_unimplemented(
+    message = "a rule gives a test or a `bool`, not `{Self}`",
+    label = "expected `atom(..)`, `true`, `false`, or such joined by `&`, `|`, `all` or `any`"
+)]
+pub trait RuleValue<A>: Into<Test<A>> {}
+
+#[diagnostic::do_not_recommend]
+impl<A> RuleValue<A> for Test<A> {}
+
+#[diagnostic::do_not_recommend]
+impl<A> RuleValue<A> for bool {}
+
+/// Makes a test of what a rule gives.
+#[inline(always)]
+pub fn into_test<A>(value: impl RuleValue<A>) -> Test<A> {
+    value.into()
+}
+
+/// A token of `O`, by value or by reference.
+#[diagnostic::on_unimplemented(
+    message = "expected a token of `{O}`, found `{Self}`",
+    label = "write `self`, or a variant of `{O}`"
+)]
+pub trait Token<O> {
+    /// The token by value.
+    fn owned(self) -> O;
+}
+
+#[diagnostic::do_not_recommend]
+impl<O> Token<O> for O {
+    #[inline(always)]
+    fn owned(self) -> O {
+        self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<O: Clone> Token<O> for &O {
+    #[inline(always)]
+    fn owned(self) -> O {
+        self.clone()
+    }
+}
+
+type Answer<S> = <S as Signature>::Answer;
+type Observed<L> = <<L as Level>::Tokens as Observation>::Signature;
+
+/// The signature that some tokens observe, or one that it includes.
+pub trait Level {
+    /// The tokens.
+    type Tokens: Observation;
+    /// The signature at this level.
+    type Signature: Signature;
+
+    /// Makes an answer at this level one to the observed signature.
+    fn widen(answer: Answer<Self::Signature>) -> Answer<Observed<Self>>;
+}
+
+/// The level of the signature that `O` observes.
+pub struct Top<O>(PhantomData<O>);
+
+/// The level of the signature in the variant `K` of level `L`.
+pub struct Below<L, K>(PhantomData<(L, K)>);
+
+impl<O: Observation> Level for Top<O> {
+    type Tokens = O;
+    type Signature = O::Signature;
+
+    #[inline(always)]
+    fn widen(answer: Answer<O::Signature>) -> Answer<O::Signature> {
+        answer
+    }
+}
+
+impl<L: Level, K: Include<L::Signature>> Level for Below<L, K> {
+    type Tokens = L::Tokens;
+    type Signature = K::Inner;
+
+    #[inline(always)]
+    fn widen(answer: Answer<K::Inner>) -> Answer<Observed<L>> {
+        L::widen(K::inject(answer))
+    }
+}
+
+/// The pattern has got as far as the signature at level `L`.
+pub struct AtSignature<L>(PhantomData<L>);
+
+/// The pattern has named the operation `K` at level `L`.
+pub struct AtOperation<L, K>(PhantomData<(L, K)>);
+
+/// The pattern has named something that is no variant of its signature.
+pub struct Unknown;
+
+/// Where a variant that a table of markers gives at level `L` leads.
+pub trait Entry<L> {
+    /// One of the three types above.
+    type Leads;
+    /// Its only value.
+    const LEADS: Self::Leads;
+}
+
+impl<L, K> Entry<L> for OperationEntry<K> {
+    type Leads = AtOperation<L, K>;
+    const LEADS: Self::Leads = AtOperation(PhantomData);
+}
+
+impl<L, K> Entry<L> for IncludeEntry<K> {
+    type Leads = AtSignature<Below<L, K>>;
+    const LEADS: Self::Leads = AtSignature(PhantomData);
+}
+
+impl<L> Entry<L> for Unknown {
+    type Leads = Self;
+    const LEADS: Self = Self;
+}
+
+/// Where every pattern starts.
+#[inline(always)]
+pub fn top<O>() -> AtSignature<Top<O>> {
+    AtSignature(PhantomData)
+}
+
+/// Never holds: it is there for its message.
+#[diagnostic::on_unimplemented(
+    message = "`atom` needs an operation's arity, and this pattern matches any operation of `{Self}`",
+    label = "which operation does this answer?",
+    note = "name it inside the `#[include]` variant, as in `Cell(Store::Lookup)`"
+)]
+pub trait IsOneOperation<A> {}
+
+/// Never holds: it is there for its message.
+#[diagnostic::on_unimplemented(
+    message = "this variant of `{Self}` is an operation, and a part answers an included signature",
+    label = "not an `#[include]` variant",
+    note = "answer it with a `#[node]` rule"
+)]
+pub trait IsIncluded<A> {}
+
+impl<L: Level> AtSignature<L> {
+    /// Goes into the variant that `pick` names.
+    #[inline(always)]
+    pub fn enter<E: Entry<L>>(
+        self,
+        _pick: fn(<L::Signature as Signature>::Markers) -> E,
+    ) -> E::Leads {
+        E::LEADS
+    }
+
+    /// A mistake.
+    pub fn atom<A, N>(self, _: A, _: N) -> Test<Branch<L::Tokens>>
+    where
+        L::Signature: IsOneOperation<A>,
+    {
+        unreachable!("no type is `IsOneOperation`")
+    }
+}
+
+impl<O: Observation, K: Include<O::Signature>> AtSignature<Below<Top<O>, K>> {
+    /// The rule of `part` for `operation`, with each next token put back into the whole.
+    #[inline]
+    pub fn delegate<P: Observation<Signature = K::Inner> + 'static>(
+        self,
+        part: &P,
+        operation: O::Signature,
+        matched: &mut Option<&'static RuleSource>,
+        whole: impl Fn(P) -> O + 'static,
+    ) -> Test<Branch<O>> {
+        let operation = K::unwrap(operation).expect("the arm matched this variant");
+        part.__node(&operation, matched)
+            .map(move |branch| Branch::__new(K::inject(branch.answer), whole(branch.next)))
+    }
+}
+
+impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
+    /// Stays: the rest of the pattern is about the operation's field.
+    #[inline(always)]
+    pub fn enter<E>(self, _pick: fn(Unknown) -> E) -> Self {
+        self
+    }
+
+    /// Follows `answer`, and observes what comes of it with `next`.
+    #[inline(always)]
+    pub fn atom(
+        self,
+        answer: <L::Signature as Signature>::Arity<K>,
+        next: impl Token<L::Tokens>,
+    ) -> Test<Branch<L::Tokens>> {
+        atom(Branch::__new(L::widen(K::inject(answer)), next.owned()))
+    }
+
+    /// A mistake.
+    pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Sized, _: impl Fn(P) -> L::Tokens) -> !
+    where
+        L::Signature: IsIncluded<P>,
+    {
+        unreachable!("no type is `IsIncluded`")
+    }
+}
+
+/// Accepts anything, because rustc has reported the pattern. Should it have accepted the pattern,
+/// which then names a constant or a renamed import, the build fails later, in `reject`.
+impl Unknown {
+    /// Stays unknown.
+    pub fn enter<E>(self, _pick: fn(Self) -> E) -> Self {
+        self
+    }
+
+    /// A mistake.
+    pub fn atom<A, N, O: Observation>(self, _: A, _: N) -> Test<Branch<O>> {
+        Self::reject()
+    }
+
+    /// A mistake.
+    pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized, _: impl Sized) -> ! {
+        match Self::reject::<Infallible>() {}
+    }
+
+    fn reject<T>() -> T {
+        const { panic!("a rule that uses `atom` must name its operation as the signature does") }
+    }
+}
+
+/// Gives `atom` its meaning in `#[decompose]`.
+pub struct Halves<O>(PhantomData<O>);
+
+/// What `atom` is a method of in `#[decompose]`.
+#[inline(always)]
+pub fn halves<O>() -> Halves<O> {
+    Halves(PhantomData)
+}
+
+impl<O> Halves<O> {
+    /// Observes the first program with `first`, and the one that it returns with `second`.
+    #[inline]
+    pub fn atom(self, first: impl Token<O>, second: impl Token<O>) -> Test<(O, O)> {
+        atom((first.owned(), second.owned()))
+    }
+}

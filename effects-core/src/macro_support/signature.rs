@@ -1,0 +1,63 @@
+//! What the impls that `#[signature]` writes have in common.
+
+use std::fmt::{self, Debug};
+use std::marker::PhantomData;
+
+use crate::signature::{Continuation, Signature};
+
+/// What a signature's table of markers gives for the operation `K`.
+pub struct OperationEntry<K>(PhantomData<K>);
+
+/// What a signature's table of markers gives for the `#[include]` variant `K`.
+pub struct IncludeEntry<K>(PhantomData<K>);
+
+/// Stands for `Resume` where an `#[arity]` has been reported, and takes any answer.
+pub struct ResumeAny<S, K, C>(PhantomData<(S, K, C)>);
+
+impl<S, K, C> ResumeAny<S, K, C> {
+    /// Drops the continuation.
+    pub fn __new(_: C) -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<S: Signature, K, C: Continuation<S>> ResumeAny<S, K, C> {
+    /// Lets a handler be type-checked.
+    pub fn resume<A>(self, _: A) -> C::Next {
+        unreachable!("a crate with a mistaken arity does not build")
+    }
+}
+
+impl<S, K, C> Debug for ResumeAny<S, K, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Resume")
+    }
+}
+
+/// Reports an included type that is no signature.
+pub const fn included<Field: Signature>() {}
+
+/// Called when an answer reaches an operation other than the one that it was made for.
+#[cold]
+pub fn foreign_answer() -> ! {
+    panic!("an operation was given the answer to another operation")
+}
+
+/// Prints an answer. The error for an arity that is not `Debug` quotes the bound below.
+pub fn print_answer<Arity: Debug>(answer: &Arity, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    answer.fmt(f)
+}
+
+/// Prints a node as the tuple variant that it is.
+pub fn print_node(name: &str, fields: &[&dyn Debug], f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let mut tuple = f.debug_tuple(name);
+    for field in fields {
+        tuple.field(field);
+    }
+    tuple.finish()
+}
+
+/// Whether `Arity` is known to have no values: only then can an `Option` of it take no space.
+pub const fn is_uninhabited<Arity>() -> bool {
+    size_of::<Option<Arity>>() == 0
+}

@@ -1,0 +1,4 @@
+//! Verdicts and their evidence: what a kernel has replayed comes in, and text goes out.
+
+pub(crate) mod evidence;
+pub(crate) mod verdict;

@@ -1,0 +1,199 @@
+//! The result of a check.
+
+use std::fmt;
+
+use super::evidence::{self, Evidence};
+use crate::certificate::Certificate;
+use crate::limits::{Budget, Limit};
+use crate::solve::boolean::Payload;
+use crate::wording::Counted;
+
+/// What a check found: proved, refuted, unknown, or that the user's code panicked.
+///
+/// Printing it tells the story: the counterexample of a refutation, the witness of a proof that
+/// made a choice, the path to a panic, or the limit that was hit. Long evidence is folded, and
+/// `{:#}` prints all that was kept.
+///
+/// Unknown is not refuted, so `!verdict.is_refuted()` shows nothing. Assert what you mean.
+///
+/// # Example
+///
+/// ```
+/// use effects_core::{catalog::*, prelude::*};
+///
+/// let verdict = check(Nondet::choose(3)).total(Must, |&n| n < 2);
+/// verdict.assert_refuted();
+/// assert_eq!(
+///     verdict.to_string(),
+///     "refuted: total correctness under Must (1 state)
+///   1. Choose(3) → 2
+///   returns 2, which the predicate rejects"
+/// );
+/// ```
+#[derive(Clone)]
+#[must_use = "a verdict fails no test until it is asserted, as with `.assert_proved()`"]
+pub struct Verdict {
+    outcome: Outcome,
+    /// What was checked.
+    subject: String,
+    states: usize,
+    /// Paragraphs that stand between the headline and the evidence.
+    notes: Vec<String>,
+    pub(crate) evidence: Option<Box<Evidence>>,
+    /// Whether the evidence is worth printing unasked. That of a proof about every run is not.
+    pub(crate) is_evidence_telling: bool,
+    pub(crate) certificate: Option<Box<Certificate>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Proved,
+    Refuted,
+    Unknown(Option<Limit>),
+    Panicked,
+}
+
+impl Verdict {
+    pub(crate) fn new(outcome: Outcome, subject: String, states: usize) -> Self {
+        let (notes, evidence, certificate) = (Vec::new(), None, None);
+        Self { outcome, subject, states, notes, evidence, is_evidence_telling: true, certificate }
+    }
+
+    /// The verdict for `holds`. If that is unknown, it blames the limit that `budget` hit.
+    pub(crate) fn of(holds: Option<bool>, subject: String, budget: &Budget<'_>) -> Self {
+        let outcome = match holds {
+            Some(true) => Outcome::Proved,
+            Some(false) => Outcome::Refuted,
+            None => Outcome::Unknown(budget.limit()),
+        };
+        let mut verdict = Self::new(outcome, subject, budget.states());
+        verdict.notes.extend(verdict.limit().map(|limit| budget.advice(limit)));
+        verdict
+    }
+
+    pub(crate) fn of_panic(payload: &Payload, subject: String, budget: &Budget<'_>) -> Self {
+        let owned = payload.downcast_ref::<String>().map(String::as_str);
+        let message = owned.or_else(|| payload.downcast_ref::<&str>().copied());
+        Self::new(Outcome::Panicked, subject, budget.states()).with_note(format!(
+            "The panic said: {}",
+            message.unwrap_or("(something that is not text)")
+        ))
+    }
+
+    pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// The same verdict on another question.
+    #[cfg(feature = "probability")]
+    pub(crate) fn about(self, subject: String) -> Self {
+        Self { subject, ..self }
+    }
+
+    pub(crate) fn write_notes(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.notes.iter().flat_map(|note| note.lines()).try_for_each(|line| write!(f, "\n  {line}"))
+    }
+
+    /// Whether the property holds.
+    pub fn is_proved(&self) -> bool {
+        self.outcome == Outcome::Proved
+    }
+
+    pub(crate) fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// This verdict, with the evidence of one that says why it is so.
+    pub(crate) fn with_evidence_of(self, other: Self) -> Self {
+        Self { evidence: other.evidence, is_evidence_telling: other.is_evidence_telling, ..self }
+    }
+
+    /// Whether the property fails.
+    pub fn is_refuted(&self) -> bool {
+        self.outcome == Outcome::Refuted
+    }
+
+    /// Whether the check ended without an answer. That is evidence for neither.
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.outcome, Outcome::Unknown(_))
+    }
+
+    /// Whether the program, a rule or the predicate panicked.
+    pub fn is_panicked(&self) -> bool {
+        self.outcome == Outcome::Panicked
+    }
+
+    /// The limit that made the verdict unknown, if one did.
+    pub fn limit(&self) -> Option<Limit> {
+        if let Outcome::Unknown(limit) = self.outcome { limit } else { None }
+    }
+
+    /// Does nothing if the property holds.
+    ///
+    /// # Panics
+    ///
+    /// On any other verdict, which it prints.
+    #[track_caller]
+    pub fn assert_proved(&self) {
+        assert!(self.is_proved(), "expected proved, but the verdict is {self}");
+    }
+
+    /// Does nothing if the property fails.
+    ///
+    /// # Panics
+    ///
+    /// On any other verdict, which it prints.
+    #[track_caller]
+    pub fn assert_refuted(&self) {
+        assert!(self.is_refuted(), "expected refuted, but the verdict is {self}");
+    }
+
+    /// How many states the check kept. A state under two tokens counts twice.
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    /// The proof of a verdict that is proved or refuted, if
+    /// [`with_certificate`](crate::Check::with_certificate) asked for it.
+    pub fn certificate(&self) -> Option<&Certificate> {
+        self.certificate.as_deref()
+    }
+
+    /// The answers along each run of the evidence, as [`replay`](crate::Check::replay) takes them.
+    pub fn traces(&self) -> impl Iterator<Item = Vec<&str>> {
+        self.evidence.iter().flat_map(|evidence| evidence.traces())
+    }
+
+    /// The evidence as a graph in Graphviz's DOT language.
+    pub fn to_dot(&self) -> String {
+        evidence::to_dot(&self.headline(), self.evidence.as_deref())
+    }
+
+    fn headline(&self) -> String {
+        let word = match self.outcome {
+            Outcome::Proved => "proved",
+            Outcome::Refuted => "refuted",
+            Outcome::Unknown(_) => "unknown",
+            Outcome::Panicked => "panicked",
+        };
+        format!("{word}: {} ({})", self.subject, Counted(self.states, "state"))
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.headline())?;
+        self.write_notes(f)?;
+        match &self.evidence {
+            Some(evidence) if self.is_evidence_telling || f.alternate() => evidence.tell(f),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,119 @@
+//! Writes down, as a certificate, the choices that give the start its value.
+
+use crate::certificate::{Certificate, Claim, Lemma, Move};
+use crate::graph::equations::{Gate, Graph, Id, OPEN, Role, START};
+
+/// The proof of `claim`, with at most `max_moves` moves after the first place where it branches.
+pub(super) fn extract(graph: &Graph, claim: Claim, max_moves: usize) -> Certificate {
+    let mut writer = Writer {
+        graph,
+        chooser: if claim.is_inductive() { Gate::Or } else { Gate::And },
+        subjects: vec![START],
+        lemma_of: vec![0; graph.len()],
+        moves: Vec::new(),
+        max_moves,
+        end: None,
+    };
+    let mut lemmas = Vec::new();
+    while let Some(&vertex) = writer.subjects.get(lemmas.len()) {
+        writer.write_lemma(vertex);
+        lemmas.push(Lemma { moves_end: writer.moves.len(), rank: 0 });
+    }
+    let mut certificate = Certificate { claim, lemmas, moves: writer.moves };
+    if claim.is_inductive() {
+        rank(&mut certificate);
+    }
+    certificate
+}
+
+struct Writer<'g> {
+    graph: &'g Graph,
+    /// The gate at which the proof needs just one operand.
+    chooser: Gate,
+    /// The vertex of each lemma.
+    subjects: Vec<Id>,
+    /// By vertex. Zero is the start's, which nothing cites, and so means none.
+    lemma_of: Vec<u32>,
+    moves: Vec<Move>,
+    max_moves: usize,
+    /// Where the moves are cut off, once the proof has branched.
+    end: Option<usize>,
+}
+
+impl Writer<'_> {
+    fn write_lemma(&mut self, vertex: Id) {
+        let mut goals = Vec::new();
+        let mut may_go_on = self.has_room() && self.open(vertex, &mut goals);
+        while may_go_on && let Some(goal) = goals.pop() {
+            if goal < OPEN {
+                self.moves.push(Move::End);
+            } else if self.graph.role(goal) == Role::State {
+                self.cite(goal);
+            } else {
+                may_go_on = self.open(goal, &mut goals);
+            }
+            may_go_on &= self.has_room();
+        }
+    }
+
+    fn has_room(&self) -> bool {
+        self.end.is_none_or(|end| self.moves.len() < end)
+    }
+
+    /// Adds to `goals` the operands that the proof needs of `vertex`, unless it forgot them.
+    fn open(&mut self, mut vertex: Id, goals: &mut Vec<Id>) -> bool {
+        let graph = self.graph;
+        if graph.operands(vertex).is_empty() {
+            return false;
+        }
+        if graph.gate(vertex) != Some(self.chooser) {
+            if graph.gate(vertex) != Some(Gate::Single) {
+                self.end.get_or_insert(self.moves.len().saturating_add(self.max_moves));
+            }
+            goals.extend(graph.operands(vertex).iter().rev());
+            return true;
+        }
+        let mut index = 0;
+        loop {
+            let position = graph.choice(vertex);
+            index += u64::from(position);
+            vertex = graph.operands(vertex)[usize::from(position)];
+            if graph.role(vertex) != Role::Rest {
+                break;
+            }
+        }
+        self.moves.push(Move::Pick(index));
+        goals.push(vertex);
+        true
+    }
+
+    fn cite(&mut self, vertex: Id) {
+        let lemma = &mut self.lemma_of[vertex as usize];
+        if *lemma == 0 {
+            *lemma = self.subjects.len() as u32;
+            self.subjects.push(vertex);
+        }
+        self.moves.push(Move::Cite(*lemma));
+    }
+}
+
+/// Ranks each lemma below all that cite it.
+fn rank(certificate: &mut Certificate) {
+    let cited =
+        |step: &Move| if let Move::Cite(lemma) = *step { Some(lemma as usize) } else { None };
+    let mut citations = vec![0_u32; certificate.lemmas.len()];
+    certificate.moves.iter().filter_map(cited).for_each(|lemma| citations[lemma] += 1);
+
+    let mut rank = certificate.lemmas.len() as u32;
+    let mut ready = vec![0];
+    while let Some(lemma) = ready.pop() {
+        certificate.lemmas[lemma].rank = rank;
+        rank -= 1;
+        for below in certificate.moves_of(lemma).into_iter().flatten().filter_map(cited) {
+            citations[below] -= 1;
+            if citations[below] == 0 {
+                ready.push(below);
+            }
+        }
+    }
+}
