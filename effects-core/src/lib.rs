@@ -106,9 +106,9 @@ pub mod prelude {
 pub mod __private {
     pub use crate::program::step::{Answer, Event, EventOf, Host, Site, spent};
 
-    pub use crate::macro_support::machine::{Guards, Iteration, Never, Question};
+    pub use crate::macro_support::machine::{ForLoop, MatchGuards, Never, Try};
     pub use crate::macro_support::machine::{
-        MacroMustNotRebindAcrossAwait, SameType, std_container,
+        MacroMustNotRebindAcrossAwait, TypeHint, std_container,
     };
     pub use crate::macro_support::machine::{Slot, keep, machine, unparsed, vacant, vacate};
 

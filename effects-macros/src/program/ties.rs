@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-/// A statement that gives `value` the type of the runtime's `SameType` in `same_type`.
+/// A statement that gives `value` the type of the runtime's `TypeHint` in `same_type`.
 ///
 /// It is unreachable, so it is not borrow-checked and does not move the value.
 pub(super) fn tie(

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::gate::{Absurd, Holds, Impossible};
+use super::deferred::{Decoy, Satisfied, Unimplemented};
 use crate::program::step::spent;
 
 /// What a state can hold.
@@ -17,26 +17,26 @@ use crate::program::step::spent;
     note = "derive `Clone, PartialEq, Eq, Hash`, bound a type parameter by `Clone + Eq + Hash`, or finish with the value before the `.await`",
     note = "use a `BTreeMap` for a `HashMap` and `to_bits()` for a float, and make a closure after the `.await`"
 )]
-pub trait Storable<Proof> {}
+pub trait Storable<Impl> {}
 
 #[diagnostic::do_not_recommend]
-impl<T: Clone + Eq + Hash> Storable<Holds> for T {}
+impl<T: Clone + Eq + Hash> Storable<Satisfied> for T {}
 
 #[diagnostic::do_not_recommend]
-impl<T: Impossible> Storable<Absurd> for T {}
+impl<T: Unimplemented> Storable<Decoy> for T {}
 
 /// Checks that a variable can go in a state.
 #[inline(always)]
-pub fn keep<T: Storable<Proof>, Proof>(value: T) -> T {
+pub fn keep<T: Storable<Impl>, Impl>(value: T) -> T {
     value
 }
 
 /// Gives one type to values that no state connects, such as a variable before and after it is dead.
 ///
 /// Values are tied to it in unreachable code, which is type-checked but not borrow-checked.
-pub struct SameType<T: ?Sized>(PhantomData<T>);
+pub struct TypeHint<T: ?Sized>(PhantomData<T>);
 
-impl<T: ?Sized> SameType<T> {
+impl<T: ?Sized> TypeHint<T> {
     /// The type of a value.
     #[inline(always)]
     pub fn of(_: &T) -> Self {
@@ -44,7 +44,7 @@ impl<T: ?Sized> SameType<T> {
     }
 }
 
-impl<T> SameType<T> {
+impl<T> TypeHint<T> {
     /// A type that is yet to be inferred.
     #[inline(always)]
     pub fn unknown() -> Self {
@@ -122,7 +122,7 @@ std_containers! {
 )]
 pub trait Number {}
 
-impl<T> SameType<T> {
+impl<T> TypeHint<T> {
     /// Checks that an operator on a value can be repeated.
     pub fn number(_: &T)
     where

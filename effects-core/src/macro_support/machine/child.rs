@@ -1,8 +1,8 @@
-//! An awaited program in a state.
+//! Takes an awaited program, and gives it over the awaiting program's signature, for a state.
 
 use std::marker::PhantomData;
 
-use super::gate::Gated;
+use super::deferred::Deferred;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host};
 use crate::signature::{Includes, Signature};
@@ -45,9 +45,9 @@ pub struct Lifted<S, P, Path> {
 }
 
 impl<A, S, P, Path> Child<A, Lifted<S, P, Path>> {
-    /// Readies it for a state. Were this a part of `lift`, its error would come before that one's.
+    /// Hides the type until `Path` is known. Within `lift`, this would put a vaguer error first.
     #[inline(always)]
-    pub fn gated(self) -> Child<A, Gated<Path, Lifted<S, P, Path>>> {
+    pub fn deferred(self) -> Child<A, Deferred<Path, Lifted<S, P, Path>>> {
         self
     }
 }

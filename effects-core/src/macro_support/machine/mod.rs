@@ -1,26 +1,26 @@
-//! What a `#[program]` runs on.
+//! Takes the enum of states and the step closure that `#[program]` writes, and gives a [`Program`].
 //!
-//! The macro turns a body into an enum of states and a closure that steps it. Nobody can name the
-//! types of the locals in those states, so the closure's own type inference supplies them.
+//! Nobody can name the types of the locals in the states, so the closure's own type inference
+//! supplies the types. The submodules hold what the closure calls.
 
 mod checks;
 mod child;
-mod cursor;
-mod gate;
-mod guards;
-mod question;
-mod turn;
-mod view;
+mod context;
+mod deferred;
+mod delayed_borrow;
+mod for_loop;
+mod match_guards;
+mod try_operator;
 
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-pub use checks::{MacroMustNotRebindAcrossAwait, SameType, keep, std_container, unparsed};
-pub use cursor::Iteration;
-use gate::LastGate;
-pub use guards::Guards;
-pub use question::Question;
-use turn::Turn;
+pub use checks::{MacroMustNotRebindAcrossAwait, TypeHint, keep, std_container, unparsed};
+use context::StepContext;
+use deferred::AfterFallback;
+pub use for_loop::ForLoop;
+pub use match_guards::MatchGuards;
+pub use try_operator::Try;
 
 use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, spent};
@@ -36,14 +36,14 @@ pub struct Machine<S, A, State, Body> {
 
 /// The program that `body` steps, from `state` on. The last argument is a bare `0`.
 #[inline(always)]
-pub fn machine<S, A, State, Body, Zero: LastGate>(
+pub fn machine<S, A, State, Body, Zero: AfterFallback>(
     state: State,
     body: Body,
     _: Zero,
 ) -> Zero::Same<Machine<S, A, State, Body>>
 where
     S: Signature,
-    Body: Fn(&mut State, usize, Turn<'_, S, A>) -> Event<S, A> + Copy,
+    Body: Fn(&mut State, usize, StepContext<'_, S, A>) -> Event<S, A> + Copy,
 {
     const { assert!(size_of::<Body>() == 0, "a macro uses an argument that `#[program]` cannot see") };
     Zero::pass(Machine { state, body, types: PhantomData })
@@ -53,15 +53,15 @@ impl<S, A, State, Body> Program for Machine<S, A, State, Body>
 where
     S: Signature,
     State: Slot + Clone + Eq + Hash,
-    Body: Fn(&mut State, usize, Turn<'_, S, A>) -> Event<S, A> + Copy,
+    Body: Fn(&mut State, usize, StepContext<'_, S, A>) -> Event<S, A> + Copy,
 {
     type Signature = S;
     type Output = A;
 
     #[inline(always)]
     fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
-        let Some(segment) = self.state.segment() else { spent() };
-        (self.body)(&mut self.state, segment, Turn::new(answer, host))
+        let Some(block) = self.state.block() else { spent() };
+        (self.body)(&mut self.state, block, StepContext::new(answer, host))
     }
 }
 
@@ -88,20 +88,20 @@ impl<S, A, State: Hash, Body> Hash for Machine<S, A, State, Body> {
     }
 }
 
-/// An enum with a variant for the variables of each of some segments of a body.
+/// An enum with a variant for the variables of each of some basic blocks of a body.
 pub trait Slot {
     /// What is left when the variables have been taken out.
     const VACANT: Self;
 
-    /// The segment that goes on from here, unless it is vacant.
-    fn segment(&self) -> Option<usize>;
+    /// The basic block that goes on from here, unless the slot is vacant.
+    fn block(&self) -> Option<usize>;
 }
 
 /// The state of a body that did not compile.
 impl Slot for () {
     const VACANT: Self = ();
 
-    fn segment(&self) -> Option<usize> {
+    fn block(&self) -> Option<usize> {
         None
     }
 }

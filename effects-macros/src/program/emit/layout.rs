@@ -101,7 +101,7 @@ impl Layout {
                     const VACANT: Self = Self::Vacant;
 
                     #[inline(always)]
-                    fn segment(&self) -> ::core::option::Option<::core::primitive::usize> {
+                    fn block(&self) -> ::core::option::Option<::core::primitive::usize> {
                         match self {
                             #(Self::#names(..) => ::core::option::Option::Some(#segments),)*
                             Self::Vacant => ::core::option::Option::None,
@@ -129,8 +129,8 @@ impl Layout {
                 const VACANT: Self = Self::Part0(P0::VACANT);
 
                 #[inline]
-                fn segment(&self) -> ::core::option::Option<::core::primitive::usize> {
-                    match self { #(Self::#variants(__part) => __part.segment()),* }
+                fn block(&self) -> ::core::option::Option<::core::primitive::usize> {
+                    match self { #(Self::#variants(__part) => __part.block()),* }
                 }
             }
 
@@ -141,7 +141,7 @@ impl Layout {
                     #(let mut #slots = &mut #spares;)*
                     match self { #(Self::#variants(__part) => #slots = __part),* }
                     let __event = __body(#(#slots),*);
-                    #(if #spares.segment().is_some() {
+                    #(if #spares.block().is_some() {
                         *self = Self::#variants(#spares);
                     } else)* {}
                     __event

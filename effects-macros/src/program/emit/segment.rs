@@ -68,7 +68,7 @@ impl<'a> Emitter<'a> {
         });
         let body = quote!({
             #preamble
-            #(let #types = #runtime::SameType::unknown();)*
+            #(let #types = #runtime::TypeHint::unknown();)*
             #(let #transits = &mut #runtime::vacant();)*
             let #lifter = #turn.lifter();
             loop {
@@ -222,7 +222,7 @@ impl<'a> Emitter<'a> {
             let name = &self.graph.variables[id].name;
             // The macro may have moved a dead one.
             let refill = (!live.contains(&id))
-                .then(|| quote!(#name = #runtime::SameType::unknown().value();));
+                .then(|| quote!(#name = #runtime::TypeHint::unknown().value();));
             let borrow = relocate(quote_spanned!(name.span()=> &#name), call.place);
             quote!(#refill #witness.borrow(#borrow);)
         });

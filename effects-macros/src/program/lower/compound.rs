@@ -42,7 +42,7 @@ impl Lowerer<'_> {
         let runtime = self.runtime.clone();
         let right_type = names::numbered("right", self.graph.flow.advance());
         let (label, value) = (names::label(names::local("trial")), names::local("value"));
-        self.graph.preamble.extend(quote!(let #right_type = #runtime::SameType::unknown();));
+        self.graph.preamble.extend(quote!(let #right_type = #runtime::TypeHint::unknown();));
         self.emit(quote! {
             #[allow(unreachable_code, clippy::all, clippy::pedantic)]
             #label: { #place #operator { break #label; #right_type.value() }; };
@@ -60,10 +60,10 @@ impl Lowerer<'_> {
     /// Has rustc check that the operators in `expr`, which [is inert](is_inert), are all std's.
     fn require_repeatable(&mut self, expr: &Expr) {
         let (check, checked) = match expr {
-            Expr::Binary(binary) => (quote!(SameType::number), vec![&binary.left, &binary.right]),
+            Expr::Binary(binary) => (quote!(TypeHint::number), vec![&binary.left, &binary.right]),
             Expr::Index(element) => (quote!(std_container), vec![&element.expr]),
             Expr::Unary(unary) if !matches!(unary.op, UnOp::Deref(_)) => {
-                (quote!(SameType::number), vec![&unary.expr])
+                (quote!(TypeHint::number), vec![&unary.expr])
             }
             _ => Default::default(),
         };

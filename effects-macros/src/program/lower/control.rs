@@ -156,7 +156,7 @@ impl Lowerer<'_> {
     fn prepare_to_rerun(&mut self, scrutinee: &mut Expr) -> (Ident, SegmentId) {
         self.hold_repeatable(scrutinee);
         let runtime = &self.runtime;
-        let fresh = quote!(<#runtime::Guards as ::core::default::Default>::default());
+        let fresh = quote!(<#runtime::MatchGuards as ::core::default::Default>::default());
         (
             self.bind_tokens(&fresh, Span::call_site(), true),
             self.cut(Entry::Meeting, scrutinee.span()),
@@ -210,8 +210,8 @@ impl Lowerer<'_> {
         self.visit_expr_mut(&mut items);
         let runtime = relocate(&self.runtime, place);
         let stored = quote_spanned! {names::generated(place)=>
-            match #runtime::Iteration::begin(#items) {
-                __effects_items => #runtime::Iteration::of(&__effects_items).store(__effects_items),
+            match #runtime::ForLoop::begin(#items) {
+                __effects_items => #runtime::ForLoop::of(&__effects_items).store(__effects_items),
             }
         };
         let iterator = self.bind_tokens(&stored, place, true);

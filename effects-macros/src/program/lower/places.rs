@@ -100,7 +100,7 @@ impl Lowerer<'_> {
         let (runtime, place) = (self.runtime.clone(), call.method.span());
         let ExprMethodCall { receiver, method, .. } = &*call;
         let mut early: Expr = parse_quote_spanned! {names::generated(place)=>
-            #runtime::SameType::of(&#receiver).#method(|| #call)
+            #runtime::TypeHint::of(&#receiver).#method(|| #call)
         };
         self.visit_expr_mut(&mut early);
         let held = self.bind_tokens(&early, place, false);

@@ -154,9 +154,9 @@ impl Lowerer<'_> {
         let (runtime, output) = (relocate(&self.runtime, span), &self.output);
         // With the user's own span, a `#[track_caller]` conversion sees the `?`.
         let residual = Ident::new("__effects_residual", question.question_token.span);
-        let rethrow = quote_spanned!(residual.span()=> #residual.rethrow());
+        let rethrow = quote_spanned!(residual.span()=> #residual.into_output());
         Expr::Verbatim(quote_spanned! {span=>
-            (match #runtime::Question::branch(#operand) {
+            (match #runtime::Try::branch(#operand) {
                 ::core::result::Result::Ok(__effects_value) => __effects_value,
                 ::core::result::Result::Err(#residual) => {
                     let __effects_value: #output = #rethrow;

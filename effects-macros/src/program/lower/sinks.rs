@@ -194,7 +194,7 @@ impl Lowerer<'_> {
         lifter.set_span(names::generated(keyword));
         // rustc reports errors in the user's own tokens first, and this one explains the others.
         let lift = Ident::new("lift", keyword);
-        self.emit(quote!(let #value = #lifter.#lift(#program, ()).gated();));
+        self.emit(quote!(let #value = #lifter.#lift(#program, ()).deferred();));
         self.cut(Entry::Await { keyword, is_last: is_last && self.is_boxed }, keyword);
         moved(&self.receive(start), start, keyword)
     }
@@ -228,7 +228,7 @@ impl Lowerer<'_> {
         };
         if let Some(same_type) = same_type {
             let runtime = self.runtime.clone();
-            self.graph.preamble.extend(quote!(let #same_type = #runtime::SameType::unknown();));
+            self.graph.preamble.extend(quote!(let #same_type = #runtime::TypeHint::unknown();));
             self.emit(tie(&runtime, same_type, &name));
         }
         moved(&name, place, place)

@@ -1,36 +1,36 @@
-//! Calls such as `text.as_str()`, in an operand that comes before an await.
+//! Takes a call such as `text.as_str()` that comes before an await, and gives its result after.
 //!
-//! On std's own types these only borrow, so they are put off until after the await, as `&text` is.
-//! A method of the same name on another type might do anything, and is called in its turn.
+//! On std's own types these methods only borrow, so the call is delayed, as `&text` is. A method of
+//! the same name on another type might do anything, and is called before the await.
 
 use std::ops::Deref;
 
-use super::checks::SameType;
+use super::checks::TypeHint;
 
-/// Method lookup on the receiver's `SameType` tries its own methods, and then those of `InTurn`.
-impl<T: ?Sized> Deref for SameType<T> {
-    type Target = InTurn;
+/// Method lookup on the receiver's `TypeHint` tries its own methods, and then those of `Eager`.
+impl<T: ?Sized> Deref for TypeHint<T> {
+    type Target = Eager;
 
     #[inline(always)]
-    fn deref(&self) -> &InTurn {
-        &InTurn
+    fn deref(&self) -> &Eager {
+        &Eager
     }
 }
 
 /// The choice for a method that is not known to be std's.
-pub struct InTurn;
+pub struct Eager;
 
-macro_rules! views {
+macro_rules! borrowing_methods {
     ($($method:ident of $([$($generics:tt)*] $owner:ty),+;)+) => {$(
-        $(impl<$($generics)*> SameType<$owner> {
+        $(impl<$($generics)*> TypeHint<$owner> {
             /// Leaves the call for later.
             #[inline(always)]
-            pub fn $method<V>(&self, _: impl FnOnce() -> V) -> PutOff {
-                PutOff
+            pub fn $method<V>(&self, _: impl FnOnce() -> V) -> Delayed {
+                Delayed
             }
         })+
 
-        impl InTurn {
+        impl Eager {
             /// Makes the call now.
             #[inline(always)]
             pub fn $method<V>(&self, call: impl FnOnce() -> V) -> Called<V> {
@@ -41,7 +41,7 @@ macro_rules! views {
 }
 
 // The macro has the same list of methods.
-views! {
+borrowing_methods! {
     as_bytes of [] String;
     as_deref of [T] Option<T>;
     as_slice of [T] Vec<T>, [T, const N: usize] [T; N];
@@ -51,9 +51,9 @@ views! {
 
 /// A call that has yet to be made.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct PutOff;
+pub struct Delayed;
 
-impl PutOff {
+impl Delayed {
     /// Makes the call.
     #[inline(always)]
     pub fn result<V>(self, call: impl FnOnce() -> V) -> V {
@@ -66,7 +66,7 @@ impl PutOff {
 pub struct Called<V>(V);
 
 impl<V> Called<V> {
-    /// What it returned.
+    /// What the call returned.
     #[inline(always)]
     pub fn result<Again>(self, _: impl FnOnce() -> Again) -> V {
         self.0

@@ -9,20 +9,20 @@ use std::marker::PhantomData;
 use std::ops::{Deref, Range, RangeFrom, RangeInclusive};
 use std::{array, iter, option, slice, str, vec};
 
-use super::gate::{Absurd, Gated, Holds, Impossible};
+use super::deferred::{Decoy, Deferred, Satisfied, Unimplemented};
 
-/// `IntoIterator`, behind a [gate](super::gate): `I` stays unknown if there is no iterator.
+/// `IntoIterator`, [deferred](super::deferred): `I` stays unknown if there is no iterator.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an iterator",
     label = "a `for` loop needs an iterator, or a value that is `IntoIterator`",
     note = "after an operation or a program, write `.await`; to count, write `0..n`"
 )]
-pub trait Iterable<I, Proof> {
+pub trait Iterable<I, Impl> {
     fn iterate(self) -> I;
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: IntoIterator<IntoIter = I>, I> Iterable<I, Holds> for T {
+impl<T: IntoIterator<IntoIter = I>, I> Iterable<I, Satisfied> for T {
     #[inline(always)]
     fn iterate(self) -> I {
         self.into_iter()
@@ -30,19 +30,19 @@ impl<T: IntoIterator<IntoIter = I>, I> Iterable<I, Holds> for T {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: Impossible> Iterable<T, Absurd> for T {
+impl<T: Unimplemented> Iterable<T, Decoy> for T {
     fn iterate(self) -> T {
         self
     }
 }
 
 /// Picks how to store an `I`: method lookup tries its own `store`, and then that of `ByItems`.
-pub struct Iteration<I>(PhantomData<I>);
+pub struct ForLoop<I>(PhantomData<I>);
 
-impl<I> Iteration<I> {
+impl<I> ForLoop<I> {
     /// The iterator over `items`.
     #[inline(always)]
-    pub fn begin<T: Iterable<I, Proof>, Proof>(items: T) -> I {
+    pub fn begin<T: Iterable<I, Impl>, Impl>(items: T) -> I {
         items.iterate()
     }
 
@@ -53,7 +53,7 @@ impl<I> Iteration<I> {
     }
 }
 
-impl<I: Clone + Eq + Hash> Iteration<I> {
+impl<I: Clone + Eq + Hash> ForLoop<I> {
     /// An iterator that is a state already is stored as it is.
     #[inline(always)]
     pub fn store(&self, iterator: I) -> I {
@@ -61,7 +61,7 @@ impl<I: Clone + Eq + Hash> Iteration<I> {
     }
 }
 
-impl<I> Deref for Iteration<I> {
+impl<I> Deref for ForLoop<I> {
     type Target = ByItems;
 
     #[inline(always)]
@@ -76,10 +76,10 @@ pub struct ByItems;
 impl ByItems {
     /// Wraps the iterator in a state.
     #[inline(always)]
-    pub fn store<I: StorableIterator<Proof>, Proof>(
+    pub fn store<I: StorableIterator<Impl>, Impl>(
         &self,
         iterator: I,
-    ) -> Gated<Proof, Remaining<I::Listed>> {
+    ) -> Deferred<Impl, Remaining<I::Listed>> {
         Remaining(iterator.listed())
     }
 }
@@ -89,14 +89,14 @@ impl ByItems {
     label = "`{Self}` cannot be cloned, compared and hashed",
     note = "loop over a range, an array or a `Vec` of items that are `Clone + Eq + Hash`; `.collect::<Vec<_>>()` makes one"
 )]
-pub trait StorableIterator<Proof> {
+pub trait StorableIterator<Impl> {
     type Listed;
 
     fn listed(self) -> Self::Listed;
 }
 
 #[diagnostic::do_not_recommend]
-impl<I: Listable + Clone + Iterator<Item: Eq + Hash>> StorableIterator<Holds> for I {
+impl<I: Listable + Clone + Iterator<Item: Eq + Hash>> StorableIterator<Satisfied> for I {
     type Listed = I;
 
     #[inline(always)]

@@ -1,19 +1,19 @@
-//! Match guards that await.
+//! Takes the outcome of a match guard that awaits, and gives it back when the `match` runs again.
 //!
 //! A `match` cannot be left and then entered in the middle. So once such a guard has its outcome,
-//! the `match` runs again from the top, and no guard that has had its turn is evaluated again.
+//! the `match` runs again from the top, and no guard is evaluated twice.
 
 /// The outcomes of the guards that one `match` has tried: all failed, but perhaps the last.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Guards {
+pub struct MatchGuards {
     tried: u32,
     last_held: bool,
-    /// How many the current run of the `match` has come to.
+    /// How many guards the current run of the `match` has come to.
     reached: u32,
 }
 
-impl Guards {
-    /// Comes to the next guard, and says whether it has yet to be evaluated.
+impl MatchGuards {
+    /// Comes to the next guard, and says whether that guard has yet to be evaluated.
     #[inline]
     pub fn is_next_new(&mut self) -> bool {
         self.reached += 1;

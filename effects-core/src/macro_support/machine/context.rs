@@ -1,4 +1,4 @@
-//! One step of a `#[program]`.
+//! Takes the answer and the host of one step, and gives them to the programs that the body awaits.
 
 use std::any::TypeId;
 use std::marker::PhantomData;
@@ -14,7 +14,7 @@ use crate::signature::Signature;
 const ROUNDS_PER_STEP: u8 = 32;
 
 /// What a body over `S` that returns an `A` is given for one step.
-pub struct Turn<'a, S: Signature, A> {
+pub struct StepContext<'a, S: Signature, A> {
     /// Goes to the first program that the step resumes, which is the one that asked.
     answer: Option<S::Answer>,
     host: Host<'a>,
@@ -22,13 +22,13 @@ pub struct Turn<'a, S: Signature, A> {
     output: PhantomData<fn() -> A>,
 }
 
-impl<'a, S: Signature, A> Turn<'a, S, A> {
+impl<'a, S: Signature, A> StepContext<'a, S, A> {
     #[inline(always)]
     pub(super) fn new(answer: Option<S::Answer>, host: Host<'a>) -> Self {
         Self { answer, host, rounds_left: ROUNDS_PER_STEP, output: PhantomData }
     }
 
-    /// Stands for `S` where the turn cannot be borrowed.
+    /// Stands for `S` where the context cannot be borrowed.
     #[inline(always)]
     pub fn lifter(&self) -> Lifter<S> {
         Lifter(PhantomData)

@@ -1,18 +1,18 @@
-//! The `?` operator, whose own traits are unstable.
+//! Takes the operand of `?`, and gives its value or the body's result. std's traits are unstable.
 
 use std::convert::Infallible;
 use std::ops::ControlFlow;
 
 /// What `?` can be applied to, to give a `V` or leave with an `R`.
 ///
-/// As associated types, these would make a second error of each wrong operand.
+/// As associated types, `V` and `R` would make a second error of each wrong operand.
 #[diagnostic::on_unimplemented(
     message = "in a `#[program]`, `?` needs a `Result`, an `Option` or a `ControlFlow`",
     label = "this is a `{Self}`",
     note = "after an operation or a program, write `.await?`"
 )]
-pub trait Question<V, R> {
-    /// Tells the two apart.
+pub trait Try<V, R> {
+    /// Gives the value, or else the residual.
     fn branch(self) -> Result<V, Residual<R>>;
 }
 
@@ -22,24 +22,24 @@ pub trait Question<V, R> {
     label = "this leaves with `{R}`",
     note = "`?` on an `Option` needs the program to return an `Option`, and on a `Result`, a `Result` whose error is `From` this one"
 )]
-pub trait Rethrow<R> {
-    fn rethrow(residual: R) -> Self;
+pub trait FromResidual<R> {
+    fn from_residual(residual: R) -> Self;
 }
 
 /// What a `?` leaves with.
 pub struct Residual<R>(R);
 
 impl<R> Residual<R> {
-    /// Makes the body's result of it.
+    /// Makes the body's result of the residual.
     #[inline(always)]
     #[track_caller]
-    pub fn rethrow<A: Rethrow<R>>(self) -> A {
-        A::rethrow(self.0)
+    pub fn into_output<A: FromResidual<R>>(self) -> A {
+        A::from_residual(self.0)
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, E> Question<T, Result<Infallible, E>> for Result<T, E> {
+impl<T, E> Try<T, Result<Infallible, E>> for Result<T, E> {
     #[inline(always)]
     fn branch(self) -> Result<T, Residual<Result<Infallible, E>>> {
         self.map_err(|error| Residual(Err(error)))
@@ -47,16 +47,16 @@ impl<T, E> Question<T, Result<Infallible, E>> for Result<T, E> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, E, F: From<E>> Rethrow<Result<Infallible, E>> for Result<T, F> {
+impl<T, E, F: From<E>> FromResidual<Result<Infallible, E>> for Result<T, F> {
     #[inline(always)]
     #[track_caller]
-    fn rethrow(Err(error): Result<Infallible, E>) -> Self {
+    fn from_residual(Err(error): Result<Infallible, E>) -> Self {
         Err(F::from(error))
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<T> Question<T, Option<Infallible>> for Option<T> {
+impl<T> Try<T, Option<Infallible>> for Option<T> {
     #[inline(always)]
     fn branch(self) -> Result<T, Residual<Option<Infallible>>> {
         self.ok_or(Residual(None))
@@ -64,15 +64,15 @@ impl<T> Question<T, Option<Infallible>> for Option<T> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T> Rethrow<Option<Infallible>> for Option<T> {
+impl<T> FromResidual<Option<Infallible>> for Option<T> {
     #[inline(always)]
-    fn rethrow(None: Option<Infallible>) -> Self {
+    fn from_residual(None: Option<Infallible>) -> Self {
         None
     }
 }
 
 #[diagnostic::do_not_recommend]
-impl<B, C> Question<C, ControlFlow<B, Infallible>> for ControlFlow<B, C> {
+impl<B, C> Try<C, ControlFlow<B, Infallible>> for ControlFlow<B, C> {
     #[inline(always)]
     fn branch(self) -> Result<C, Residual<ControlFlow<B, Infallible>>> {
         match self {
@@ -83,9 +83,9 @@ impl<B, C> Question<C, ControlFlow<B, Infallible>> for ControlFlow<B, C> {
 }
 
 #[diagnostic::do_not_recommend]
-impl<B, C> Rethrow<ControlFlow<B, Infallible>> for ControlFlow<B, C> {
+impl<B, C> FromResidual<ControlFlow<B, Infallible>> for ControlFlow<B, C> {
     #[inline(always)]
-    fn rethrow(ControlFlow::Break(value): ControlFlow<B, Infallible>) -> Self {
+    fn from_residual(ControlFlow::Break(value): ControlFlow<B, Infallible>) -> Self {
         Self::Break(value)
     }
 }
