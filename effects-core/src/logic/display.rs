@@ -1,26 +1,12 @@
-//! Prints a formula as the Rust that would build it, with negation pushed to the leaves.
+//! A formula in, the Rust that would build it out, with negation pushed to the leaves.
 
 use std::fmt;
 
-use super::formula::{Formula, Shape, test};
+use super::formula::{Formula, Shape, Style, test};
 use crate::test::Junction;
 
-/// How to print a part of a formula.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Style {
-    pub(super) is_negated: bool,
-    /// How many lazy junctions it stands in.
-    lazy_depth: u8,
-}
-
-impl Style {
-    pub(super) fn negated_if(self, negate: bool) -> Self {
-        Self { is_negated: self.is_negated != negate, ..self }
-    }
-}
-
 const TERMS_SHOWN: u64 = 3;
-/// Lazy junctions can nest without end, so one that stands in this many others shows no terms.
+/// Lazy junctions can nest without end, so a junction inside this many others shows no terms.
 const LAZY_DEPTH_SHOWN: u8 = 2;
 
 enum Piece<T: 'static> {
@@ -50,7 +36,7 @@ impl<T> Formula<T> {
         within: Option<Junction>,
         f: &mut fmt::Formatter<'_>,
     ) -> Result<Vec<Piece<T>>, fmt::Error> {
-        let style = style.negated_if(self.is_negated);
+        let style = Style { is_negated: style.is_negated != self.is_negated, ..style };
         let is_all = |junction| (junction == Junction::All) != style.is_negated;
         let mut rest = Vec::new();
         match &self.node.shape {

@@ -1,4 +1,4 @@
-//! Formulae, and the connectives that apply at every type.
+//! The syntax of formulae: constants, junctions and formers in, a [`Formula`] out.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -6,10 +6,9 @@ use std::ops::{BitAnd, BitOr, Not};
 use std::rc::Rc;
 use std::{fmt, mem, vec};
 
-use super::display::Style;
-use super::effort::Effort;
-use super::satisfy::Explanation;
+use super::deepening::Deepening;
 use crate::program::Tree;
+use crate::report::verdict::Verdict;
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Lazy, Test, atom};
 
@@ -38,7 +37,7 @@ pub struct Formula<T: 'static> {
 
 pub(super) struct Node<T: 'static> {
     pub(super) shape: Shape<T>,
-    /// Whether it is finite and runs no program, so that it needs no share of the budget.
+    /// Whether the formula is finite and runs no program, so that any quota decides it.
     is_immediate: bool,
 }
 
@@ -46,7 +45,7 @@ pub(super) enum Shape<T: 'static> {
     Const(bool),
     Finite(Junction, Vec<Formula<T>>),
     Lazy(Lazy<Formula<T>>),
-    /// Means what its body does: a thunk and the computation that it holds are one `Tree`.
+    /// Equivalent to its body: a thunk and the computation that it holds are one `Tree`.
     Thunk(Formula<T>),
     Former(Box<dyn Former<T>>),
 }
@@ -54,24 +53,38 @@ pub(super) enum Shape<T: 'static> {
 /// A formula that looks into a term of one type. Its own parts describe smaller types, so
 /// recursion through formers goes no deeper than `T` does.
 pub(super) trait Former<T> {
-    /// Whether `term` satisfies it, if that can be told with about `share` ticks of work.
-    fn evaluate(&self, term: &T, share: u64, effort: &Effort<'_, '_>) -> Option<bool>;
+    /// Whether `term` satisfies the former, if that can be told with about `quota` ticks of work.
+    fn evaluate(&self, term: &T, quota: u64, deepening: &Deepening<'_, '_>) -> Option<bool>;
 
-    /// Finds the run that shows why `term` does or does not satisfy it, or its negation.
+    /// Finds the run that shows why `term` does or does not satisfy the former, or its negation.
     fn explain(
         &self,
         term: &T,
         is_negated: bool,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<Explanation>;
 
-    /// Whether evaluating it is one search, with no other inside.
+    /// Whether the former is evaluated by one search, with no other search inside.
     fn is_one_search(&self) -> bool {
         false
     }
 
     fn show(&self, style: Style, f: &mut fmt::Formatter<'_>) -> fmt::Result;
+}
+
+/// The lifting that decided a formula, and a verdict with evidence on that lifting alone.
+pub(super) struct Explanation {
+    pub(super) part: String,
+    pub(super) verdict: Verdict,
+}
+
+/// How to print a part of a formula.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Style {
+    pub(super) is_negated: bool,
+    /// How many lazy junctions enclose the part.
+    pub(super) lazy_depth: u8,
 }
 
 /// Holds of every term.
@@ -104,7 +117,7 @@ pub fn thunk<E: Signature, A>(phi: Formula<Tree<E, A>>) -> Formula<Tree<E, A>> {
 /// assert!(check_value(50).max_states(1000).satisfies(&is_square).is_unknown());
 /// ```
 pub fn test<T>(formulae: impl Into<Test<Formula<T>>>) -> Formula<T> {
-    /// A finite junction, the terms that are left of it, and the formulae made of the others.
+    /// A finite junction, its unread terms, and the formulae made of the terms already read.
     type Open<T> = (Junction, vec::IntoIter<Test<Formula<T>>>, Vec<Formula<T>>);
 
     let mut open: Vec<Open<T>> = Vec::new();
@@ -150,7 +163,7 @@ impl<T> Formula<T> {
         Self { node: Rc::clone(&self.node), is_negated: self.is_negated != negate }
     }
 
-    /// What a junction in `node` is in this formula.
+    /// The meaning of a junction in `node`: its dual if this formula is negated.
     pub(super) fn orient(&self, junction: Junction) -> Junction {
         if self.is_negated { junction.dual() } else { junction }
     }
@@ -202,7 +215,7 @@ impl<T> From<Formula<T>> for Test<Formula<T>> {
 }
 
 thread_local! {
-    /// While a formula is being dropped, the parts of it that have yet to be.
+    /// While a formula is being dropped, its parts that are still to be dropped.
     static TO_DROP: RefCell<Option<Vec<Box<dyn Any>>>> = const { RefCell::new(None) };
 }
 

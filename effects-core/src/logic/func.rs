@@ -1,4 +1,4 @@
-//! Functions as values.
+//! Functions as values: a closure in, a [`Func`] that can be cloned, hashed and compared out.
 
 use std::any::{Any, TypeId};
 use std::fmt;
@@ -67,7 +67,7 @@ trait Callable<E: Signature, A, B>: Send + Sync {
     fn call(&self, argument: A) -> Tree<E, B>;
     fn as_any(&self) -> &dyn Any;
     fn equals(&self, other: &dyn Any) -> bool;
-    fn feed(&self, hasher: &mut dyn Hasher);
+    fn hash_into(&self, hasher: &mut dyn Hasher);
 }
 
 struct Capturing<C, F> {
@@ -94,7 +94,7 @@ where
         other.is_some_and(|other| self.body == other.body && self.captured == other.captured)
     }
 
-    fn feed(&self, mut hasher: &mut dyn Hasher) {
+    fn hash_into(&self, mut hasher: &mut dyn Hasher) {
         (TypeId::of::<Self>(), &self.body, &self.captured).hash(&mut hasher);
     }
 }
@@ -115,7 +115,7 @@ impl<E: Signature, A, B> Eq for Code<E, A, B> {}
 
 impl<E: Signature, A, B> Hash for Code<E, A, B> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.0.feed(hasher);
+        self.0.hash_into(hasher);
     }
 }
 

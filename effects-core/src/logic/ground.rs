@@ -1,4 +1,4 @@
-//! The types on which `==` is all that can be observed.
+//! Marker traits for the types on which `==` is all that can be observed.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Debug;
@@ -7,7 +7,7 @@ use std::panic::RefUnwindSafe;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Func;
+use super::func::Func;
 use crate::catalog::List;
 use crate::program::Tree;
 use crate::signature::Signature;
@@ -41,7 +41,7 @@ use crate::signature::Signature;
 )]
 pub trait Ground: Clone + Debug + Eq + Hash + RefUnwindSafe + 'static {}
 
-/// Nothing implements it. It words the refusal of a type that holds a program.
+/// A trait with no implementations, whose message refuses a type that holds a program.
 #[diagnostic::on_unimplemented(
     message = "a `Tree` or a `Func` is not plain data",
     label = "this holds a `{Self}`",

@@ -1,27 +1,27 @@
-//! Three-valued evaluation of a formula's conjunctions and disjunctions, at any depth.
+//! A formula, a term and a quota in; true, false or unknown out, for junctions of any depth.
 //!
-//! What is finite is visited first, from left to right. Then the lazy junctions take turns to give
-//! one term each, until the share has been dealt out.
+//! The finite junctions are visited first, from left to right. Then the lazy junctions give one
+//! term each, round robin, until the quota is used up.
 
 use std::collections::{HashMap, VecDeque};
 use std::rc::Rc;
 
 use foldhash::fast::FixedState;
 
-use super::effort::{Effort, Shares};
+use super::deepening::{Deepening, Quotas};
 use super::formula::{Formula, Node, Shape, test};
 use crate::limits::{Lease, Limit};
 use crate::test::{Junction, Lazy};
 
 /// A junction that has been reached.
 struct Gate<T: 'static> {
-    /// Held so that its address, by which it is found again, is not reused.
+    /// Keeps the node alive, since its address is a key of `Evaluation::shared`.
     formula: Formula<T>,
     junction: Junction,
-    /// How many of its terms are not known to be neutral, or `None` for countably many.
+    /// How many terms are not known to be neutral, or `None` for countably many.
     open_terms: Option<u64>,
     value: Option<bool>,
-    /// The gates of which it is a term, once for each time that it is.
+    /// The gates that have this gate as a term, once for each occurrence.
     users: Vec<usize>,
 }
 
@@ -30,13 +30,13 @@ const ROOT: usize = 0;
 
 pub(super) struct Evaluation<'e, 'b, 'a, T: 'static> {
     term: &'e T,
-    effort: &'e Effort<'b, 'a>,
-    shares: Shares<'b, 'a>,
+    deepening: &'e Deepening<'b, 'a>,
+    quotas: Quotas<'b, 'a>,
     gates: Vec<Gate<T>>,
     /// The gate of each part that may be reached twice.
     shared: HashMap<(*const Node<T>, bool), usize, FixedState>,
     /// Terms to visit, the next one last, each with the gate that waits for it.
-    agenda: Vec<(Formula<T>, usize)>,
+    worklist: Vec<(Formula<T>, usize)>,
     /// Lazy junctions, each with its gate and the index of its next term.
     lazy: VecDeque<(Lazy<Formula<T>>, usize, u64)>,
     /// The former that was asked last, unless a constant has been met since.
@@ -44,12 +44,17 @@ pub(super) struct Evaluation<'e, 'b, 'a, T: 'static> {
 }
 
 impl<T> Formula<T> {
-    /// Whether `term` satisfies the formula, if that can be told with about `share` ticks of work.
-    pub(super) fn evaluate(&self, term: &T, share: u64, effort: &Effort<'_, '_>) -> Option<bool> {
+    /// Whether `term` satisfies the formula, if that can be told with about `quota` ticks of work.
+    pub(super) fn evaluate(
+        &self,
+        term: &T,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
+    ) -> Option<bool> {
         let holds = match &self.node.shape {
             Shape::Const(value) => *value,
-            Shape::Former(former) => former.evaluate(term, share, effort)?,
-            _ => return Evaluation::new(self, term, share, effort).run(),
+            Shape::Former(former) => former.evaluate(term, quota, deepening)?,
+            _ => return Evaluation::new(self, term, quota, deepening).run(),
         };
         Some(holds != self.is_negated)
     }
@@ -59,8 +64,8 @@ impl<'e, 'b, 'a, T> Evaluation<'e, 'b, 'a, T> {
     pub(super) fn new(
         formula: &Formula<T>,
         term: &'e T,
-        share: u64,
-        effort: &'e Effort<'b, 'a>,
+        quota: u64,
+        deepening: &'e Deepening<'b, 'a>,
     ) -> Self {
         let root = Gate {
             formula: formula.clone(),
@@ -71,29 +76,29 @@ impl<'e, 'b, 'a, T> Evaluation<'e, 'b, 'a, T> {
         };
         Self {
             term,
-            effort,
-            shares: Shares::new(share, effort),
+            deepening,
+            quotas: Quotas::new(quota, deepening),
             gates: vec![root],
             shared: HashMap::default(),
-            agenda: vec![(formula.clone(), ROOT)],
+            worklist: vec![(formula.clone(), ROOT)],
             lazy: VecDeque::new(),
             latest: None,
         }
     }
 
     pub(super) fn run(&mut self) -> Option<bool> {
-        let budget = self.effort.budget;
+        let budget = self.deepening.budget;
         let mut lease = Lease::new(budget);
         while self.gates[ROOT].value.is_none() && budget.tick() {
-            if let Some((formula, gate)) = self.agenda.pop() {
+            if let Some((formula, gate)) = self.worklist.pop() {
                 self.visit(formula, gate);
             } else if self.lazy.is_empty() {
                 break;
-            } else if self.shares.next() == 0 {
-                self.effort.cut();
+            } else if self.quotas.next() == 0 {
+                self.deepening.note_ran_out();
                 break;
             } else {
-                self.take_turn();
+                self.read_lazy_term();
             }
             lease.set(self.gates.len() * (size_of::<Gate<T>>() + size_of::<Node<T>>()));
         }
@@ -107,26 +112,26 @@ impl<'e, 'b, 'a, T> Evaluation<'e, 'b, 'a, T> {
         match &formula.node.shape {
             Shape::Const(value) => {
                 self.latest = None;
-                self.report(*value != formula.is_negated, vec![user]);
+                self.propagate(*value != formula.is_negated, vec![user]);
             }
             Shape::Former(_) => {
                 self.latest = Some(formula.clone());
-                let ask = |share| formula.evaluate(self.term, share, self.effort);
-                if let Some(value) = self.shares.deal(ask) {
-                    self.report(value, vec![user]);
+                let ask = |quota| formula.evaluate(self.term, quota, self.deepening);
+                if let Some(value) = self.quotas.allot(ask) {
+                    self.propagate(value, vec![user]);
                 }
             }
-            Shape::Thunk(body) => self.agenda.push((body.negated_if(formula.is_negated), user)),
+            Shape::Thunk(body) => self.worklist.push((body.negated_if(formula.is_negated), user)),
             Shape::Finite(junction, parts) => {
                 if let Some(gate) = self.open(&formula, *junction, Some(parts.len() as u64), user) {
                     let parts = parts.iter().rev().map(|part| part.negated_if(formula.is_negated));
-                    self.agenda.extend(parts.map(|part| (part, gate)));
+                    self.worklist.extend(parts.map(|part| (part, gate)));
                 }
             }
             Shape::Lazy(lazy) => {
                 // Counted as a state, so that `max_states` ends junctions that nest for ever.
                 if let Some(gate) = self.open(&formula, lazy.junction, lazy.count, user)
-                    && self.effort.budget.admit_state()
+                    && self.deepening.budget.admit_state()
                 {
                     self.lazy.push_back((lazy.clone(), gate, 0));
                 }
@@ -134,7 +139,7 @@ impl<'e, 'b, 'a, T> Evaluation<'e, 'b, 'a, T> {
         }
     }
 
-    /// Makes a junction a term of `user`. Returns its gate if that is new.
+    /// Makes a junction a term of `user`. Returns the junction's gate, if the gate is new.
     fn open(
         &mut self,
         formula: &Formula<T>,
@@ -150,31 +155,31 @@ impl<'e, 'b, 'a, T> Evaluation<'e, 'b, 'a, T> {
             self.gates.push(Gate { formula, junction, open_terms, value: None, users: Vec::new() });
         }
         match self.gates[gate].value {
-            Some(value) => self.report(value, vec![user]),
+            Some(value) => self.propagate(value, vec![user]),
             None => self.gates[gate].users.push(user),
         }
         (gate == new).then_some(new)
     }
 
-    /// Puts the next term of the lazy junction that has waited longest on the agenda.
-    fn take_turn(&mut self) {
-        let budget = self.effort.budget;
+    /// Puts the next term of the lazy junction that has waited longest on the worklist.
+    fn read_lazy_term(&mut self) {
+        let budget = self.deepening.budget;
         let Some((lazy, gate, index)) = self.lazy.pop_front() else { return };
         if self.gates[gate].value.is_some() {
             return;
         }
-        if index >= self.effort.max_terms || lazy.count.is_none() && !budget.admit_state() {
+        if index >= self.deepening.max_terms || lazy.count.is_none() && !budget.admit_state() {
             return budget.skip(Limit::States);
         }
-        let term = self.shares.deal(|_| test(lazy.term(index)));
-        self.agenda.push((term.negated_if(self.gates[gate].formula.is_negated), gate));
+        let term = self.quotas.allot(|_| test(lazy.term(index)));
+        self.worklist.push((term.negated_if(self.gates[gate].formula.is_negated), gate));
         if lazy.count != Some(index + 1) {
             self.lazy.push_back((lazy, gate, index + 1));
         }
     }
 
-    /// Tells `gates` that one of their terms has `value`. A gate that this decides has it too.
-    fn report(&mut self, value: bool, mut gates: Vec<usize>) {
+    /// Records that one term of each of `gates` has `value`, and passes on what that decides.
+    fn propagate(&mut self, value: bool, mut gates: Vec<usize>) {
         while let Some(gate) = gates.pop() {
             let gate = &mut self.gates[gate];
             if gate.value.is_some() {

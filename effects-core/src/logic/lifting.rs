@@ -1,4 +1,4 @@
-//! Formulae about programs: the two liftings, and their decompositions.
+//! The formers for programs: a token and a formula about results in, a lifting out.
 
 use std::cell::Cell;
 use std::collections::HashMap;
@@ -8,10 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use foldhash::fast::FixedState;
 
-use super::display::Style;
-use super::effort::{Attempt, Effort, Shares};
-use super::formula::{Former, Formula, test, thunk};
-use super::satisfy::Explanation;
+use super::deepening::{Attempt, Deepening, Quotas};
+use super::formula::{Explanation, Former, Formula, Style, test, thunk};
 use crate::check::lifting::{Keep, Question};
 use crate::observation::{Decompose, Observation};
 use crate::program::Tree;
@@ -111,7 +109,7 @@ where
 type Double<O, A> = Tree<<O as Observation>::Signature, Tree<<O as Observation>::Signature, A>>;
 
 struct Alpha<O, A: 'static> {
-    /// Unlike an address, it is not reused when a lazy junction's term is dropped.
+    /// Unlike an address, an id is not reused when a lazy junction's term is dropped.
     id: u64,
     token: O,
     body: Formula<A>,
@@ -127,37 +125,38 @@ impl<O: Observation + 'static, A: Debug> Alpha<O, A> {
     fn search(
         &self,
         tree: &Tree<O::Signature, A>,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<bool> {
-        let budget = effort.budget;
+        let budget = deepening.budget;
         // The start counts, or countless searches that end at once would never reach a limit.
         if !budget.admit_state() {
             return None;
         }
-        let accepts: Accepts<'_, A> = &predicate(&self.body, share, effort);
-        budget.with_share(share, || {
+        let accepts: Accepts<'_, A> = &predicate(&self.body, quota, deepening);
+        budget.with_share(quota, || {
             let start = (tree.clone(), self.token.clone());
             let outcome = Search::new(start, Mode::Total, &accepts, budget, 0).run();
             let holds = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
             if holds.is_none() && budget.is_share_spent() {
-                effort.cut();
+                deepening.note_ran_out();
             }
             holds
         })
     }
 }
 
-/// Judges a program's results by `body`. They divide one share, apart from the program's own.
+/// Judges a program's results by `body`. The results divide `quota` among themselves, and take
+/// no ticks from the search of the program.
 fn predicate<A>(
     body: &Formula<A>,
-    share: u64,
-    effort: &Effort<'_, '_>,
+    quota: u64,
+    deepening: &Deepening<'_, '_>,
 ) -> impl Fn(&A) -> Option<bool> {
-    let shares = Shares::new(share, effort);
+    let quotas = Quotas::new(quota, deepening);
     move |value| {
-        let evaluate = || shares.deal(|share| body.evaluate(value, share, effort));
-        effort.budget.with_share(u64::MAX, evaluate)
+        let evaluate = || quotas.allot(|quota| body.evaluate(value, quota, deepening));
+        deepening.budget.with_share(u64::MAX, evaluate)
     }
 }
 
@@ -165,14 +164,14 @@ impl<O: Observation + 'static, A: Debug> Former<Tree<O::Signature, A>> for Alpha
     fn evaluate(
         &self,
         tree: &Tree<O::Signature, A>,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<bool> {
         let key = (self.id, tree.clone());
-        let earlier = effort.table::<Attempts<O::Signature, A>>().get(&key).cloned();
-        let attempt = effort.attempt(earlier, share, || self.search(tree, share, effort));
-        if effort.table::<Attempts<O::Signature, A>>().insert(key, attempt.clone()).is_none() {
-            effort.keep(size_of::<(u64, Tree<O::Signature, A>, Attempt<bool>)>());
+        let earlier = deepening.table::<Attempts<O::Signature, A>>().get(&key).cloned();
+        let attempt = deepening.attempt(earlier, quota, || self.search(tree, quota, deepening));
+        if deepening.table::<Attempts<O::Signature, A>>().insert(key, attempt.clone()).is_none() {
+            deepening.count_memory(size_of::<(u64, Tree<O::Signature, A>, Attempt<bool>)>());
         }
         attempt.answer()
     }
@@ -181,25 +180,25 @@ impl<O: Observation + 'static, A: Debug> Former<Tree<O::Signature, A>> for Alpha
         &self,
         tree: &Tree<O::Signature, A>,
         is_negated: bool,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<Explanation> {
         /// Room to look for a shorter counterexample, which the first search did not do.
         const EXTRA_TICKS: u64 = 1 << 18;
 
-        let (budget, keep) = (effort.budget, Keep { certificate: false, ..effort.evidence });
+        let (budget, keep) = (deepening.budget, Keep { certificate: false, ..deepening.evidence });
         let body = self.body.negated_if(is_negated);
-        let (judge, was_unsure) = (predicate(&body, share, effort), Cell::new(false));
+        let (judge, was_unsure) = (predicate(&body, quota, deepening), Cell::new(false));
         let accepts: Accepts<'_, A> = &|value| {
             let accepted = judge(value);
             was_unsure.set(was_unsure.get() || accepted.is_none());
             accepted
         };
-        let style = Style::default().negated_if(is_negated);
+        let style = Style { is_negated, lazy_depth: 0 };
         let part = describe(&fmt::from_fn(|f| self.show(style, f)), 2 * SHORT_TEXT);
         let (tree, token, subject) = (tree.clone(), self.token.clone(), part.clone());
         budget.forget_states();
-        budget.with_share(share.saturating_add(EXTRA_TICKS), || {
+        budget.with_share(quota.saturating_add(EXTRA_TICKS), || {
             let verdict = if is_negated {
                 let (start, mode) = ((tree, token.dual()), Mode::Partial);
                 Question { start, mode, accepts, subject }.judge(keep, budget)

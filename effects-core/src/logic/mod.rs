@@ -26,23 +26,23 @@
 //! check(risky).satisfies(&phi).assert_proved();
 //! ```
 
+mod deepening;
 mod display;
-pub(crate) mod effort;
 mod equivalence;
-mod formers;
 mod formula;
 mod func;
-pub(crate) mod ground;
+mod ground;
 mod junctions;
 mod laws;
 mod lifting;
 mod satisfy;
+mod values;
 
-pub use crate::logic::equivalence::{Compare, Comparison, Term, compare};
-pub use formers::{apply, eq, fst, neq, snd};
+pub use equivalence::{Compare, Comparison, Term, compare};
 pub use formula::{Formula, falsity, test, thunk, truth};
 pub use func::Func;
 pub use ground::Ground;
 pub use laws::{DoubleTree, LawCheck, LawReport, SmallTrees, check_decomposition};
 pub use lifting::{alpha, alpha_decomposed, beta, beta_decomposed};
 pub use satisfy::{ValueCheck, check_value};
+pub use values::{apply, eq, fst, neq, snd};

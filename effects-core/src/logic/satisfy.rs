@@ -1,9 +1,9 @@
-//! Asks whether a term satisfies a formula, and words the answer.
+//! A term, a formula and limits in; a verdict on whether the term satisfies the formula out.
 
 use std::fmt::{self, Debug};
 
-use super::effort::Effort;
-use super::formula::{Formula, Shape};
+use super::deepening::Deepening;
+use super::formula::{Explanation, Formula, Shape};
 use super::junctions::Evaluation;
 use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
 use crate::check::{Check, Verdict};
@@ -30,7 +30,7 @@ impl<P: Program + Send + Sync + 'static> Check<'_, P> {
     /// check(returns_a_choice).satisfies(&phi).assert_proved();
     /// ```
     pub fn satisfies(self, formula: &Formula<Tree<P::Signature, P::Output>>) -> Verdict {
-        formula.judge(&self.program.boxed(), self.keep, &Budget::new(self.limits))
+        formula.verdict(&self.program.boxed(), self.keep, &Budget::new(self.limits))
     }
 }
 
@@ -59,7 +59,7 @@ impl<'a, T> ValueCheck<'a, T> {
 
     /// Whether the value satisfies `formula`. The limits work as in [`Check::satisfies`].
     pub fn satisfies(self, formula: &Formula<T>) -> Verdict {
-        formula.judge(&self.value, Keep::default(), &Budget::new(self.limits))
+        formula.verdict(&self.value, Keep::default(), &Budget::new(self.limits))
     }
 }
 
@@ -69,41 +69,35 @@ impl<T> Debug for ValueCheck<'_, T> {
     }
 }
 
-/// The lifting that settled a formula, and a verdict on it alone, which has evidence.
-pub(super) struct Explanation {
-    pub(super) part: String,
-    pub(super) verdict: Verdict,
-}
-
 impl<T> Formula<T> {
     /// Whether `term` satisfies the formula, if that can be told within the limits.
-    pub(crate) fn decide(&self, term: &T, effort: &Effort<'_, '_>) -> Option<bool> {
+    pub(crate) fn decide(&self, term: &T, deepening: &Deepening<'_, '_>) -> Option<bool> {
         if self.is_one_search() {
-            effort.give_all();
+            deepening.skip_to_last_round();
         }
-        effort.deepen(|share| self.evaluate(term, share, effort))
+        deepening.deepen(|quota| self.evaluate(term, quota, deepening))
     }
 
     fn is_one_search(&self) -> bool {
         matches!(&self.node.shape, Shape::Former(former) if former.is_one_search())
     }
 
-    fn judge(&self, term: &T, keep: Keep, budget: &Budget<'_>) -> Verdict {
+    fn verdict(&self, term: &T, keep: Keep, budget: &Budget<'_>) -> Verdict {
         let text = catch(|| describe(self, 2 * SHORT_TEXT));
-        self.judge_as(text.unwrap_or_else(|_| "a formula".to_owned()), term, keep, budget)
+        self.verdict_as(text.unwrap_or_else(|_| "a formula".to_owned()), term, keep, budget)
     }
 
     /// The verdict on whether `term` satisfies the formula, with `subject` in its headline.
-    pub(crate) fn judge_as(
+    pub(crate) fn verdict_as(
         &self,
         subject: String,
         term: &T,
         keep: Keep,
         budget: &Budget<'_>,
     ) -> Verdict {
-        let mut effort = Effort::new(budget);
-        effort.evidence = keep;
-        let verdict = match catch(|| self.decide(term, &effort)) {
+        let mut deepening = Deepening::new(budget);
+        deepening.evidence = keep;
+        let verdict = match catch(|| self.decide(term, &deepening)) {
             Ok(holds) => Verdict::of(holds, subject.clone(), budget),
             Err(payload) => Verdict::of_panic(&payload, subject.clone(), budget),
         };
@@ -113,8 +107,9 @@ impl<T> Formula<T> {
             return verdict;
         }
         budget.forget_states();
-        let explain =
-            || budget.with_share(u64::MAX, || self.explain(term, effort.ample_share(), &effort));
+        let explain = || {
+            budget.with_share(u64::MAX, || self.explain(term, deepening.next_quota(), &deepening))
+        };
         let Ok(Some(Explanation { part, verdict: again })) = catch(explain) else { return verdict };
         match again.outcome() {
             outcome if outcome == verdict.outcome() && is_former => verdict.with_evidence_of(again),
@@ -130,20 +125,20 @@ impl<T> Formula<T> {
         }
     }
 
-    /// Finds the former that settles the formula, or panics, and has it explain itself.
+    /// The explanation of the former that decides the formula, or that panics.
     pub(super) fn explain(
         &self,
         term: &T,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<Explanation> {
         if let Shape::Former(former) = &self.node.shape {
-            return former.explain(term, self.is_negated, share, effort);
+            return former.explain(term, self.is_negated, quota, deepening);
         }
-        let mut evaluation = Evaluation::new(self, term, share, effort);
+        let mut evaluation = Evaluation::new(self, term, quota, deepening);
         if let Ok(None) = catch(|| evaluation.run()) {
             return None;
         }
-        evaluation.latest?.explain(term, share, effort)
+        evaluation.latest?.explain(term, quota, deepening)
     }
 }

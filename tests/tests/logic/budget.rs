@@ -12,9 +12,9 @@ fn returns() -> Formula<Choice<u64>> {
 
 #[test]
 fn neither_lifting_decides_a_machine_that_neither_halts_nor_repeats() {
-    let gaps =
+    let cases =
         [(endless(), May), (or(endless(), leaf(0)), Must), (or(endless(), Tree::diverge()), May)];
-    for (program, token) in gaps {
+    for (program, token) in cases {
         for phi in [alpha(token, truth()), beta(token, falsity())] {
             let verdict = check(program.clone()).max_states(500).satisfies(&phi);
             assert_eq!(verdict.limit(), Some(Limit::States), "{verdict}");
@@ -56,7 +56,7 @@ fn a_lone_lifting_needs_no_more_room_than_total_does() {
 
 #[test]
 fn an_endless_part_does_not_starve_the_one_that_decides() {
-    // The deciding part has 1,000 states and up to ten endless parts before it. Dealing shares to
+    // The deciding part has 1,000 states and up to ten endless parts before it. Dividing a quota among
     // countably many costs a logarithm, about 14 here, and overshooting the last round about 5.
     const ROOM: usize = 1000 * 11 * 14 * 5;
     let pair = || check_value((endless(), slow(500))).max_states(ROOM);

@@ -1,10 +1,10 @@
-//! The result of comparing two terms.
+//! A verdict and a distinguishing formula in, the [`Comparison`] that users read out.
 
 use std::fmt;
 use std::ops::Deref;
 
-use crate::check::Verdict;
-use crate::logic::Formula;
+use crate::logic::formula::Formula;
+use crate::report::verdict::Verdict;
 
 /// The [`Verdict`] on two terms of type `T`, and the formula that tells them apart if one does.
 ///

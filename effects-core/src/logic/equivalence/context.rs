@@ -1,14 +1,24 @@
-//! What the parts of one comparison have in common.
+//! The tokens, arguments and budget of a comparison in; the state common to its parts out.
 
 use std::any::{Any, type_name};
 use std::cell::Cell;
 use std::fmt::Debug;
 use std::mem;
 
-use crate::check::Verdict;
 use crate::limits::Budget;
-use crate::logic::effort::{Effort, Shares};
+use crate::logic::deepening::{Deepening, Quotas};
+use crate::report::verdict::Verdict;
 use crate::wording::{Count, SHORT_TEXT, describe};
+
+/// Which relation a comparison decides.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Relation {
+    Bisimilarity,
+    /// Similarity with `alpha` alone.
+    Approximation,
+    /// What the relator makes of pairs that the user lists.
+    Listed,
+}
 
 /// The lists of arguments to try functions on, one for each type.
 #[derive(Default)]
@@ -51,7 +61,7 @@ impl Arguments {
         list.map_or(&[], Vec::as_slice)
     }
 
-    /// The words for them in a headline.
+    /// The words for the lists in a headline.
     pub(super) fn describe(&self) -> String {
         let lists = Vec::from_iter(self.0.iter().map(|list| list.describe()));
         if lists.is_empty() {
@@ -63,31 +73,30 @@ impl Arguments {
 
 /// One comparison's lists and progress. It is `pub` only because a sealed trait names it.
 pub struct Context<'b, 'a, O> {
-    pub(super) effort: Effort<'b, 'a>,
+    pub(super) deepening: Deepening<'b, 'a>,
     pub(super) tokens: &'b [O],
     arguments: &'b Arguments,
-    /// Whether each term is to approximate the other, which is bisimilarity.
-    pub(super) is_symmetric: bool,
+    pub(super) relation: Relation,
     pub(super) predicates_tried: Cell<u64>,
     /// A type that a function takes, and of which no arguments were listed.
     pub(super) unlisted: Cell<Option<&'static str>>,
-    /// After a program has panicked, a verdict with the path to that.
-    pub(super) crash: Cell<Option<Verdict>>,
+    /// After a program has panicked, a verdict with the path to the panic.
+    pub(super) panic_path: Cell<Option<Verdict>>,
 }
 
 impl<'b, 'a, O> Context<'b, 'a, O> {
     pub(super) fn new(
         tokens: &'b [O],
         arguments: &'b Arguments,
-        is_symmetric: bool,
+        relation: Relation,
         budget: &'b Budget<'a>,
     ) -> Self {
-        let (predicates_tried, unlisted, crash) = Default::default();
-        let effort = Effort::new(budget);
-        Self { effort, tokens, arguments, is_symmetric, predicates_tried, unlisted, crash }
+        let (predicates_tried, unlisted, panic_path) = Default::default();
+        let deepening = Deepening::new(budget);
+        Self { deepening, tokens, arguments, relation, predicates_tried, unlisted, panic_path }
     }
 
-    /// The arguments of type `A`, unless there are none: a proof on none would say nothing.
+    /// The arguments of type `A`, unless there are none: a proof on no arguments would say nothing.
     pub(super) fn arguments<A: 'static>(&self) -> Option<&'b [A]> {
         let arguments = self.arguments.of::<A>();
         if arguments.is_empty() {
@@ -97,33 +106,33 @@ impl<'b, 'a, O> Context<'b, 'a, O> {
         Some(arguments)
     }
 
-    /// Lends `work` the one table of type `T`. The parts that it asks are about smaller types, so
-    /// they do not miss it.
+    /// Lends `work` the one table of type `T`. The parts that `work` asks are about smaller
+    /// types, so they use other tables.
     pub(super) fn with_table<T: Default + 'static, R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
-        let mut table = mem::take(&mut *self.effort.table::<T>());
+        let mut table = mem::take(&mut *self.deepening.table::<T>());
         let result = work(&mut table);
-        *self.effort.table::<T>() = table;
+        *self.deepening.table::<T>() = table;
         result
     }
 
-    /// The first difference that `ask` finds in one of `parts`, which divide `share` between them.
-    /// It is `Some(None)` only if each is known to have none.
+    /// The first difference that `ask` finds in one of `parts`, which divide `quota` between them.
+    /// The answer is `Some(None)` only if every part is known to have no difference.
     pub(super) fn first_difference<P, D>(
         &self,
         parts: impl IntoIterator<Item = P>,
-        share: u64,
+        quota: u64,
         mut ask: impl FnMut(P, u64) -> Option<Option<D>>,
     ) -> Option<Option<D>> {
-        let shares = Shares::new(share, &self.effort);
+        let quotas = Quotas::new(quota, &self.deepening);
         let mut result = Some(None);
         for part in parts {
             // There is a part for each token and argument, so even those that do nothing add up.
-            self.effort.budget.tick().then_some(())?;
-            if shares.next() == 0 {
-                self.effort.cut();
+            self.deepening.budget.tick().then_some(())?;
+            if quotas.next() == 0 {
+                self.deepening.note_ran_out();
                 return None;
             }
-            match shares.deal(|share| ask(part, share)) {
+            match quotas.allot(|quota| ask(part, quota)) {
                 Some(None) => {}
                 None => result = None,
                 difference => return difference,

@@ -1,15 +1,15 @@
-//! Proves that no formula tells two terms apart, or finds one that does.
+//! Two terms and a list of tokens in; a proof that they are related, or a distinguishing formula, out.
 //!
-//! `unfold` turns a program into `equations`; `gap` looks for a predicate on which two of those
-//! differ; `relator` puts these together for one type of result; and `term` recurses on the type.
-//! `relation` gives the relator an order of the user's own.
+//! `separation` looks for a predicate on which two liftings differ, `relator` does that for each
+//! token, and `similarity` recurses on the type. `listed` holds a relation that the user lists.
 
 mod comparison;
 mod context;
 mod equations;
-mod gap;
-mod relation;
+mod listed;
 mod relator;
+mod separation;
+mod similarity;
 mod term;
 mod unfold;
 
@@ -19,15 +19,17 @@ use std::fmt::{self, Debug};
 pub use comparison::Comparison;
 pub use term::Term;
 
-use crate::check::Verdict;
 use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
 use crate::limits::{Budget, Limits, limit_setters};
-use crate::logic::Formula;
+use crate::logic::formula::Formula;
+use crate::logic::ground::Plain;
 use crate::observation::Observation;
-use crate::report::verdict::Outcome;
+use crate::program::Tree;
+use crate::report::verdict::{Outcome, Verdict};
 use crate::solve::boolean::catch;
 use crate::wording::{Count, LONG_TEXT, describe};
-use context::{Arguments, Context, describe_list};
+use context::{Arguments, Context, Relation, describe_list};
+use listed::ListedRelation;
 use term::{FirstFunction, IntoTerm};
 
 /// Begins a comparison of two programs, two [`Func`](crate::logic::Func)s or two pairs.
@@ -134,7 +136,7 @@ impl<T, O: Observation + 'static> Compare<'_, T, O> {
     where
         T: Term<O::Signature>,
     {
-        self.simulate("bisimilarity", true)
+        self.simulate("bisimilarity", Relation::Bisimilarity)
     }
 
     /// Whether the second term does all that the first can be seen to do: the construction of
@@ -156,21 +158,56 @@ impl<T, O: Observation + 'static> Compare<'_, T, O> {
     where
         T: Term<O::Signature>,
     {
-        self.simulate("approximation", false)
+        self.simulate("approximation", Relation::Approximation)
     }
 
-    fn simulate(self, relation: &str, is_symmetric: bool) -> Comparison<T>
+    fn simulate(self, name: &str, relation: Relation) -> Comparison<T>
     where
         T: Term<O::Signature>,
     {
         let budget = Budget::new(self.limits);
-        let context = Context::new(&self.tokens, &self.arguments, is_symmetric, &budget);
-        let subject = subject(relation, &self.tokens, &self.arguments);
+        let context = Context::new(&self.tokens, &self.arguments, relation, &budget);
+        let subject = subject(name, &self.tokens, &self.arguments);
         let terms = self.terms.each_ref();
-        match conclude(context, &subject, |share, context| T::difference(terms, share, context)) {
+        match conclude(context, &subject, |quota, context| T::difference(terms, quota, context)) {
             (verdict, Some(formula)) => confirm(verdict, subject, formula, terms, &budget),
             (verdict, None) => Comparison { verdict, formula: None },
         }
+    }
+}
+
+impl<A, O: Observation + 'static> Compare<'_, Tree<O::Signature, A>, O> {
+    /// Whether the programs are related by the relator, which lifts a relation from their results.
+    ///
+    /// They are when each token's two liftings carry over from the first program to the second,
+    /// for every predicate that holds of `b` whenever it holds of `a` and `(a, b)` is in `pairs`.
+    /// So there is no need to list `(a, a)`, or what follows from a chain of other pairs.
+    ///
+    /// Results are looked up in the list with `==`, so they must be
+    /// [`Ground`](crate::logic::Ground) values or pairs of such.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, logic::*};
+    ///
+    /// let modulo = |m| (0..6).flat_map(move |n| [(n, n + m), (n + m, n)]);
+    /// let two_and_six = || compare(Nondet::choose(2), Nondet::choose(6)).under([May, Must]);
+    /// two_and_six().related_by(modulo(2)).assert_proved();
+    /// two_and_six().related_by(modulo(3)).assert_refuted();
+    /// ```
+    pub fn related_by(self, pairs: impl IntoIterator<Item = (A, A)>) -> Verdict
+    where
+        A: Plain,
+    {
+        let budget = Budget::new(self.limits);
+        let context = Context::new(&self.tokens, &self.arguments, Relation::Listed, &budget);
+        context.deepening.table::<ListedRelation<A>>().extend(pairs);
+        let subject = subject("the lifted relation", &self.tokens, &self.arguments);
+        let (verdict, difference) = conclude(context, &subject, |quota, context| {
+            listed::lift(self.terms.each_ref(), quota, context)
+        });
+        difference.into_iter().fold(verdict, Verdict::with_note)
     }
 }
 
@@ -178,18 +215,18 @@ fn subject(relation: &str, tokens: &[impl Debug], arguments: &Arguments) -> Stri
     format!("{relation} under {}{}", describe_list(tokens), arguments.describe())
 }
 
-/// Looks for a difference in ever deeper rounds, and words what came of that.
+/// Looks for a difference by iterative deepening. Returns the verdict, and the difference if any.
 fn conclude<O, D>(
     context: Context<'_, '_, O>,
     subject: &str,
     mut find: impl FnMut(u64, &Context<'_, '_, O>) -> Option<Option<D>>,
 ) -> (Verdict, Option<D>) {
-    let (budget, subject) = (context.effort.budget, subject.to_owned());
+    let (budget, subject) = (context.deepening.budget, subject.to_owned());
     if context.tokens.is_empty() {
         let note = "No tokens were listed, and under none all programs are alike.";
         return (Verdict::of(None, subject, budget).with_note(note), None);
     }
-    match catch(|| context.effort.deepen(|share| find(share, &context))) {
+    match catch(|| context.deepening.deepen(|quota| find(quota, &context))) {
         Ok(Some(None)) => {
             let note = "This is relative to what is listed. Other tokens, or other arguments to a \
                         function, may tell the two apart.";
@@ -214,15 +251,15 @@ fn conclude<O, D>(
             (notes.fold(Verdict::of(None, subject, budget), Verdict::with_note), None)
         }
         Err(payload) => {
-            let path = context.crash.take().filter(Verdict::is_panicked);
+            let path = context.panic_path.take().filter(Verdict::is_panicked);
             let verdict = Verdict::of_panic(&payload, subject, budget);
             (path.into_iter().fold(verdict, Verdict::with_evidence_of), None)
         }
     }
 }
 
-/// Checks the formula on both terms, which gives the runs that show the difference. If that
-/// contradicts the refutation, it is withdrawn.
+/// Checks the formula on both terms, which gives the runs that show the difference. If those
+/// checks contradict the refutation, the refutation is withdrawn.
 fn confirm<T>(
     verdict: Verdict,
     subject: String,
@@ -232,7 +269,7 @@ fn confirm<T>(
 ) -> Comparison<T> {
     let [left, right] = [("first", left), ("second", right)].map(|(which, term)| {
         budget.forget_states();
-        formula.judge_as(format!("the {which} satisfies it"), term, Keep::default(), budget)
+        formula.verdict_as(format!("the {which} satisfies it"), term, Keep::default(), budget)
     });
     let is_withdrawn = |verdict: &Verdict| verdict.outcome() == Outcome::Unknown(None);
     if left.is_refuted() || right.is_proved() || is_withdrawn(&left) || is_withdrawn(&right) {

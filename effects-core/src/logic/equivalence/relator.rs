@@ -1,4 +1,5 @@
-//! The relator: lifts an order on results to one on the programs that return them.
+//! The relator Γ: two programs and an order on their results in; a token and a predicate that
+//! separate the programs, or that there are none, out.
 
 use std::collections::HashMap;
 use std::fmt::Debug;
@@ -7,36 +8,48 @@ use std::panic;
 
 use foldhash::fast::FixedState;
 
-use super::context::Context;
-use super::gap::{Finding, Gap, GapSearch, Order};
+use super::context::{Context, Relation};
+use super::separation::{Order, PredicateSearch, SeparatingPredicate, Separation};
 use super::unfold::{Unfolding, Values};
 use crate::check::lifting::{Keep, Question};
 use crate::limits::Limit;
-use crate::logic::effort::Attempt;
+use crate::logic::deepening::{Attempt, Quotas};
 use crate::observation::Observation;
 use crate::program::Tree;
 use crate::program::step::TooDeep;
 use crate::solve::boolean::{Mode, catch};
 
-/// Whether the value with one number is below that with another, given the list of all.
-pub(super) type ValueOrder<'o, A> = &'o mut dyn FnMut(&[A], usize, usize) -> Option<bool>;
+/// Whether the first of two numbered values is below the second, given the list of all values.
+pub(super) type ValueOrder<'o, A> =
+    &'o mut dyn FnMut(&[A], [usize; 2], &Quotas<'_, '_>) -> Option<bool>;
+
+/// Why one program is not related to another.
+pub(super) struct Witness {
+    /// The index of a token.
+    pub(super) token: usize,
+    /// If not, `alpha` of `predicate` holds of the first program and fails of the second. If so,
+    /// `beta` of the complement of `predicate` does.
+    pub(super) is_beta: bool,
+    pub(super) predicate: SeparatingPredicate,
+}
 
 /// A program, and the index of a token.
 type Observed<E, A> = (Tree<E, A>, usize);
 
-/// What is known of the programs that return an `A`. It is kept from round to round.
+/// What is known of the programs that return an `A`. This is kept from round to round.
 pub(super) struct Relator<O: Observation, A> {
     values: Values<A>,
-    /// Where each stands in `unfoldings`.
+    /// The index of each program and token in `unfoldings`.
     places: HashMap<Observed<O::Signature, A>, usize, FixedState>,
     unfoldings: Vec<Unfolding<O, A>>,
-    gaps: HashMap<[usize; 2], Attempt<Option<Gap>>, FixedState>,
+    /// By two indices in `unfoldings`, and whether the order is reversed.
+    separations: HashMap<([usize; 2], bool), Attempt<Option<SeparatingPredicate>>, FixedState>,
 }
 
 impl<O: Observation, A> Default for Relator<O, A> {
     fn default() -> Self {
-        let (places, gaps) = Default::default();
-        Self { values: Values::default(), places, unfoldings: Vec::new(), gaps }
+        let (places, separations) = Default::default();
+        Self { values: Values::default(), places, unfoldings: Vec::new(), separations }
     }
 }
 
@@ -45,31 +58,53 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
         &self.values.list
     }
 
-    /// A predicate that respects `order`, and whose inductive lifting under the token with this
-    /// index holds of the first program and fails of the second. `Some(None)` if there is none.
-    pub(super) fn gap(
+    /// A witness that the programs are not related, or `Some(None)` if they are. With no `order`,
+    /// a result is related to itself alone.
+    pub(super) fn relate(
         &mut self,
-        trees: [&Tree<O::Signature, A>; 2],
-        token: usize,
-        order: Option<ValueOrder<'_, A>>,
-        share: u64,
+        [left, right]: [&Tree<O::Signature, A>; 2],
+        mut order: Option<ValueOrder<'_, A>>,
+        quota: u64,
         context: &Context<'_, '_, O>,
-    ) -> Option<Option<Gap>> {
-        let places = trees.map(|tree| {
-            *self.places.entry((tree.clone(), token)).or_insert_with(|| {
-                context.effort.keep(size_of::<Unfolding<O, A>>());
-                self.unfoldings.push(Unfolding::new((tree.clone(), context.tokens[token].clone())));
-                self.unfoldings.len() - 1
-            })
-        });
-        let attempt = context.effort.attempt(self.gaps.get(&places).cloned(), share, || {
-            for (place, tree) in places.into_iter().zip(trees) {
-                self.grow(place, (tree, &context.tokens[token]), share, context);
-            }
-            self.search(places, order, share, context)
-        });
-        self.gaps.insert(places, attempt.clone());
-        attempt.answer()
+    ) -> Option<Option<Witness>> {
+        let liftings: &[bool] =
+            if context.relation == Relation::Approximation { &[false] } else { &[false, true] };
+        let tokens = 0..context.tokens.len();
+        let parts =
+            liftings.iter().flat_map(|&is_beta| tokens.clone().map(move |at| (is_beta, at)));
+        context.first_difference(parts, quota, |(is_beta, token), quota| {
+            // `beta` of a predicate fails where `alpha` of the complement holds, and the complement
+            // is closed in the reverse order. Bisimilarity is its own reverse.
+            let trees = if is_beta { [right, left] } else { [left, right] };
+            let is_reversed = is_beta && context.relation == Relation::Listed;
+            let places = trees.map(|tree| self.place(tree, token, context));
+            let earlier = self.separations.get(&(places, is_reversed)).cloned();
+            let attempt = context.deepening.attempt(earlier, quota, || {
+                for (place, tree) in places.into_iter().zip(trees) {
+                    self.grow(place, (tree, &context.tokens[token]), quota, context);
+                }
+                let (values, quotas) = (self.values(), &Quotas::new(quota, &context.deepening));
+                let mut order = order.as_mut().map(|order| {
+                    move |a, b| order(values, if is_reversed { [b, a] } else { [a, b] }, quotas)
+                });
+                self.search(places, order.as_mut().map(|order| order as Order<'_>), quota, context)
+            });
+            self.separations.insert((places, is_reversed), attempt.clone());
+            Some(attempt.answer()?.map(|predicate| Witness { token, is_beta, predicate }))
+        })
+    }
+
+    fn place(
+        &mut self,
+        tree: &Tree<O::Signature, A>,
+        token: usize,
+        context: &Context<'_, '_, O>,
+    ) -> usize {
+        *self.places.entry((tree.clone(), token)).or_insert_with(|| {
+            context.deepening.count_memory(size_of::<Unfolding<O, A>>());
+            self.unfoldings.push(Unfolding::new((tree.clone(), context.tokens[token].clone())));
+            self.unfoldings.len() - 1
+        })
     }
 
     fn grow(
@@ -79,8 +114,8 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
         size: u64,
         context: &Context<'_, '_, O>,
     ) {
-        let (effort, budget) = (&context.effort, context.effort.budget);
-        match catch(|| self.unfoldings[place].grow(size, &mut self.values, effort)) {
+        let (deepening, budget) = (&context.deepening, context.deepening.budget);
+        match catch(|| self.unfoldings[place].grow(size, &mut self.values, deepening)) {
             Ok(()) => {}
             Err(payload) if payload.is::<TooDeep>() => budget.skip(Limit::Depth),
             Err(payload) => {
@@ -89,7 +124,7 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
                 let (start, subject) = ((tree.clone(), token.clone()), String::new());
                 let retrace = Question { start, mode: Mode::Total, accepts, subject };
                 budget.forget_states();
-                context.crash.set(catch(|| retrace.judge(Keep::default(), budget)).ok());
+                context.panic_path.set(catch(|| retrace.judge(Keep::default(), budget)).ok());
                 panic::resume_unwind(payload)
             }
         }
@@ -98,31 +133,32 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
     fn search(
         &self,
         places: [usize; 2],
-        order: Option<ValueOrder<'_, A>>,
-        share: u64,
+        order: Option<Order<'_>>,
+        quota: u64,
         context: &Context<'_, '_, O>,
-    ) -> Option<Option<Gap>> {
-        let (effort, budget) = (&context.effort, context.effort.budget);
+    ) -> Option<Option<SeparatingPredicate>> {
+        let (deepening, budget) = (&context.deepening, context.deepening.budget);
         let [holding, failing] = places.map(|place| &self.unfoldings[place]);
         let equations = [&holding.equations, &failing.equations];
 
-        // An endless program is as large as the share, and must still get ever more predicates.
+        // An endless program is as large as the quota, and must still get ever more predicates.
         let cost = 1 + (equations[0].size() + equations[1].size()) / 16;
-        let affordable = (share / cost).max(2 * share.isqrt());
+        let affordable = (quota / cost).max(2 * quota.isqrt());
         let allowed = budget.max_terms().saturating_sub(context.predicates_tried.get());
 
-        let mut order = order.map(|order| |low, high| order(self.values(), low, high));
-        let order = order.as_mut().map(|order| order as Order<'_>);
-        let mut search = GapSearch::new(equations, holding.values_with(failing), order, budget);
-        let finding = search.run(affordable.min(allowed));
+        let mut search =
+            PredicateSearch::new(equations, holding.values_with(failing), order, budget);
+        let separation = search.run(affordable.min(allowed));
         context.predicates_tried.set(context.predicates_tried.get() + search.tried);
-        match finding {
-            Finding::Gap(gap) => return Some(Some(gap)),
-            Finding::NoGap => return Some(None),
-            Finding::TooMany if allowed <= affordable => budget.skip(Limit::States),
-            Finding::TooMany => effort.cut(),
-            Finding::Open if holding.can_grow() || failing.can_grow() => effort.cut(),
-            Finding::Open => {}
+        match separation {
+            Separation::Found(predicate) => return Some(Some(predicate)),
+            Separation::None => return Some(None),
+            Separation::TooMany if allowed <= affordable => budget.skip(Limit::States),
+            Separation::TooMany => deepening.note_ran_out(),
+            Separation::Open if holding.can_grow() || failing.can_grow() => {
+                deepening.note_ran_out()
+            }
+            Separation::Open => {}
         }
         None
     }

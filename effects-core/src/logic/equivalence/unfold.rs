@@ -12,7 +12,7 @@ use super::equations::{Equations, Kind, Vertex};
 use crate::explore::Terms;
 use crate::footprint::hashed_bytes;
 use crate::limits::{Budget, Limit};
-use crate::logic::effort::Effort;
+use crate::logic::deepening::Deepening;
 use crate::observation::{Branch, Observation};
 use crate::program::step::{Event, EventOf, Host};
 use crate::program::{Program, Tree};
@@ -31,9 +31,9 @@ impl<A> Default for Values<A> {
 }
 
 impl<A: Clone + Eq + Hash> Values<A> {
-    fn number(&mut self, value: A, effort: &Effort<'_, '_>) -> usize {
+    fn number(&mut self, value: A, deepening: &Deepening<'_, '_>) -> usize {
         *self.numbers.entry(value).or_insert_with_key(|value| {
-            effort.keep(2 * (size_of::<A>() + hashed_bytes(value) as usize));
+            deepening.count_memory(2 * (size_of::<A>() + hashed_bytes(value) as usize));
             self.list.push(value.clone());
             self.list.len() - 1
         })
@@ -84,19 +84,24 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
 
     /// Unfolds until the equations are of about `size`. Wherever that stops, by a panic too, what
     /// has not been finished is open.
-    pub(super) fn grow(&mut self, size: u64, values: &mut Values<A>, effort: &Effort<'_, '_>) {
+    pub(super) fn grow(
+        &mut self,
+        size: u64,
+        values: &mut Values<A>,
+        deepening: &Deepening<'_, '_>,
+    ) {
         while self.equations.size() < size
-            && effort.budget.tick()
+            && deepening.budget.tick()
             && let Some((vertex, task)) = self.queue.pop_front()
         {
             let bytes = self.equations.bytes();
             match task {
-                Task::Step(state) => self.step(vertex, state, values, effort),
-                Task::Read(terms, waiting) => self.read(vertex, terms, waiting, values, effort),
+                Task::Step(state) => self.step(vertex, state, values, deepening),
+                Task::Read(terms, waiting) => self.read(vertex, terms, waiting, values, deepening),
             }
-            effort.keep(self.equations.bytes() - bytes);
+            deepening.count_memory(self.equations.bytes() - bytes);
             if self.equations.size() > Equations::MAX_SIZE {
-                effort.budget.exhaust(Limit::States);
+                deepening.budget.exhaust(Limit::States);
             }
         }
         if !self.can_grow() {
@@ -109,11 +114,11 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
         vertex: Vertex,
         (mut tree, token): State<O, A>,
         values: &mut Values<A>,
-        effort: &Effort<'_, '_>,
+        deepening: &Deepening<'_, '_>,
     ) {
         let operand = match tree.step(None, Host::for_check()) {
-            Event::Ask(operation, _) => self.test(token.node(&operation), &tree, values, effort),
-            event => self.follow(event, (tree, token), values, effort),
+            Event::Ask(operation, _) => self.test(token.node(&operation), &tree, values, deepening),
+            event => self.follow(event, (tree, token), values, deepening),
         };
         self.equations.connect(vertex, operand);
         self.equations.close(vertex);
@@ -126,15 +131,15 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
         mut terms: Terms<Branch<O>>,
         waiting: Tree<O::Signature, A>,
         values: &mut Values<A>,
-        effort: &Effort<'_, '_>,
+        deepening: &Deepening<'_, '_>,
     ) {
         const TURN: usize = 8;
         for _ in 0..TURN {
-            if !self.may_read(&terms, effort.budget) {
+            if !self.may_read(&terms, deepening.budget) {
                 return;
             }
             let Some(term) = terms.next() else { return self.equations.close(vertex) };
-            let operand = self.test(term, &waiting, values, effort);
+            let operand = self.test(term, &waiting, values, deepening);
             self.equations.connect(vertex, operand);
         }
         self.queue.push_back((vertex, Task::Read(terms, waiting)));
@@ -162,7 +167,7 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
         test: Test<Branch<O>>,
         waiting: &Tree<O::Signature, A>,
         values: &mut Values<A>,
-        effort: &Effort<'_, '_>,
+        deepening: &Deepening<'_, '_>,
     ) -> Vertex {
         let (junction, terms) = match test.0 {
             Form::Const(true) => return Equations::TRUE,
@@ -170,7 +175,7 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
             Form::Atom(Branch { answer, next }) => {
                 let mut tree = waiting.clone();
                 let event = tree.step(Some(answer), Host::for_check());
-                return self.follow(event, (tree, next), values, effort);
+                return self.follow(event, (tree, next), values, deepening);
             }
             Form::Finite(junction, terms) => (junction, Terms::Listed(junction, terms.into_iter())),
             Form::Lazy(lazy) => (lazy.junction, Terms::Lazy(lazy, 0)),
@@ -187,11 +192,11 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
         event: EventOf<Tree<O::Signature, A>>,
         state: State<O, A>,
         values: &mut Values<A>,
-        effort: &Effort<'_, '_>,
+        deepening: &Deepening<'_, '_>,
     ) -> Vertex {
         if let Event::Leaf(value) = event {
             return if state.1.leaf() {
-                self.leaf(value, values, effort)
+                self.leaf(value, values, deepening)
             } else {
                 Equations::FALSE
             };
@@ -200,8 +205,9 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
             return vertex;
         }
         let vertex = self.equations.add(Kind::All);
-        if effort.budget.admit_state() {
-            effort.keep(size_of::<(State<O, A>, Vertex)>() + hashed_bytes(&state) as usize);
+        if deepening.budget.admit_state() {
+            deepening
+                .count_memory(size_of::<(State<O, A>, Vertex)>() + hashed_bytes(&state) as usize);
             self.states.insert(state.clone(), vertex);
             self.queue.push_back((vertex, Task::Step(state)));
         }
@@ -209,15 +215,15 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
     }
 
     /// The vertex for a result. Each that is kept counts as a state.
-    fn leaf(&mut self, value: A, values: &mut Values<A>, effort: &Effort<'_, '_>) -> Vertex {
+    fn leaf(&mut self, value: A, values: &mut Values<A>, deepening: &Deepening<'_, '_>) -> Vertex {
         let known = values.numbers.get(&value).and_then(|number| self.leaves.get(number));
         if let Some(&vertex) = known {
             return vertex;
         }
-        if !effort.budget.admit_state() {
+        if !deepening.budget.admit_state() {
             return self.equations.add(Kind::All);
         }
-        let number = values.number(value, effort);
+        let number = values.number(value, deepening);
         let vertex = self.equations.add(Kind::Leaf(number));
         self.equations.close(vertex);
         self.leaves.insert(number, vertex);

@@ -1,4 +1,4 @@
-//! Tests the decompositions of an effect against what its tokens really observe.
+//! Tokens and double trees in; a report on whether the laws of decomposition hold on them out.
 
 mod report;
 mod trees;
@@ -8,14 +8,16 @@ use std::fmt::{self, Debug};
 pub use report::LawReport;
 pub use trees::{DoubleTree, SmallTrees};
 
-use super::effort::Effort;
-use super::{Formula, alpha, alpha_decomposed, beta, beta_decomposed, eq};
-use crate::check::Verdict;
+use super::deepening::Deepening;
+use super::formula::Formula;
+use super::lifting::{alpha, alpha_decomposed, beta, beta_decomposed};
+use super::values::eq;
 use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Decompose;
 use crate::program::{Program, Tree};
+use crate::report::verdict::Verdict;
 use crate::solve::boolean::catch;
-use report::{Ending, Fault};
+use report::{Fault, Outcome};
 
 /// Begins a test of the `#[decompose]` rules of `tokens`, on each of `trees`. End it with
 /// [`run`](LawCheck::run).
@@ -78,17 +80,17 @@ impl<'a, O: Decompose + 'static> LawCheck<'a, O> {
             for (token, law) in tokens.iter().flat_map(|it| [(it, Law::Alpha), (it, Law::Beta)]) {
                 let case = Case { token, law, tree: &tree.tree, max_terms, budget: &budget };
                 let sides = catch(|| Some((case.flattened()?, case.decomposed()?)));
-                report.ending = match sides {
+                report.outcome = match sides {
                     Ok(Some((flattened, decomposed))) if flattened == decomposed => {
                         report.agreed += 1;
                         continue;
                     }
                     Ok(Some((holds_flattened, _))) => {
                         let token = format!("{token:?}");
-                        Ending::Fault(Fault { law, token, tree, holds_flattened })
+                        Outcome::Fault(Fault { law, token, tree, holds_flattened })
                     }
                     Ok(None) if budget.is_exhausted() => {
-                        Ending::Stopped(Verdict::of(None, "the laws".to_owned(), &budget))
+                        Outcome::Stopped(Verdict::of(None, "the laws".to_owned(), &budget))
                     }
                     Ok(None) => {
                         report.open += 1;
@@ -96,7 +98,7 @@ impl<'a, O: Decompose + 'static> LawCheck<'a, O> {
                     }
                     Err(payload) => {
                         let subject = format!("{token:?} on {tree}");
-                        Ending::Stopped(Verdict::of_panic(&payload, subject, &budget))
+                        Outcome::Stopped(Verdict::of_panic(&payload, subject, &budget))
                     }
                 };
                 return report;
@@ -128,9 +130,9 @@ impl<O: Decompose + 'static> Case<'_, '_, O> {
 
     fn decide<T>(&self, formula: &Formula<T>, term: &T) -> Option<bool> {
         self.budget.forget_states();
-        let mut effort = Effort::new(self.budget);
-        effort.max_terms = effort.max_terms.min(self.max_terms);
-        formula.decide(term, &effort)
+        let mut deepening = Deepening::new(self.budget);
+        deepening.max_terms = deepening.max_terms.min(self.max_terms);
+        formula.decide(term, &deepening)
     }
 }
 

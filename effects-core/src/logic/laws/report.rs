@@ -1,9 +1,10 @@
-//! What a test of the decomposition laws found.
+//! The counts and the outcome of a test of the decomposition laws in, text out.
 
 use std::fmt;
 
-use super::{DoubleTree, Law};
-use crate::check::Verdict;
+use super::Law;
+use super::trees::DoubleTree;
+use crate::report::verdict::Verdict;
 use crate::signature::Signature;
 use crate::wording::{Count, Counted};
 
@@ -16,14 +17,14 @@ use crate::wording::{Count, Counted};
 pub struct LawReport<E: Signature> {
     pub(super) agreed: usize,
     pub(super) open: usize,
-    pub(super) ending: Ending<E>,
+    pub(super) outcome: Outcome<E>,
 }
 
 #[derive(Clone)]
-pub(super) enum Ending<E: Signature> {
+pub(super) enum Outcome<E: Signature> {
     Finished,
     Fault(Fault<E>),
-    /// By a limit or a panic, which the verdict tells of.
+    /// A limit or a panic ended the test. The verdict says which.
     Stopped(Verdict),
 }
 
@@ -32,13 +33,13 @@ pub(super) struct Fault<E: Signature> {
     pub(super) law: Law,
     pub(super) token: String,
     pub(super) tree: DoubleTree<E>,
-    /// The value of the flattened side. The decomposed side has the other.
+    /// The value of the flattened side. The decomposed side has the opposite value.
     pub(super) holds_flattened: bool,
 }
 
 impl<E: Signature> LawReport<E> {
     pub(super) fn new() -> Self {
-        Self { agreed: 0, open: 0, ending: Ending::Finished }
+        Self { agreed: 0, open: 0, outcome: Outcome::Finished }
     }
 
     /// In how many cases both sides were decided, and agreed.
@@ -53,7 +54,7 @@ impl<E: Signature> LawReport<E> {
 
     /// The tree on which the two sides of a law differ, if one was found.
     pub fn fault(&self) -> Option<&DoubleTree<E>> {
-        if let Ending::Fault(fault) = &self.ending { Some(&fault.tree) } else { None }
+        if let Outcome::Fault(fault) = &self.outcome { Some(&fault.tree) } else { None }
     }
 
     /// Does nothing if every case was tried, some agreed and none differed.
@@ -63,7 +64,7 @@ impl<E: Signature> LawReport<E> {
     /// Otherwise, with the report as the message.
     #[track_caller]
     pub fn assert_no_fault(&self) {
-        let is_finished = matches!(self.ending, Ending::Finished);
+        let is_finished = matches!(self.outcome, Outcome::Finished);
         assert!(is_finished && self.agreed > 0, "expected no fault, but the report is {self}");
     }
 }
@@ -71,11 +72,11 @@ impl<E: Signature> LawReport<E> {
 impl<E: Signature> fmt::Display for LawReport<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let counts = format!("{} agreed, {} open", Counted(self.agreed, "case"), Count(self.open));
-        match &self.ending {
-            Ending::Finished if self.agreed == 0 => write!(f, "nothing decided ({counts})"),
-            Ending::Finished => write!(f, "no fault found ({counts})"),
-            Ending::Stopped(verdict) => write!(f, "unfinished ({counts})\n{verdict}"),
-            Ending::Fault(Fault { law, token, tree, holds_flattened }) => {
+        match &self.outcome {
+            Outcome::Finished if self.agreed == 0 => write!(f, "nothing decided ({counts})"),
+            Outcome::Finished => write!(f, "no fault found ({counts})"),
+            Outcome::Stopped(verdict) => write!(f, "unfinished ({counts})\n{verdict}"),
+            Outcome::Fault(Fault { law, token, tree, holds_flattened }) => {
                 let law = if *law == Law::Alpha { "alpha" } else { "beta" };
                 let (flattened, decomposed) =
                     if *holds_flattened { ("holds", "fails") } else { ("fails", "holds") };

@@ -1,4 +1,4 @@
-//! The trees on which a decomposition is tested.
+//! Operations with their answers in; every small double tree over those operations out.
 
 use std::fmt::{self, Debug};
 use std::iter;
@@ -66,7 +66,7 @@ pub struct SmallTrees<E: Signature> {
 struct Operation<E: Signature> {
     text: String,
     answers: Vec<String>,
-    /// Performs it, and returns the answer's place in the list.
+    /// Performs the operation, and returns the answer's index in `answers`.
     branch: Tree<E, Option<usize>>,
 }
 

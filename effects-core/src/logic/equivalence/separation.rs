@@ -1,60 +1,60 @@
-//! Looks for a gap: a predicate under which one lifting holds and another fails.
+//! The equations of two liftings in; a predicate under which one holds and the other fails out.
 //!
-//! There is one predicate for each set of values, so they are not tried one by one. The search
-//! fixes the predicate a value at a time, always on one that still matters, and drops a branch as
-//! soon as no way to complete it could be a gap.
+//! There is one predicate for each set of values, so the search backtracks. It assigns one value at
+//! a time, always a value that still matters, and prunes a partial predicate as soon as none of its
+//! completions could separate the liftings.
 //!
-//! Only predicates that respect an order count: one that accepts a value accepts all above it. The
-//! order may be unknown in places. A value is forced only where the order is known to hold, so
-//! finding no gap covers every such predicate; and a gap is reported only where it is known not to.
+//! Only predicates that are closed upward in an order count. The order may be unknown in places. A
+//! value is forced only where the order is known to hold, so a failed search covers every closed
+//! predicate. A predicate is reported only if the order is known not to contradict it.
 
 use super::equations::{Equations, Solution};
 use crate::limits::Budget;
 
 /// Part of a predicate, by the numbers of values. No accepted value is below a rejected one.
 #[derive(Clone)]
-pub(super) struct Gap {
+pub(super) struct SeparatingPredicate {
     pub(super) accepted: Vec<usize>,
     pub(super) rejected: Vec<usize>,
 }
 
-pub(super) enum Finding {
-    Gap(Gap),
-    NoGap,
-    /// It depends on what has not been unfolded, or on where the order is unknown.
+pub(super) enum Separation {
+    Found(SeparatingPredicate),
+    None,
+    /// The answer depends on unexplored states, or on where the order is unknown.
     Open,
     /// There were more predicates to try than was allowed.
     TooMany,
 }
 
-/// Whether one value is below another, if that is known. The truth of it must be transitive.
+/// Whether one value is below another, if that is known. The true order must be transitive.
 pub(super) type Order<'o> = &'o mut dyn FnMut(usize, usize) -> Option<bool>;
 
-pub(super) struct GapSearch<'s, 'o, 'a> {
+pub(super) struct PredicateSearch<'s, 'o, 'a> {
     holding: &'s Equations,
     failing: &'s Equations,
-    /// The numbers of the values that either returns, in order.
+    /// The numbers of the values that either program returns, in order.
     values: Vec<usize>,
     /// `None` if no value is below another.
     order: Option<Order<'o>>,
     budget: &'s Budget<'a>,
     /// By the numbers of values.
     predicate: Vec<Option<bool>>,
-    /// The values on which the predicate is fixed, in the order that they were.
+    /// The values on which the predicate is fixed, oldest first.
     trail: Vec<usize>,
     /// How many partial predicates have been looked at.
     pub(super) tried: u64,
 }
 
 /// What can be said of every way to complete the predicate.
-enum Outlook {
-    NoGap,
-    Gap,
+enum Completions {
+    NoneSeparates,
+    AllSeparate,
     DependsOn(usize),
     Open,
 }
 
-impl<'s, 'o, 'a> GapSearch<'s, 'o, 'a> {
+impl<'s, 'o, 'a> PredicateSearch<'s, 'o, 'a> {
     pub(super) fn new(
         [holding, failing]: [&'s Equations; 2],
         values: Vec<usize>,
@@ -65,35 +65,35 @@ impl<'s, 'o, 'a> GapSearch<'s, 'o, 'a> {
         Self { holding, failing, values, order, budget, predicate, trail, tried: 0 }
     }
 
-    pub(super) fn run(&mut self, max_predicates: u64) -> Finding {
-        if self.is_hopeless() {
-            return Finding::Open;
+    pub(super) fn run(&mut self, max_predicates: u64) -> Separation {
+        if self.is_too_open() {
+            return Separation::Open;
         }
         // The places in the trail of the values that were accepted by choice, and not yet rejected.
         let mut choices = Vec::new();
-        let mut finding = Finding::NoGap;
+        let mut separation = Separation::None;
         loop {
             if self.budget.is_exhausted() {
-                return Finding::Open;
+                return Separation::Open;
             }
             if self.tried >= max_predicates {
-                return Finding::TooMany;
+                return Separation::TooMany;
             }
             self.tried += 1;
-            match self.outlook() {
-                Outlook::DependsOn(value) => {
+            match self.completions() {
+                Completions::DependsOn(value) => {
                     choices.push(self.trail.len());
                     self.fix(value, true);
                     continue;
                 }
-                Outlook::Gap => match self.confirmed_gap() {
-                    Some(gap) => return Finding::Gap(gap),
-                    None => finding = Finding::Open,
+                Completions::AllSeparate => match self.confirmed_part() {
+                    Some(part) => return Separation::Found(part),
+                    None => separation = Separation::Open,
                 },
-                Outlook::Open => finding = Finding::Open,
-                Outlook::NoGap => {}
+                Completions::Open => separation = Separation::Open,
+                Completions::NoneSeparates => {}
             }
-            let Some(place) = choices.pop() else { return finding };
+            let Some(place) = choices.pop() else { return separation };
             let value = self.trail[place];
             for later in self.trail.drain(place..) {
                 self.predicate[later] = None;
@@ -102,39 +102,39 @@ impl<'s, 'o, 'a> GapSearch<'s, 'o, 'a> {
         }
     }
 
-    /// Whether the two constant predicates show that so much is open that neither a gap nor the
-    /// lack of one can be found. That is usual for endless programs, and saves the search.
-    fn is_hopeless(&self) -> bool {
+    /// Whether the two constant predicates show that too much is unexplored for either answer.
+    /// That is usual for endless programs, and saves the search.
+    fn is_too_open(&self) -> bool {
         if self.holding.is_complete() && self.failing.is_complete() {
             return false;
         }
         let holds =
             |equations: &Equations, guess, accept| equations.solve(guess, |_| Some(accept)).holds();
-        let may_be_gap =
+        let may_separate =
             |accept| holds(self.holding, true, accept) && !holds(self.failing, false, accept);
-        let can_show_gap = holds(self.holding, false, true) && !holds(self.failing, true, false);
-        !can_show_gap && (may_be_gap(false) || may_be_gap(true))
+        let can_separate = holds(self.holding, false, true) && !holds(self.failing, true, false);
+        !can_separate && (may_separate(false) || may_separate(true))
     }
 
-    fn outlook(&self) -> Outlook {
+    fn completions(&self) -> Completions {
         let holding_at_most = self.solve(self.holding, true);
         if !holding_at_most.holds() {
-            return Outlook::NoGap;
+            return Completions::NoneSeparates;
         }
         let failing_at_least = self.solve(self.failing, false);
         if failing_at_least.holds() {
-            return Outlook::NoGap;
+            return Completions::NoneSeparates;
         }
         let holding_at_least = self.solve(self.holding, false);
         if let Some(value) = self.holding.deciding_value(&holding_at_least, &holding_at_most) {
-            return Outlook::DependsOn(value);
+            return Completions::DependsOn(value);
         }
         let failing_at_most = self.solve(self.failing, true);
         if holding_at_least.holds() && !failing_at_most.holds() {
-            return Outlook::Gap;
+            return Completions::AllSeparate;
         }
         let value = self.failing.deciding_value(&failing_at_least, &failing_at_most);
-        value.map_or(Outlook::Open, Outlook::DependsOn)
+        value.map_or(Completions::Open, Completions::DependsOn)
     }
 
     fn solve(&self, equations: &Equations, guess: bool) -> Solution {
@@ -146,7 +146,7 @@ impl<'s, 'o, 'a> GapSearch<'s, 'o, 'a> {
     }
 
     /// Fixes the predicate on `value`, and on all that the order then forces. The order is
-    /// transitive, so those force nothing more.
+    /// transitive, so the forced values force nothing more.
     fn fix(&mut self, value: usize, accept: bool) {
         self.predicate[value] = Some(accept);
         self.trail.push(value);
@@ -160,17 +160,17 @@ impl<'s, 'o, 'a> GapSearch<'s, 'o, 'a> {
         }
     }
 
-    /// The part of the predicate that the gap needs, if that is known to respect the order.
-    fn confirmed_gap(&mut self) -> Option<Gap> {
+    /// The part of the predicate that the separation needs, if that part is known to respect the order.
+    fn confirmed_part(&mut self) -> Option<SeparatingPredicate> {
         let whole = self.predicate.clone();
-        let mut gap = Gap { accepted: Vec::new(), rejected: Vec::new() };
+        let mut part = SeparatingPredicate { accepted: Vec::new(), rejected: Vec::new() };
         for &value in &self.trail {
             let accept = whole[value] == Some(true);
             self.predicate[value] = None;
             let (equations, needed) = if accept {
-                (self.holding, &mut gap.accepted)
+                (self.holding, &mut part.accepted)
             } else {
-                (self.failing, &mut gap.rejected)
+                (self.failing, &mut part.rejected)
             };
             if self.budget.is_exhausted() || self.solve(equations, !accept).holds() != accept {
                 self.predicate[value] = Some(accept);
@@ -178,9 +178,11 @@ impl<'s, 'o, 'a> GapSearch<'s, 'o, 'a> {
             }
         }
         self.predicate = whole;
-        let Some(is_below) = &mut self.order else { return Some(gap) };
-        let mut pairs =
-            gap.accepted.iter().flat_map(|&low| gap.rejected.iter().map(move |&high| (low, high)));
-        pairs.all(|(low, high)| is_below(low, high) == Some(false)).then_some(gap)
+        let Some(is_below) = &mut self.order else { return Some(part) };
+        let mut pairs = part
+            .accepted
+            .iter()
+            .flat_map(|&low| part.rejected.iter().map(move |&high| (low, high)));
+        pairs.all(|(low, high)| is_below(low, high) == Some(false)).then_some(part)
     }
 }

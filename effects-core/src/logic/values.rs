@@ -1,12 +1,11 @@
-//! Formulae about values: ground ones, pairs and functions.
+//! The formers for values: a ground value, or a formula about a half or a call, in; a formula out.
 
 use std::fmt::{self, Debug};
 
-use super::display::Style;
-use super::effort::Effort;
-use super::formula::{Former, Formula};
-use super::satisfy::Explanation;
-use super::{Func, Ground};
+use super::deepening::Deepening;
+use super::formula::{Explanation, Former, Formula, Style};
+use super::func::Func;
+use super::ground::Ground;
 use crate::program::Tree;
 use crate::signature::Signature;
 
@@ -42,11 +41,11 @@ pub fn apply<E: Signature, A: Clone + Debug, B>(
 struct Equals<T>(T);
 
 impl<T: Ground> Former<T> for Equals<T> {
-    fn evaluate(&self, term: &T, _: u64, _: &Effort<'_, '_>) -> Option<bool> {
+    fn evaluate(&self, term: &T, _: u64, _: &Deepening<'_, '_>) -> Option<bool> {
         Some(*term == self.0)
     }
 
-    fn explain(&self, _: &T, _: bool, _: u64, _: &Effort<'_, '_>) -> Option<Explanation> {
+    fn explain(&self, _: &T, _: bool, _: u64, _: &Deepening<'_, '_>) -> Option<Explanation> {
         None
     }
 
@@ -69,18 +68,18 @@ impl<Pair, T> Half<Pair, T> {
 }
 
 impl<Pair, T> Former<Pair> for Half<Pair, T> {
-    fn evaluate(&self, pair: &Pair, share: u64, effort: &Effort<'_, '_>) -> Option<bool> {
-        self.body.evaluate((self.select)(pair), share, effort)
+    fn evaluate(&self, pair: &Pair, quota: u64, deepening: &Deepening<'_, '_>) -> Option<bool> {
+        self.body.evaluate((self.select)(pair), quota, deepening)
     }
 
     fn explain(
         &self,
         pair: &Pair,
         is_negated: bool,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<Explanation> {
-        self.body.negated_if(is_negated).explain((self.select)(pair), share, effort)
+        self.body.negated_if(is_negated).explain((self.select)(pair), quota, deepening)
     }
 
     fn show(&self, style: Style, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -96,18 +95,27 @@ struct Apply<A, T: 'static> {
 }
 
 impl<E: Signature, A: Clone + Debug + 'static, B> Former<Func<E, A, B>> for Apply<A, Tree<E, B>> {
-    fn evaluate(&self, func: &Func<E, A, B>, share: u64, effort: &Effort<'_, '_>) -> Option<bool> {
-        self.body.evaluate(&func.call(self.argument.clone()), share, effort)
+    fn evaluate(
+        &self,
+        func: &Func<E, A, B>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
+    ) -> Option<bool> {
+        self.body.evaluate(&func.call(self.argument.clone()), quota, deepening)
     }
 
     fn explain(
         &self,
         func: &Func<E, A, B>,
         is_negated: bool,
-        share: u64,
-        effort: &Effort<'_, '_>,
+        quota: u64,
+        deepening: &Deepening<'_, '_>,
     ) -> Option<Explanation> {
-        self.body.negated_if(is_negated).explain(&func.call(self.argument.clone()), share, effort)
+        self.body.negated_if(is_negated).explain(
+            &func.call(self.argument.clone()),
+            quota,
+            deepening,
+        )
     }
 
     fn show(&self, style: Style, f: &mut fmt::Formatter<'_>) -> fmt::Result {
