@@ -316,11 +316,18 @@ fn a_token_with_parts_sees_each_of_them() {
 
 #[test]
 fn coins_of_different_bias_are_never_proved_alike() {
-    let under = |p| {
-        let biased = Coin::biased(Ratio::new(1_000_001, 2_000_000));
-        compare(biased, Coin::flip()).under([CoinObs::Above { p }]).max_states(100).bisimilar()
+    let under = |bias, p| {
+        let both = compare(Coin::biased(bias), Coin::flip());
+        both.under([CoinObs::Above { p }]).max_states(100).bisimilar()
     };
+    let slight = || Ratio::new(1_000_001, 2_000_000);
     // Both can give either side, and that is all that a bound of zero asks.
-    under(Ratio::ZERO).assert_proved();
-    assert!(!under(Ratio::new(1, 2)).is_proved());
+    under(slight(), Ratio::ZERO).assert_proved();
+    let certain = under(Ratio::ONE, Ratio::ZERO);
+    assert_eq!(certain.formula().unwrap().to_string(), "beta(Above { p: 0 }, neq(false))");
+
+    // That a fair coin is not above one half rests on all the terms of a countable test.
+    let result = under(slight(), Ratio::new(1, 2));
+    assert_eq!(result.limit(), Some(Limit::States), "{result}");
+    assert!(result.formula().is_none(), "{result}");
 }
