@@ -112,9 +112,11 @@ pub mod __private {
     };
     pub use crate::macro_support::machine::{Slot, keep, machine, unparsed, vacant, vacate};
 
+    pub use crate::macro_support::field::{AsDebug, CheckFields, Cloned, with_field};
+    pub use crate::macro_support::field::{print_struct, print_tuple};
     pub use crate::macro_support::signature::is_uninhabited;
     pub use crate::macro_support::signature::{IncludeEntry, OperationEntry, ResumeAny};
-    pub use crate::macro_support::signature::{foreign_answer, included, print_answer, print_node};
+    pub use crate::macro_support::signature::{foreign_answer, included, print_answer};
     pub use crate::signature::{AnswerEq, ArityEq, IncludeEq, VariantName};
     pub use crate::signature::{Here, Include, Nested, Via};
     pub use effects_macros::{derive_observations, derive_signature};

@@ -57,13 +57,21 @@ pub fn signature(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro_derive(
     derive_signature,
-    attributes(__effects_arguments, __effects_helpers, arity, include, cancel_safe)
+    attributes(
+        __effects_arguments,
+        __effects_helpers,
+        __effects_impls,
+        arity,
+        include,
+        cancel_safe
+    )
 )]
 pub fn derive_signature(item: TokenStream) -> TokenStream {
     signature::derive(item.into()).into()
 }
 
-/// Declares ways to observe a signature: an enum with a variant for each token.
+/// Declares ways to observe a signature: an enum with a variant for each token, or a struct that is
+/// one token.
 ///
 /// It implements `Observation`, and adds the same derives as [`#[signature]`](macro@signature).
 ///
@@ -73,7 +81,7 @@ pub fn derive_signature(item: TokenStream) -> TokenStream {
 /// | `#[node(Pattern if guard => test)]` | What must hold after an operation. |
 /// | `#[part(Variant)]` | That this field, itself a token, answers an `#[include]` variant. |
 /// | `#[decompose(test)]` | How the token splits between two programs, as `atom(first, second)`. |
-/// | `#[decompose(where ..)]` | On the enum, the bounds that only `Decompose` needs. |
+/// | `#[decompose(where ..)]` | On the enum or struct, the bounds that only `Decompose` needs. |
 ///
 /// A rule goes on a token, or on the enum to serve every token. The first node rule that matches
 /// wins: the token's own, then its parts, then the enum's. Every operation needs one.
@@ -81,7 +89,8 @@ pub fn derive_signature(item: TokenStream) -> TokenStream {
 /// Rules are plain Rust. The token's fields (`_0`, `_1` in a tuple token) and the pattern's bindings
 /// are in scope by value, and `self` is a reference to the token. A node rule gives a `bool` or a
 /// `Test`, built from `atom(answer, next_token)` with `&`, `|`, `all`, `any`, `all_below`,
-/// `any_below`, `all_nat` and `any_nat`. The answer must have the operation's arity.
+/// `any_below`, `all_nat` and `any_nat`. The answer must have the operation's arity. In
+/// `Self { field, .. }` and `Self::Variant { field, .. }`, the `..` keeps the token's other fields.
 ///
 /// Write `#[observations(Net, crate = path)]` if `effects-core` has another name.
 ///
@@ -112,7 +121,15 @@ pub fn observations(arguments: TokenStream, item: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro_derive(
     derive_observations,
-    attributes(__effects_arguments, __effects_helpers, leaf, node, part, decompose)
+    attributes(
+        __effects_arguments,
+        __effects_helpers,
+        __effects_impls,
+        leaf,
+        node,
+        part,
+        decompose
+    )
 )]
 pub fn derive_observations(item: TokenStream) -> TokenStream {
     observations::derive(item.into()).into()

@@ -1,5 +1,6 @@
 //! All that only generated code calls. `__private` exports it.
 
+pub(crate) mod field;
 pub(crate) mod machine;
 pub(crate) mod rule;
 pub(crate) mod signature;

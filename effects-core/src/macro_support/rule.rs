@@ -39,7 +39,7 @@ pub fn into_test<A>(value: impl RuleValue<A>) -> Test<A> {
 /// A token of `O`, by value or by reference.
 #[diagnostic::on_unimplemented(
     message = "expected a token of `{O}`, found `{Self}`",
-    label = "write `self`, or a variant of `{O}`"
+    label = "write `self`, or another value of `{O}`"
 )]
 pub trait Token<O> {
     /// The token by value.

@@ -48,15 +48,6 @@ pub fn print_answer<Arity: Debug>(answer: &Arity, f: &mut fmt::Formatter<'_>) ->
     answer.fmt(f)
 }
 
-/// Prints a node as the tuple variant that it is.
-pub fn print_node(name: &str, fields: &[&dyn Debug], f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let mut tuple = f.debug_tuple(name);
-    for field in fields {
-        tuple.field(field);
-    }
-    tuple.finish()
-}
-
 /// Whether `Arity` is known to have no values: only then can an `Option` of it take no space.
 pub const fn is_uninhabited<Arity>() -> bool {
     size_of::<Option<Arity>>() == 0

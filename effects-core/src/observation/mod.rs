@@ -12,13 +12,13 @@ pub use source::RuleSource;
 use crate::signature::Signature;
 use crate::test::Test;
 
-/// An enum of tokens, each a way to observe programs over one signature.
+/// An enum of tokens, or a struct that is one token. A token is a way to observe programs over one signature.
 ///
 /// Implement it with [`#[observations]`](macro@crate::observations), and never by hand: it may gain
 /// items.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not an enum of observation tokens",
-    note = "put `#[observations(Signature)]` on the enum of tokens"
+    message = "`{Self}` is not an observation token",
+    note = "put `#[observations(Signature)]` on the struct, or on the enum of tokens"
 )]
 pub trait Observation: Clone + Debug + Eq + Hash {
     /// The operations that the tokens observe.

@@ -9,6 +9,17 @@ use super::Program;
 use super::step::{Event, EventOf, Host};
 use crate::signature::{Operation, Signature};
 
+/// What a state asks of an operation's fields, under one name so that a lack is one error.
+#[diagnostic::on_unimplemented(
+    message = "the fields of this operation must be `Clone + Debug + Eq + Hash`",
+    label = "a program that waits here holds the fields",
+    note = "put `#[derive(Clone, Debug, PartialEq, Eq, Hash)]` on each of your own types in them"
+)]
+pub trait OperationFields: Clone + Eq + Hash {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Eq + Hash> OperationFields for T {}
+
 /// The program that performs the operation `K` of `S`, and returns the answer.
 #[must_use = "an operation does nothing until it is awaited, run or checked"]
 pub struct Perform<S: Signature, K: Operation<S>> {
@@ -24,7 +35,7 @@ impl<S: Signature, K: Operation<S>> Perform<S, K> {
     }
 }
 
-impl<S: Signature, K: Operation<S, Fields: Clone + Eq + Hash>> Program for Perform<S, K> {
+impl<S: Signature, K: Operation<S, Fields: OperationFields>> Program for Perform<S, K> {
     type Signature = S;
     type Output = S::Arity<K>;
 
@@ -60,7 +71,7 @@ impl<S: Signature, K: Operation<S>, A> Abandon<S, K, A> {
     }
 }
 
-impl<S: Signature<Arity<K> = Infallible>, K: Operation<S, Fields: Clone + Eq + Hash>, A> Program
+impl<S: Signature<Arity<K> = Infallible>, K: Operation<S, Fields: OperationFields>, A> Program
     for Abandon<S, K, A>
 {
     type Signature = S;

@@ -49,6 +49,7 @@ impl<S: Signature> Includes<S, Here> for S {
 }
 
 /// The marker of an `#[include]` variant of `S`.
+#[doc(hidden)]
 pub trait Include<S: Signature> {
     /// The signature that the variant holds.
     type Inner: Signature;

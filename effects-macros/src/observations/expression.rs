@@ -2,6 +2,7 @@
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::{BinOp, Block, Expr, ExprCall, ExprClosure, Lit, Path, ReturnType, Stmt, Token};
@@ -13,6 +14,67 @@ use crate::support::visit::{self, Visitor};
 const EAGER_FORMS: [&str; 2] = ["all", "any"];
 pub(super) const LAZY_FORMS: [&str; 4] = ["all_nat", "any_nat", "all_below", "any_below"];
 const DIVERGING_MACROS: [&str; 4] = ["panic", "todo", "unimplemented", "unreachable"];
+/// Macros of std whose arguments are all expressions.
+const EXPRESSION_MACROS: [&str; 14] = [
+    "assert",
+    "assert_eq",
+    "assert_ne",
+    "dbg",
+    "debug_assert",
+    "debug_assert_eq",
+    "debug_assert_ne",
+    "eprintln",
+    "format",
+    "panic",
+    "println",
+    "todo",
+    "unreachable",
+    "vec",
+];
+
+/// Visits the expressions in a call of a macro of std. Any other macro may take a pattern.
+pub(super) fn visit_std_macro(visitor: &mut dyn Visitor, call: &mut syn::Macro) {
+    let ends_in_pattern = ends_with_one_of(&call.path, &["matches"]);
+    if !ends_in_pattern && !ends_with_one_of(&call.path, &EXPRESSION_MACROS) {
+        return;
+    }
+    let visit_arguments = |input: ParseStream<'_>| {
+        let mut tokens = TokenStream::new();
+        while !input.is_empty() {
+            let mut argument: Expr = input.parse()?;
+            match &mut argument {
+                // A format string's `name = value`.
+                Expr::Assign(named) => visitor.visit_expr_mut(&mut named.right),
+                other => visitor.visit_expr_mut(other),
+            }
+            argument.to_tokens(&mut tokens);
+            if ends_in_pattern {
+                tokens.extend(input.parse::<TokenStream>()?);
+            }
+            tokens.extend(input.parse::<Option<TokenTree>>()?);
+        }
+        Ok(tokens)
+    };
+    if let Ok(tokens) = call.parse_body_with(visit_arguments) {
+        call.tokens = tokens;
+    }
+}
+
+/// Whether `call` is of `all` or `any`, and whether it is of one of their lazy forms.
+fn junction_kind(call: &ExprCall) -> (bool, bool) {
+    match &*call.func {
+        Expr::Path(function) => (
+            EAGER_FORMS.iter().any(|form| function.path.is_ident(form)),
+            ends_with_one_of(&function.path, &LAZY_FORMS),
+        ),
+        _ => (false, false),
+    }
+}
+
+/// Whether `call` is of `all`, `any` or one of their lazy forms.
+pub(super) fn is_junction(call: &ExprCall) -> bool {
+    junction_kind(call) != (false, false)
+}
 
 /// The arguments, if `ident` starts a call `atom(..)` that is not a method call or a path.
 fn atom_call<'a>(before: &[TokenTree], ident: &Ident, after: &'a [TokenTree]) -> Option<&'a Group> {
@@ -72,13 +134,24 @@ fn is_plainly_a_test(code: &Expr) -> bool {
             ends_in_a_test(then_branch) || is_plainly_a_test(otherwise)
         }
         Expr::Match(choice) => choice.arms.iter().any(|arm| is_plainly_a_test(&arm.body)),
+        Expr::MethodCall(call) => {
+            ["dual", "fault", "timeout"].iter().any(|method| call.method == method)
+                && is_plainly_a_test(&call.receiver)
+        }
         Expr::Call(call) => {
+            let Expr::Path(syn::ExprPath { path, .. }) = &*call.func else { return false };
             let mut forms = ["atom"].iter().chain(&EAGER_FORMS).chain(&LAZY_FORMS);
-            matches!(&*call.func, Expr::Path(name) if forms.any(|form| name.path.is_ident(form)))
-                && !atom_calls(call.to_token_stream()).is_empty()
+            let is_form = forms.any(|form| path.is_ident(form)) || is_on_test(path, "chance");
+            is_on_test(path, "blocked") || is_form && !atom_calls(call.to_token_stream()).is_empty()
         }
         _ => false,
     }
+}
+
+/// Whether `path` ends in `Test::function`.
+fn is_on_test(path: &Path, function: &str) -> bool {
+    let mut names = path.segments.iter().rev().map(|segment| &segment.ident);
+    [function, "Test"].iter().all(|expected| names.next().is_some_and(|name| name == expected))
 }
 
 fn ends_in_a_test(block: &Block) -> bool {
@@ -242,13 +315,7 @@ impl Visitor for Tests<'_> {
     }
 
     fn visit_expr_call_mut(&mut self, call: &mut ExprCall) {
-        let (is_eager, is_lazy) = match &*call.func {
-            Expr::Path(function) => (
-                EAGER_FORMS.iter().any(|form| function.path.is_ident(form)),
-                ends_with_one_of(&function.path, &LAZY_FORMS),
-            ),
-            _ => (false, false),
-        };
+        let (is_eager, is_lazy) = junction_kind(call);
         self.visit_expr_mut(&mut call.func);
         for argument in &mut call.args {
             match argument {
@@ -275,7 +342,7 @@ impl Visitor for Tests<'_> {
 }
 
 /// The closure made to own what it uses, a clone of the token included: it outlives the rule.
-fn owning(closure: &mut ExprClosure) -> Expr {
+pub(super) fn owning(closure: &mut ExprClosure) -> Expr {
     closure.capture.get_or_insert_default();
     let (owned, token) = (local("owned"), local("token"));
     let mut receiver = None;

@@ -1,9 +1,11 @@
-//! `#[observations]`.
+//! `#[observations]`: an enum or struct with rules comes in, and its impl of `Observation` goes out.
 
 mod emit;
 mod expression;
 mod parse;
 mod pattern;
+mod rest;
+mod self_access;
 mod validate;
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -13,8 +15,9 @@ use syn::{Expr, Generics, Member, Pat, Path, Type, WherePredicate};
 use crate::support::Errors;
 use crate::support::attributes::Owner;
 use crate::support::declaration::{self, Declaration};
+use crate::support::names::echo;
 
-/// An enum of tokens.
+/// An enum of tokens, or a struct, which is one token.
 struct Family {
     krate: Path,
     name: Ident,
@@ -23,7 +26,7 @@ struct Family {
     /// What goes before the name of an operation in a pattern.
     prefix: Path,
     tokens: Vec<Token>,
-    /// The rules on the enum, which serve every token.
+    /// The rules on an enum, which serve every token. Those on a struct are its token's own.
     shared: Rules,
     /// What `#[decompose(where ..)]` asks of the parameters.
     decompose_bounds: Vec<WherePredicate>,
@@ -34,7 +37,9 @@ struct Family {
 }
 
 struct Token {
+    /// The name of the variant, or of the struct.
     name: Ident,
+    is_variant: bool,
     fields: Vec<Field>,
     rules: Rules,
 }
@@ -43,15 +48,18 @@ struct Field {
     member: Member,
     ty: Type,
     part: Option<Written<Ident>>,
+    /// An expression that clones the field, given a reference to it in `local("field")`.
+    cloned: TokenStream,
 }
 
+#[derive(Default)]
 struct Rules {
     leaf: Option<Written<LeafRule>>,
     nodes: Vec<NodeRule>,
     decompose: Option<Written<Expr>>,
 }
 
-/// What an attribute holds. One with a reported mistake still counts as written.
+/// What an attribute holds. An attribute with a reported mistake still counts as written.
 enum Written<T> {
     Valid(T),
     Mistaken,
@@ -93,6 +101,21 @@ struct NodeRule {
     body: Expr,
 }
 
+impl Token {
+    /// `Self::Variant`, or `Self` for a struct.
+    fn path(&self) -> TokenStream {
+        let name = echo(&self.name);
+        if self.is_variant { quote!(Self::#name) } else { quote!(Self) }
+    }
+
+    /// Whether the token's own rules plainly match all that the enum's rule `shared` does. The
+    /// token then need not have the fields that `shared` uses.
+    fn overrides(&self, shared: &NodeRule) -> bool {
+        let mut unguarded = self.rules.nodes.iter().filter(|own| own.guard.is_none());
+        unguarded.any(|own| pattern::plainly_covers(&own.pattern, &shared.pattern))
+    }
+}
+
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     declaration::prepare(Owner::Observations, arguments, item)
 }
@@ -100,11 +123,13 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// The second stage. After a mistake it emits all that it can, so that no other error follows.
 pub(crate) fn derive(item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
-    let items = Declaration::receive(Owner::Observations, item, &mut errors)
-        .and_then(|declaration| parse::parse(declaration, &mut errors))
-        .map(|mut family| {
-            validate::validate(&mut family, &mut errors);
-            emit::emit(&family, !errors.is_empty())
-        });
-    quote!(#errors #items)
+    let Some(declaration) = Declaration::receive(Owner::Observations, item, &mut errors) else {
+        return quote!(#errors);
+    };
+    let std_impls = declaration.std_impls.clone();
+    let items = parse::parse(declaration, &mut errors).map(|mut family| {
+        validate::validate(&mut family, &mut errors);
+        emit::emit(&family, !errors.is_empty())
+    });
+    quote!(#errors #std_impls #items)
 }

@@ -1,17 +1,19 @@
 //! Reads a declaration into a [`Family`].
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::spanned::Spanned;
-use syn::{Attribute, Expr, Pat, Token, WhereClause, WherePredicate};
+use syn::{Attribute, Expr, Pat, Token, Type, WhereClause, WherePredicate};
 
 use super::{Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written, pattern};
 use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;
+use crate::support::names::local;
 use crate::support::source;
+use crate::support::std_impls::{clone_field, is_concrete};
 use crate::support::tokens::is_punct;
 
 const LEAF_USAGE: &str = "write a `bool` expression in parentheses, as in `#[leaf(true)]`";
@@ -20,8 +22,17 @@ const DECOMPOSE_USAGE: &str = "write a test in parentheses, as in `#[decompose(a
 const PART_USAGE: &str = "name one `#[include]` variant of the signature, as in `#[part(Cell)]`";
 
 pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Option<Family> {
-    let Declaration { arguments, arguments_parsed, attributes, name, generics, variants, .. } =
-        declaration;
+    let Declaration {
+        arguments,
+        arguments_parsed,
+        attributes,
+        name,
+        generics,
+        variants,
+        is_struct,
+        checks_fields,
+        ..
+    } = declaration;
     let mut positional = arguments.positional.into_iter();
     let Some(signature) = positional.next() else {
         if arguments_parsed {
@@ -40,22 +51,41 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Option<Fam
     };
     let mut all_attributes = variants.iter().map(|it| &it.attrs).chain([&attributes]);
     let mut sources = Vec::new();
+    let (krate, field) = (&arguments.krate, local("field"));
+    // `Clone::clone` would report a field that lacks the traits once more.
+    let clone = |ty: &Type| match checks_fields && is_concrete(ty, &generics) {
+        true => clone_field(krate, ty, &field),
+        false => quote!(::core::clone::Clone::clone(#field)),
+    };
     Some(Family {
-        krate: arguments.krate,
+        krate: krate.clone(),
         signature,
         prefix,
         decomposes: all_attributes.any(|list| named(list, "decompose").next().is_some()),
         decompose_bounds: parse_bounds(&attributes, errors),
-        shared: parse_rules(&attributes, None, &mut sources, errors),
-        tokens: variants.iter().map(|variant| parse_token(variant, &mut sources, errors)).collect(),
+        shared: if is_struct {
+            Rules::default()
+        } else {
+            parse_rules(&attributes, None, &mut sources, errors)
+        },
+        tokens: variants
+            .iter()
+            .map(|variant| parse_token(variant, !is_struct, &clone, &mut sources, errors))
+            .collect(),
         sources,
         name,
         generics,
     })
 }
 
-fn parse_token(variant: &syn::Variant, sources: &mut Vec<Source>, errors: &mut Errors) -> Token {
-    for bounds in named(&variant.attrs, "decompose").filter(|it| holds_bounds(it)) {
+fn parse_token(
+    variant: &syn::Variant,
+    is_variant: bool,
+    clone: &dyn Fn(&Type) -> TokenStream,
+    sources: &mut Vec<Source>,
+    errors: &mut Errors,
+) -> Token {
+    for bounds in named(&variant.attrs, "decompose").filter(|it| is_variant && holds_bounds(it)) {
         errors.report(bounds, "`#[decompose(where ..)]` goes on the enum");
     }
     let fields = variant.fields.members().zip(&variant.fields).map(|(member, field)| {
@@ -67,11 +97,11 @@ fn parse_token(variant: &syn::Variant, sources: &mut Vec<Source>, errors: &mut E
             });
             written(name, errors)
         });
-        Field { member, ty: field.ty.clone(), part }
+        Field { member, ty: field.ty.clone(), part, cloned: clone(&field.ty) }
     });
     let fields = fields.collect();
-    let rules = parse_rules(&variant.attrs, Some(&variant.ident), sources, errors);
-    Token { name: variant.ident.clone(), fields, rules }
+    let rules = parse_rules(&variant.attrs, is_variant.then_some(&variant.ident), sources, errors);
+    Token { name: variant.ident.clone(), is_variant, fields, rules }
 }
 
 /// The rules among `attributes`, which stand on `variant` or else on the type.

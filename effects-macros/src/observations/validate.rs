@@ -1,4 +1,5 @@
-//! Finds missing and contradictory rules, and drops those that would not compile.
+//! Checks a parsed [`Family`]: reports missing and mistaken rules, and drops the mistaken ones.
+//! The rules that remain have their bare `..` expanded.
 
 use proc_macro2::Ident;
 use quote::{ToTokens, quote};
@@ -7,7 +8,7 @@ use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 
 use super::expression::{atom_calls, short_circuit};
-use super::{Family, NodeRule, Rules, Token, Written, pattern};
+use super::{Family, LeafRule, NodeRule, Rules, Token, Written, pattern, rest, self_access};
 use crate::support::Errors;
 
 const NODE_ATOM: &str = "`atom` takes an answer and the next token, as in `atom((), self)`";
@@ -26,11 +27,15 @@ pub(super) fn validate(family: &mut Family, errors: &mut Errors) {
         let advice = "every token needs one if any has, so write `#[decompose(..)]`";
         report_lacking(&family.tokens, lacks_decomposition, "decomposition", advice, errors);
     }
-    check_rules(&mut family.shared, errors);
-    for token in &mut family.tokens {
-        check_rules(&mut token.rules, errors);
+    let Family { name, tokens, shared, .. } = family;
+    for token in &mut *tokens {
+        // Without its rules, the token counts as served by each of them.
+        let mut rules = std::mem::take(&mut token.rules);
+        check_rules(&mut rules, name, &[token], errors);
+        token.rules = rules;
         check_parts(token, errors);
     }
+    check_rules(shared, name, &tokens.iter().collect::<Vec<_>>(), errors);
 }
 
 /// One error for all the tokens that lack a rule, since one rule on the enum would mend them all.
@@ -45,23 +50,53 @@ fn report_lacking(
     let Some(first) = lacking.first() else { return };
     let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect();
     let names = names.join(", ");
-    errors.report(first, format!("no {rule} for {names}: {advice} on the token or on the enum"));
+    let home = if tokens[0].is_variant { "the token or on the enum" } else { "the struct" };
+    errors.report(first, format!("no {rule} for {names}: {advice} on {home}"));
 }
 
-fn check_rules(rules: &mut Rules, errors: &mut Errors) {
-    rules.nodes.retain(|rule| errors.keep(check_node(rule)).is_some());
-    if let Some(Written::Valid(leaf)) = &rules.leaf
-        && let Some((atom, _)) = atom_calls(leaf.condition.to_token_stream()).first()
+/// Checks `rules`, which serve each of `tokens` that has no rule of its own for the case.
+fn check_rules(rules: &mut Rules, family: &Ident, tokens: &[&Token], errors: &mut Errors) {
+    let served = |is_served: &dyn Fn(&Token) -> bool| -> Vec<&Token> {
+        tokens.iter().copied().filter(|token| is_served(token)).collect()
+    };
+    let check_fields = |code: &mut Expr, served: &[&Token], bound: &mut Vec<Ident>| {
+        self_access::check(code, served, bound)?;
+        rest::expand(code, family, served)
+    };
+    rules.nodes.retain_mut(|rule| {
+        let served = served(&|token| !token.overrides(rule));
+        let checked = check_node(rule).and_then(|()| {
+            let mut code = rule.guard.iter_mut().chain([&mut rule.body]);
+            // The bindings of an `if let` guard reach the body.
+            let mut bound = pattern::bindings(&rule.pattern);
+            code.try_for_each(|code| check_fields(code, &served, &mut bound))
+        });
+        errors.keep(checked).is_some()
+    });
+    check_written(&mut rules.leaf, errors, |LeafRule { condition, .. }| {
+        if let Some((atom, _)) = atom_calls(condition.to_token_stream()).first() {
+            let message = "a leaf has no branches: its rule is a `bool`, without `atom`";
+            return Err(syn::Error::new_spanned(atom, message));
+        }
+        check_fields(condition, &served(&|token| token.rules.leaf.is_none()), &mut Vec::new())
+    });
+    check_written(&mut rules.decompose, errors, |test| {
+        check_atoms(&*test, DECOMPOSE_ATOM)?;
+        check_operators(test)?;
+        check_fields(test, &served(&|token| token.rules.decompose.is_none()), &mut Vec::new())
+    });
+}
+
+/// Marks `rule` as mistaken if `check` fails on it.
+fn check_written<T>(
+    rule: &mut Option<Written<T>>,
+    errors: &mut Errors,
+    check: impl FnOnce(&mut T) -> syn::Result<()>,
+) {
+    if let Some(Written::Valid(value)) = rule
+        && errors.keep(check(value)).is_none()
     {
-        errors.report(atom, "a leaf has no branches: its rule is a `bool`, without `atom`");
-        rules.leaf = Some(Written::Mistaken);
-    }
-    if let Some(Written::Valid(test)) = &rules.decompose
-        && errors
-            .keep(check_atoms(test, DECOMPOSE_ATOM).and_then(|()| check_operators(test)))
-            .is_none()
-    {
-        rules.decompose = Some(Written::Mistaken);
+        *rule = Some(Written::Mistaken);
     }
 }
 

@@ -1,4 +1,4 @@
-//! `#[signature]`.
+//! `#[signature]`: an enum of operations comes in, and its node, constructors and impls go out.
 
 mod emit;
 mod parse;
@@ -19,6 +19,8 @@ struct Signature {
     name: Ident,
     generics: Generics,
     non_exhaustive: bool,
+    /// Whether the macro has checked that each field is `Clone + Debug + Eq + Hash`.
+    checks_fields: bool,
     variants: Vec<Variant>,
 }
 
@@ -54,9 +56,11 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
 pub(crate) fn derive(item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let items = Declaration::receive(Owner::Signature, item, &mut errors).map(|declaration| {
+        let std_impls = declaration.std_impls.clone();
         let mut signature = parse::parse(declaration, &mut errors);
         validate::validate(&mut signature, &mut errors);
-        emit::emit(&signature)
+        let items = emit::emit(&signature);
+        quote!(#std_impls #items)
     });
     quote!(#errors #items)
 }

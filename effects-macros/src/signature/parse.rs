@@ -9,14 +9,22 @@ use super::{Arity, Kind, Signature, Variant};
 use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;
-use crate::support::names::{escape_keyword, generated_at, snake_case};
+use crate::support::names::constructor_name;
 use crate::support::tokens::{relocate, replace_idents};
 
 const ARITY_USAGE: &str = "write the type of the answer in parentheses, as in `#[arity(bool)]`";
 
 pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Signature {
-    let Declaration { arguments, attributes, visibility, name, mut generics, variants, .. } =
-        declaration;
+    let Declaration {
+        arguments,
+        attributes,
+        visibility,
+        name,
+        mut generics,
+        variants,
+        checks_fields,
+        ..
+    } = declaration;
     if let Some(extra) = arguments.positional.first() {
         errors.report(extra, "`#[signature]` takes no argument but `crate = path`");
     }
@@ -28,6 +36,7 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Signature 
         krate: arguments.krate,
         non_exhaustive: named(&attributes, "non_exhaustive").next().is_some(),
         variants: variants.iter().map(|it| parse_variant(it, &own_type, errors)).collect(),
+        checks_fields,
         visibility,
         name,
         generics,
@@ -60,7 +69,7 @@ fn parse_variant(variant: &syn::Variant, own_type: &TokenStream, errors: &mut Er
     };
     let is_cancel_safe = parse_cancel_safe(&variant.attrs, include.is_some(), errors);
     let name = variant.ident.clone();
-    let constructor = Some(escape_keyword(&snake_case(&name), generated_at(name.span())));
+    let constructor = Some(constructor_name(&name));
     let docs = named(&variant.attrs, "doc").cloned().collect();
     let deprecation = named(&variant.attrs, "deprecated").next().cloned();
     Variant { name, docs, deprecation, fields, constructor, kind, is_cancel_safe }

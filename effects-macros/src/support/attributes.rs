@@ -5,8 +5,9 @@ use syn::{Attribute, Data, DeriveInput, GenericParam, Meta, parse_quote};
 
 use super::Errors;
 use super::names::edit_distance;
+use super::source::location;
 
-/// One of the two macros that go on an enum.
+/// One of the two macros that go on a type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Owner {
     Signature,
@@ -24,7 +25,7 @@ impl Owner {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Place {
-    Enum,
+    Type,
     Parameter,
     Variant,
     Field,
@@ -44,8 +45,13 @@ impl Helper {
     }
 
     const fn rule(name: &'static str) -> Self {
-        let places = &[Place::Enum, Place::Variant];
-        Self { name, owner: Owner::Observations, places, home: "a token, or on the enum" }
+        let places = &[Place::Type, Place::Variant];
+        Self {
+            name,
+            owner: Owner::Observations,
+            places,
+            home: "a variant, or on the enum or struct",
+        }
     }
 
     fn of(attribute: &Attribute) -> Option<&'static Self> {
@@ -150,6 +156,25 @@ pub(crate) fn reject_misplaced(item: &mut DeriveInput, owner: Owner, errors: &mu
     });
 }
 
+/// Reports each helper attribute that stands `above` the macro. rustc's own error follows, and
+/// advises a derive that users cannot name.
+pub(crate) fn reject_above(
+    attributes: &[Attribute],
+    above: &[Attribute],
+    owner: Owner,
+    errors: &mut Errors,
+) {
+    let (_, macro_line) = location(Span::call_site());
+    for attribute in attributes {
+        if let Some(Helper { name, .. }) = Helper::of(attribute)
+            && named(above, name).next().is_some()
+            && location(attribute.pound_token.span).1 < macro_line
+        {
+            errors.report(attribute, format!("move `#[{name}]` below `#[{}]`", owner.name()));
+        }
+    }
+}
+
 /// Drops every helper attribute, for an item that comes back unexpanded.
 pub(crate) fn strip_helpers(item: &mut DeriveInput) {
     for_each_list(item, |_, attributes| attributes.retain(|attribute| !is_helper(attribute)));
@@ -196,7 +221,7 @@ pub(crate) fn unbundle(item: &mut DeriveInput, errors: &mut Errors) {
 }
 
 fn for_each_list(item: &mut DeriveInput, mut visit: impl FnMut(Place, &mut Vec<Attribute>)) {
-    visit(Place::Enum, &mut item.attrs);
+    visit(Place::Type, &mut item.attrs);
     for parameter in &mut item.generics.params {
         match parameter {
             GenericParam::Lifetime(parameter) => visit(Place::Parameter, &mut parameter.attrs),

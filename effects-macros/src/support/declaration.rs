@@ -1,67 +1,61 @@
-//! The two stages by which `#[signature]` and `#[observations]` reach an enum.
+//! The two stages by which `#[signature]` and `#[observations]` reach a type.
 //!
-//! The attribute only [prepares](prepare) the enum, and hands it to a hidden derive, which
+//! The attribute only [prepares](prepare) the type, and hands it to a hidden derive, which
 //! [receives](Declaration::receive) it. By then rustc has resolved every `#[cfg]` and
-//! `#[cfg_attr]` inside it.
+//! `#[cfg_attr]` inside the type.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Data, DeriveInput, Generics, Path, Token, Variant, Visibility, parse_quote};
+use syn::{Attribute, Data, DeriveInput, Generics, Token, Variant, Visibility, parse_quote};
 
 use super::attributes::{self, Owner};
+use super::derives::{self, Derives};
 use super::generics::{mentions, mentions_lifetime};
 use super::tokens::keep_precedence;
-use super::{Arguments, Errors};
+use super::{Arguments, Errors, rustdoc, source, std_impls};
 
 /// Carries the attribute's arguments to the derive.
 const ARGUMENTS: &str = "__effects_arguments";
 const PHANTOM: &str = "__Phantom";
-const ADDED_DERIVES: [(&str, &str); 5] =
-    [("clone", "Clone"), ("fmt", "Debug"), ("cmp", "PartialEq"), ("cmp", "Eq"), ("hash", "Hash")];
-const OTHER_STD_DERIVES: [&str; 4] = ["Copy", "Default", "PartialOrd", "Ord"];
 
-/// Adds the missing derives, the hidden one, and a variant for otherwise unused parameters.
+/// Adds the missing derives, the hidden derive, docs, and a variant for otherwise unused parameters.
 pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let mut item = match syn::parse2::<DeriveInput>(keep_precedence(item.clone())) {
         Ok(item) => item,
         Err(error) => {
             match syn::parse2::<syn::Item>(item.clone()) {
-                Ok(other) => errors.push(not_an_enum(owner, keyword_of(&other))),
+                Ok(other) => errors.push(wrong_item(owner, keyword_of(&other))),
                 Err(_) => errors.push(error),
             }
             return quote!(#errors #item);
         }
     };
-    let derived = derived_names(&item.attrs);
-    let is_std = |name: &Ident| {
-        let added = ADDED_DERIVES.iter().map(|(_, name)| name);
-        added.chain(&OTHER_STD_DERIVES).any(|std| name == std)
-    };
-    let variants = match &mut item.data {
-        Data::Enum(data) => &mut data.variants,
+    match &item.data {
+        Data::Enum(_) => {}
+        Data::Struct(_) if owner == Owner::Observations => {}
         Data::Struct(syn::DataStruct { struct_token: syn::token::Struct { span }, .. })
         | Data::Union(syn::DataUnion { union_token: syn::token::Union { span }, .. }) => {
-            errors.push(not_an_enum(owner, *span));
+            errors.push(wrong_item(owner, *span));
             attributes::strip_helpers(&mut item);
             return quote!(#errors #item);
         }
-    };
-    variants.extend(phantom_for_unused(&item.generics, variants));
-    attributes::mend_unknown(&mut item, owner, derived.iter().all(is_std), &mut errors);
+    }
+    let above = source::attributes_above(Span::call_site());
+    attributes::reject_above(&item.attrs, &above, owner, &mut errors);
+    let derives = Derives::of(&item.attrs, &above, owner, &mut errors);
+    attributes::mend_unknown(&mut item, owner, derives.are_all_std(), &mut errors);
+    rustdoc::add(&mut item, owner, derives.are_all_std());
     attributes::bundle(&mut item, owner);
+    if let Data::Enum(data) = &mut item.data {
+        data.variants.extend(phantom_for_unused(&item.generics, &data.variants));
+    }
 
-    let missing = ADDED_DERIVES
-        .iter()
-        .filter(|(_, name)| !derived.iter().any(|derived| derived == name))
-        .map(|(module, name)| {
-            let [module, name] = [module, name].map(|word| Ident::new(word, Span::call_site()));
-            quote!(::core::#module::#name)
-        });
     // The derive reports what is wrong with the arguments.
     let krate = Arguments::parse(arguments.clone(), &mut Errors::default()).krate;
     let derive = Ident::new(&format!("derive_{}", owner.name()), Span::call_site());
+    let derives = derives.attributes(&quote!(#krate::__private::#derive));
     let carrier = Ident::new(ARGUMENTS, Span::call_site());
     let arguments = keep_precedence(arguments);
     // A helper attribute must follow the derive that declares it.
@@ -73,17 +67,19 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
         #errors
         #(#others)*
         #allow
-        #[derive(#(#missing,)* #krate::__private::#derive)]
+        #derives
         #[#carrier(#arguments)]
         #(#helpers)*
         #item
     }
 }
 
-fn not_an_enum(owner: Owner, span: Span) -> syn::Error {
-    let variant = if owner == Owner::Signature { "operation" } else { "token" };
-    let name = owner.name();
-    syn::Error::new(span, format!("`#[{name}]` goes on an enum, with a variant for each {variant}"))
+fn wrong_item(owner: Owner, span: Span) -> syn::Error {
+    let home = match owner {
+        Owner::Signature => "an enum, with a variant for each operation",
+        Owner::Observations => "a struct, or on an enum with a variant for each token",
+    };
+    syn::Error::new(span, format!("`#[{}]` goes on {home}", owner.name()))
 }
 
 fn keyword_of(item: &syn::Item) -> Span {
@@ -95,16 +91,6 @@ fn keyword_of(item: &syn::Item) -> Span {
         syn::Item::Type(item) => item.type_token.span,
         _ => Span::call_site(),
     }
-}
-
-fn derived_names(attributes: &[Attribute]) -> Vec<Ident> {
-    attributes::named(attributes, "derive")
-        .filter_map(|list| {
-            list.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()
-        })
-        .flatten()
-        .filter_map(|path| Some(path.segments.last()?.ident.clone()))
-        .collect()
 }
 
 /// A hidden, uninhabited variant that uses the parameters which no field is sure to.
@@ -150,7 +136,7 @@ pub(crate) fn phantom_name() -> Ident {
     Ident::new(PHANTOM, Span::call_site())
 }
 
-/// A prepared enum, as the derive sees it.
+/// A prepared type, as the derive sees it.
 pub(crate) struct Declaration {
     pub(crate) arguments: Arguments,
     /// Whether the arguments parsed. If not, a missing one needs no message of its own.
@@ -159,8 +145,14 @@ pub(crate) struct Declaration {
     pub(crate) visibility: Visibility,
     pub(crate) name: Ident,
     pub(crate) generics: Generics,
-    /// The user's variants, without the hidden one.
+    /// The user's variants, without the hidden one. A struct is given as one variant, with the
+    /// struct's name and attributes.
     pub(crate) variants: Vec<Variant>,
+    pub(crate) is_struct: bool,
+    /// Whether the macro has checked that each field is `Clone + Debug + Eq + Hash`.
+    pub(crate) checks_fields: bool,
+    /// The impls of std's traits that the hidden derive is to emit.
+    pub(crate) std_impls: TokenStream,
 }
 
 impl Declaration {
@@ -173,10 +165,12 @@ impl Declaration {
         let arguments_parsed = errors.is_empty();
         attributes::unbundle(&mut item, errors);
         attributes::reject_misplaced(&mut item, owner, errors);
-        let Data::Enum(data) = item.data else {
-            errors.push(not_an_enum(owner, item.ident.span()));
-            return None;
-        };
+        let variants = variants_of(&item);
+        let requested = derives::requested(&item.attrs);
+        let std_impls = requested
+            .iter()
+            .map(|it| std_impls::emit(&item, &variants, it, &arguments.krate))
+            .collect();
         Some(Self {
             arguments,
             arguments_parsed,
@@ -184,7 +178,23 @@ impl Declaration {
             visibility: item.vis,
             name: item.ident,
             generics: item.generics,
-            variants: data.variants.into_iter().filter(|it| it.ident != PHANTOM).collect(),
+            variants: variants.into_iter().filter(|it| it.ident != PHANTOM).collect(),
+            is_struct: matches!(item.data, Data::Struct(_)),
+            checks_fields: requested.is_some(),
+            std_impls,
         })
+    }
+}
+
+fn variants_of(item: &DeriveInput) -> Vec<Variant> {
+    match &item.data {
+        Data::Enum(data) => data.variants.iter().cloned().collect(),
+        Data::Struct(data) => vec![Variant {
+            attrs: item.attrs.clone(),
+            ident: item.ident.clone(),
+            fields: data.fields.clone(),
+            discriminant: None,
+        }],
+        Data::Union(_) => Vec::new(),
     }
 }

@@ -3,10 +3,13 @@
 mod arguments;
 pub(crate) mod attributes;
 pub(crate) mod declaration;
+mod derives;
 mod errors;
 pub(crate) mod generics;
 pub(crate) mod names;
+mod rustdoc;
 pub(crate) mod source;
+pub(crate) mod std_impls;
 pub(crate) mod tokens;
 pub(crate) mod visit;
 

@@ -32,13 +32,36 @@ pub(crate) fn echo_member(member: &Member) -> Member {
     }
 }
 
+/// What a rule calls the field `member`: its name without `r#`, or `_0` and so on.
+pub(crate) fn variable_name(member: &Member) -> String {
+    match member {
+        Member::Named(name) => name.unraw().to_string(),
+        Member::Unnamed(position) => format!("_{}", position.index),
+    }
+}
+
 /// The method for `variant` in a signature's table of markers.
 pub(crate) fn table_entry(variant: &Ident) -> Ident {
     Ident::new(&format!("__{}", variant.unraw()), generated_at(variant.span()))
 }
 
+/// The node of the signature `name`: `NetNode`.
+pub(crate) fn node_name(name: &Ident) -> Ident {
+    Ident::new(&format!("{}Node", name.unraw()), generated_at(name.span()))
+}
+
+/// The module that holds the markers of the signature `name`: `net_ops`.
+pub(crate) fn markers_name(name: &Ident) -> Ident {
+    Ident::new(&format!("{}_ops", snake_case(name)), generated_at(name.span()))
+}
+
+/// The constructor of the variant `name`: `http_get`.
+pub(crate) fn constructor_name(name: &Ident) -> Ident {
+    escape_keyword(&snake_case(name), generated_at(name.span()))
+}
+
 /// `HttpGet` and `HTTPGet` both give `http_get`.
-pub(crate) fn snake_case(name: &Ident) -> String {
+fn snake_case(name: &Ident) -> String {
     let letters: Vec<char> = name.unraw().to_string().chars().collect();
     let mut snake = String::new();
     for (index, &letter) in letters.iter().enumerate() {
@@ -54,7 +77,7 @@ pub(crate) fn snake_case(name: &Ident) -> String {
 }
 
 /// `name` as an identifier: raw if it is a keyword, or with `_` after it if it cannot be raw.
-pub(crate) fn escape_keyword(name: &str, span: Span) -> Ident {
+fn escape_keyword(name: &str, span: Span) -> Ident {
     if matches!(name, "crate" | "self" | "super") {
         Ident::new(&format!("{name}_"), span)
     } else if name == "gen" || syn::parse_str::<Ident>(name).is_err() {

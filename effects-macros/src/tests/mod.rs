@@ -98,13 +98,31 @@ fn long_cases() -> Vec<Case> {
             debug_assert!(ask(5).await);
         }
     };
-    vec![Case { name: "program", expand: program::expand, arguments: quote!(Net, boxed), item }]
+    let token = quote! {
+        #[leaf(inside == 0)]
+        #[node(Enter if inside > 0 => Test::blocked())]
+        #[node(Enter => all_below(2, |n| atom((), Self { inside: n, .. }).fault()))]
+        #[cfg_attr(test, node(Leave => any(vec![Self { .. }; 2], move |next| atom((), next))))]
+        #[decompose(atom(self, Self { inside: self.inside, .. }))]
+        struct Room<T> { inside: u64, #[part(Cell)] cell: StoreObs<T> }
+    };
+    vec![
+        Case { name: "program", expand: program::expand, arguments: quote!(Net, boxed), item },
+        Case {
+            name: "observations",
+            expand: |arguments, item| {
+                derived(observations::expand(arguments, item), observations::derive)
+            },
+            arguments: quote!(Door),
+            item: token,
+        },
+    ]
 }
 
 /// Does rustc's part: runs the hidden derive, if the attribute's output asks for it.
 fn derived(prepared: TokenStream, derive: fn(TokenStream) -> TokenStream) -> TokenStream {
     let last = syn::parse2::<syn::File>(prepared.clone()).ok().and_then(|mut it| it.items.pop());
-    let Some(syn::Item::Enum(item)) = last else { return prepared };
+    let Some(item @ (syn::Item::Enum(_) | syn::Item::Struct(_))) = last else { return prepared };
     let items = derive(item.into_token_stream());
     quote!(#prepared #items)
 }

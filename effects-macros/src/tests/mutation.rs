@@ -88,8 +88,12 @@ fn rustc_would_parse(item: &TokenStream) -> bool {
     };
     // Unlike rustc, syn takes `_` for the name of a parameter or a field.
     let mut names: Vec<_> = declaration.generics.type_params().map(|it| &it.ident).collect();
-    if let syn::Data::Enum(data) = &declaration.data {
-        names.extend(data.variants.iter().flat_map(|it| &it.fields).flat_map(|it| &it.ident));
+    match &declaration.data {
+        syn::Data::Enum(data) => {
+            names.extend(data.variants.iter().flat_map(|it| &it.fields).flat_map(|it| &it.ident));
+        }
+        syn::Data::Struct(data) => names.extend(data.fields.iter().flat_map(|it| &it.ident)),
+        syn::Data::Union(_) => {}
     }
     names.iter().all(|name| *name != "_")
 }

@@ -1,13 +1,16 @@
 //! Declaring effects with `#[signature]` and `#[observations]`.
 
 mod catalog;
+mod derives;
 mod generics;
 mod handlers;
 mod includes;
 mod metadata;
 mod names;
 mod parts;
+mod rest;
 mod rules;
+mod structs;
 mod surroundings;
 
 use std::fmt::Debug;

@@ -54,6 +54,9 @@ mod shadowed {
     struct Infallible;
     struct PhantomData;
     struct bool;
+    struct usize;
+    struct String;
+    struct Vec;
     trait Clone {}
     trait Debug {}
     trait Sized {}
@@ -98,11 +101,21 @@ mod shadowed {
     pub enum OddObs {
         With(#[part(Clock)] ::effects_core::catalog::SkipObs),
     }
+
+    #[::effects_core::observations(Odd<u8>)]
+    #[node(Get(C(n)) => all_below(1, |_| atom(n, Self { state: n, .. })))]
+    #[node(Stop(..) => false)]
+    pub struct OddStruct {
+        #[part(Clock)]
+        pub matched: ::effects_core::catalog::SkipObs,
+        pub state: u8,
+        pub kept: u8,
+    }
 }
 
 #[test]
 fn the_names_of_both_preludes_may_mean_other_things() {
-    use shadowed::{C, Odd, OddNode, OddObs};
+    use shadowed::{C, Odd, OddNode, OddObs, OddStruct};
 
     let answer = Odd::get(C(1)).run(|node| match node {
         OddNode::Get(C(n), k) => k.resume(n + 1),
@@ -111,6 +124,12 @@ fn the_names_of_both_preludes_may_mean_other_things() {
     assert_eq!(answer, 2);
     let token = OddObs::With(effects_core::catalog::SkipObs::Terminates);
     assert_eq!(rule(token, Odd::Get(C(3))), "atom(3, With(Terminates))");
+    let token =
+        |state| OddStruct { matched: effects_core::catalog::SkipObs::Terminates, state, kept: 1 };
+    assert_eq!(
+        atoms(&effects_core::Observation::node(&token(0), &Odd::Get(C(3))), 1),
+        [format!("3, {:?}", token(3))]
+    );
 }
 
 mod keywords {

@@ -2,8 +2,10 @@ use effects_core::{catalog::*, prelude::*};
 
 #[observations(Skip)]
 #[leaf(true)]
-struct Budget(u8);
+union Budget {
+    steps: u8,
+}
 
 fn main() {
-    let _ = (Budget(1), Skip::Step);
+    let _ = (Budget { steps: 1 }, Skip::Step);
 }

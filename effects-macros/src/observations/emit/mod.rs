@@ -48,6 +48,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
     let (outer_alias, inner_alias) = signature_aliases(family).unzip();
     let items = quote! {
         const _: () = {
+            #[allow(unused_imports)]
             use #krate::__private::forms::*;
             #inner_alias
 

@@ -54,7 +54,7 @@ fn own_arm(context: &Context<'_>, token: &Token, rule: &NodeRule) -> TokenStream
 fn shared_arms(context: &Context<'_>, rule: &NodeRule) -> TokenStream {
     let (code, bound) = (rule.code(), pattern::bindings(&rule.pattern));
     let (alike, apart): (Vec<_>, Vec<_>) = (context.family.tokens.iter())
-        .filter(|token| !token.answers_alone(rule))
+        .filter(|token| !token.overrides(rule))
         .partition(|token| scope::used_fields(token, &code, &bound).is_empty());
     let pattern_of = |token| scope::token_pattern(token, &code, &bound);
     let alike = (!alike.is_empty()).then(|| {
@@ -84,13 +84,14 @@ fn guard_and_body(context: &Context<'_>, rule: &NodeRule) -> TokenStream {
 fn part_arms(family: &Family, token: &Token) -> TokenStream {
     let (all_fields, bindings) = scope::all_fields(token);
     let (operation, matched, next) = (local("operation"), local("matched"), local("next"));
+    let reference = local("field");
     let arm = |(index, field): (usize, &Field)| {
         let variant = field.part.as_ref()?.valid()?;
         let path = pattern::variant_path(&family.prefix, variant);
-        let values: Vec<TokenStream> = (bindings.iter().enumerate())
-            .map(|(other, binding)| match other == index {
+        let values: Vec<TokenStream> = (token.fields.iter().zip(&bindings).enumerate())
+            .map(|(other, (Field { cloned, .. }, binding))| match other == index {
                 true => quote!(#next),
-                false => quote!(::core::clone::Clone::clone(&#binding)),
+                false => quote!({ let #reference = &#binding; #cloned }),
             })
             .collect();
         let (rebuilt, ty) = (scope::with_fields(token, &values), &field.ty);
@@ -100,8 +101,13 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
         // A part that is no token first gets the very error that it gets in `leaf`, and rustc
         // then shows that one only.
         let leaf = method_of_part(&family.krate, ty, "leaf");
+        // A struct has no enum for a last `_` rule, so such a rule is likely to hide the part.
+        // With the user's span, rustc warns of that.
+        let span = if token.is_variant { Span::call_site() } else { variant.span() };
+        let pattern = quote!(#all_fields, #operation @ #path { .. });
+        let pattern = quote_spanned!(span=> (#pattern));
         Some(quote! {
-            (#all_fields, #operation @ #path { .. }) => {
+            #pattern => {
                 let _ = #leaf;
                 #witness.#delegate::<#ty>(&#part, #operation, #matched, move |#next| #rebuilt)
             }
@@ -143,14 +149,5 @@ impl NodeRule {
     fn code(&self) -> TokenStream {
         let Self { guard, body, .. } = self;
         quote!(#guard #body)
-    }
-}
-
-impl Token {
-    /// Whether the token's own rules plainly leave `shared` nothing, so that it need not have the
-    /// fields which `shared` uses.
-    fn answers_alone(&self, shared: &NodeRule) -> bool {
-        let mut unguarded = self.rules.nodes.iter().filter(|own| own.guard.is_none());
-        unguarded.any(|own| pattern::plainly_covers(&own.pattern, &shared.pattern))
     }
 }

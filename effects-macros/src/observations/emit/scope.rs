@@ -6,7 +6,7 @@ use syn::Member;
 use syn::ext::IdentExt;
 
 use crate::observations::Token;
-use crate::support::names::{echo, echo_member, local};
+use crate::support::names::{echo_member, local};
 use crate::support::tokens::find_ident;
 
 /// The fields that `code` may use and that `shadowed` does not name, as `field: variable`.
@@ -44,8 +44,8 @@ fn may_use(code: TokenStream, name: &str) -> bool {
 
 /// Matches `token`, and binds its [`used_fields`].
 pub(super) fn token_pattern(token: &Token, code: &TokenStream, shadowed: &[Ident]) -> TokenStream {
-    let (name, fields) = (echo(&token.name), used_fields(token, code, shadowed));
-    quote!(Self::#name { #(#fields,)* .. })
+    let (path, fields) = (token.path(), used_fields(token, code, shadowed));
+    quote!(#path { #(#fields,)* .. })
 }
 
 /// A pattern that binds every field to a hidden variable, and those variables.
@@ -57,7 +57,6 @@ pub(super) fn all_fields(token: &Token) -> (TokenStream, Vec<Ident>) {
 
 /// `Self::Token { field: value, .. }`.
 pub(super) fn with_fields(token: &Token, values: &[impl quote::ToTokens]) -> TokenStream {
-    let (name, members) =
-        (echo(&token.name), token.fields.iter().map(|it| echo_member(&it.member)));
-    quote!(Self::#name { #(#members: #values),* })
+    let (path, members) = (token.path(), token.fields.iter().map(|it| echo_member(&it.member)));
+    quote!(#path { #(#members: #values),* })
 }

@@ -50,7 +50,7 @@ fn leaf_rule(Context { family, .. }: &Context<'_>) -> TokenStream {
     quote! {
         #[inline]
         fn __leaf_rule(&self) -> ::core::option::Option<&'static #krate::__private::RuleSource> {
-            match self { #arms #[allow(unreachable_patterns)] _ => ::core::option::Option::None }
+            match self { #arms _ => ::core::option::Option::None }
         }
     }
 }

@@ -11,6 +11,7 @@ use crate::signature::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
 use crate::support::names::{echo, local, table_entry};
+use crate::support::std_impls::with_field;
 use crate::support::tokens::relocate;
 
 pub(super) fn emit(context: &Context<'_>) -> TokenStream {
@@ -61,7 +62,7 @@ fn answer(context: &Context<'_>) -> TokenStream {
 
 /// An impl that applies only if every arity can be compared, and is no error otherwise.
 fn answer_eq(context: &Context<'_>) -> TokenStream {
-    let Context { signature: Signature { krate, variants, .. }, own_type, .. } = context;
+    let Signature { krate, variants, .. } = context.signature;
     let mut generics = context.impl_generics.clone();
     let (left, right) = (local("left"), local("right"));
     let mut arms = TokenStream::new();
@@ -81,9 +82,11 @@ fn answer_eq(context: &Context<'_>) -> TokenStream {
         });
     }
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
+    // With the user's span on the name, rustc would advise writing this impl by hand.
+    let name = echo(&context.signature.name);
     quote! {
         #[automatically_derived]
-        impl #impl_generics #krate::__private::AnswerEq for #own_type #where_clause {
+        impl #impl_generics #krate::__private::AnswerEq for #name #parameters #where_clause {
             #[inline]
             fn same_answer(
                 #left: &__Answer #parameters,
@@ -178,9 +181,16 @@ fn debug_node(context: &Context<'_>) -> TokenStream {
         let (name, text) = (echo(&variant.name), variant.name.unraw().to_string());
         let is_operation = matches!(variant.kind, Kind::Operation(_));
         let fields = if is_operation { variant.bindings() } else { Vec::new() };
+        let values = variant.fields.iter().zip(&fields).map(|((_, ty), field)| {
+            if context.signature.checks_fields {
+                with_field(krate, ty, field, &quote!(#krate::__private::AsDebug))
+            } else {
+                quote!(#field)
+            }
+        });
         quote! {
             Self::#name(#(#fields,)* #last) =>
-                #krate::__private::print_node(#text, &[#(#fields,)* #last], #formatter),
+                #krate::__private::print_tuple(#text, &[#(#values,)* #last], #formatter),
         }
     });
     let phantom = phantom_name();

@@ -78,5 +78,5 @@ fn dispatch(
         quote!(#pattern => #value,)
     });
     // The last arm is for the hidden variant, which has no values.
-    quote!(match self { #(#arms)* #[allow(unreachable_patterns)] _ => ::core::unreachable!() })
+    quote!(match self { #(#arms)* _ => ::core::unreachable!() })
 }

@@ -5,7 +5,7 @@ mod metadata;
 mod public;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
 use syn::{Generics, Member, Type, parse_quote};
 
@@ -14,7 +14,7 @@ use crate::support::generics::{
     mentions_parameter, mentions_type_parameter, require, require_of_parameters,
     require_of_projections, require_quietly, state_traits, without_defaults,
 };
-use crate::support::names::{echo, echo_member, generated_at, local, snake_case};
+use crate::support::names::{echo, echo_member, local, markers_name, node_name};
 use crate::support::tokens::find_ident;
 
 /// A signature, with the names and bounds that its items share.
@@ -70,12 +70,11 @@ impl<'a> Context<'a> {
             }
         }
         let (_, parameters, _) = generics.split_for_impl();
-        let span = generated_at(name.span());
         Self {
             signature,
             own_type: quote!(#name #parameters),
-            markers: format_ident!("{}_ops", snake_case(name), span = span),
-            node: format_ident!("{name}Node", name = name, span = span),
+            markers: markers_name(name),
+            node: node_name(name),
             continuation: signature.unused_name("C"),
             type_generics,
             impl_generics,

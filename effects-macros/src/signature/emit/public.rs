@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use syn::ext::IdentExt;
 use syn::{Member, Type};
 
 use super::{Context, nested_pairs, with_parameter};
@@ -11,10 +12,11 @@ use crate::support::names::echo;
 
 pub(super) fn markers(context: &Context<'_>) -> TokenStream {
     let Context { signature: Signature { visibility, name, variants, .. }, markers, .. } = context;
-    let doc = format!("A marker type for each variant of [`{name}`].");
+    let name = name.unraw();
+    let doc = format!("A marker type for each variant of [`{name}`](enum@{name}).");
     let items = variants.iter().map(|variant| {
         let marker = echo(&variant.name);
-        let doc = format!("Names `{name}::{marker}`.");
+        let doc = format!("Names [`{name}::{0}`](variant@super::{name}::{0}).", marker.unraw());
         quote! {
             #[doc = #doc]
             pub enum #marker {}
@@ -33,8 +35,10 @@ pub(super) fn node(context: &Context<'_>) -> TokenStream {
     let Signature { krate, visibility, name, variants, .. } = signature;
     let generics = with_parameter(&context.type_generics, continuation);
     let where_clause = &generics.where_clause;
-    let doc =
-        format!("An operation of [`{name}`] with its continuation: what a handler matches on.");
+    let doc = format!(
+        "An operation of [`{0}`](enum@{0}) with its continuation: what a handler matches on.",
+        name.unraw()
+    );
     let non_exhaustive = signature.non_exhaustive.then(|| quote!(#[non_exhaustive]));
     let phantom = variants.is_empty().then(|| phantom_variant(quote!((#own_type, #continuation))));
     let variants = variants.iter().map(|variant| {
@@ -51,7 +55,7 @@ pub(super) fn node(context: &Context<'_>) -> TokenStream {
                 >
             },
         };
-        let docs = docs_or(variant, &format!("The program waits at [`{name}::{}`].", variant.name));
+        let docs = docs(name, variant, "The program waits at");
         let variant = echo(&variant.name);
         quote!(#docs #variant(#fields))
     });
@@ -109,7 +113,7 @@ fn perform(
     let parameters: Vec<Ident> = variant.fields.iter().map(parameter).collect();
     let types = variant.fields.iter().map(|(_, ty)| ty);
     let fields = nested_pairs(parameters.iter());
-    let docs = docs_or(variant, &format!("Performs [`{name}::{}`].", variant.name));
+    let docs = docs(name, variant, "Performs");
     quote! {
         #docs
         #[inline]
@@ -128,7 +132,7 @@ fn embed(
 ) -> TokenStream {
     let Signature { krate, visibility, name, .. } = context.signature;
     let marker = context.marker(variant);
-    let doc = format!("Sends a program's operations through [`{name}::{}`].", variant.name);
+    let doc = format!("Sends a program's operations through {}.", link(name, variant));
     quote! {
         #[doc = #doc]
         #[inline]
@@ -140,7 +144,14 @@ fn embed(
     }
 }
 
-fn docs_or(variant: &Variant, fallback: &str) -> TokenStream {
+fn link(signature: &Ident, variant: &Variant) -> String {
+    let path = format!("{}::{}", signature.unraw(), variant.name.unraw());
+    format!("[`{path}`](variant@{path})")
+}
+
+/// The variant's docs. If it has none, `opening` and a link to the variant.
+fn docs(signature: &Ident, variant: &Variant, opening: &str) -> TokenStream {
+    let fallback = format!("{opening} {}.", link(signature, variant));
     match variant.docs.as_slice() {
         [] => quote!(#[doc = #fallback]),
         docs => quote!(#(#docs)*),

@@ -5,6 +5,8 @@
 #![deny(missing_debug_implementations, unreachable_pub, unused_qualifications)]
 
 pub mod programs;
+#[cfg(test)]
+mod upgrade;
 
 use facade::effects::{observations, signature};
 use facade::{Clock, Queue, QueueObs};

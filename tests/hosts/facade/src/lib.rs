@@ -6,6 +6,8 @@
 #![deny(warnings, unused, rust_2018_idioms, clippy::pedantic, clippy::nursery)]
 #![deny(missing_debug_implementations, unreachable_pub, unused_qualifications)]
 
+pub mod releases;
+
 pub use renamed as effects;
 use renamed::{observations, signature};
 
@@ -88,4 +90,20 @@ pub enum QueueObs<T> {
     #[node(Pop { patience } if patience < _1 => atom(None, Self::Late(_0, _1 - patience)))]
     #[node(Pop { .. } => atom(Some(_0), Self::Empty))]
     Late(T, u8),
+}
+
+/// A queue that holds one item again and again.
+#[observations(Queue<u8>, crate = renamed)]
+#[leaf(left == 0)]
+#[node(Pop { .. } if left > 0 => atom(Some(item), Self { left: left - 1, .. }))]
+#[node(Pop { .. } => {
+    // Nothing is left.
+    atom(None, self)
+})]
+#[node(Clear | Close => false)]
+pub struct Repeat {
+    /// The item.
+    pub item: u8,
+    /// How often it is still there.
+    pub left: u8,
 }

@@ -1,0 +1,8 @@
+use effects_core::{catalog::*, prelude::*};
+
+#[leaf(true)]
+#[observations(Skip)]
+#[node(Step => atom((), self))]
+struct Any;
+
+fn main() {}
