@@ -13,7 +13,9 @@
 //! | any | [`truth`], [`falsity`], `&`, `\|`, `!`, [`test()`] |
 //!
 //! [`compare`] proves that no formula tells two terms apart, or finds one that does.
-//! [`check_decomposition`] tests the `#[decompose]` rules of a new effect.
+//! [`check_simulation`] checks a relation that you list. [`check_decomposition`] tests the
+//! `#[decompose]` rules of a new effect, and [`check_strong_decomposability`] tests whether it can
+//! have any.
 //!
 //! # Example
 //!
@@ -38,10 +40,11 @@ mod lifting;
 mod satisfy;
 mod values;
 
-pub use equivalence::{Compare, Comparison, Term, compare};
+pub use equivalence::{Compare, Comparison, SimulationCheck, Term, check_simulation, compare};
 pub use formula::{Formula, falsity, test, thunk, truth};
 pub use func::Func;
 pub use ground::Ground;
+pub use laws::{DecomposabilityCheck, DecomposabilityReport, check_strong_decomposability};
 pub use laws::{DoubleTree, LawCheck, LawReport, SmallTrees, check_decomposition};
 pub use lifting::{alpha, alpha_decomposed, beta, beta_decomposed};
 pub use satisfy::{ValueCheck, check_value};

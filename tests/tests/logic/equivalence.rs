@@ -249,6 +249,52 @@ fn a_relation_need_not_be_transitive() {
 }
 
 #[test]
+fn a_relation_is_lifted_through_thunks_functions_and_pairs() {
+    let successor = || (0..9).map(|n| (n, n + 1));
+    let thunks = |left, right| compare(Tree::leaf(left), Tree::leaf(right)).under([May]);
+    thunks(below(2), leaf(5)).related_by(successor()).assert_proved();
+    let verdict = thunks(leaf(8), leaf(7)).related_by(successor());
+    verdict.assert_refuted();
+    let text = verdict.to_string();
+    assert!(text.contains("differ on alpha(May, thunk(alpha(May, eq(8) | eq(9))))"), "{text}");
+
+    let adds = |step| Tree::leaf(Func::new(move |n: u64| leaf(n + step)));
+    let functions = |left, right| compare(adds(left), adds(right)).under([May]).arguments(0..3);
+    functions(1, 2).related_by(successor()).assert_proved();
+    functions(2, 1).related_by(successor()).assert_refuted();
+
+    // The list is about the thunk's results. The tags are of another type, and must be equal.
+    let tagged = |tag: char, n| Tree::<Nondet, _>::leaf((tag, leaf(n)));
+    let pairs = |left, right| compare(left, right).under([May]).related_by(successor());
+    pairs(tagged('a', 1), tagged('a', 2)).assert_proved();
+    pairs(tagged('a', 2), tagged('a', 1)).assert_refuted();
+    pairs(tagged('a', 1), tagged('b', 2)).assert_refuted();
+
+    // A plain pair is listed whole.
+    let plain = |n| Tree::leaf(Tree::<Nondet, _>::leaf((n, n)));
+    let whole = |left, right| compare(plain(left), plain(right)).under([May]);
+    whole(0, 1).related_by([((0, 0), (1, 1))]).assert_proved();
+    whole(0, 1).related_by([((0, 0), (1, 0))]).assert_refuted();
+}
+
+#[test]
+fn the_order_on_double_trees_reads_towers_and_not_all_formulae() {
+    let sure = |truth| Tree::<Nondet, _>::leaf(truth);
+    let (early, late) =
+        (or(Tree::leaf(sure(false)), Tree::leaf(sure(true))), Tree::leaf(Nondet::or().boxed()));
+    let both = |tokens: &[NondetObs]| compare(late.clone(), early.clone()).under(tokens.to_vec());
+    both(&[May]).below().assert_proved();
+    both(&[May]).approximates().assert_refuted();
+    let tower = both(&[May, Must]).below().formula().unwrap().to_string();
+    assert_eq!(tower, "alpha(Must, thunk(alpha(May, eq(true))))");
+
+    let endless = || endless().map(|_| true);
+    let result = compare(endless(), sure(false)).under([May]).max_states(500).below();
+    assert_eq!(result.limit(), Some(Limit::States), "{result}");
+    compare(endless(), sure(true)).under([May]).below().assert_proved();
+}
+
+#[test]
 fn many_thunks_that_behave_alike_are_no_obstacle() {
     let zeros = Nondet::choose(2000).map(|n| Tree::leaf(n).map(|_| 0).boxed());
     compare(zeros, Tree::leaf(leaf(0))).under([May]).bisimilar().assert_proved();

@@ -6,7 +6,7 @@ use effects_core::{catalog::*, logic::*, prelude::*};
 use effects_tests::seeded;
 
 use crate::model::*;
-use crate::support::Player;
+use crate::support::{Choice, Player};
 
 #[track_caller]
 fn decided(verdict: &Verdict) -> bool {
@@ -120,6 +120,100 @@ fn the_relator_is_that_of_the_model() {
         let on_results = relation(|a, b| listed.contains(&(a, b)));
         assert_eq!(found, machine.relate(on_results, &players, &[false, true]));
     });
+}
+
+#[test]
+fn the_relator_of_the_relator_is_that_of_the_model() {
+    let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..10);
+    let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
+    seeded(16, (machine(), machine(), players, listed), |(outer, inner, players, listed)| {
+        let tree = |start| outer.double_tree(start, &inner);
+        let found = relation(|p, q| {
+            decided(&compare(tree(p), tree(q)).under(players.clone()).related_by(listed.clone()))
+        });
+        let on_results = relation(|a, b| listed.contains(&(a, b)));
+        let on_thunks = inner.relate(on_results, &players, &[false, true]);
+        assert_eq!(found, outer.relate(on_thunks, &players, &[false, true]));
+    });
+}
+
+/// The proposition on sequencing: Γ(Γ(R)) of two double trees gives Γ(R) of their flattenings.
+#[test]
+fn flatten_takes_the_relator_twice_to_the_relator_once() {
+    let (related, only_by_the_list) = (Cell::new(0), Cell::new(0));
+    let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..10);
+    let tokens = proptest::sample::subsequence(vec![May, Must], 1..=2);
+    seeded(48, (machine(), machine(), tokens, listed), |(outer, inner, tokens, listed)| {
+        let tree = |start| outer.double_tree(start, &inner);
+        for (p, q) in pairs().filter(|(p, q)| p != q) {
+            let double = compare(tree(p), tree(q)).under(tokens.clone());
+            if decided(&double.related_by(listed.clone())) {
+                let flattened =
+                    || compare(tree(p).flatten(), tree(q).flatten()).under(tokens.clone());
+                flattened().related_by(listed.clone()).assert_proved();
+                related.set(related.get() + 1);
+                only_by_the_list
+                    .set(only_by_the_list.get() + u32::from(!decided(&flattened().related_by([]))));
+            }
+        }
+    });
+    assert!(related.get() > 100 && only_by_the_list.get() > 10, "{related:?} {only_by_the_list:?}");
+}
+
+#[test]
+fn the_order_on_trees_and_on_double_trees_is_that_of_the_model() {
+    let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
+    let cases = (machine(), machine(), players, proptest::array::uniform6(proptest::bool::ANY));
+    seeded(12, cases, |(outer, inner, players, accepts)| {
+        let (mut liftings, mut towers) = (Vec::new(), Vec::new());
+        for (&second, is_beta) in players.iter().flat_map(|it| [(it, false), (it, true)]) {
+            let holds = inner.lift(is_beta, second, accepts);
+            liftings.push(holds);
+            towers.extend(players.iter().map(|&first| outer.lift(is_beta, first, holds)));
+        }
+        let order = |sets: &[Set]| relation(|p, q| sets.iter().all(|set| set[p] <= set[q]));
+        let truths = move |tree: Choice<usize>| tree.map(move |value| accepts[value]).boxed();
+
+        let single = |start| truths(inner.tree(start));
+        let found =
+            relation(|p, q| decided(&compare(single(p), single(q)).under(players.clone()).below()));
+        assert_eq!(found, order(&liftings));
+
+        let double = |start| outer.double_tree(start, &inner).map(truths);
+        let found =
+            relation(|p, q| decided(&compare(double(p), double(q)).under(players.clone()).below()));
+        assert_eq!(found, order(&towers));
+    });
+}
+
+/// The results of these double trees are equal only to their clones, so they can be listed.
+#[test]
+fn a_listed_relation_is_a_simulation_when_the_model_says_so() {
+    let proved = Cell::new(0);
+    let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..3);
+    let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
+    seeded(60, (machine(), machine(), players, listed), |(outer, inner, players, extra)| {
+        let on_thunks = inner.relate(relation(|a, b| a == b), &players, &[false, true]);
+        let listed =
+            pairs().filter(|&(a, b)| a < b && on_thunks[a][b]).chain(extra.into_iter().skip(1));
+        let listed = Vec::from_iter(listed);
+        let on_doubles =
+            outer.relate(relation(|a, b| listed.contains(&(a, b))), &players, &[false, true]);
+        let expected = on_doubles[0][1] && listed.iter().all(|&(a, b)| on_thunks[a][b]);
+
+        let thunks: [_; STATES] = std::array::from_fn(|at| inner.tree(at));
+        let double = |start| {
+            let thunks = thunks.clone();
+            outer.tree(start).map(move |at| thunks[at].clone()).boxed()
+        };
+        let verdict = check_simulation(players)
+            .pairs([(double(0), double(1))])
+            .pairs(listed.iter().map(|&(a, b)| (thunks[a].clone(), thunks[b].clone())))
+            .run();
+        assert_eq!(decided(&verdict), expected, "{verdict}");
+        proved.set(proved.get() + u32::from(expected));
+    });
+    assert!((6..54).contains(&proved.get()), "{proved:?}");
 }
 
 #[test]

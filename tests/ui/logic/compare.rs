@@ -11,5 +11,8 @@ fn main() {
 
     // A listed thunk would be looked up with `==`, which misses one that behaves alike.
     let thunk = || Tree::<Nondet, _>::leaf(Nondet::or().boxed());
-    let _ = compare(thunk(), thunk()).under([May]).related_by([]);
+    let _ = compare(thunk(), thunk()).under([May]).related_by([(Nondet::or().boxed(), Nondet::or().boxed())]);
+    let _ = compare(timeout(), timeout()).under([May]).related_by([(Timeout, Timeout)]);
+
+    let _ = compare(Nondet::choose(2), Nondet::choose(3)).under([May]).below();
 }

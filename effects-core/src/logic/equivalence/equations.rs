@@ -1,9 +1,9 @@
 //! A lifting of one program, as equations in which the predicate is left open.
 
-pub(super) type Vertex = u32;
+pub(crate) type Vertex = u32;
 
 /// Monotone equations. The lifting is the value of [`START`](Self::START) in their least solution.
-pub(super) struct Equations {
+pub(crate) struct Equations {
     vertices: Vec<Gate>,
     edges: Vec<Edge>,
     open_vertices: usize,
@@ -20,7 +20,7 @@ struct Gate {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     All,
     Any,
     /// The predicate, on the value with this number.
@@ -38,14 +38,14 @@ struct Edge {
 }
 
 impl Equations {
-    pub(super) const FALSE: Vertex = 0;
-    pub(super) const TRUE: Vertex = 1;
-    pub(super) const START: Vertex = 2;
+    pub(crate) const FALSE: Vertex = 0;
+    pub(crate) const TRUE: Vertex = 1;
+    pub(crate) const START: Vertex = 2;
     /// Well short of what a `Link` can number.
-    pub(super) const MAX_SIZE: u64 = 1 << 31;
+    pub(crate) const MAX_SIZE: u64 = 1 << 31;
 
     /// Equations of which only the open start exists.
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let mut equations = Self { vertices: Vec::new(), edges: Vec::new(), open_vertices: 0 };
         for kind in [Kind::Any, Kind::All] {
             let constant = equations.add(kind);
@@ -56,23 +56,23 @@ impl Equations {
     }
 
     /// How much work it is to solve them.
-    pub(super) fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         (self.vertices.len() + self.edges.len()) as u64
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         size_of_val(&*self.vertices) + size_of_val(&*self.edges)
     }
 
     /// Adds an open vertex.
-    pub(super) fn add(&mut self, kind: Kind) -> Vertex {
+    pub(crate) fn add(&mut self, kind: Kind) -> Vertex {
         let (first_operand, first_user) = (Link::MAX, Link::MAX);
         self.vertices.push(Gate { kind, is_open: true, operands: 0, first_operand, first_user });
         self.open_vertices += 1;
         self.vertices.len() as Vertex - 1
     }
 
-    pub(super) fn connect(&mut self, user: Vertex, operand: Vertex) {
+    pub(crate) fn connect(&mut self, user: Vertex, operand: Vertex) {
         let link = self.edges.len() as Link;
         let gate = &mut self.vertices[user as usize];
         gate.operands += 1;
@@ -82,19 +82,19 @@ impl Equations {
     }
 
     /// Says that `vertex` has all its operands.
-    pub(super) fn close(&mut self, vertex: Vertex) {
+    pub(crate) fn close(&mut self, vertex: Vertex) {
         self.vertices[vertex as usize].is_open = false;
         self.open_vertices -= 1;
     }
 
-    pub(super) fn is_complete(&self) -> bool {
+    pub(crate) fn is_complete(&self) -> bool {
         self.open_vertices == 0
     }
 
     /// The least solution, with `guess` for what is open and for values that `accepts` cannot judge.
     ///
     /// So a guess of `false` gives a lower bound on the lifting, and `true` an upper bound.
-    pub(super) fn solve(&self, guess: bool, accepts: impl Fn(usize) -> Option<bool>) -> Solution {
+    pub(crate) fn solve(&self, guess: bool, accepts: impl Fn(usize) -> Option<bool>) -> Solution {
         let lacking = |gate: &Gate| match gate.kind {
             Kind::All => gate.operands + u32::from(gate.is_open && !guess),
             Kind::Any => u32::from(!(gate.is_open && guess)),
@@ -118,7 +118,7 @@ impl Equations {
     }
 
     /// The value nearest the start that stands between the two bounds on it, if one does.
-    pub(super) fn deciding_value(&self, lower: &Solution, upper: &Solution) -> Option<usize> {
+    pub(crate) fn deciding_value(&self, lower: &Solution, upper: &Solution) -> Option<usize> {
         let mut is_seen = vec![false; self.vertices.len()];
         let mut queue = std::collections::VecDeque::from([Self::START]);
         let mut operands = Vec::new();
@@ -142,14 +142,14 @@ impl Equations {
     }
 }
 
-pub(super) struct Solution {
+pub(crate) struct Solution {
     /// For each vertex, how many more of its operands would have to hold for it to.
     missing: Vec<u32>,
 }
 
 impl Solution {
     /// Whether the lifting holds.
-    pub(super) fn holds(&self) -> bool {
+    pub(crate) fn holds(&self) -> bool {
         self.holds_at(Equations::START)
     }
 

@@ -3,7 +3,7 @@
 //! A predicate that respects a relation respects its chains too, and a chain may pass through values
 //! that neither program returns. Only a list shows such values, which is why a closure will not do.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Debug;
 use std::hash::Hash;
 
@@ -18,58 +18,104 @@ use crate::wording::{SHORT_TEXT, describe};
 
 /// The listed pairs of one type. A comparison keeps them in a table of its [`Deepening`].
 pub(super) struct ListedRelation<A> {
-    successors: HashMap<A, Vec<A>, FixedState>,
-    /// The transitive closure, for the values that have been asked about.
-    reachable: HashMap<A, HashSet<A, FixedState>, FixedState>,
+    numbers: HashMap<A, usize, FixedState>,
+    /// Each value, and the numbers of the values that it is listed below.
+    values: Vec<(A, BTreeSet<usize>)>,
+    /// The reflexive and transitive closure, for the values that have been asked about.
+    reachable: HashMap<usize, BTreeSet<usize>, FixedState>,
 }
 
 impl<A> Default for ListedRelation<A> {
     fn default() -> Self {
-        Self { successors: HashMap::default(), reachable: HashMap::default() }
+        Self { numbers: HashMap::default(), values: Vec::new(), reachable: HashMap::default() }
     }
 }
 
 impl<A: Clone + Eq + Hash> ListedRelation<A> {
-    pub(super) fn extend(&mut self, pairs: impl IntoIterator<Item = (A, A)>) {
-        for (from, to) in pairs {
-            self.successors.entry(from).or_default().push(to);
-        }
+    pub(super) fn insert(&mut self, low: &A, high: &A) {
+        let [low, high] = [low, high].map(|value| self.number(value));
+        self.values[low].1.insert(high);
     }
 
-    /// `start` and the values that chains of pairs lead to from it, if the limits allow.
-    pub(super) fn above(
+    fn number(&mut self, value: &A) -> usize {
+        *self.numbers.entry(value.clone()).or_insert_with(|| {
+            self.values.push((value.clone(), BTreeSet::new()));
+            self.values.len() - 1
+        })
+    }
+
+    /// Whether the two values are equal, or are listed as a pair.
+    pub(super) fn contains(&self, [low, high]: [&A; 2]) -> bool {
+        let numbers = self.numbers.get(low).zip(self.numbers.get(high));
+        low == high || numbers.is_some_and(|(&low, high)| self.values[low].1.contains(high))
+    }
+
+    /// Whether a chain of pairs leads from `low` to `high`, if that can be told within the limits.
+    pub(super) fn reaches(
         &mut self,
-        start: &A,
+        [low, high]: [&A; 2],
         deepening: &Deepening<'_, '_>,
-    ) -> Option<&HashSet<A, FixedState>> {
+    ) -> Option<bool> {
         deepening.budget.tick().then_some(())?;
-        if !self.reachable.contains_key(start) {
-            let (mut reached, mut worklist) = (HashSet::default(), vec![start]);
-            while let Some(value) = worklist.pop() {
+        let Some((&low, &high)) = self.numbers.get(low).zip(self.numbers.get(high)) else {
+            return Some(low == high);
+        };
+        Some(self.closure(low, deepening)?.contains(&high))
+    }
+
+    /// `lows`, and every value to which a chain of pairs leads from one of them.
+    pub(super) fn upward_closure(
+        &mut self,
+        lows: &[&A],
+        deepening: &Deepening<'_, '_>,
+    ) -> Option<Vec<&A>> {
+        let mut numbers = BTreeSet::<usize>::new();
+        for low in lows {
+            let low = self.number(low);
+            numbers.extend(self.closure(low, deepening)?);
+        }
+        Some(numbers.into_iter().map(|number| &self.values[number].0).collect())
+    }
+
+    fn closure(&mut self, start: usize, deepening: &Deepening<'_, '_>) -> Option<&BTreeSet<usize>> {
+        if !self.reachable.contains_key(&start) {
+            let (mut reached, mut worklist) = (BTreeSet::new(), vec![start]);
+            while let Some(number) = worklist.pop() {
                 deepening.budget.tick().then_some(())?;
-                if reached.insert(value.clone()) {
-                    worklist.extend(self.successors.get(value).into_iter().flatten());
+                if reached.insert(number) {
+                    worklist.extend(&self.values[number].1);
                 }
             }
-            deepening.count_memory(reached.capacity() * size_of::<A>());
-            self.reachable.insert(start.clone(), reached);
+            deepening.count_memory(2 * reached.len() * size_of::<usize>());
+            self.reachable.insert(start, reached);
         }
-        self.reachable.get(start)
+        self.reachable.get(&start)
     }
 }
 
-/// Why Γ of the listed pairs of results does not relate two programs, or `Some(None)` if it does.
-pub(super) fn lift<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
+/// Γ of the listed pairs of results: a witness that it does not relate two programs, or
+/// `Some(None)` if it does.
+pub(super) fn relate<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
+    relator: &mut Relator<O, A>,
+    trees: [&Tree<O::Signature, A>; 2],
+    quota: u64,
+    context: &Context<'_, '_, O>,
+) -> Option<Option<Witness>> {
+    let order: ValueOrder<'_, A> = &mut |values, pair, _| {
+        let mut listed = context.deepening.table::<ListedRelation<A>>();
+        listed.reaches(pair.map(|at| &values[at]), &context.deepening)
+    };
+    relator.relate(trees, Some(order), quota, context)
+}
+
+/// [`relate`], with the witness in words.
+pub(super) fn explain<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
     trees: [&Tree<O::Signature, A>; 2],
     quota: u64,
     context: &Context<'_, '_, O>,
 ) -> Option<Option<String>> {
     context.with_table(|relator: &mut Relator<O, A>| {
-        let order: ValueOrder<'_, A> = &mut |values, [low, high], _| {
-            let mut listed = context.deepening.table::<ListedRelation<A>>();
-            Some(listed.above(&values[low], &context.deepening)?.contains(&values[high]))
-        };
-        let witness = relator.relate(trees, Some(order), quota, context)?;
+        let witness = relate(relator, trees, quota, context)?;
         Some(witness.map(|witness| describe_witness(&witness, relator.values(), context.tokens)))
     })
 }

@@ -1,22 +1,27 @@
 //! Two terms and a list of tokens in; a proof that they are related, or a distinguishing formula, out.
 //!
 //! `separation` looks for a predicate on which two liftings differ, `relator` does that for each
-//! token, and `similarity` recurses on the type. `listed` holds a relation that the user lists.
+//! token, and `similarity` recurses on the type. `listed` holds a relation that the user lists,
+//! and `simulation` checks its `clauses`. `order` compares trees of truth values.
 
+mod clauses;
 mod comparison;
 mod context;
-mod equations;
+pub(super) mod equations;
 mod listed;
+mod order;
 mod relator;
 mod separation;
 mod similarity;
+mod simulation;
 mod term;
-mod unfold;
+pub(super) mod unfold;
 
 use std::convert::Infallible;
 use std::fmt::{self, Debug};
 
 pub use comparison::Comparison;
+pub use simulation::{SimulationCheck, check_simulation};
 pub use term::Term;
 
 use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
@@ -30,7 +35,9 @@ use crate::solve::boolean::catch;
 use crate::wording::{Count, LONG_TEXT, describe};
 use context::{Arguments, Context, Relation, describe_list};
 use listed::ListedRelation;
-use term::{FirstFunction, IntoTerm};
+use order::Layers;
+use similarity::Simulate;
+use term::{FirstFunction, FirstPlain, IntoTerm};
 
 /// Begins a comparison of two programs, two [`Func`](crate::logic::Func)s or two pairs.
 ///
@@ -161,6 +168,29 @@ impl<T, O: Observation + 'static> Compare<'_, T, O> {
         self.simulate("approximation", Relation::Approximation)
     }
 
+    /// Whether the first tree of truth values is below the second: for each token, `alpha` of
+    /// `eq(true)` carries over from the first to the second, and so does `beta`.
+    ///
+    /// For trees that return such trees, the same is asked of each pair of tokens, with
+    /// `alpha(first, thunk(alpha(second, eq(true))))` and its like with `beta` twice.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, logic::*, prelude::*};
+    ///
+    /// compare(Nondet::or(), Tree::leaf(true)).under([May, Must]).below().assert_proved();
+    ///
+    /// let result = compare(Tree::leaf(true), Nondet::or()).under([May]).below();
+    /// assert_eq!(result.formula().unwrap().to_string(), "beta(May, eq(true))");
+    /// ```
+    pub fn below(self) -> Comparison<T>
+    where
+        T: Layers<O::Signature>,
+    {
+        below(self.terms.each_ref(), &self.tokens, &Budget::new(self.limits))
+    }
+
     fn simulate(self, name: &str, relation: Relation) -> Comparison<T>
     where
         T: Term<O::Signature>,
@@ -168,11 +198,7 @@ impl<T, O: Observation + 'static> Compare<'_, T, O> {
         let budget = Budget::new(self.limits);
         let context = Context::new(&self.tokens, &self.arguments, relation, &budget);
         let subject = subject(name, &self.tokens, &self.arguments);
-        let terms = self.terms.each_ref();
-        match conclude(context, &subject, |quota, context| T::difference(terms, quota, context)) {
-            (verdict, Some(formula)) => confirm(verdict, subject, formula, terms, &budget),
-            (verdict, None) => Comparison { verdict, formula: None },
-        }
+        distinguish(self.terms.each_ref(), context, subject, T::difference)
     }
 }
 
@@ -183,31 +209,72 @@ impl<A, O: Observation + 'static> Compare<'_, Tree<O::Signature, A>, O> {
     /// for every predicate that holds of `b` whenever it holds of `a` and `(a, b)` is in `pairs`.
     /// So there is no need to list `(a, a)`, or what follows from a chain of other pairs.
     ///
-    /// Results are looked up in the list with `==`, so they must be
-    /// [`Ground`](crate::logic::Ground) values or pairs of such.
+    /// Results are looked up in the list with `==`, so it holds [`Ground`](crate::logic::Ground)
+    /// values or pairs of such. If the results are programs, the relation is lifted to them first,
+    /// and then lifted again. It is lifted to functions argument by argument, and to pairs that hold
+    /// a program or a function half by half. The list is then about the results of the first such
+    /// program or function, and plain values of other types are related if they are equal.
     ///
     /// # Example
     ///
     /// ```
-    /// use effects_core::{catalog::*, logic::*};
+    /// use effects_core::{catalog::*, logic::*, prelude::*};
     ///
     /// let modulo = |m| (0..6).flat_map(move |n| [(n, n + m), (n + m, n)]);
     /// let two_and_six = || compare(Nondet::choose(2), Nondet::choose(6)).under([May, Must]);
     /// two_and_six().related_by(modulo(2)).assert_proved();
     /// two_and_six().related_by(modulo(3)).assert_refuted();
+    ///
+    /// let thunk = |count| Nondet::or().map(move |_| Nondet::choose(count).boxed());
+    /// compare(thunk(2), thunk(6)).under([May, Must]).related_by(modulo(2)).assert_proved();
     /// ```
-    pub fn related_by(self, pairs: impl IntoIterator<Item = (A, A)>) -> Verdict
+    pub fn related_by(self, pairs: impl IntoIterator<Item = (A::Part, A::Part)>) -> Verdict
     where
-        A: Plain,
+        A: Term<O::Signature> + FirstPlain<Part: Plain>,
     {
         let budget = Budget::new(self.limits);
         let context = Context::new(&self.tokens, &self.arguments, Relation::Listed, &budget);
-        context.deepening.table::<ListedRelation<A>>().extend(pairs);
+        for (low, high) in pairs {
+            context.deepening.table::<ListedRelation<A::Part>>().insert(&low, &high);
+        }
         let subject = subject("the lifted relation", &self.tokens, &self.arguments);
-        let (verdict, difference) = conclude(context, &subject, |quota, context| {
-            listed::lift(self.terms.each_ref(), quota, context)
-        });
+        let terms = self.terms.each_ref();
+        if !A::IS_PLAIN {
+            return distinguish(terms, context, subject, Tree::difference).verdict;
+        }
+        let (verdict, difference) =
+            conclude(context, &subject, |quota, context| listed::explain(terms, quota, context));
         difference.into_iter().fold(verdict, Verdict::with_note)
+    }
+}
+
+/// [`Compare::below`], within a budget that the caller holds.
+pub(super) fn below<O: Observation + 'static, T: Layers<O::Signature>>(
+    terms: [&T; 2],
+    tokens: &[O],
+    budget: &Budget<'_>,
+) -> Comparison<T> {
+    let arguments = Arguments::default();
+    let context = Context::new(tokens, &arguments, Relation::Listed, budget);
+    distinguish(
+        terms,
+        context,
+        subject("the order on trees", tokens, &arguments),
+        order::difference,
+    )
+}
+
+/// The comparison in which `find` looks for a distinguishing formula.
+fn distinguish<O, T>(
+    terms: [&T; 2],
+    context: Context<'_, '_, O>,
+    subject: String,
+    find: impl Fn([&T; 2], u64, &Context<'_, '_, O>) -> Option<Option<Formula<T>>>,
+) -> Comparison<T> {
+    let budget = context.deepening.budget;
+    match conclude(context, &subject, |quota, context| find(terms, quota, context)) {
+        (verdict, Some(formula)) => confirm(verdict, subject, formula, terms, budget),
+        (verdict, None) => Comparison { verdict, formula: None },
     }
 }
 
@@ -244,7 +311,7 @@ fn conclude<O, D>(
             let unlisted = context.unlisted.get().map(|name| {
                 format!(
                     "A function takes `{name}`, and no arguments of that type were listed.\nList \
-                     some with `.arguments(..)` or `.other_arguments(..)`."
+                     some with `.arguments(..)`, or with `.other_arguments(..)` after `compare`."
                 )
             });
             let notes = too_many.into_iter().chain(unlisted);

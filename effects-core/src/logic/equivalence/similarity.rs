@@ -10,10 +10,10 @@ use std::hash::Hash;
 use foldhash::fast::FixedState;
 
 use super::context::{Context, Relation};
-use super::relator::{Relator, ValueOrder};
-use super::separation::SeparatingPredicate;
+use super::listed::{self, ListedRelation};
+use super::relator::{Relator, ValueOrder, Witness};
 use crate::footprint::hashed_bytes;
-use crate::logic::deepening::{Attempt, Quotas};
+use crate::logic::deepening::{Attempt, Deepening, Quotas};
 use crate::logic::formula::{Formula, test, thunk};
 use crate::logic::func::Func;
 use crate::logic::ground::Ground;
@@ -29,7 +29,7 @@ type Difference<T> = Option<Option<Formula<T>>>;
 
 /// The methods behind `Term`. Users cannot name this trait, so they cannot implement or call them.
 pub trait Simulate<E: Signature>: Clone + Debug + Eq + Hash + 'static {
-    /// Whether no two different values are related.
+    /// Whether the type is ground, or made of pairs of ground types.
     const IS_PLAIN: bool = false;
 
     /// If the type is plain, the formula that holds of this value alone.
@@ -56,9 +56,34 @@ impl<E: Signature, T: Ground> Simulate<E> for T {
         Some(eq(self.clone()))
     }
 
-    fn difference<O>([left, right]: [&T; 2], _: u64, _: &Context<'_, '_, O>) -> Difference<T> {
-        Some((left != right).then(|| eq(left.clone())))
+    fn difference<O: Observation<Signature = E>>(
+        terms: [&T; 2],
+        _: u64,
+        context: &Context<'_, '_, O>,
+    ) -> Difference<T> {
+        plain_difference(terms, context)
     }
+}
+
+/// Plain values are related if they are equal, or if a chain of listed pairs leads from one to the
+/// other.
+fn plain_difference<O: Observation, T: Simulate<O::Signature>>(
+    terms: [&T; 2],
+    context: &Context<'_, '_, O>,
+) -> Difference<T> {
+    if context.relation != Relation::Listed {
+        return Some(terms[0].characteristic().filter(|_| terms[0] != terms[1]));
+    }
+    let mut listed = context.deepening.table::<ListedRelation<T>>();
+    if listed.reaches(terms, &context.deepening)? {
+        return Some(None);
+    }
+    Some(Some(one_of(listed.upward_closure(&terms[..1], &context.deepening)?)))
+}
+
+/// The formula that holds of these plain values alone.
+fn one_of<'v, E: Signature, T: Simulate<E>>(values: impl IntoIterator<Item = &'v T>) -> Formula<T> {
+    test(any(values.into_iter().filter_map(T::characteristic), |phi| phi))
 }
 
 impl<E: Signature, A: Simulate<E>, B: Simulate<E>> Simulate<E> for (A, B) {
@@ -73,6 +98,9 @@ impl<E: Signature, A: Simulate<E>, B: Simulate<E>> Simulate<E> for (A, B) {
         quota: u64,
         context: &Context<'_, '_, O>,
     ) -> Difference<Self> {
+        if Self::IS_PLAIN && context.relation == Relation::Listed {
+            return plain_difference(terms, context);
+        }
         context.first_difference([true, false], quota, |is_first, quota| {
             Some(if is_first {
                 A::difference(terms.map(|pair| &pair.0), quota, context)?.map(A::as_value).map(fst)
@@ -87,6 +115,22 @@ impl<E: Signature, A: Simulate<E>, B: Simulate<E>> Simulate<E> for (A, B) {
 /// a program with a new closure in it, which would have to be explored afresh.
 type Calls<E, A, B> = HashMap<(Func<E, A, B>, usize), Tree<E, B>, FixedState>;
 
+/// The program that `func` runs on a numbered argument. It is the same program in each round.
+pub(super) fn call<E: Signature + 'static, A: Clone + 'static, B: 'static>(
+    func: &Func<E, A, B>,
+    (index, argument): (usize, &A),
+    deepening: &Deepening<'_, '_>,
+) -> Tree<E, B> {
+    let mut calls = deepening.table::<Calls<E, A, B>>();
+    let tree = calls.entry((func.clone(), index)).or_insert_with(|| {
+        let tree = func.call(argument.clone());
+        let entry = size_of::<(Func<E, A, B>, usize, Tree<E, B>)>();
+        deepening.count_memory(entry + hashed_bytes(&tree) as usize);
+        tree
+    });
+    tree.clone()
+}
+
 impl<E: Signature + 'static, A: Clone + Debug + 'static, B: Simulate<E>> Simulate<E>
     for Func<E, A, B>
 {
@@ -97,17 +141,7 @@ impl<E: Signature + 'static, A: Clone + Debug + 'static, B: Simulate<E>> Simulat
     ) -> Difference<Self> {
         let arguments = context.arguments::<A>()?.iter().enumerate();
         context.first_difference(arguments, quota, |(index, argument), quota| {
-            let trees = terms.map(|func| {
-                let mut calls = context.deepening.table::<Calls<E, A, B>>();
-                let call = calls.entry((func.clone(), index));
-                let tree = call.or_insert_with(|| {
-                    let tree = func.call(argument.clone());
-                    let entry = size_of::<(Self, usize, Tree<E, B>)>();
-                    context.deepening.count_memory(entry + hashed_bytes(&tree) as usize);
-                    tree
-                });
-                tree.clone()
-            });
+            let trees = terms.map(|func| call(func, (index, argument), &context.deepening));
             let difference = Tree::difference(trees.each_ref(), quota, context)?;
             Some(difference.map(|phi| apply(argument.clone(), phi)))
         })
@@ -125,14 +159,24 @@ impl<E: Signature + 'static, A: Simulate<E>> Simulate<E> for Tree<E, A> {
         context: &Context<'_, '_, O>,
     ) -> Difference<Self> {
         context.with_table(|(relator, known): &mut (Relator<O, A>, Differences<A>)| {
+            let is_listed = context.relation == Relation::Listed;
             let order: ValueOrder<'_, A> = &mut |values, pair, quotas| {
                 Some(known.find(values, pair, quotas, context)?.is_none())
             };
-            let witness = relator.relate(trees, (!A::IS_PLAIN).then_some(order), quota, context)?;
-            Some(witness.map(|witness| {
-                let body = known.separate(&witness.predicate, relator.values(), context.relation);
-                alpha(context.tokens[witness.token].clone(), body).negated_if(witness.is_beta)
-            }))
+            let witness = if A::IS_PLAIN && is_listed {
+                listed::relate(relator, trees, quota, context)
+            } else {
+                relator.relate(trees, (!A::IS_PLAIN).then_some(order), quota, context)
+            };
+            let Some(Witness { token, is_beta, predicate }) = witness? else { return Some(None) };
+            let (accepted, rejected) = (&predicate.accepted, &predicate.rejected);
+            let body = if is_beta && is_listed {
+                // The predicate is closed downward, so its complement is what a formula can say.
+                !known.separate(rejected, accepted, relator.values(), context)?
+            } else {
+                known.separate(accepted, rejected, relator.values(), context)?
+            };
+            Some(Some(alpha(context.tokens[token].clone(), body).negated_if(is_beta)))
         })
     }
 }
@@ -181,35 +225,38 @@ impl<A> Differences<A> {
         decided([left, right]).or_else(mirrored)
     }
 
-    /// A formula that holds of the values which `predicate` accepts, and fails of those that it rejects.
-    fn separate<E: Signature>(
+    /// A formula that holds of the values `accepted` and of those above them, and fails of the values
+    /// `rejected`. No accepted value may be below a rejected value.
+    fn separate<O: Observation>(
         &self,
-        predicate: &SeparatingPredicate,
+        accepted: &[usize],
+        rejected: &[usize],
         values: &[A],
-        relation: Relation,
-    ) -> Formula<A>
+        context: &Context<'_, '_, O>,
+    ) -> Option<Formula<A>>
     where
-        A: Simulate<E>,
+        A: Simulate<O::Signature>,
     {
+        let relation = context.relation;
+        let values_of = |numbers: &[usize]| Vec::from_iter(numbers.iter().map(|&at| &values[at]));
         if A::IS_PLAIN {
-            let one_of = |numbers: &[usize]| {
-                test(any(numbers.iter().filter_map(|&at| values[at].characteristic()), |phi| phi))
-            };
-            let is_shorter = predicate.rejected.len() < predicate.accepted.len();
-            return if is_shorter {
-                !one_of(&predicate.rejected)
+            return Some(if relation == Relation::Listed {
+                let mut listed = context.deepening.table::<ListedRelation<A>>();
+                one_of(listed.upward_closure(&values_of(accepted), &context.deepening)?)
+            } else if rejected.len() < accepted.len() {
+                !one_of(values_of(rejected))
             } else {
-                one_of(&predicate.accepted)
-            };
+                one_of(values_of(accepted))
+            });
         }
         // What holds of a value holds of the values above it, which need no formula of their own.
         let is_below = |low, high| matches!(self.recall([low, high], relation), Some(None));
-        let accepted = unsubsumed(&predicate.accepted, is_below);
-        let rejected = unsubsumed(&predicate.rejected, |high, low| is_below(low, high));
+        let accepted = unsubsumed(accepted, is_below);
+        let rejected = unsubsumed(rejected, |high, low| is_below(low, high));
         let apart = |low, high| self.recall([low, high], relation).flatten();
-        test(any(&accepted, |&low| {
+        Some(test(any(&accepted, |&low| {
             all(&rejected, |&high| apart(low, high).expect("separated values are known to differ"))
-        }))
+        })))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The traits that say which types can be compared: a user's type in, a [`Term`] out.
 
-use super::similarity::Simulate;
+use super::clauses::Clauses;
 use crate::logic::func::Func;
 use crate::logic::ground::Ground;
 use crate::program::{Program, Tree};
@@ -15,10 +15,10 @@ use crate::signature::Signature;
     note = "for plain data of your own, write `impl Ground for YourType {{}}`",
     note = "anything else must be a pair, or a `Tree` or a `Func` over the tokens' signature"
 )]
-pub trait Term<E: Signature>: Simulate<E> {}
+pub trait Term<E: Signature>: Clauses<E> {}
 
 #[diagnostic::do_not_recommend]
-impl<E: Signature, T: Simulate<E>> Term<E> for T {}
+impl<E: Signature, T: Clauses<E>> Term<E> for T {}
 
 /// What [`compare`](super::compare) takes: any program, a [`Func`], or a pair of values.
 #[diagnostic::on_unimplemented(
@@ -76,4 +76,41 @@ impl<E: Signature, A: FirstFunction> FirstFunction for Tree<E, A> {
 
 impl<E: Signature, A, B> FirstFunction for Func<E, A, B> {
     type Argument<Otherwise> = A;
+}
+
+/// Finds the first plain part of a type, so that a list of bare numbers takes that part's type.
+#[diagnostic::on_unimplemented(
+    message = "a relation cannot be lifted to `{Self}`",
+    note = "for plain data of your own, write `impl Ground for YourType {{}}`"
+)]
+pub trait FirstPlain {
+    /// `Yes` if the whole type is plain, and otherwise `No`.
+    type IfPlain<Yes, No>;
+    /// The whole type if it is plain. Otherwise the part that is found in its first program or
+    /// function.
+    type Part;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Ground> FirstPlain for T {
+    type IfPlain<Yes, No> = Yes;
+    type Part = T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<A: FirstPlain, B: FirstPlain> FirstPlain for (A, B) {
+    type IfPlain<Yes, No> = A::IfPlain<B::IfPlain<Yes, No>, No>;
+    type Part = A::IfPlain<B::IfPlain<Self, B::Part>, A::Part>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Signature, A: FirstPlain> FirstPlain for Tree<E, A> {
+    type IfPlain<Yes, No> = No;
+    type Part = A::Part;
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Signature, A, B: FirstPlain> FirstPlain for Func<E, A, B> {
+    type IfPlain<Yes, No> = No;
+    type Part = B::Part;
 }

@@ -19,9 +19,9 @@ use crate::program::{Program, Tree};
 use crate::test::{Form, Junction, Test};
 
 /// The results that have been met, numbered in that order. Equal ones behave alike.
-pub(super) struct Values<A> {
+pub(crate) struct Values<A> {
     numbers: HashMap<A, usize, FixedState>,
-    pub(super) list: Vec<A>,
+    pub(crate) list: Vec<A>,
 }
 
 impl<A> Default for Values<A> {
@@ -42,8 +42,8 @@ impl<A: Clone + Eq + Hash> Values<A> {
 
 type State<O, A> = (Tree<<O as Observation>::Signature, A>, O);
 
-pub(super) struct Unfolding<O: Observation, A> {
-    pub(super) equations: Equations,
+pub(crate) struct Unfolding<O: Observation, A> {
+    pub(crate) equations: Equations,
     /// The vertex of each value that it returns, by the value's number.
     leaves: HashMap<usize, Vertex, FixedState>,
     states: HashMap<State<O, A>, Vertex, FixedState>,
@@ -59,7 +59,7 @@ enum Task<O: Observation, A> {
 }
 
 impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
-    pub(super) fn new(start: State<O, A>) -> Self {
+    pub(crate) fn new(start: State<O, A>) -> Self {
         Self {
             equations: Equations::new(),
             leaves: HashMap::default(),
@@ -70,12 +70,12 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
     }
 
     /// Whether there is more that the limits let it unfold.
-    pub(super) fn can_grow(&self) -> bool {
+    pub(crate) fn can_grow(&self) -> bool {
         !self.queue.is_empty()
     }
 
     /// The numbers of the values that either returns, in order.
-    pub(super) fn values_with(&self, other: &Self) -> Vec<usize> {
+    pub(crate) fn values_with(&self, other: &Self) -> Vec<usize> {
         let both = self.leaves.keys().chain(other.leaves.keys()).copied();
         let mut values = Vec::from_iter(both.collect::<HashSet<_, FixedState>>());
         values.sort_unstable();
@@ -84,7 +84,7 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
 
     /// Unfolds until the equations are of about `size`. Wherever that stops, by a panic too, what
     /// has not been finished is open.
-    pub(super) fn grow(
+    pub(crate) fn grow(
         &mut self,
         size: u64,
         values: &mut Values<A>,

@@ -1,10 +1,15 @@
 //! Tokens and double trees in; a report on whether the laws of decomposition hold on them out.
 
+mod decomposability;
+mod observations;
 mod report;
 mod trees;
 
 use std::fmt::{self, Debug};
 
+pub use decomposability::{
+    DecomposabilityCheck, DecomposabilityReport, check_strong_decomposability,
+};
 pub use report::LawReport;
 pub use trees::{DoubleTree, SmallTrees};
 

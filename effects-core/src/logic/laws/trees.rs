@@ -15,6 +15,8 @@ use crate::signature::Signature;
 pub struct DoubleTree<E: Signature> {
     pub(super) text: String,
     pub(super) tree: Tree<E, Tree<E, bool>>,
+    /// How many operations the two layers have together, if [`SmallTrees`] made the tree.
+    pub(super) size: Option<usize>,
 }
 
 impl<E: Signature + 'static> DoubleTree<E> {
@@ -23,7 +25,7 @@ impl<E: Signature + 'static> DoubleTree<E> {
     where
         P: Program<Signature = E, Output = Tree<E, bool>> + Send + Sync + 'static,
     {
-        Self { text: text.into(), tree: program.boxed() }
+        Self { text: text.into(), tree: program.boxed(), size: None }
     }
 
     /// The program.
@@ -113,9 +115,9 @@ impl<E: Signature + 'static> SmallTrees<E> {
         };
         let inner = Layer { operations: Rc::clone(&operations), values: Rc::new(truths) };
         let outer = Layer { operations, values: Rc::new(move |size| inner.trees(size)) };
-        (0..=nodes)
-            .flat_map(move |size| outer.trees(size))
-            .map(|(text, tree)| DoubleTree { text, tree })
+        (0..=nodes).flat_map(move |size| {
+            outer.trees(size).map(move |(text, tree)| DoubleTree { text, tree, size: Some(size) })
+        })
     }
 }
 
