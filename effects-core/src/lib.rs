@@ -106,11 +106,7 @@ pub mod prelude {
 pub mod __private {
     pub use crate::program::step::{Answer, Event, EventOf, Host, Site, spent};
 
-    pub use crate::macro_support::machine::{ForLoop, MatchGuards, Never, Try};
-    pub use crate::macro_support::machine::{
-        MacroMustNotRebindAcrossAwait, TypeHint, std_container,
-    };
-    pub use crate::macro_support::machine::{Slot, keep, machine, unparsed, vacant, vacate};
+    pub use crate::macro_support::machine::*;
 
     pub use crate::macro_support::field::{AsDebug, CheckFields, Cloned, with_field};
     pub use crate::macro_support::field::{print_struct, print_tuple};

@@ -4,6 +4,7 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 
 use super::{Nondet, nondet_ops};
+use crate::macro_support::machine::deferred::Deferred;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, spent};
 use crate::signature::{Includes, Operation, Signature};
@@ -29,7 +30,7 @@ use crate::signature::{Includes, Operation, Signature};
 pub fn interleave<P, Q, Path>(
     first: P,
     second: Q,
-) -> impl Program<Signature = P::Signature, Output = (P::Output, Q::Output)>
+) -> Deferred<Path, impl Program<Signature = P::Signature, Output = (P::Output, Q::Output)>>
 where
     P: Program<Signature: Includes<Nondet, Path>, Output: Clone + Eq + Hash>,
     Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>,
@@ -43,7 +44,7 @@ where
 /// [`interleave`]. Programs of different types must be [`boxed`](Program::boxed) first.
 pub fn interleave_all<P, Path, I>(
     programs: I,
-) -> impl Program<Signature = P::Signature, Output = Vec<P::Output>> + use<P, Path, I>
+) -> Deferred<Path, impl Program<Signature = P::Signature, Output = Vec<P::Output>> + use<P, Path, I>>
 where
     P: Program<Signature: Includes<Nondet, Path>, Output: Clone + Eq + Hash>,
     I: IntoIterator<Item = P>,

@@ -51,7 +51,8 @@ use step::{Answer, EventOf, Host};
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a program",
-    note = "programs are operations, `#[program]` functions, `Tree`s, and what is built from them"
+    note = "programs are operations, `#[program]` functions, `Tree`s, and what is built from them",
+    note = "a future is not a program: await it in a handler, or check the whole `async fn` with `future::from_future`"
 )]
 pub trait Program: Clone + Eq + Hash {
     /// The operations that it may perform.

@@ -13,7 +13,17 @@ pub(super) struct Node {
     pub(super) reads: Option<VariableId>,
     /// The variable that gets a whole new value here.
     pub(super) writes: Option<VariableId>,
-    is_reachable: bool,
+    /// The variable whose value is given away here, unless its type is `Copy`.
+    pub(super) moves: Option<(VariableId, Move)>,
+    pub(super) is_reachable: bool,
+}
+
+/// How sure the syntax makes it that a use is a move.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Move {
+    /// The variable is a method's receiver, is matched, or is named in an unknown macro.
+    Possible,
+    Certain,
 }
 
 /// The graph, and the point that is being extended.
@@ -48,6 +58,17 @@ impl Flow {
     pub(super) fn write(&mut self, variable: VariableId) {
         let point = self.advance();
         self.nodes[point].writes = Some(variable);
+    }
+
+    pub(super) fn move_out(&mut self, variable: VariableId, how: Move) {
+        let point = self.advance();
+        self.nodes[point].moves = Some((variable, how));
+    }
+
+    /// Repeats on the current path the moves that were made after `start`, on any path.
+    pub(super) fn repeat_moves_since(&mut self, start: usize) {
+        let moves: Vec<_> = self.nodes[start..].iter().filter_map(|node| node.moves).collect();
+        moves.into_iter().for_each(|(variable, how)| self.move_out(variable, how));
     }
 
     /// Ends the current path, and gives the point where it ended.

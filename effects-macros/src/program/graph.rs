@@ -10,6 +10,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use syn::Token;
 
 use super::flow::{Flow, Point};
+use super::names;
 
 pub(super) type SegmentId = usize;
 pub(super) type BlockId = usize;
@@ -30,6 +31,8 @@ pub(super) struct Graph {
     /// What goes before all segments: the body's outermost items, and some generated variables.
     pub(super) preamble: TokenStream,
     pub(super) flow: Flow,
+    /// Whether a macro call has the function's own `&self`, which the step closure must capture.
+    pub(super) captures_receiver: bool,
 }
 
 pub(super) struct Segment {
@@ -51,6 +54,8 @@ pub(super) enum Entry {
     Await {
         keyword: Span,
         is_last: bool,
+        /// Whether the program is built with a `&` or a method call.
+        may_borrow: bool,
     },
     /// A loop begins a round, and may take a silent step first.
     Round {
@@ -112,6 +117,8 @@ pub(super) struct Variable {
     pub(super) may_be_changed: bool,
     /// Whether it is passed to a function by value, as in `drop(name)`.
     pub(super) is_passed: bool,
+    /// Whether it has a name like `_guard`, outside an `Err(..)` pattern.
+    pub(super) is_named_as_guard: bool,
 }
 
 impl Variable {
@@ -126,8 +133,12 @@ impl Variable {
 pub(super) struct Origin {
     /// It is an array or one of std's collections, and not a reference to one.
     pub(super) is_collection: bool,
+    /// It is not a reference.
+    pub(super) is_owned: bool,
     /// Its first value borrows no other variable.
     pub(super) is_detached: bool,
+    /// Its first value is built with a `&`, a `ref` or a method call.
+    pub(super) may_borrow: bool,
     /// A part of its type is left to later code, as by `None` or `Vec::new()`.
     pub(super) is_vague: bool,
     /// The first segment that may have filled that part in.
@@ -160,6 +171,15 @@ impl Graph {
             },
             _ => None,
         })
+    }
+
+    /// Whether the step closure declares this variable for a binding that the user wrote.
+    pub(super) fn is_declared_by_user(&self, id: VariableId) -> bool {
+        let variable = &self.variables[id];
+        let is_argument = variable.scope.start < self.segments[0].point;
+        !names::is_generated(&variable.name)
+            && !matches!(variable.role, Role::Macro { .. } | Role::SeenByGuard)
+            && (!is_argument || self.arguments.iter().any(|&(used, _)| used == id))
     }
 
     pub(super) fn is_hidden(&self, variable: VariableId, point: Point) -> bool {

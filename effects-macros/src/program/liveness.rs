@@ -3,8 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::flow::Point;
-use super::graph::{Entry, Graph, Hole, MacroCall, Role, SegmentId, Variable, VariableId};
-use crate::support::Errors;
+use super::graph::{Graph, Hole, MacroCall, Role, SegmentId, Variable, VariableId};
 
 pub(super) struct Liveness {
     /// The variables whose values may yet be read, at the points that matter, in ascending order.
@@ -84,29 +83,6 @@ impl Liveness {
                     .any(|&(_, to)| is_assigned || self.carried_to(graph, to).contains(variable))
         };
         call.named.iter().copied().filter(is_at_risk).collect()
-    }
-
-    /// A dead variable is dropped at an `.await`, which would defeat one that is there to be held.
-    pub(super) fn refuse_dropped_guards(&self, graph: &Graph, errors: &mut Errors) {
-        for (id, guard) in graph.variables.iter().enumerate() {
-            if !matches!(guard.role, Role::DropGuard) || guard.is_passed {
-                continue;
-            }
-            let first = graph.segments.partition_point(|segment| segment.point < guard.scope.start);
-            let is_dropped = graph.segments[first..]
-                .iter()
-                .take_while(|segment| guard.scope.contains(&segment.point))
-                .filter(|segment| matches!(segment.entry, Entry::Await { .. }))
-                .any(|segment| !self.at(segment.point).contains(&id));
-            if is_dropped {
-                let name = &guard.name;
-                let message = format!(
-                    "`{name}` would be dropped at the next `.await`, not at the end of its scope; \
-                     write `drop({name})` where it should end, or `let _ =` to discard it now"
-                );
-                errors.report(name, message);
-            }
-        }
     }
 }
 

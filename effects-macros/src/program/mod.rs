@@ -13,17 +13,21 @@
 //! Code that does not await stays as the user wrote it, so that rustc checks and explains it.
 
 mod configure;
+mod drops;
 mod emit;
 mod flow;
 mod fragments;
 mod graph;
 mod holes;
+mod labels;
 mod liveness;
 mod lower;
+mod missing_await;
 mod names;
 mod normalize;
 mod parse;
 mod scan;
+mod source_file;
 mod std_macros;
 mod ties;
 mod validate;
@@ -41,6 +45,10 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let Some(mut function) = Function::parse(item.clone(), &mut errors) else {
         return quote!(#errors #item);
     };
+    if validate::refuse_async_trait(&function, &mut errors) {
+        let stub = emit::future_stub(&function);
+        return quote!(#errors #stub);
+    }
     if errors.is_empty()
         && let Some(alternatives) = configure::split(&function, &options, &arguments)
     {
@@ -48,15 +56,16 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     }
     normalize::normalize(&mut function, &mut options, &mut errors);
     validate::validate(&mut function, &options, &mut errors);
-    let Some(body) = function.body.take() else {
+    let Some(mut body) = function.body.take() else {
         let declaration = emit::stub(&function, &options);
         return quote!(#errors #declaration);
     };
+    missing_await::insert_checks(&mut body, &function, &options);
     let graph = lower::lower(&function, body, &options, &mut errors);
     let liveness = Liveness::of(&graph);
-    liveness.refuse_dropped_guards(&graph, &mut errors);
+    let early_drops = drops::early_drops(&graph, &liveness, &mut errors);
     if errors.is_empty() {
-        emit::function(&function, &options, &graph, &liveness)
+        emit::function(&function, &options, &graph, &liveness, &early_drops)
     } else {
         let stub = emit::stub(&function, &options);
         quote!(#errors #stub)

@@ -23,6 +23,12 @@ pub(super) fn value(place: Span) -> Ident {
     Ident::new("__effects_value", generated(place))
 }
 
+/// The local that shares the type of a kept value that may borrow. rustc prints this name when the
+/// value borrows one of the user's locals, so the name is the mend.
+pub(super) fn borrow_witness(number: usize) -> Ident {
+    Ident::new(&format!("keep_a_clone_or_use_from_future_{number}"), Span::mixed_site())
+}
+
 pub(super) fn is_generated(name: &Ident) -> bool {
     name.to_string().starts_with("__effects_")
 }
@@ -33,7 +39,16 @@ pub(super) fn label(name: Ident) -> Lifetime {
 
 /// What stands for `self`, which cannot be bound again after an `.await`.
 pub(super) fn receiver(span: Span) -> Ident {
-    Ident::new("__self", span)
+    Ident::new(RECEIVER, span)
+}
+
+pub(super) const RECEIVER: &str = "__self";
+
+/// Whether the user has named a variable as one that is never read, such as `_guard`.
+pub(super) fn is_marked_unused(name: &Ident) -> bool {
+    let text = spelling(name);
+    text.starts_with('_')
+        && !["__effects_", "__argument", RECEIVER].iter().any(|prefix| text.starts_with(prefix))
 }
 
 /// The spelling by which a name is looked up: `r#x` is `x`.

@@ -8,7 +8,7 @@ use syn::{
     Visibility,
 };
 
-use super::fragments;
+use super::{fragments, source_file};
 use crate::support::visit::{self, Visitor};
 use crate::support::{Arguments, Errors};
 
@@ -99,6 +99,20 @@ impl Function {
             }
         }
         Some(function)
+    }
+
+    /// Whether the function takes `&self`.
+    pub(super) fn has_shared_receiver(&self) -> bool {
+        let kind = self.header.receiver().map(|receiver| &receiver.kind);
+        matches!(kind, Some(syn::ReceiverKind::Reference(_, _, None)))
+    }
+
+    /// The position among the attributes of `tracing`'s `#[instrument]`.
+    pub(super) fn instrument(&self) -> Option<usize> {
+        self.attributes.iter().map(Attribute::path).position(|path| {
+            path.segments.last().is_some_and(|last| last.ident == "instrument")
+                && source_file::is_macro_of(path, &["tracing"])
+        })
     }
 
     /// The type that the body returns.

@@ -1,20 +1,47 @@
 //! Refuses what syntax alone shows cannot work.
 
+use proc_macro2::{Ident, TokenTree};
 use quote::ToTokens;
 use syn::{Expr, ExprAwait, FnArg, Item, Macro, ReceiverKind, Safety, Type, Visibility};
 
 use super::parse::{Function, Options};
-use super::scan;
 use super::std_macros::StdMacro;
+use super::{scan, source_file};
 use crate::support::Errors;
+use crate::support::tokens::{find_ident, is_punct};
 use crate::support::visit::{self, Visitor};
+
+const INSTRUMENT: &str = "`#[instrument]` is for futures, and a `#[program]` is not one; open the \
+    span in the handler, or check an `async fn` with `future::from_future`";
 
 pub(super) fn validate(function: &mut Function, options: &Options, errors: &mut Errors) {
     validate_header(function, errors);
+    // Below `boxed` the attribute compiles, so there it gets only a warning.
+    if let Some(position) = function.instrument().filter(|_| !options.is_boxed) {
+        errors.report(function.attributes.remove(position), INSTRUMENT);
+    }
     let Some(mut body) = function.body.take() else { return };
+    let is_instrumented = |name: &Ident| name == "__tracing_instrument_future";
+    if let Some(name) = find_ident(body.to_token_stream(), &is_instrumented) {
+        // The body is left out, as every other error in it would be about that future.
+        return errors.report(name, INSTRUMENT);
+    }
     Awaits { function, is_boxed: options.is_boxed, obstacle: None, errors }
         .visit_block_mut(&mut body);
     function.body = Some(body);
+}
+
+/// Whether `#[async_trait]` has rewritten the function to return a future, which is then reported.
+pub(super) fn refuse_async_trait(function: &Function, errors: &mut Errors) -> bool {
+    let mut lifetimes = function.header.generics.lifetimes();
+    let is_rewritten = lifetimes.any(|parameter| parameter.lifetime.ident == "async_trait");
+    if is_rewritten {
+        let message = "`#[async_trait]` makes this method a future, so it cannot be a `#[program]`; \
+                       remove `#[async_trait]`, which programs do not need, or remove `#[program]` \
+                       and check the method with `future::from_future`";
+        errors.report(&function.header.ident, message);
+    }
+    is_rewritten
 }
 
 fn validate_header(function: &Function, errors: &mut Errors) {
@@ -43,7 +70,8 @@ fn validate_header(function: &Function, errors: &mut Errors) {
             errors.report(
                 input,
                 "a program is cloned to explore each answer, so it cannot hold a `&mut`; \
-                 take the value and return the new one, or keep it in a `Store`",
+                 take the value and return the new one, keep it in a `Store`, \
+                 or check an `async fn` with `future::from_future`",
             );
         }
     }
@@ -117,6 +145,13 @@ impl Visitor for Awaits<'_> {
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         if let Some(mut parsed) = StdMacro::parse(call) {
             parsed.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+        } else if let Some(mend) = future_combinator(call) {
+            let name = call.path.to_token_stream().to_string().replace(' ', "");
+            let message = format!(
+                "`{name}!` polls futures, which a `#[program]` cannot do; await `{mend}`, \
+                 or check an `async fn` with `future::from_future`"
+            );
+            self.errors.report(&call.path, message);
         } else if let Some(keyword) = scan::find_word(call.tokens.clone(), &["await"])
             && !scan::has_word(call.tokens.clone(), &["async"])
         {
@@ -128,7 +163,8 @@ impl Visitor for Awaits<'_> {
             } else {
                 format!(
                     "`#[program]` cannot tell when `{name}!` evaluates this `.await`; \
-                     await into a variable first: `let value = program.await;`"
+                     await into a variable first: `let value = program.await;`, \
+                     or check an `async fn` with `future::from_future`"
                 )
             };
             self.errors.report(keyword, message);
@@ -140,4 +176,24 @@ impl Visitor for Awaits<'_> {
             self.visit_macro_mut(&mut definition.mac);
         }
     }
+}
+
+/// What to write in place of `call`, if it is a `select!` or a `join!` of futures.
+fn future_combinator(call: &Macro) -> Option<&'static str> {
+    const CRATES: [&str; 4] = ["futures", "futures_lite", "futures_util", "tokio"];
+    let is_known = || source_file::is_macro_of(&call.path, &CRATES);
+    match call.path.segments.last()?.ident.to_string().as_str() {
+        "select" | "select_biased" if has_future_arm(call) || is_known() => {
+            Some("task::race(p, q)")
+        }
+        "join" | "try_join" if is_known() => Some("task::join(p, q)"),
+        _ => None,
+    }
+}
+
+/// Whether the first arm reads `pattern = future =>`. A `select!` over channels has no `=` there.
+fn has_future_arm(call: &Macro) -> bool {
+    let trees: Vec<TokenTree> = call.tokens.clone().into_iter().collect();
+    let equals = trees.windows(2).filter(|pair| is_punct(&pair[0], '='));
+    equals.map(|pair| is_punct(&pair[1], '>')).take(2).eq([false, true])
 }

@@ -43,6 +43,24 @@ fn length_plus(text: &str, more: u32) -> usize {
 }
 
 twins! {
+    #[allow(unused_braces, clippy::excessive_precision, clippy::char_lit_as_u8, clippy::unnecessary_cast)]
+    fn a_cast_types_the_literal_at_the_end_of_a_block() -> (char, u64, u64, u8) {
+        note(({ ask(0).await; 16777217.0000000001 }) as f32);
+        note(-{ ask(1).await; { -16777217.0000000001 } } as f32);
+        note(({ ask(2).await; 16777217 }) as f32);
+        (
+            ({ ask(3).await; 97 }) as char,
+            ({ ask(4).await; 5_000_000_000 }) as u64,
+            'early: { if flip(5).await { break 'early 6_000_000_000 } !0 } as u64,
+            ({ ask(6).await; -1.5 }) as u8,
+        )
+    }
+
+    #[allow(clippy::excessive_precision)]
+    fn a_cast_does_not_type_a_literal_in_a_branch() -> f32 {
+        (if flip(0).await { ask(1).await; 16777217.0000000001 } else { 0.5 }) as f32
+    }
+
     fn call_arguments() -> u32 {
         three(note(1), ask(note(2)).await, note(3)) + three(ask(4).await, note(5), ask(6).await)
     }

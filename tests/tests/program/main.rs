@@ -6,6 +6,8 @@ mod control;
 mod expressions;
 mod fragments;
 mod functions;
+mod iterators;
+mod labels;
 mod large;
 mod macros;
 mod states;

@@ -41,4 +41,15 @@ async fn iterates_over_an_argument(sizes: Vec<usize>) {
     }
 }
 
+#[program(Nondet)]
+async fn lends_a_local_of_unknown_type() -> u8 {
+    let items = Vec::from_iter(0..2);
+    pick(&items).await
+}
+
+#[program(Nondet)]
+async fn lends_what_it_was_lent(items: &[u8]) -> u8 {
+    pick(&items).await
+}
+
 fn main() {}

@@ -15,11 +15,4 @@ async fn over_a_borrow() {
     }
 }
 
-#[program(Nondet)]
-async fn endless_and_uneven() {
-    for n in [5].into_iter().chain(1..) {
-        Nondet::choose(n).await;
-    }
-}
-
 fn main() {}

@@ -1,4 +1,6 @@
-//! What the macro cannot know, and has rustc work out or check.
+//! Takes a value from generated code, and gives a compile error if a program cannot use it so.
+//!
+//! The macro sees no types, so these functions have rustc make the checks.
 
 use std::cell::Cell;
 use std::collections::{BTreeMap, HashMap, VecDeque};
@@ -8,14 +10,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::deferred::{Decoy, Satisfied, Unimplemented};
-use crate::program::step::spent;
 
 /// What a state can hold.
 #[diagnostic::on_unimplemented(
     message = "a program cannot keep a `{Self}`, as it is not `Clone + Eq + Hash`",
     label = "this is kept while the program waits, at its start or at an `.await`",
     note = "derive `Clone, PartialEq, Eq, Hash`, bound a type parameter by `Clone + Eq + Hash`, or finish with the value before the `.await`",
-    note = "use a `BTreeMap` for a `HashMap` and `to_bits()` for a float, and make a closure after the `.await`"
+    note = "use a `BTreeMap` for a `HashMap` and `to_bits()` for a float, and make a closure after the `.await`",
+    note = "an `async fn` under `future::from_future` can keep any value"
 )]
 pub trait Storable<Impl> {}
 
@@ -31,37 +33,33 @@ pub fn keep<T: Storable<Impl>, Impl>(value: T) -> T {
     value
 }
 
-/// Gives one type to values that no state connects, such as a variable before and after it is dead.
+/// Has the type of a value that is kept, and is dropped after the user's locals. If the value borrows
+/// a local, rustc names this type in its error, and not the enum of states.
 ///
-/// Values are tied to it in unreachable code, which is type-checked but not borrow-checked.
-pub struct TypeHint<T: ?Sized>(PhantomData<T>);
+/// Without a lifetime of its own, rustc would not follow this value when it looks for the cause.
+pub struct LocalsCannotBeBorrowedAcrossAwait<'a, T>(PhantomData<(&'a (), Cell<T>)>);
 
-impl<T: ?Sized> TypeHint<T> {
-    /// The type of a value.
-    #[inline(always)]
-    pub fn of(_: &T) -> Self {
-        Self(PhantomData)
-    }
-}
-
-impl<T> TypeHint<T> {
-    /// A type that is yet to be inferred.
+impl<T> LocalsCannotBeBorrowedAcrossAwait<'_, T> {
+    /// The type is yet to be inferred.
     #[inline(always)]
     pub fn unknown() -> Self {
         Self(PhantomData)
     }
 
-    /// Says that a value has this type.
-    pub fn is(&self, _: T) {}
-
-    /// An expression of this type.
-    pub fn value(&self) -> T {
-        spent()
+    /// Gives `value` back.
+    #[inline(always)]
+    pub fn share_type(&self, value: T) -> T {
+        value
     }
 }
 
+impl<T> Drop for LocalsCannotBeBorrowedAcrossAwait<'_, T> {
+    #[inline(always)]
+    fn drop(&mut self) {}
+}
+
 /// Made just before a macro call, and then lent a variable that the call names. If the macro has
-/// declared a new variable of that name, it is dropped before this is, and the loan is an error.
+/// declared a new variable of that name, that variable is dropped first, and the loan is an error.
 pub struct MacroMustNotRebindAcrossAwait<'a>(PhantomData<Cell<&'a ()>>);
 
 impl<'a> MacroMustNotRebindAcrossAwait<'a> {
@@ -91,27 +89,12 @@ pub trait StdContainer {}
 /// Checks that indexing a value can be repeated.
 pub fn std_container<T: StdContainer + ?Sized>(_: &T) {}
 
-macro_rules! std_containers {
-    ($([$($generics:tt)*] $container:ty),+ $(,)?) => {$(
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> StdContainer for $container {}
-    )+};
-}
-
-std_containers! {
-    [] str,
-    [] String,
-    [T] [T],
-    [T, const N: usize] [T; N],
-    [T] Vec<T>,
-    [T] VecDeque<T>,
-    [K, V] BTreeMap<K, V>,
-    [K, V, S] HashMap<K, V, S>,
-    [T: StdContainer + ?Sized] &T,
-    [T: StdContainer + ?Sized] &mut T,
-    [T: StdContainer + ?Sized] Box<T>,
-    [T: StdContainer + ?Sized] Rc<T>,
-    [T: StdContainer + ?Sized] Arc<T>,
+marker_impls! { StdContainer:
+    [] str, [] String, [T] [T], [T, const N: usize] [T; N], [T] Vec<T>, [T] VecDeque<T>,
+    [K, V] BTreeMap<K, V>, [K, V, S] HashMap<K, V, S>,
+    [T: StdContainer + ?Sized] &T, [T: StdContainer + ?Sized] &mut T,
+    [T: StdContainer + ?Sized] Box<T>, [T: StdContainer + ?Sized] Rc<T>,
+    [T: StdContainer + ?Sized] Arc<T>
 }
 
 /// A type whose operators do nothing but work out a result or panic, so that they can be repeated.
@@ -122,29 +105,21 @@ std_containers! {
 )]
 pub trait Number {}
 
-impl<T> TypeHint<T> {
-    /// Checks that an operator on a value can be repeated.
-    pub fn number(_: &T)
-    where
-        T: Number,
-    {
-    }
+/// Checks that an operator on a value can be repeated.
+pub fn number<T: Number>(_: &T) {}
+
+marker_impls! { Number:
+    [] bool, [] char, [] f32, [] f64, [] i8, [] i16, [] i32, [] i64, [] i128, [] isize,
+    [] u8, [] u16, [] u32, [] u64, [] u128, [] usize, [T: Number] &T
 }
-
-macro_rules! numbers {
-    ($($number:ty),+) => {$(
-        #[diagnostic::do_not_recommend]
-        impl Number for $number {}
-    )+};
-}
-
-numbers!(bool, char, f32, f64, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
-
-#[diagnostic::do_not_recommend]
-impl<T: Number> Number for &T {}
 
 /// Stands in a body that the macro could not parse. rustc has then nearly always reported the
 /// mistake itself, and stops before it gets as far as this second error.
 pub fn unparsed<T>() {
     const { panic!("`#[program]` does not support this syntax") }
 }
+
+/// Warns of an `#[instrument]` below `#[program]`.
+#[deprecated = "on a `#[program]` the span ends before the body starts; open the span in the \
+    handler, or check the `async fn` with `future::from_future`"]
+pub fn instrument() {}

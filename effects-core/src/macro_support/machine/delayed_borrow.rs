@@ -3,22 +3,7 @@
 //! On std's own types these methods only borrow, so the call is delayed, as `&text` is. A method of
 //! the same name on another type might do anything, and is called before the await.
 
-use std::ops::Deref;
-
-use super::checks::TypeHint;
-
-/// Method lookup on the receiver's `TypeHint` tries its own methods, and then those of `Eager`.
-impl<T: ?Sized> Deref for TypeHint<T> {
-    type Target = Eager;
-
-    #[inline(always)]
-    fn deref(&self) -> &Eager {
-        &Eager
-    }
-}
-
-/// The choice for a method that is not known to be std's.
-pub struct Eager;
+use super::TypeHint;
 
 macro_rules! borrowing_methods {
     ($($method:ident of $([$($generics:tt)*] $owner:ty),+;)+) => {$(
@@ -30,7 +15,7 @@ macro_rules! borrowing_methods {
             }
         })+
 
-        impl Eager {
+        impl<T: ?Sized> TypeHint<T, 1> {
             /// Makes the call now.
             #[inline(always)]
             pub fn $method<V>(&self, call: impl FnOnce() -> V) -> Called<V> {

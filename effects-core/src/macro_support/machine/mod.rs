@@ -3,24 +3,39 @@
 //! Nobody can name the types of the locals in the states, so the closure's own type inference
 //! supplies the types. The submodules hold what the closure calls.
 
+/// Implements a trait that has no items for each of some types, given with their generics.
+macro_rules! marker_impls {
+    ($marker:ident: $([$($generics:tt)*] $implementor:ty),+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> $marker for $implementor {}
+    )+};
+}
+
 mod checks;
 mod child;
 mod context;
-mod deferred;
+pub(crate) mod deferred;
 mod delayed_borrow;
+mod drop_warnings;
 mod for_loop;
 mod match_guards;
+mod missing;
+mod remaining;
 mod try_operator;
+mod type_hint;
 
 use std::hash::Hash;
 use std::marker::PhantomData;
 
-pub use checks::{MacroMustNotRebindAcrossAwait, TypeHint, keep, std_container, unparsed};
+pub use checks::{LocalsCannotBeBorrowedAcrossAwait, MacroMustNotRebindAcrossAwait};
+#[allow(deprecated)]
+pub use checks::{instrument, keep, number, std_container, unparsed};
 use context::StepContext;
 use deferred::AfterFallback;
-pub use for_loop::ForLoop;
+pub use for_loop::into_iterator;
 pub use match_guards::MatchGuards;
 pub use try_operator::Try;
+pub use type_hint::TypeHint;
 
 use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, spent};
@@ -29,14 +44,16 @@ use crate::signature::Signature;
 /// The program that a `#[program]` function returns.
 pub struct Machine<S, A, State, Body> {
     state: State,
-    /// Captures nothing, so it takes no room and has no part in equality.
+    /// Captures at most a `&self`, which `state` holds too, so it has no part in equality.
     body: Body,
     types: PhantomData<fn() -> (S, A)>,
 }
 
 /// The program that `body` steps, from `state` on. The last argument is a bare `0`.
+///
+/// `Captured` is the type of what `body` may capture: `&Self` or `()`.
 #[inline(always)]
-pub fn machine<S, A, State, Body, Zero: AfterFallback>(
+pub fn machine<S, A, Captured, State, Body, Zero: AfterFallback>(
     state: State,
     body: Body,
     _: Zero,
@@ -45,7 +62,10 @@ where
     S: Signature,
     Body: Fn(&mut State, usize, StepContext<'_, S, A>) -> Event<S, A> + Copy,
 {
-    const { assert!(size_of::<Body>() == 0, "a macro uses an argument that `#[program]` cannot see") };
+    const {
+        let is_expected = size_of::<Body>() == size_of::<Captured>();
+        assert!(is_expected, "a macro uses an argument that `#[program]` cannot see");
+    }
     Zero::pass(Machine { state, body, types: PhantomData })
 }
 

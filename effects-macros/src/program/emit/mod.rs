@@ -17,12 +17,14 @@
 
 mod layout;
 mod segment;
+mod warnings;
 
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::spanned::Spanned;
 use syn::{FnArg, Pat, ReturnType, Signature, Type};
 
+use super::drops::EarlyDrops;
 use super::graph::Graph;
 use super::liveness::Liveness;
 use super::names;
@@ -38,20 +40,40 @@ pub(super) fn function(
     options: &Options,
     graph: &Graph,
     liveness: &Liveness,
+    early_drops: &EarlyDrops,
 ) -> TokenStream {
     let Function { attributes, visibility, .. } = function;
     let mut header = header(function, options);
     name_arguments(&mut header);
 
-    let emitter = Emitter::new(graph, liveness, options.runtime());
+    let emitter = Emitter::new(graph, liveness, early_drops, options.runtime());
     let (enums, start, step) = (emitter.enums(), emitter.start(), emitter.step());
     let inline = if graph.segments.len() <= MOST_SEGMENTS_INLINED {
         quote!(#[cfg_attr(not(debug_assertions), inline(always))])
     } else {
         quote!(#[inline])
     };
-    let program = machine(function, options, &start, &quote!(#inline #step));
-    quote!(#(#attributes)* #visibility #header { #enums #program })
+    let (captured, step) = match function.header.receiver().filter(|_| graph.captures_receiver) {
+        Some(receiver) => {
+            let (receiver, (parameters, body)) = (receiver.self_token, step);
+            // Using the whole of `self` stops the closure from capturing field by field.
+            (quote!(&Self), quote!(#inline move #parameters { let _ = &#receiver; #body }))
+        }
+        None => {
+            let (parameters, body) = step;
+            (quote!(()), quote!(#inline #parameters #body))
+        }
+    };
+    let program = machine(function, options, &captured, &start, &step);
+    let warnings = warnings::for_header(function, graph, &options.runtime());
+    quote!(#(#attributes)* #visibility #header { #enums #warnings #program })
+}
+
+/// The function as `#[async_trait]` has written it, with no body to speak of.
+pub(super) fn future_stub(function: &Function) -> TokenStream {
+    let Function { attributes, visibility, header, semicolon, .. } = function;
+    let body = semicolon.map_or_else(|| quote!({ loop {} }), |semicolon| quote!(#semicolon));
+    quote!(#(#attributes)* #[allow(unused)] #visibility #header #body)
 }
 
 /// A function of the right type with no body to speak of, so that its callers report nothing.
@@ -61,7 +83,8 @@ pub(super) fn stub(function: &Function, options: &Options) -> TokenStream {
     if semicolon.is_some() {
         return quote!(#(#attributes)* #visibility #header;);
     }
-    let program = machine(function, options, &quote!(()), &quote!(|_, _, _| #runtime::spent()));
+    let program =
+        machine(function, options, &quote!(()), &quote!(()), &quote!(|_, _, _| #runtime::spent()));
     let unparsed =
         function.unparsed.map(|place| relocate(quote!(#runtime::unparsed::<()>();), place));
     quote!(#(#attributes)* #[allow(unused)] #visibility #header { #unparsed #program })
@@ -75,12 +98,14 @@ fn signature(options: &Options) -> TokenStream {
 fn machine(
     function: &Function,
     options: &Options,
+    captured: &TokenStream,
     start: &TokenStream,
     step: &TokenStream,
 ) -> TokenStream {
     let (krate, runtime) = (&options.krate, options.runtime());
     let (signature, output) = (signature(options), function.inferred_output(options));
-    let machine = quote!(#runtime::machine::<#signature, #output, _, _, _>(#start, #step, 0));
+    let machine =
+        quote!(#runtime::machine::<#signature, #output, #captured, _, _, _>(#start, #step, 0));
     if options.is_boxed { quote!(#krate::Program::boxed(#machine)) } else { machine }
 }
 

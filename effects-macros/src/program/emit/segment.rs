@@ -6,6 +6,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 use super::layout::Layout;
+use crate::program::drops::EarlyDrops;
 use crate::program::graph::{
     Entry, Graph, Hole, Jump, MacroCall, Role, SegmentId, Target, Variable, VariableId,
 };
@@ -18,15 +19,23 @@ use crate::support::tokens::relocate;
 pub(super) struct Emitter<'a> {
     graph: &'a Graph,
     liveness: &'a Liveness,
+    early_drops: &'a EarlyDrops,
     runtime: TokenStream,
     /// What the program holds between steps.
     states: Layout,
     /// What it holds on the way to a meeting, which need not be storable.
     transits: Layout,
+    /// For each segment, the variables that it hands on and that may borrow its locals.
+    borrowers: Vec<BTreeSet<VariableId>>,
 }
 
 impl<'a> Emitter<'a> {
-    pub(super) fn new(graph: &'a Graph, liveness: &'a Liveness, runtime: TokenStream) -> Self {
+    pub(super) fn new(
+        graph: &'a Graph,
+        liveness: &'a Liveness,
+        early_drops: &'a EarlyDrops,
+        runtime: TokenStream,
+    ) -> Self {
         let mut states = Layout::new("State");
         let mut transits = Layout::new("Transit");
         for (id, segment) in graph.segments.iter().enumerate() {
@@ -34,7 +43,18 @@ impl<'a> Emitter<'a> {
             if is_stored(segment.entry) { &mut states } else { &mut transits }
                 .add_variant(id, size);
         }
-        Self { graph, liveness, runtime, states, transits }
+        let mut borrowers = vec![BTreeSet::new(); graph.segments.len()];
+        for (jump, to) in graph.jumps() {
+            let is_own_borrow = |&&id: &&VariableId| {
+                graph.variables[id].home == jump.from && graph.variables[id].origin.may_borrow
+            };
+            borrowers[jump.from]
+                .extend(liveness.carried_to(graph, to).iter().filter(is_own_borrow));
+            if let Entry::Await { may_borrow: true, .. } = graph.segments[to].entry {
+                borrowers[jump.from].extend(graph.segments[to].value);
+            }
+        }
+        Self { graph, liveness, early_drops, runtime, states, transits, borrowers }
     }
 
     pub(super) fn enums(&self) -> TokenStream {
@@ -53,8 +73,8 @@ impl<'a> Emitter<'a> {
         self.states.initial(self.states.variant(0, arguments.collect()))
     }
 
-    /// The closure that steps the state.
-    pub(super) fn step(&self) -> TokenStream {
+    /// The parameters and the body of the closure that steps the state.
+    pub(super) fn step(&self) -> (TokenStream, TokenStream) {
         let runtime = &self.runtime;
         let [state, turn, lifter, next] = ["state", "turn", "lifter", "next"].map(local);
         let label = names::label(local("segment"));
@@ -66,6 +86,12 @@ impl<'a> Emitter<'a> {
             let code = self.segment(id);
             quote!(#id => { #code })
         });
+        // These come last, when rustc knows the most about each type.
+        let warnings = self.early_drops.iter().map(|(&id, suspects)| {
+            let name = &self.graph.variables[id].name;
+            let (hint, method) = (numbered("type", id), suspects.method(name));
+            quote!(#[allow(unreachable_code)] #hint.#method();)
+        });
         let body = quote!({
             #preamble
             #(let #types = #runtime::TypeHint::unknown();)*
@@ -76,16 +102,20 @@ impl<'a> Emitter<'a> {
                     match #next { #(#arms)* _ => #runtime::spent() }
                 }
             }
+            #(#warnings)*
             #[allow(unreachable_code)]
             #runtime::spent()
         });
-        let closure = if self.states.is_split() {
-            quote!(|#state, mut #next, mut #turn| #state.open(|#(#parts),*| #body))
+        let (parameters, body) = if self.states.is_split() {
+            (quote!(|#state, mut #next, mut #turn|), quote!(#state.open(|#(#parts),*| #body)))
         } else {
-            quote!(|#(#parts)*, mut #next, mut #turn| #body)
+            (quote!(|#(#parts)*, mut #next, mut #turn|), body)
         };
         let mut holes: Vec<_> = self.graph.holes.iter().map(Some).collect();
-        holes::fill(closure, &mut |number| Some(self.content(holes.get_mut(number)?.take()?)))
+        (
+            parameters,
+            holes::fill(body, &mut |number| Some(self.content(holes.get_mut(number)?.take()?))),
+        )
     }
 
     fn segment(&self, id: SegmentId) -> TokenStream {
@@ -110,7 +140,7 @@ impl<'a> Emitter<'a> {
                 };
                 (arrive, None)
             }
-            Entry::Await { keyword, is_last } => {
+            Entry::Await { keyword, is_last, .. } => {
                 let resume = Ident::new(if is_last { "resume_last" } else { "resume" }, keyword);
                 let (child, value) = (local("child"), local("value"));
                 let resume = quote_spanned!(keyword=> #resume(#child));
@@ -129,8 +159,10 @@ impl<'a> Emitter<'a> {
         let pattern = fields(first, &|variable| numbered("field", variable).into_token_stream());
         let declarations = self.declarations(id);
         let code = &self.graph.blocks[segment.block];
+        let witnesses = self.borrowers[id].iter().map(|&variable| names::borrow_witness(variable));
         let code = quote! {
             #arrive
+            #(let #witnesses = #runtime::LocalsCannotBeBorrowedAcrossAwait::unknown();)*
             #[allow(unreachable_code)]
             let #pattern = #runtime::vacate(#slot) else { #runtime::spent() };
             #declarations
@@ -243,6 +275,14 @@ impl<'a> Emitter<'a> {
         };
         let segment = &self.graph.segments[to];
         let mut copies = TokenStream::new();
+        let witnessed = |id: VariableId, value: TokenStream| {
+            let witness = names::borrow_witness(id);
+            if self.borrowers[jump.from].contains(&id) {
+                quote!(#witness.share_type(#value))
+            } else {
+                value
+            }
+        };
         let hand_on = |&id: &VariableId| {
             let variable = &self.graph.variables[id];
             let mut value = variable.name.to_token_stream();
@@ -256,10 +296,14 @@ impl<'a> Emitter<'a> {
                 copies.extend(quote!(let #copy = ::core::clone::Clone::clone(&#value);));
                 value = quote!(#copy);
             }
-            if is_stored(segment.entry) { quote!(#runtime::keep(#value)) } else { value }
+            if is_stored(segment.entry) {
+                value = quote!(#runtime::keep(#value));
+            }
+            witnessed(id, value)
         };
         let carried = self.liveness.carried_to(self.graph, to).iter().map(hand_on);
-        let values = segment.value.map(|_| quote!(#value)).into_iter().chain(carried);
+        let values =
+            segment.value.map(|id| witnessed(id, quote!(#value))).into_iter().chain(carried);
         let (layout, values) = (self.layout(to), values.collect());
         // Only where branches meet can the user's own mistake make the types differ.
         let variant = match segment.entry {
@@ -289,7 +333,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn needs_type(&self, id: VariableId) -> bool {
-        self.liveness.variables[id].is_revived
+        (self.liveness.variables[id].is_revived || self.early_drops.contains_key(&id))
             && !matches!(self.graph.variables[id].role, Role::Macro { .. })
     }
 

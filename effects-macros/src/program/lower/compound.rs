@@ -60,10 +60,10 @@ impl Lowerer<'_> {
     /// Has rustc check that the operators in `expr`, which [is inert](is_inert), are all std's.
     fn require_repeatable(&mut self, expr: &Expr) {
         let (check, checked) = match expr {
-            Expr::Binary(binary) => (quote!(TypeHint::number), vec![&binary.left, &binary.right]),
+            Expr::Binary(binary) => (quote!(number), vec![&binary.left, &binary.right]),
             Expr::Index(element) => (quote!(std_container), vec![&element.expr]),
             Expr::Unary(unary) if !matches!(unary.op, UnOp::Deref(_)) => {
-                (quote!(TypeHint::number), vec![&unary.expr])
+                (quote!(number), vec![&unary.expr])
             }
             _ => Default::default(),
         };

@@ -1,16 +1,17 @@
 //! Branches and loops that await.
 
 use proc_macro2::{Ident, Span};
-use quote::{quote, quote_spanned};
+use quote::quote;
 use syn::spanned::Spanned;
 use syn::{
     BinOp, Block, Expr, ExprBinary, ExprForLoop, ExprIf, ExprMatch, Label, Pat, Stmt, Token,
 };
 use syn::{parse_quote, parse_quote_spanned};
 
+use super::loop_inputs::stored_iterator;
 use super::sinks::{Exits, Frame, Sink};
 use super::{Lowerer, block_expr, block_of, take, without_wrapping};
-use crate::program::graph::{Entry, Role, SegmentId};
+use crate::program::graph::{Entry, Origin, Role, SegmentId};
 use crate::program::{names, scan};
 use crate::support::tokens::relocate;
 use crate::support::visit::Visitor;
@@ -207,14 +208,11 @@ impl Lowerer<'_> {
         let mut items = without_wrapping(*each.expr);
         self.refuse_borrowed_items(&items);
         let place = items.span();
-        self.visit_expr_mut(&mut items);
-        let runtime = relocate(&self.runtime, place);
-        let stored = quote_spanned! {names::generated(place)=>
-            match #runtime::ForLoop::begin(#items) {
-                __effects_items => #runtime::ForLoop::of(&__effects_items).store(__effects_items),
-            }
-        };
+        self.visit_value(&mut items);
+        let may_borrow = super::origins::may_borrow(&items);
+        let stored = stored_iterator(items, &relocate(&self.runtime, place), place);
         let iterator = self.bind_tokens(&stored, place, true);
+        self.set_origin(&self.resolve(&iterator), Origin { may_borrow, ..Origin::default() });
 
         let mut round: ExprMatch = parse_quote_spanned! {names::generated(each.pat.span())=>
             match ::core::iter::Iterator::next(&mut #iterator) {

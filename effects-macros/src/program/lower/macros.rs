@@ -10,7 +10,9 @@ use syn::{
 use super::control::conditional;
 use super::operands::Use;
 use super::{Lowerer, block_of, take};
+use crate::program::flow::Move;
 use crate::program::graph::{Entry, Hole, MacroCall, Role, SegmentId, VariableId};
+use crate::program::labels::{self, Names};
 use crate::program::std_macros::{Argument, Kind, StdMacro};
 use crate::program::{names, scan};
 use crate::support::tokens::replace_idents;
@@ -59,9 +61,23 @@ impl Lowerer<'_> {
             call.tokens = parsed.into_token_stream();
             return Vec::new();
         }
-        let named = self.possible_variables(call.tokens.clone());
+        let Names { used, labels } = match own[..] {
+            [] => labels::names_in(call),
+            _ => Names { used: scan::possible_names(call.tokens.clone()), labels: Vec::new() },
+        };
+        let mut named = self.variables_named(&used);
         for &variable in named.iter().chain(&own) {
             self.read(variable);
+            self.graph.flow.move_out(variable, Move::Possible);
+        }
+        // A macro that only looks like `info!` may assign to its label, which needs no old value.
+        for variable in self.variables_named(&labels) {
+            if self.is_assignable(variable) && !named.contains(&variable) {
+                self.graph.segments[self.segment].mentions.insert(variable);
+                named.push(variable);
+            }
+        }
+        for &variable in named.iter().chain(&own) {
             self.graph.variables[variable].may_be_changed = true;
         }
         self.may_break();
@@ -76,6 +92,7 @@ impl Lowerer<'_> {
             );
         }
         call.tokens = self.rename_receivers(call.tokens.clone());
+        labels::restore_self_labels(call);
         named
     }
 
@@ -87,7 +104,7 @@ impl Lowerer<'_> {
         }
         let named: Vec<_> =
             call.arguments.iter().filter_map(|argument| argument.name.clone()).collect();
-        let mut receiver = None;
+        let (mut receiver, start) = (None, self.graph.flow.nodes.len());
         // Messages are not always evaluated, so nothing counts as assigned in here.
         self.perhaps(|lowerer| {
             call.arguments
@@ -107,6 +124,10 @@ impl Lowerer<'_> {
                 lowerer.leave_scope(scope);
             }
         });
+        self.graph.flow.repeat_moves_since(start);
+        if call.kind == Kind::Vec {
+            call.arguments.iter().for_each(|element| self.move_out(&element.value, Move::Certain));
+        }
         if let Some(word) = receiver {
             let value = Expr::Verbatim(names::receiver(word.span()).into_token_stream());
             call.arguments.push(Argument { name: Some(word), value });
@@ -127,7 +148,10 @@ impl Lowerer<'_> {
 
     /// The variables, and the body's own macros, that these tokens may use.
     pub(super) fn possible_variables(&self, tokens: TokenStream) -> Vec<VariableId> {
-        let named = scan::possible_names(tokens);
+        self.variables_named(&scan::possible_names(tokens))
+    }
+
+    fn variables_named(&self, named: &[Ident]) -> Vec<VariableId> {
         let meanings = |name| self.resolve(name).into_iter().chain(self.resolve_macro(name));
         let mut variables: Vec<_> = named.iter().flat_map(meanings).collect();
         variables.sort_unstable();
@@ -135,8 +159,14 @@ impl Lowerer<'_> {
         variables
     }
 
+    /// A macro may print its tokens. So a `&self`, which never changes, is left as it is written.
     fn rename_receivers(&mut self, tokens: TokenStream) -> TokenStream {
         let is_receiver = |word: &Ident| word == "self" && !self.resolve(word).is_empty();
+        if self.has_shared_receiver {
+            let is_used = scan::possible_names(tokens.clone()).iter().any(is_receiver);
+            self.graph.captures_receiver |= is_used;
+            return tokens;
+        }
         let renamed = replace_idents(tokens, &mut |before, word, after| {
             (is_receiver(word) && scan::stands_alone(before, after))
                 .then(|| names::receiver(word.span()).into_token_stream())

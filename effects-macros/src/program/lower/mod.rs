@@ -11,6 +11,7 @@ mod blocks;
 mod compound;
 mod control;
 mod items;
+mod loop_inputs;
 mod macros;
 mod operands;
 mod origins;
@@ -32,7 +33,6 @@ use super::graph::{BlockId, Entry, Graph, Hole, Role, Segment, SegmentId, Variab
 use super::parse::{Function, Options, plain_name};
 use super::{holes, names};
 use crate::support::Errors;
-use crate::support::visit::Visitor;
 use places::Frozen;
 use scopes::Scopes;
 use sinks::{Frame, Meeting, Sink};
@@ -59,6 +59,7 @@ struct Lowerer<'a> {
     /// Within a closure or an `async` block, `return` and `?` are not the body's.
     is_in_closure: bool,
     is_boxed: bool,
+    has_shared_receiver: bool,
     output: Type,
     runtime: TokenStream,
     errors: &'a mut Errors,
@@ -104,6 +105,7 @@ impl<'a> Lowerer<'a> {
             arguments: Vec::new(),
             preamble: TokenStream::new(),
             flow: Flow::new(),
+            captures_receiver: false,
         };
         Self {
             graph,
@@ -119,6 +121,7 @@ impl<'a> Lowerer<'a> {
             last_settling: 0,
             is_in_closure: false,
             is_boxed: options.is_boxed,
+            has_shared_receiver: function.has_shared_receiver(),
             output: function.inferred_output(options),
             runtime: options.runtime(),
             errors,
@@ -207,7 +210,7 @@ impl<'a> Lowerer<'a> {
     fn bind(&mut self, expr: Expr, is_mutable: bool) -> Ident {
         let place = expr.span();
         let mut expr = without_wrapping(expr);
-        self.visit_expr_mut(&mut expr);
+        self.visit_value(&mut expr);
         self.bind_tokens(&expr, place, is_mutable)
     }
 

@@ -6,11 +6,11 @@
 
 use quote::quote;
 use syn::spanned::Spanned;
-use syn::{BinOp, Expr, ExprBinary, Type, parse_quote};
+use syn::{BinOp, Expr, ExprBinary, Lit, Stmt, Type, UnOp, parse_quote};
 
-use super::control::lazy_operator;
-use super::{Lowerer, is_moved, moved, take};
-use crate::program::scan;
+use super::control::{conditional, lazy_operator};
+use super::{Lowerer, block_of, is_moved, moved, take, without_wrapping};
+use crate::program::{names, scan};
 
 /// How an expression uses one of its operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,8 +86,8 @@ impl Lowerer<'_> {
             Expr::Index(index) => {
                 vec![(&mut *index.expr, Use::Place), (&mut *index.index, Use::Value)]
             }
-            Expr::Cast(syn::ExprCast { expr, .. })
-            | Expr::Field(syn::ExprField { base: expr, .. })
+            Expr::Cast(cast) => return self.hoist_cast_operand(&mut cast.expr),
+            Expr::Field(syn::ExprField { base: expr, .. })
             | Expr::RawAddr(syn::ExprRawAddr { expr, .. })
             | Expr::Reference(syn::ExprReference { expr, .. })
             | Expr::Repeat(syn::ExprRepeat { expr, .. })
@@ -97,6 +97,24 @@ impl Lowerer<'_> {
             other => values(parts(other).unwrap_or_default()).collect(),
         };
         self.operands(operands);
+    }
+
+    /// rustc types a literal by the cast around it, even at the end of a block. Once the block is
+    /// hoisted, a literal that never runs takes that place, and passes its type on to the value.
+    fn hoist_cast_operand(&mut self, operand: &mut Expr) {
+        let stand_in = match last_literal(operand) {
+            Some(Lit::Int(literal)) if literal.suffix().is_empty() => quote!(0),
+            Some(Lit::Float(literal)) if literal.suffix().is_empty() => quote!(0.0),
+            _ => return self.hoist(operand),
+        };
+        self.hoist(operand);
+        let label = names::label(names::local("cast"));
+        let mut exit: syn::ExprBreak = parse_quote!(break #label);
+        exit.expr = Some(Box::new(without_wrapping(take(operand))));
+        let exit = block_of(vec![Stmt::Expr(Expr::Break(exit), Some(Default::default()))]);
+        let mut block: syn::ExprBlock = parse_quote!(#label: { #stand_in });
+        block.block.stmts.insert(0, Stmt::Expr(conditional(parse_quote!(true), exit, None), None));
+        *operand = Expr::Block(block);
     }
 
     /// Hoists operands that are evaluated in the order given.
@@ -176,6 +194,22 @@ impl Lowerer<'_> {
         }
         *expr = lazy_operator(binary);
         self.hoist_as(expr, Some(Type::Verbatim(quote!(::core::primitive::bool))));
+    }
+}
+
+/// The literal that rustc reaches when it passes down the type that `expr` is cast to.
+fn last_literal(expr: &Expr) -> Option<&Lit> {
+    match expr {
+        Expr::Lit(literal) => Some(&literal.lit),
+        Expr::Paren(inner) => last_literal(&inner.expr),
+        Expr::Unary(unary) if !matches!(unary.op, UnOp::Deref(_)) => last_literal(&unary.expr),
+        Expr::Block(syn::ExprBlock { block, .. })
+        | Expr::Const(syn::ExprConst { block, .. })
+        | Expr::Unsafe(syn::ExprUnsafe { block, .. }) => match block.stmts.last()? {
+            Stmt::Expr(tail, None) => last_literal(tail),
+            _ => None,
+        },
+        _ => None,
     }
 }
 

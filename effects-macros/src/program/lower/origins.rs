@@ -2,16 +2,18 @@
 //!
 //! None of this changes what a body does. It only lets more bodies compile, and words an error.
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{Expr, FnArg, Pat, Type};
+use syn::{Expr, FnArg, Lit, Pat, Type};
 
 use super::sinks::Sink;
 use super::{Lowerer, moved_name};
 use crate::program::graph::{Entry, Origin, VariableId};
 use crate::program::parse::plain_name;
+use crate::program::source_file::SourceFile;
 use crate::program::std_macros::{Kind, StdMacro};
 use crate::program::{names, scan};
+use crate::support::tokens::is_punct;
 
 const COLLECTIONS: [&str; 5] = ["Vec", "VecDeque", "BTreeMap", "BTreeSet", "BinaryHeap"];
 
@@ -27,14 +29,16 @@ impl Lowerer<'_> {
     pub(super) fn origin(&self, pattern: &Pat, value: &Expr) -> Origin {
         let from_whole = match pattern {
             _ if plain_name(pattern).is_none() => Origin::default(),
-            Pat::Type(typed) => {
-                Origin { is_collection: is_collection_type(&typed.ty), ..Origin::default() }
+            Pat::Type(typed) => origin_of_type(&typed.ty),
+            _ => {
+                let whole = origin_of_whole(value);
+                Origin { is_owned: whole.is_collection || is_owned_value(value), ..whole }
             }
-            _ => origin_of_whole(value),
         };
         let is_detached = (from_whole.is_vague || self.is_detached(value))
             && !scan::has_word(pattern.to_token_stream(), &["ref", "let"]);
-        Origin { is_detached, ..from_whole }
+        let may_borrow = !is_detached && (may_borrow(value) || may_borrow(pattern));
+        Origin { is_detached, may_borrow, ..from_whole }
     }
 
     pub(super) fn set_origin(&mut self, variables: &[VariableId], origin: Origin) {
@@ -91,6 +95,35 @@ impl Lowerer<'_> {
         self.last_settling = self.last_settling.max(last_settling);
     }
 
+    /// Reports `helper(&local).await` where it is sure to fail, as rustc would offer a wrong mend.
+    pub(super) fn refuse_lent_local(&mut self, program: &Expr) {
+        let (callee, arguments) = match program {
+            Expr::Call(call) => (scan::bare_name(&call.func), &call.args),
+            Expr::MethodCall(call)
+                if scan::bare_name(&call.receiver).is_some_and(|name| name == "self") =>
+            {
+                (Some(&call.method), &call.args)
+            }
+            _ => return,
+        };
+        for argument in arguments {
+            if let Expr::Reference(borrow) = argument
+                && let Some(name) = scan::bare_name(&borrow.expr)
+                && let [id] = self.resolve(name)[..]
+                && self.graph.variables[id].origin.is_owned
+                && let Some(callee) = callee.filter(|callee| self.resolve(callee).is_empty())
+                && SourceFile::of(callee.span()).has_unboxed_program(callee)
+            {
+                let message = format!(
+                    "a program cannot keep a borrow of its own variable across an `.await`; \
+                     have `{callee}` take `{name}.clone()` or an `Arc`, \
+                     or check an `async fn` with `future::from_future`"
+                );
+                self.errors.report(argument, message);
+            }
+        }
+    }
+
     /// A borrow in a `for` loop that awaits would get errors from rustc that name generated code.
     pub(super) fn refuse_borrowed_items(&mut self, items: &Expr) {
         let mut source = items;
@@ -112,17 +145,54 @@ impl Lowerer<'_> {
         {
             let message = format!(
                 "a program cannot keep a borrow of its own variable across an `.await`; \
-                 loop over `{name}.clone()`, or over the indices `0..{name}.len()`"
+                 loop over `{name}.clone()`, or over the indices `0..{name}.len()`, \
+                 or check an `async fn` with `future::from_future`"
             );
             self.errors.report(source, message);
         }
     }
 }
 
+/// Whether `code` has a `&`, a `ref` or a method call.
+pub(super) fn may_borrow(code: &impl ToTokens) -> bool {
+    fn search(tokens: TokenStream) -> bool {
+        let trees = Vec::from_iter(tokens);
+        (0..trees.len()).any(|start| match &trees[start..] {
+            [dot, TokenTree::Ident(_), TokenTree::Group(_), ..] if is_punct(dot, '.') => true,
+            [TokenTree::Group(group), ..] => search(group.stream()),
+            [TokenTree::Ident(word), ..] => word == "ref",
+            rest => is_punct(&rest[0], '&'),
+        })
+    }
+    search(code.to_token_stream())
+}
+
 /// What is known of an argument. It comes from a state, and its type is written out.
 pub(super) fn origin_of_argument(argument: &FnArg) -> Origin {
-    let is_collection = matches!(argument, FnArg::Typed(typed) if is_collection_type(&typed.ty));
-    Origin { is_collection, is_detached: true, ..Origin::default() }
+    let FnArg::Typed(typed) = argument else {
+        return Origin { is_detached: true, ..Origin::default() };
+    };
+    Origin { is_detached: true, ..origin_of_type(&typed.ty) }
+}
+
+fn origin_of_type(ty: &Type) -> Origin {
+    let is_collection = is_collection_type(ty);
+    let is_string = matches!(ty, Type::Path(ty) if ty.path.is_ident("String"));
+    Origin { is_collection, is_owned: is_collection || is_string, ..Origin::default() }
+}
+
+/// Whether `value` is a number, a struct or a `String`.
+fn is_owned_value(value: &Expr) -> bool {
+    match value {
+        Expr::Lit(literal) => matches!(literal.lit, Lit::Bool(_) | Lit::Float(_) | Lit::Int(_)),
+        Expr::Struct(_) | Expr::Tuple(_) => true,
+        Expr::Call(call) => matches!(&*call.func, Expr::Path(function)
+            if function.path.segments.iter().map(|segment| &segment.ident).eq(["String", "from"])
+                || function.path.segments.iter().map(|segment| &segment.ident).eq(["String", "new"])),
+        Expr::Macro(call) => call.mac.path.is_ident("format"),
+        Expr::MethodCall(call) => call.method == "to_string" || call.method == "to_vec",
+        _ => false,
+    }
 }
 
 fn origin_of_whole(value: &Expr) -> Origin {

@@ -6,6 +6,7 @@ use syn::{
 
 use super::Lowerer;
 use super::places::share;
+use crate::program::flow::Move;
 use crate::program::graph::{Role, VariableId};
 use crate::program::parse::plain_name;
 use crate::program::std_macros::StdMacro;
@@ -19,7 +20,7 @@ impl Visitor for Lowerer<'_> {
             Expr::Field(_) | Expr::Index(_) | Expr::Path(_) => self.use_place(expr),
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => self.use_place(expr),
             Expr::Assign(assign) => {
-                self.visit_expr_mut(&mut assign.right);
+                self.visit_value(&mut assign.right);
                 self.assign(&mut assign.left);
             }
             Expr::Binary(binary) if scan::is_compound_assignment(binary.op) => {
@@ -40,7 +41,13 @@ impl Visitor for Lowerer<'_> {
                 if !call.args.is_empty() {
                     self.may_settle(&call.receiver);
                 }
-                visit::visit_expr_mut(self, expr);
+                self.visit_expr_mut(&mut call.receiver);
+                call.args.iter_mut().for_each(|argument| self.visit_value(argument));
+                self.move_out(&call.receiver, Move::Possible);
+            }
+            Expr::Array(syn::ExprArray { elems, .. })
+            | Expr::Tuple(syn::ExprTuple { elems, .. }) => {
+                elems.iter_mut().for_each(|element| self.visit_value(element));
             }
             Expr::Call(call) => {
                 self.may_change(&call.func);
@@ -49,14 +56,15 @@ impl Visitor for Lowerer<'_> {
                         .into_iter()
                         .for_each(|id| self.graph.variables[id].is_passed = true);
                 }
-                visit::visit_expr_call_mut(self, call);
+                self.visit_expr_mut(&mut call.func);
+                call.args.iter_mut().for_each(|argument| self.visit_value(argument));
             }
             Expr::Async(future) => {
                 self.closure(|lowerer| lowerer.visit_block_mut(&mut future.block))
             }
             Expr::Closure(closure) => self.closure(|lowerer| {
                 closure.inputs.iter_mut().for_each(|input| drop(lowerer.declare_pattern(input)));
-                lowerer.visit_expr_mut(&mut closure.body);
+                lowerer.visit_value(&mut closure.body);
             }),
             Expr::Const(_) => {}
             Expr::Await(wait) if !self.is_in_closure && self.errors.is_empty() => {
@@ -87,6 +95,7 @@ impl Visitor for Lowerer<'_> {
             Stmt::Macro(call) => {
                 *statement = Stmt::Item(Item::Verbatim(self.macro_statement(call)));
             }
+            Stmt::Expr(value, _) => self.visit_value(value),
             _ => visit::visit_stmt_mut(self, statement),
         }
     }
@@ -96,7 +105,7 @@ impl Visitor for Lowerer<'_> {
     }
 
     fn visit_field_value_mut(&mut self, field: &mut FieldValue) {
-        self.visit_expr_mut(&mut field.expr);
+        self.visit_value(&mut field.expr);
         let is_shorthand = match (&field.member, scan::bare_name(&field.expr)) {
             (syn::Member::Named(name), Some(value)) => names::are_same(name, value),
             _ => false,
@@ -118,6 +127,12 @@ impl Visitor for Lowerer<'_> {
 }
 
 impl Lowerer<'_> {
+    /// Visits an expression whose value is taken, so that a variable is moved.
+    pub(super) fn visit_value(&mut self, value: &mut Expr) {
+        self.visit_expr_mut(value);
+        self.move_out(value, Move::Certain);
+    }
+
     pub(super) fn plain_local(
         &mut self,
         local: &mut Local,
@@ -126,7 +141,7 @@ impl Lowerer<'_> {
         let mut is_refutable = false;
         if let Some(init) = &mut local.init {
             match plain_name(&local.pat) {
-                Some(_) => self.visit_expr_mut(&mut init.expr),
+                Some(_) => self.visit_value(&mut init.expr),
                 None => self.scrutinee(&mut init.expr),
             }
             if let Some((_, otherwise)) = &mut init.diverge {
@@ -208,7 +223,7 @@ impl Lowerer<'_> {
     }
 
     /// One that is not stays live up to the assignment, so that rustc sees the mistake.
-    fn is_assignable(&self, id: VariableId) -> bool {
+    pub(super) fn is_assignable(&self, id: VariableId) -> bool {
         let variable = &self.graph.variables[id];
         variable.mutability.is_some() || matches!(variable.role, Role::Uninitialized)
     }

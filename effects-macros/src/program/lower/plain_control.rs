@@ -9,7 +9,7 @@ use syn::{Expr, ExprTry, Item, Label, Pat, Stmt};
 
 use super::Lowerer;
 use super::sinks::{Exits, Frame, Sink};
-use crate::program::flow::Point;
+use crate::program::flow::{Move, Point};
 use crate::program::graph::VariableId;
 use crate::program::{names, scan};
 use crate::support::tokens::relocate;
@@ -33,7 +33,7 @@ impl Lowerer<'_> {
                 failures
             }),
             Expr::ForLoop(each) => {
-                self.visit_expr_mut(&mut each.expr);
+                self.visit_value(&mut each.expr);
                 self.plain_frame(each.label.as_ref(), true, |lowerer| {
                     let exhausted = lowerer.graph.flow.here;
                     lowerer.declare_pattern(&mut each.pat);
@@ -59,7 +59,7 @@ impl Lowerer<'_> {
                     let start = self.graph.flow.merge(untaken);
                     (_, untaken) = self.arm_pattern(&mut arm.pat);
                     untaken.push(start);
-                    self.visit_expr_mut(&mut arm.body);
+                    self.visit_value(&mut arm.body);
                     self.leave_scope(scope);
                     ends.push(self.graph.flow.here);
                 }
@@ -136,7 +136,7 @@ impl Lowerer<'_> {
             let exit = self.exit(value.take().map(|value| *value), place, sink);
             return *expr = exit_block(exit, place);
         }
-        value.iter_mut().for_each(|value| self.visit_expr_mut(value));
+        value.iter_mut().for_each(|value| self.visit_value(value));
         let last = self.graph.flow.leave();
         match self.frame(label.as_ref()).map(|frame| &mut frame.exits) {
             Some(Exits::Plain { breaks, .. }) if is_break => breaks.push(last),
@@ -149,7 +149,7 @@ impl Lowerer<'_> {
 
     pub(super) fn question(&mut self, question: &mut ExprTry) -> Expr {
         let mut operand = super::without_wrapping(super::take(&mut question.expr));
-        self.visit_expr_mut(&mut operand);
+        self.visit_value(&mut operand);
         let span = names::generated(question.question_token.span);
         let (runtime, output) = (relocate(&self.runtime, span), &self.output);
         // With the user's own span, a `#[track_caller]` conversion sees the `?`.
@@ -196,6 +196,7 @@ impl Lowerer<'_> {
         let neighbours = self.neighbours.len();
         self.may_change(scrutinee);
         self.visit_expr_mut(scrutinee);
+        self.move_out(scrutinee, Move::Possible);
         if self.neighbours.drain(neighbours..).count() > 0 {
             super::places::share(scrutinee);
         }
@@ -212,10 +213,12 @@ impl Lowerer<'_> {
     pub(super) fn closure(&mut self, visit: impl FnOnce(&mut Self)) {
         let (made, scope) = (self.graph.flow.here, self.enter_scope());
         let outer = (mem::take(&mut self.frames), mem::replace(&mut self.is_in_closure, true));
+        let start = self.graph.flow.nodes.len();
         visit(self);
         (self.frames, self.is_in_closure) = outer;
         self.leave_scope(scope);
         self.graph.flow.merge([made]);
+        self.graph.flow.repeat_moves_since(start);
     }
 }
 

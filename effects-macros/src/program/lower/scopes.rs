@@ -6,6 +6,7 @@ use proc_macro2::Ident;
 use syn::{Expr, Macro, Pat, PatIdent, Token, Type};
 
 use super::Lowerer;
+use crate::program::flow::Move;
 use crate::program::graph::{Origin, Role, Variable, VariableId};
 use crate::program::{names, scan};
 use crate::support::visit::{self, Visitor};
@@ -61,6 +62,7 @@ impl Lowerer<'_> {
             assignments: Vec::new(),
             may_be_changed: false,
             is_passed: false,
+            is_named_as_guard: names::is_marked_unused(name),
         });
         id
     }
@@ -69,9 +71,12 @@ impl Lowerer<'_> {
         let mut bindings = Bindings { lowerer: self, found: Vec::new() };
         bindings.visit_pat_mut(pattern);
         let found = bindings.found;
+        let is_error = matches!(pattern, Pat::TupleStruct(variant) if variant.path.is_ident("Err"));
         let declare = |binding: &PatIdent| {
             let mutability = binding.mutability.filter(|_| binding.by_ref.is_none());
-            self.declare(&binding.ident, mutability, Role::Ordinary)
+            let id = self.declare(&binding.ident, mutability, Role::Ordinary);
+            self.graph.variables[id].is_named_as_guard &= !is_error;
+            id
         };
         found.iter().map(declare).collect()
     }
@@ -111,6 +116,14 @@ impl Lowerer<'_> {
         self.graph.segments[self.segment].mentions.insert(variable);
         if !matches!(self.graph.variables[variable].role, Role::Macro { .. }) {
             self.graph.flow.read(variable);
+        }
+    }
+
+    /// Records a move, if `value` is a variable.
+    pub(super) fn move_out(&mut self, value: &Expr, how: Move) {
+        // `self` has been renamed by now, and is never a guard.
+        for id in scan::bare_name(value).map(|name| self.resolve(name)).unwrap_or_default() {
+            self.graph.flow.move_out(id, how);
         }
     }
 

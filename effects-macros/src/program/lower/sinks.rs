@@ -5,13 +5,13 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ExprAwait, Lifetime, Stmt, Type};
 
+use super::origins::may_borrow;
 use super::{Lowerer, moved, take, without_wrapping};
 use crate::program::flow::Point;
 use crate::program::graph::{Entry, Hole, Jump, SegmentId, Target, TargetId};
 use crate::program::names;
 use crate::program::std_macros::{Kind, StdMacro};
 use crate::program::ties::tie;
-use crate::support::visit::Visitor;
 
 /// What follows an expression that is emitted whole.
 #[derive(Clone, Copy)]
@@ -95,7 +95,7 @@ impl Lowerer<'_> {
         let runtime = self.runtime.clone();
         let unreachable = quote!(#[allow(unreachable_code)] #runtime::spent(););
         match &mut value {
-            Some(value) => self.visit_expr_mut(value),
+            Some(value) => self.visit_value(value),
             None if !self.graph.flow.is_reachable() => return unreachable,
             None => {}
         }
@@ -188,14 +188,16 @@ impl Lowerer<'_> {
         let start = wait.base.span();
         self.hoist(&mut wait.base);
         let mut program = without_wrapping(take(&mut wait.base));
-        self.visit_expr_mut(&mut program);
+        self.refuse_lent_local(&program);
+        self.visit_value(&mut program);
         let keyword = wait.await_token.span;
         let (value, mut lifter) = (names::local("value"), names::local("lifter"));
         lifter.set_span(names::generated(keyword));
         // rustc reports errors in the user's own tokens first, and this one explains the others.
         let lift = Ident::new("lift", keyword);
         self.emit(quote!(let #value = #lifter.#lift(#program, ()).deferred();));
-        self.cut(Entry::Await { keyword, is_last: is_last && self.is_boxed }, keyword);
+        let (is_last, may_borrow) = (is_last && self.is_boxed, may_borrow(&program));
+        self.cut(Entry::Await { keyword, is_last, may_borrow }, keyword);
         moved(&self.receive(start), start, keyword)
     }
 
