@@ -62,10 +62,13 @@ mod observation;
 #[cfg(feature = "probability")]
 mod probability;
 mod program;
+mod random;
 mod report;
 mod signature;
 mod solve;
+pub mod task;
 mod test;
+mod unwind;
 mod wording;
 
 pub use certificate::{Certificate, CertificateError, Claim};
@@ -110,7 +113,7 @@ pub mod __private {
 
     pub use crate::macro_support::field::{AsDebug, CheckFields, Cloned, with_field};
     pub use crate::macro_support::field::{print_struct, print_tuple};
-    pub use crate::macro_support::signature::is_uninhabited;
+    pub use crate::macro_support::signature::{Comparable, Incomparable, is_uninhabited};
     pub use crate::macro_support::signature::{IncludeEntry, OperationEntry, ResumeAny};
     pub use crate::macro_support::signature::{foreign_answer, included, print_answer};
     pub use crate::signature::{AnswerEq, ArityEq, IncludeEq, VariantName};

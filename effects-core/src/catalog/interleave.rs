@@ -9,14 +9,16 @@ use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, spent};
 use crate::signature::{Includes, Operation, Signature};
 
-/// Runs two programs concurrently, and returns both results.
+/// Runs two programs concurrently, with the schedule as an operation, and returns both results.
+///
+/// Prefer [`join`](crate::task::join), unless a token is to observe the schedule.
 ///
 /// Operations are atomic. While both programs run, `Nondet::choose(2)` picks the one that performs
 /// the next, so `Must` covers every schedule. The signature must include [`Nondet`].
 ///
 /// The schedule need not be fair: a program that waits in a loop may be picked for ever, which
 /// refutes `total`. Check such programs with `partial`. One that spins silently never blocks the
-/// other.
+/// other. To a check the whole is one task, so picking a program that is blocked is a deadlock.
 ///
 /// # Example
 ///
@@ -69,11 +71,12 @@ trait AnyLane<S: Signature> {
     /// Steps the program once. The leaf's value stays in the lane.
     fn step(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()>;
 
-    fn settle(&mut self, mut answer: Option<S::Answer>, host: &Host<'_>) {
-        for _ in 0..SILENT_STEPS {
-            if !matches!(self.step(answer.take(), host), Event::Silent(_)) {
-                return;
-            }
+    /// Takes one step, and the silent steps that follow it.
+    fn settle(&mut self, answer: Option<S::Answer>, host: &Host<'_>) {
+        let mut event = self.step(answer, host);
+        for _ in 1..SILENT_STEPS {
+            let Event::Silent(_) = event else { return };
+            event = self.step(None, &host.untargeted());
         }
     }
 }
@@ -113,7 +116,11 @@ trait Lanes: Clone + Eq + Hash {
     type Signature: Signature;
     type Results;
 
-    fn running(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<Self::Signature>>;
+    fn all(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<Self::Signature>>;
+
+    fn running(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<Self::Signature>> {
+        self.all().filter(|lane| lane.is_running())
+    }
 
     fn results(&self) -> Self::Results;
 }
@@ -126,9 +133,9 @@ where
     type Signature = P::Signature;
     type Results = (P::Output, Q::Output);
 
-    fn running(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<P::Signature>> {
+    fn all(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<P::Signature>> {
         let lanes: [&mut dyn AnyLane<P::Signature>; 2] = [&mut self.0, &mut self.1];
-        lanes.into_iter().filter(|lane| lane.is_running())
+        lanes.into_iter()
     }
 
     fn results(&self) -> Self::Results {
@@ -140,8 +147,8 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes for Vec<Lane<P, P::Output>> {
     type Signature = P::Signature;
     type Results = Vec<P::Output>;
 
-    fn running(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<P::Signature>> {
-        self.iter_mut().filter(|lane| lane.is_running()).map(|lane| lane as _)
+    fn all(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<P::Signature>> {
+        self.iter_mut().map(|lane| lane as _)
     }
 
     fn results(&self) -> Self::Results {
@@ -151,21 +158,21 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes for Vec<Lane<P, P::Output>> {
 
 struct Interleave<L, Path> {
     lanes: L,
-    turn: Turn,
+    turn: Schedule,
     path: PhantomData<fn() -> Path>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Turn {
+enum Schedule {
     NotStarted,
     Undecided,
-    /// That of this lane, counted among those that run, which waits at an operation.
+    /// That of this lane, counted among those that run, which waits at an operation or for its tasks.
     Of(usize),
 }
 
 impl<L: Lanes, Path> Interleave<L, Path> {
     fn new(lanes: L) -> Self {
-        Self { lanes, turn: Turn::NotStarted, path: PhantomData }
+        Self { lanes, turn: Schedule::NotStarted, path: PhantomData }
     }
 
     fn lane(&mut self, index: usize) -> &mut dyn AnyLane<L::Signature> {
@@ -182,17 +189,24 @@ impl<L: Lanes<Signature: Includes<Nondet, Path>>, Path> Program for Interleave<L
         answer: Option<<L::Signature as Signature>::Answer>,
         host: Host<'_>,
     ) -> EventOf<Self> {
-        let mut chosen = None;
+        let (host, mut chosen) = (host.interleaved(), None);
+        let (targeted, host) = (host.targeted_task(), host.untargeted());
+        let is_listing = matches!((self.turn, &answer, &targeted), (Schedule::Of(_), None, None));
         match (self.turn, answer) {
-            (Turn::NotStarted, _) => self.lanes.running().for_each(|lane| lane.settle(None, &host)),
-            (Turn::Undecided, None) => {}
-            (Turn::Undecided, Some(answer)) => {
+            (Schedule::Of(index), answer) if let Some((_, host)) = &targeted => {
+                self.lane(index).settle(answer, host);
+            }
+            (Schedule::NotStarted, _) => {
+                self.lanes.running().for_each(|lane| lane.settle(None, &host))
+            }
+            (Schedule::Undecided, None) => {}
+            (Schedule::Undecided, Some(answer)) => {
                 chosen = Some(nondet_ops::Choose::project(L::Signature::narrow_answer(answer)));
             }
-            (Turn::Of(index), None) => chosen = Some(index),
-            (Turn::Of(index), answer) => self.lane(index).settle(answer, &host),
+            (Schedule::Of(index), None) => chosen = Some(index),
+            (Schedule::Of(index), answer) => self.lane(index).settle(answer, &host),
         }
-        self.turn = Turn::Undecided;
+        self.turn = Schedule::Undecided;
         loop {
             let running = self.lanes.running().count();
             let index = match (chosen.take(), running) {
@@ -208,8 +222,19 @@ impl<L: Lanes<Signature: Includes<Nondet, Path>>, Path> Program for Interleave<L
             };
             match self.lane(index).step(None, &host) {
                 Event::Ask(operation, site) => {
-                    self.turn = Turn::Of(index);
+                    self.turn = Schedule::Of(index);
                     return Event::Ask(operation, site);
+                }
+                Event::Tasks(mut tasks) if is_listing => {
+                    let lanes = (0..).zip(self.lanes.all()).filter(|(_, lane)| lane.is_running());
+                    let position = lanes.map(|(position, _)| position).nth(index).unwrap_or(0);
+                    tasks.iter_mut().for_each(|task| task.place.nest(position));
+                    self.turn = Schedule::Of(index);
+                    return Event::Tasks(tasks);
+                }
+                Event::Forked | Event::Tasks(_) => {
+                    self.turn = Schedule::Of(index);
+                    return Event::Forked;
                 }
                 Event::Silent(site) if running == 1 => return Event::Silent(site),
                 Event::Silent(_) | Event::Leaf(()) => {}

@@ -1,12 +1,15 @@
-//! The kernel: follows a certificate's moves through a program, and searches for nothing.
+//! The kernel: follows a certificate's lemmas through a program, and searches for nothing.
 
 use std::slice;
 
+use super::state::{Alternative, MISFIT, Stop, Waiting, poll, require};
+use super::trace::TraceEvent;
 use super::{Certificate, CertificateError, Move};
-use crate::observation::{Branch, Observation};
+use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Answer, Event, EventOf, Host, Site, within_depth};
-use crate::test::{Form, Lazy, Test};
+use crate::program::step::{Event, EventOf};
+use crate::program::waiting::Place;
+use crate::test::{Junction, Mark};
 
 /// How much of a proof the moves make up. Evidence that was cut short is only a part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,85 +19,84 @@ pub(crate) enum Coverage {
     Part(usize),
 }
 
-/// What the kernel passes on its way, for an onlooker who has no say in the result.
-pub(crate) enum Sight<'a, P: Program, O: Observation> {
-    /// The next lemma begins, under this token.
-    Lemma(&'a O),
-    Asks(&'a P::Signature, Site),
-    Follows(&'a Branch<O>),
-    Silent(Site),
-    Returns {
-        value: &'a P::Output,
-        token: &'a O,
-        may_return: bool,
-    },
-    Constant,
-    Cites(u32),
-    /// The lemma's moves have run out.
-    Gap,
+/// A step out of the state of one lemma.
+pub(super) struct Transition<'a> {
+    pub(super) lemma: usize,
+    pub(super) mover: &'a Place,
+    pub(super) is_fault: bool,
+    /// The places within which the step dropped every task.
+    pub(super) dropped: &'a [Place],
 }
 
-enum Stop {
-    Gap,
-    Rejected(&'static str),
+/// What one kind of claim requires of each lemma.
+pub(super) trait Obligations<P: Program, O: Observation<Signature = P::Signature>> {
+    /// The junction over the tasks that can be scheduled.
+    fn schedule(&self) -> Junction;
+
+    /// Whether one term of `junction` is enough for the claim.
+    fn needs_one_term(&self, junction: Junction) -> Result<bool, Stop>;
+
+    /// Checks a state, which is `waiting` unless it takes a silent step. Returns whether the claim
+    /// about the state is settled without its branches.
+    fn state(
+        &mut self,
+        lemma: usize,
+        token: &O,
+        waiting: Option<&Waiting<O>>,
+    ) -> Result<bool, Stop>;
+
+    fn constant(&self, value: bool) -> Result<(), Stop>;
+
+    /// How many faults count after a branch, or `None` if a bound leaves the branch out.
+    fn admit(&self, faults: u32, next: &O, is_fault: bool) -> Option<u32>;
+
+    /// Checks a result. Returns whether the leaf rule holds.
+    fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop>;
+
+    /// Checks a step to the state of the lemma `cited`.
+    fn citation(&self, transition: &Transition<'_>, cited: usize, token: &O) -> Result<(), Stop>;
 }
 
-fn require(condition: bool, otherwise: &'static str) -> Result<(), Stop> {
-    if condition { Ok(()) } else { Err(Stop::Rejected(otherwise)) }
-}
+/// What a lemma is about: a program, a token, and a count of faults.
+type Subject<P, O> = (P, O, u32);
 
-const MISFIT: &str = "a move does not fit the program or the rule";
-
-fn step<P: Program>(program: &mut P, answer: Option<Answer<P>>) -> Result<EventOf<P>, Stop> {
-    within_depth(|| program.step(answer, Host::for_check()))
-        .ok_or(Stop::Rejected("the program recurses too deeply"))
-}
-
-/// What is left to show of a rule's test.
-enum Goal<A> {
-    Test(Test<A>),
-    /// The terms of a lazy junction from this index on.
-    Terms(Lazy<A>, u64),
-}
-
-struct Kernel<'a, P, O, Predicate, Onlooker> {
+struct Kernel<'a, P, O, Claim, Listener> {
     certificate: &'a Certificate,
-    /// What each lemma cited so far is about.
-    subjects: Vec<(P, O)>,
-    /// How many operations come before each of those, on the run that first cites it.
+    /// The subject of each lemma cited so far.
+    subjects: Vec<Subject<P, O>>,
+    /// How many operations come before each subject, on the run that first cites it.
     depths: Vec<usize>,
     lemma: usize,
     /// How many operations the run has reached. It serves only to say where an error is.
     depth: usize,
     moves: slice::Iter<'a, Move>,
-    predicate: Predicate,
-    onlooker: Onlooker,
+    claim: &'a mut Claim,
+    listener: Listener,
 }
 
 impl Certificate {
-    pub(crate) fn replay<P: Program, O: Observation<Signature = P::Signature>>(
+    pub(super) fn check_lemmas<P: Program, O: Observation<Signature = P::Signature>>(
         &self,
-        program: P,
-        token: O,
-        predicate: impl Fn(&P::Output) -> bool,
-        onlooker: impl FnMut(Sight<'_, P, O>),
+        (program, token): (P, O),
+        claim: &mut impl Obligations<P, O>,
+        listener: impl FnMut(TraceEvent<'_, P, O>),
     ) -> Result<Coverage, CertificateError> {
         let mut kernel = Kernel {
             certificate: self,
-            subjects: vec![(program, token)],
+            subjects: vec![(program, token, 0)],
             depths: vec![0],
             lemma: 0,
             depth: 0,
             moves: [].iter(),
-            predicate,
-            onlooker,
+            claim,
+            listener,
         };
         let mut coverage = Coverage::Whole;
         while kernel.lemma < kernel.subjects.len() {
             match kernel.check_lemma() {
                 Ok(()) => {}
-                Err(Stop::Gap) => {
-                    (kernel.onlooker)(Sight::Gap);
+                Err(Stop::Incomplete) => {
+                    (kernel.listener)(TraceEvent::Stop);
                     if coverage == Coverage::Whole {
                         coverage = Coverage::Part(kernel.depth);
                     }
@@ -106,115 +108,140 @@ impl Certificate {
             kernel.lemma += 1;
         }
         if kernel.lemma != self.lemmas.len() {
-            return Err(CertificateError {
-                step: kernel.depth,
-                reason: "no move cites one of its lemmas",
-            });
+            let reason = "no move cites one of its lemmas";
+            return Err(CertificateError { step: kernel.depth, reason });
         }
         Ok(coverage)
     }
 }
 
-impl<P, O, Predicate, Onlooker> Kernel<'_, P, O, Predicate, Onlooker>
+impl<P, O, Claim, Listener> Kernel<'_, P, O, Claim, Listener>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Predicate: Fn(&P::Output) -> bool,
-    Onlooker: FnMut(Sight<'_, P, O>),
+    Claim: Obligations<P, O>,
+    Listener: FnMut(TraceEvent<'_, P, O>),
 {
     fn check_lemma(&mut self) -> Result<(), Stop> {
         self.depth = self.depths[self.lemma];
         self.moves = self.certificate.moves_of(self.lemma).ok_or(Stop::Rejected(MISFIT))?.iter();
-        let (mut program, token) = self.subjects[self.lemma].clone();
-        (self.onlooker)(Sight::Lemma(&token));
+        let (mut program, token, faults) = self.subjects[self.lemma].clone();
+        (self.listener)(TraceEvent::State(&token));
         self.require_more_moves()?;
-        match step(&mut program, None)? {
-            Event::Ask(operation, site) if self.lemma > 0 => {
-                self.depth += 1;
-                (self.onlooker)(Sight::Asks(&operation, site));
-                self.check_test(&program, token.node(&operation))?;
+        let (event, schedule) = (poll(&mut program)?, self.claim.schedule());
+        match Waiting::of(event, self.lemma == 0, &token, schedule, &mut self.listener) {
+            Ok(waiting) => self.check_branches(waiting, &(program, token, faults))?,
+            Err(event) => {
+                self.claim.state(self.lemma, &token, None)?;
+                let mover = &Place::default();
+                let step = Transition { lemma: self.lemma, mover, is_fault: false, dropped: &[] };
+                self.check_event(event, (program, token, faults), &step)?;
             }
-            event => self.check_event(event, program, token)?,
         }
         require(self.moves.len() == 0, MISFIT)
     }
 
-    fn check_test(&mut self, waiting: &P, test: Test<Branch<O>>) -> Result<(), Stop> {
-        let holds = self.certificate.claim.holds();
-        let mut goals = vec![Goal::Test(test)];
-        while let Some(goal) = goals.pop() {
+    /// Checks the claim about every task of a state, or about the one that the proof picks.
+    fn check_branches(
+        &mut self,
+        mut waiting: Waiting<O>,
+        subject: &Subject<P, O>,
+    ) -> Result<(), Stop> {
+        self.depth += 1;
+        let (program, token, faults) = subject;
+        let is_settled = self.claim.state(self.lemma, token, Some(&waiting))?;
+        if is_settled || !waiting.has_more() {
+            return self.check_end(&waiting, is_settled);
+        }
+        let is_idle = waiting.is_idle();
+        while waiting.has_more() {
             self.require_more_moves()?;
-            match goal {
-                Goal::Test(Test(Form::Const(value))) => {
-                    require(self.next_move()? == Move::End, MISFIT)?;
-                    require(value == holds, "a rule gives the opposite answer")?;
-                    (self.onlooker)(Sight::Constant);
+            let Self { claim, moves, listener, .. } = self;
+            let pick = |junction, _| match claim.needs_one_term(junction)?.then(|| moves.next()) {
+                None => Ok(None),
+                Some(Some(&Move::Pick(index))) => Ok(Some(index)),
+                Some(Some(_)) => Err(Stop::Rejected(MISFIT)),
+                Some(None) => Err(Stop::Incomplete),
+            };
+            let (task, alternative) = waiting.next(pick, listener)?;
+            let (answer, next, is_fault) = match alternative {
+                Alternative::Constant(value) => {
+                    self.require_end()?;
+                    self.claim.constant(value)?;
+                    (self.listener)(TraceEvent::Constant(value, waiting.rules[task].0));
+                    continue;
                 }
-                Goal::Test(Test(Form::Atom(branch))) => {
-                    (self.onlooker)(Sight::Follows(&branch));
-                    let mut program = waiting.clone();
-                    let event = step(&mut program, Some(branch.answer))?;
-                    self.check_event(event, program, branch.next)?;
+                Alternative::Silent => (None, token.clone(), false),
+                Alternative::Branch(branch, mark) => {
+                    (self.listener)(TraceEvent::Follows { from: token, branch: &branch, mark });
+                    (Some(branch.answer), branch.next, Mark::is_fault(mark, is_idle))
                 }
-                Goal::Test(Test(Form::Finite(junction, mut terms))) => {
-                    if junction.decisive() == holds {
-                        let index = self.next_pick(Some(terms.len() as u64))?;
-                        goals.push(Goal::Test(terms.swap_remove(index as usize)));
-                    } else {
-                        goals.extend(terms.into_iter().rev().map(Goal::Test));
-                    }
-                }
-                Goal::Test(Test(Form::Lazy(lazy))) => {
-                    if lazy.junction.decisive() == holds && lazy.count != Some(1) {
-                        goals.push(Goal::Test(lazy.term(self.next_pick(lazy.count)?)));
-                    } else {
-                        require(lazy.count.is_some(), "it would need all of a countable test")?;
-                        goals.push(Goal::Terms(lazy, 0));
-                    }
-                }
-                Goal::Terms(lazy, index) => {
-                    let term = lazy.term(index);
-                    if lazy.count != Some(index + 1) {
-                        goals.push(Goal::Terms(lazy, index + 1));
-                    }
-                    goals.push(Goal::Test(term));
-                }
+            };
+            let Some(faults) = self.claim.admit(*faults, &next, is_fault) else {
+                self.require_end()?;
+                (self.listener)(TraceEvent::Bound);
+                continue;
+            };
+            let mut program = program.clone();
+            let (event, dropped) = waiting.step(&mut program, task, answer, &mut self.listener)?;
+            let mover = &waiting.tasks[task].place;
+            let step = Transition { lemma: self.lemma, mover, is_fault, dropped: &dropped };
+            self.check_event(event, (program, next, faults), &step)?;
+        }
+        Ok(())
+    }
+
+    /// Checks a state that is deadlocked, or in which each rule is neutral to the schedule.
+    fn check_end(&mut self, waiting: &Waiting<O>, is_settled: bool) -> Result<(), Stop> {
+        self.require_end()?;
+        let neutral = !self.claim.schedule().decisive();
+        if !is_settled {
+            self.claim.constant(neutral)?;
+        }
+        match waiting.rules.iter().position(|(_, offer)| offer.can_move()) {
+            None => (self.listener)(TraceEvent::Deadlock(&waiting.tasks)),
+            Some(task) => {
+                (self.listener)(TraceEvent::Schedules(&waiting.tasks, task));
+                (self.listener)(TraceEvent::Constant(neutral, waiting.rules[task].0));
             }
         }
         Ok(())
     }
 
     /// Checks the claim about a program that has just been stepped.
-    fn check_event(&mut self, event: EventOf<P>, program: P, token: O) -> Result<(), Stop> {
+    fn check_event(
+        &mut self,
+        event: EventOf<P>,
+        subject: Subject<P, O>,
+        step: &Transition<'_>,
+    ) -> Result<(), Stop> {
         if let Event::Silent(site) = event {
-            (self.onlooker)(Sight::Silent(site));
+            (self.listener)(TraceEvent::Silent(site));
         }
-        match (event, self.next_move()?) {
-            (Event::Leaf(value), Move::End) => self.check_leaf(&value, &token),
-            (Event::Silent(_) | Event::Ask(..), Move::Cite(lemma)) => {
-                self.check_citation(lemma as usize, (program, token))?;
-                (self.onlooker)(Sight::Cites(lemma));
-                Ok(())
+        match (event.finished::<()>(), self.next_move()?) {
+            (Ok(value), Move::End) => {
+                let token = &subject.1;
+                let may_return = self.claim.leaf(self.lemma, &value, token)?;
+                (self.listener)(TraceEvent::Returns { value: &value, token, may_return });
             }
-            _ => Err(Stop::Rejected(MISFIT)),
+            (Err(_), Move::Cite(lemma)) => {
+                self.check_citation(lemma as usize, subject, step)?;
+                (self.listener)(TraceEvent::Cites(lemma));
+            }
+            _ => return Err(Stop::Rejected(MISFIT)),
         }
-    }
-
-    fn check_leaf(&mut self, value: &P::Output, token: &O) -> Result<(), Stop> {
-        let claim = self.certificate.claim;
-        let may_return = token.leaf();
-        let holds = if may_return { (self.predicate)(value) } else { !claim.is_total() };
-        require(holds == claim.holds(), "a returned value gives the opposite answer")?;
-        (self.onlooker)(Sight::Returns { value, token, may_return });
         Ok(())
     }
 
-    fn check_citation(&mut self, cited: usize, subject: (P, O)) -> Result<(), Stop> {
-        let lemmas = &self.certificate.lemmas;
-        require((1..lemmas.len()).contains(&cited) && cited <= self.subjects.len(), MISFIT)?;
-        if self.certificate.claim.is_inductive() {
-            require(lemmas[cited].rank < lemmas[self.lemma].rank, "its induction is circular")?;
-        }
+    fn check_citation(
+        &mut self,
+        cited: usize,
+        subject: Subject<P, O>,
+        step: &Transition<'_>,
+    ) -> Result<(), Stop> {
+        let lemmas = self.certificate.lemmas.len();
+        require((1..lemmas).contains(&cited) && cited <= self.subjects.len(), MISFIT)?;
+        self.claim.citation(step, cited, &subject.1)?;
         match self.subjects.get(cited) {
             Some(known) => require(*known == subject, "it takes two different states for one")?,
             None => {
@@ -226,17 +253,14 @@ where
     }
 
     fn require_more_moves(&self) -> Result<(), Stop> {
-        if self.moves.len() == 0 { Err(Stop::Gap) } else { Ok(()) }
+        if self.moves.len() == 0 { Err(Stop::Incomplete) } else { Ok(()) }
     }
 
     fn next_move(&mut self) -> Result<Move, Stop> {
-        self.moves.next().copied().ok_or(Stop::Gap)
+        self.moves.next().copied().ok_or(Stop::Incomplete)
     }
 
-    fn next_pick(&mut self, count: Option<u64>) -> Result<u64, Stop> {
-        match self.next_move()? {
-            Move::Pick(index) if count.is_none_or(|count| index < count) => Ok(index),
-            _ => Err(Stop::Rejected(MISFIT)),
-        }
+    fn require_end(&mut self) -> Result<(), Stop> {
+        require(self.next_move()? == Move::End, MISFIT)
     }
 }

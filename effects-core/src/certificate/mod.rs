@@ -1,13 +1,23 @@
 //! Proofs that can be checked without trusting the search that found them.
+//!
+//! A certificate and a program come in; a claim, or the step at which they do not fit, goes out.
+//! Nothing here uses the explorer, the graph or a solver.
 
 mod kernel;
+mod lifting;
+mod run;
+mod state;
 #[cfg(test)]
 mod tampering;
+mod trace;
 
 use std::error::Error;
 use std::fmt;
 
-pub(crate) use kernel::{Coverage, Sight};
+pub(crate) use kernel::Coverage;
+pub(crate) use lifting::schedule_of;
+pub(crate) use run::Path;
+pub(crate) use trace::{Culprit, TraceEvent};
 
 use crate::observation::Observation;
 use crate::program::Program;
@@ -69,6 +79,10 @@ pub enum Claim {
     PartialHolds,
     /// `partial` is refuted.
     PartialFails,
+    /// Every property that was listed after [`under`](crate::Check::under) is proved.
+    PropertiesHold,
+    /// One of those properties, or one of the things that `under` always checks, is refuted.
+    PropertyFails,
 }
 
 impl Claim {
@@ -79,19 +93,25 @@ impl Claim {
 
     /// Whether the claim is that the check is proved, as opposed to refuted.
     pub fn holds(self) -> bool {
-        matches!(self, Self::TotalHolds | Self::PartialHolds)
+        matches!(self, Self::TotalHolds | Self::PartialHolds | Self::PropertiesHold)
     }
 
     /// Whether the claim is about a least fixed point, so that its proof may not be circular.
     pub(crate) fn is_inductive(self) -> bool {
-        self.is_total() == self.holds()
+        matches!(self, Self::TotalHolds | Self::PartialFails)
     }
 }
 
 impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = if self.is_total() { "total" } else { "partial" };
-        write!(f, "{kind} correctness {}", if self.holds() { "holds" } else { "fails" })
+        f.write_str(match self {
+            Self::TotalHolds => "total correctness holds",
+            Self::TotalFails => "total correctness fails",
+            Self::PartialHolds => "partial correctness holds",
+            Self::PartialFails => "partial correctness fails",
+            Self::PropertiesHold => "every property holds",
+            Self::PropertyFails => "a property fails",
+        })
     }
 }
 
@@ -108,7 +128,7 @@ impl Certificate {
         token: O,
         predicate: impl Fn(&P::Output) -> bool,
     ) -> Result<Claim, CertificateError> {
-        match self.replay(program, token, predicate, |_| {})? {
+        match self.replay((program, token), &predicate, &mut |_| {})? {
             Coverage::Whole => Ok(self.claim),
             Coverage::Part(step) => Err(CertificateError { step, reason: "it leaves a case out" }),
         }

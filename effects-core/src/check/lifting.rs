@@ -1,15 +1,19 @@
-//! Runs a search, and turns what it finds into a verdict.
+//! Runs the search for `total` or `partial`, checks what it finds, and words that as a verdict.
 
 use std::fmt::Debug;
 
-use crate::certificate::{Claim, Move};
+use super::withdraw;
+use crate::certificate::{Claim, Coverage, Move, TraceEvent, schedule_of};
+use crate::explore::Strategy;
+use crate::graph::equations::Gate;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::report::evidence::{Moral, Narrator};
-use crate::report::verdict::{Outcome, Verdict};
-use crate::solve::boolean::{Mode, Proof, Search, catch};
-use crate::wording::Counted;
+use crate::report::evidence::{Conclusion, EvidenceBuilder, Location};
+use crate::report::verdict::Verdict;
+use crate::solve::boolean::{Lifting, Mode, Reliance, Search, extract};
+use crate::unwind::catch;
+use crate::wording::{SHORT_TEXT, describe};
 
 /// What a verdict keeps of its proof.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +23,13 @@ pub(crate) struct Keep {
     pub(crate) evidence: usize,
 }
 
+impl Keep {
+    /// How many moves of a proof the search must be able to write down.
+    pub(super) fn moves(self) -> usize {
+        if self.certificate { usize::MAX } else { self.evidence }
+    }
+}
+
 impl Default for Keep {
     fn default() -> Self {
         Self { certificate: false, evidence: 10_000 }
@@ -26,7 +37,7 @@ impl Default for Keep {
 }
 
 /// One lifting, of one program.
-pub(crate) struct Question<P, O, Accepts> {
+pub(crate) struct LiftingQuery<P, O, Accepts> {
     pub(crate) start: (P, O),
     pub(crate) mode: Mode,
     /// The predicate, with `None` for a value that it cannot judge.
@@ -35,85 +46,117 @@ pub(crate) struct Question<P, O, Accepts> {
     pub(crate) subject: String,
 }
 
-pub(crate) const NOT_DETERMINISTIC: &str = "The program, a rule or the predicate is not deterministic: it \
-    did something else when the evidence was replayed, so no answer can be trusted.\n\
-    Does it read a counter, a clock, a random number or the order of a `HashMap`? Make that an \
-    operation. An `Eq` that ignores a field which matters has the same effect.";
-
-impl<P, O, Accepts> Question<P, O, Accepts>
+impl<P, O, Accepts> LiftingQuery<P, O, Accepts>
 where
     P: Program<Output: Debug>,
     O: Observation<Signature = P::Signature>,
     Accepts: Fn(&P::Output) -> Option<bool>,
 {
-    pub(crate) fn judge(&self, keep: Keep, budget: &Budget<'_>) -> Verdict {
+    pub(crate) fn judge(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
+        let subject = self.subject.clone();
         // Copying the start and freeing the states run the user's code too, but have no path.
         catch(|| self.search(keep, budget))
-            .unwrap_or_else(|payload| Verdict::of_panic(&payload, self.subject.clone(), budget))
+            .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
     }
 
-    fn search(&self, keep: Keep, budget: &Budget<'_>) -> Verdict {
-        let moves = if keep.certificate { usize::MAX } else { keep.evidence };
-        let mut search = Search::new(self.start.clone(), self.mode, &self.accepts, budget, moves);
-        match search.run() {
-            Ok(Some(holds)) => {
-                let verdict = Verdict::of(Some(holds), self.subject.clone(), budget);
-                let claim = self.mode.claim(holds);
-                self.with_evidence(verdict, &search.into_proof(claim), claim, keep, budget)
-            }
-            Ok(None) => Verdict::of(None, self.subject.clone(), budget).with_note(format!(
-                "It got {} deep. That is evidence for neither answer.",
-                Counted(search.depth(), "operation")
-            )),
-            Err(payload) => {
-                let mut verdict = Verdict::of_panic(&payload, self.subject.clone(), budget);
-                let mut narrator = Narrator::default();
-                let retrace = || {
-                    search.retrace(|sight| narrator.see(sight));
-                    Box::new(narrator.finish(Moral::Panic(search.culprit())))
-                };
-                verdict.evidence = catch(retrace).ok();
-                // A `Drop` that panicked may do so again. The first panic is the one to report.
-                let _ = catch(|| drop(search));
-                verdict
-            }
-        }
-    }
+    fn search(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
+        let Self { start: original, mode, accepts, subject } = self;
+        let (start, schedule) = (original.clone(), schedule_of::<O>());
+        let mut search =
+            Search::new(start.clone(), Lifting::new(mode, &accepts), budget, keep.moves());
+        let value = match search.run() {
+            Ok(Some(value)) => value,
+            Ok(None) => return withdraw::at_limit(subject, search.depth(), budget),
+            Err(payload) => return withdraw::at_panic(search, start, &payload, subject, budget),
+        };
+        let claim = mode.claim(mode.orient(value));
+        let mut verdict = Verdict::of(Some(claim.holds()), subject.clone(), budget);
+        let mut reliance = search.explorer.objective.reliance.clone();
+        search.shorten(value, !claim.holds());
+        let (outline, _) = extract(&search.graph, claim, keep.evidence);
 
-    /// Replays the proof through the kernel. A verdict whose evidence fails that is withdrawn.
-    fn with_evidence(
-        &self,
-        mut verdict: Verdict,
-        proof: &Proof,
-        claim: Claim,
-        keep: Keep,
-        budget: &Budget<'_>,
-    ) -> Verdict {
-        let outline = proof.write(keep.evidence);
-        let mut narrator = Narrator::default();
-        let replayed = catch(|| {
-            let (program, token) = self.start.clone();
+        // A counterexample that is a loop is taken round more than once.
+        let first_run = if claim.holds() { 0 } else { 3 * outline.lemmas.len() };
+        let strategy =
+            Strategy { chooser: Some(if value { Gate::Or } else { Gate::And }), first_run };
+        let show = |value: &P::Output| describe(value, SHORT_TEXT);
+        let Search { mut explorer, graph, .. } = search;
+        let real_runs = explorer.confirm(&graph, strategy, Some(original), &show);
+        drop(explorer);
+
+        let (mut evidence, mut replayed) = (EvidenceBuilder::default(), Reliance::default());
+        let coverage = catch(|| {
             // A value that can no longer be judged supports neither claim.
-            let accepts = |value: &_| (self.accepts)(value).unwrap_or(!claim.holds());
-            outline.replay(program, token, accepts, |sight| narrator.see(sight))
+            let accepts = |value: &_| accepts(value).unwrap_or(!claim.holds());
+            outline.replay(start.clone(), &accepts, &mut |event| {
+                note_reliance(&mut replayed, &event);
+                evidence.add(event);
+            })
         });
-        match replayed {
-            Ok(Ok(_)) => {
-                let evidence = narrator.finish(Moral::Claim(claim));
-                let has_choice = outline.moves.iter().any(|step| matches!(step, Move::Pick(_)));
-                verdict.is_evidence_telling = !claim.holds() || has_choice || evidence.is_path();
-                verdict.evidence = Some(Box::new(evidence));
-                verdict.certificate = keep.certificate.then(|| Box::new(proof.write(usize::MAX)));
-                verdict
+        match (coverage, real_runs) {
+            (Err(payload), _) => return withdraw::at_late_panic(&payload, subject, budget),
+            (Ok(Err(_)), _) => return withdraw::not_deterministic(&verdict),
+            (_, Err(divergence)) => {
+                return withdraw::at_divergence(&verdict, divergence, start, schedule);
             }
-            Ok(Err(_)) => {
-                Verdict::new(Outcome::Unknown(None), self.subject.clone(), verdict.states())
-                    .with_note(NOT_DETERMINISTIC)
+            (Ok(Ok(Coverage::Part(_))), _) => {}
+            // The search may have met more than the proof needs.
+            (Ok(Ok(Coverage::Whole)), _) => {
+                let is_used =
+                    |rule: &&_| replayed.true_rules.iter().any(|used| std::ptr::eq(*used, *rule));
+                reliance.true_rules.retain(is_used);
+                let has_pick = outline.moves.iter().any(|step| matches!(step, Move::Pick(_)));
+                let choice = reliance.choice.filter(|_| has_pick);
+                reliance = Reliance { true_rules: reliance.true_rules, choice, ..replayed };
             }
-            Err(payload) => Verdict::of_panic(&payload, self.subject.clone(), budget).with_note(
-                "That was only when the evidence was replayed. Either a `Debug` panics, or the \
-                 program, a rule or the predicate is not deterministic.",
-            ),
         }
+        let is_choosing = outline.moves.iter().any(|step| matches!(step, Move::Pick(_)));
+        verdict.evidence = evidence.finish(Conclusion::Claim(claim));
+        let is_path = verdict.evidence.as_ref().is_some_and(|evidence| evidence.is_path());
+        verdict.is_evidence_telling = !claim.holds() || is_choosing || is_path;
+        verdict.certificate =
+            keep.certificate.then(|| Box::new(extract(&graph, claim, usize::MAX).0));
+        describe_reliance(&reliance, claim).into_iter().fold(verdict, Verdict::with_note)
     }
+}
+
+fn note_reliance<P: Program, O: Observation>(
+    reliance: &mut Reliance,
+    event: &TraceEvent<'_, P, O>,
+) {
+    match *event {
+        TraceEvent::Constant(true, Some(rule)) => rule.add_to(&mut reliance.true_rules),
+        TraceEvent::Returns { may_return, .. } => {
+            reliance.has_returned = true;
+            reliance.has_asked_predicate |= may_return;
+        }
+        _ => {}
+    }
+}
+
+/// A line for each thing that makes a proof say less than it seems to.
+fn describe_reliance(reliance: &Reliance, claim: Claim) -> Vec<String> {
+    let mut lines = Vec::new();
+    if !claim.holds() {
+        return lines;
+    }
+    for rule in &reliance.true_rules {
+        let (text, location) = (rule.text, Location::of_rule(rule));
+        lines.push(format!(
+            "The rule `{text}` ended runs as `true`, with no answer, at {location}."
+        ));
+    }
+    match (reliance.has_returned, reliance.has_asked_predicate) {
+        (false, _) => lines.push("No run returned, so the predicate was never asked.".to_owned()),
+        (_, false) => lines.push(
+            "The predicate was never asked: the leaf rule was false at every return.".to_owned(),
+        ),
+        _ => {}
+    }
+    lines.extend(reliance.choice.map(|rule| {
+        let place =
+            rule.map_or("the schedule".to_owned(), |rule| format!("the rule `{}`", rule.text));
+        format!("The proof chose at a `|` in {place}, so it speaks of some runs and not of all.")
+    }));
+    lines
 }

@@ -1,7 +1,8 @@
-//! Proving and refuting total and partial correctness.
+//! The builders that users call: a program and a question come in, and a verdict goes out.
 
 pub(crate) mod lifting;
 mod replay;
+pub(crate) mod withdraw;
 
 use std::fmt::{self, Debug};
 
@@ -13,7 +14,7 @@ use crate::observation::Observation;
 use crate::program::Program;
 use crate::solve::boolean::Mode;
 use crate::wording::{SHORT_TEXT, describe};
-use lifting::{Keep, Question};
+use lifting::{Keep, LiftingQuery};
 
 /// Begins a check of `program`. End it with [`total`](Check::total) or [`partial`](Check::partial).
 ///
@@ -106,8 +107,9 @@ impl<'a, P: Program> Check<'a, P> {
     {
         let kind = if mode == Mode::Total { "total" } else { "partial" };
         let subject = format!("{kind} correctness under {}", describe(&token, SHORT_TEXT));
-        let accepts = |value: &P::Output| Some(predicate(value));
-        Question { start: (self.program, token), mode, accepts, subject }
+        // With one type for every predicate, the search is compiled once for a program and a token.
+        let accepts: &dyn Fn(&P::Output) -> Option<bool> = &|value| Some(predicate(value));
+        LiftingQuery { start: (self.program, token), mode, accepts, subject }
             .judge(self.keep, &Budget::new(self.limits))
     }
 }

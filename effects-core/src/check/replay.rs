@@ -11,8 +11,11 @@ use crate::explore::Terms;
 use crate::limits::{Budget, Limit};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Answer, Event, Host, within_depth};
-use crate::test::{Form, Junction};
+use crate::program::step::{Answer, Driver, Event};
+use crate::program::waiting::{Move, Task, Wait};
+use crate::signature::Signature;
+use crate::test::{Form, Junction, Test};
+use crate::unwind::unless_abandoned;
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
 
 /// Where [`Check::replay`] has brought a program over `S` that returns an `A`.
@@ -27,6 +30,8 @@ pub enum Replay<S, A> {
     Loops(S),
     /// It takes silent steps for ever.
     Spins,
+    /// Its tasks wait at these operations, in the order of their places.
+    Waits(Vec<S>),
 }
 
 /// Why a trace does not fit a program.
@@ -45,15 +50,16 @@ impl<P: Program> Check<'_, P> {
     /// Gives the program these answers, one to each operation, and says where that leaves it.
     ///
     /// An answer is written as a verdict prints it, which is its `Debug` text. It must be one that
-    /// the token's rule offers. Use this to keep a counterexample as a regression test. Of answers
-    /// that print alike, it gives the first that it finds.
+    /// the token's rule offers. Use this to keep a counterexample as a regression test. Where the
+    /// program has tasks, each answer follows the name or the place of its task, as in `2: Ok(7)`.
     ///
     /// It does not judge the end of the run: a return that the leaf rule rejects is still
     /// [`Replay::Returned`], and an operation whose node rule is `false` is [`Replay::Asks`].
     ///
     /// # Errors
     ///
-    /// If an answer is not on offer, the program ends before the answers do, or a limit is hit.
+    /// If an answer is not on offer, several answers print as it does, the program ends before the
+    /// answers do, or a limit is hit.
     ///
     /// # Example
     ///
@@ -90,67 +96,96 @@ impl<P: Program> Check<'_, P> {
 
 struct Run<'b, 'a, P> {
     program: P,
-    /// Each state so far, with how many answers had been given when it was last seen.
+    /// Each state so far, with how many entries had been taken when it was last seen.
     seen: HashMap<P, usize, FixedState>,
     budget: &'b Budget<'a>,
-    /// How many more terms of a test to look at once one has the answer.
+    /// How many more terms of a countable test to look at once one has the answer.
     reach: u64,
     /// Whether `reach` has left some terms unread.
     has_passed_over: bool,
 }
 
+/// Where a run has got to, and its tasks if it waits.
+type Reached<P> = (
+    Replay<<P as Program>::Signature, <P as Program>::Output>,
+    Vec<Task<<P as Program>::Signature>>,
+);
+
 impl<P: Program> Run<'_, '_, P> {
     fn follow<O: Observation<Signature = P::Signature>>(
         &mut self,
         token: O,
-        answers: &[&str],
+        entries: &[&str],
     ) -> Result<Replay<P::Signature, P::Output>, ReplayError> {
         let mut tokens = vec![token];
-        let mut reached = self.settle(None, 0)?;
-        for (step, &text) in (1..).zip(answers) {
-            let (Replay::Asks(operation) | Replay::Loops(operation)) = reached else {
+        let (mut reached, mut tasks) = self.settle(None, None, 0)?;
+        for (step, &entry) in (1..).zip(entries) {
+            let error = |reason: String| ReplayError(format!("at step {step}, {reason}"));
+            if matches!(reached, Replay::Returned(_) | Replay::Spins) {
                 return Err(ReplayError(format!("the program has no step {step}")));
-            };
-            let Some((answer, next)) = self.offered(tokens, &operation, text) else {
-                if self.budget.is_exhausted() {
-                    return Err(self.over_limit());
+            }
+            let (task, text) = find_task(&tasks, entry).map_err(error)?;
+            let answer = match &task.wait {
+                Wait::Silent(silence) if silence.entry() == text => None,
+                Wait::Silent(silence) => {
+                    return Err(error(format!(
+                        "the task's move is {}, not {text}",
+                        silence.entry()
+                    )));
                 }
-                let operation = describe(&operation, SHORT_TEXT);
-                let reason =
-                    format!("at step {step}, the rule for {operation} offers no answer {text}");
-                return Err(ReplayError(reason));
+                Wait::Operation(operation) => match self.offered(tokens, operation, text) {
+                    Ok((answer, next)) => {
+                        tokens = next;
+                        Some(answer)
+                    }
+                    Err(_) if self.budget.is_exhausted() => return Err(self.over_limit()),
+                    Err(offers) => {
+                        let operation = describe(operation, SHORT_TEXT);
+                        return Err(error(format!("the rule for {operation} offers {offers}")));
+                    }
+                },
             };
-            tokens = next;
-            reached = self.settle(Some(answer), step)?;
+            (reached, tasks) = self.settle(Some(task), answer, step)?;
         }
         Ok(reached)
     }
 
-    /// Gives the answer, and takes the silent steps that follow.
+    /// Moves a task, and takes the silent steps that follow outside any task.
     fn settle(
         &mut self,
+        mover: Option<&Task<P::Signature>>,
         mut answer: Option<Answer<P>>,
         step: usize,
-    ) -> Result<Replay<P::Signature, P::Output>, ReplayError> {
-        let mut has_looped = false;
+    ) -> Result<Reached<P>, ReplayError> {
+        let mut request = mover.map(|task| Move::new(&task.place, task.is_answer_late()));
+        let (driver, mut has_looped) = (Driver::of_search(self.budget), false);
         while self.budget.tick() && self.budget.admit_state() {
-            let step_once = || self.program.step(answer.take(), Host::for_check());
-            let Some(event) = within_depth(step_once) else {
+            let request = request.take();
+            let host =
+                request.as_ref().map_or_else(|| driver.host(), |request| driver.host_for(request));
+            let Ok(event) = unless_abandoned(|| self.program.step(answer.take(), host)) else {
                 self.budget.exhaust(Limit::Depth);
                 break;
             };
-            let operation = match event {
-                Event::Leaf(value) => return Ok(Replay::Returned(value)),
-                Event::Ask(operation, _) => Some(operation),
-                Event::Silent(_) => None,
+            let (operation, site) = match event {
+                Event::Leaf(value) => return Ok((Replay::Returned(value), Vec::new())),
+                Event::Forked => continue,
+                Event::Tasks(tasks) => {
+                    let operations = tasks.iter().filter_map(Task::operation).cloned().collect();
+                    return Ok((Replay::Waits(operations), tasks));
+                }
+                Event::Ask(operation, site) => (Some(operation), site),
+                Event::Silent(site) => (None, site),
             };
             let last_seen = self.seen.insert(self.program.clone(), step);
             has_looped |= last_seen.is_some_and(|seen| seen < step);
-            match operation {
-                Some(operation) if has_looped => return Ok(Replay::Loops(operation)),
-                Some(operation) => return Ok(Replay::Asks(operation)),
-                None if last_seen == Some(step) => return Ok(Replay::Spins),
-                None => {}
+            if let Some(operation) = operation {
+                let task = Task::new(Wait::Operation(operation.clone()), site);
+                let reached = if has_looped { Replay::Loops } else { Replay::Asks };
+                return Ok((reached(operation), vec![task]));
+            }
+            if last_seen == Some(step) {
+                return Ok((Replay::Spins, Vec::new()));
             }
         }
         Err(self.over_limit())
@@ -160,42 +195,85 @@ impl<P: Program> Run<'_, '_, P> {
         ReplayError(self.budget.limit().map(|limit| self.budget.advice(limit)).unwrap_or_default())
     }
 
-    /// The answer that prints as `text`, and each token that it may lead to.
+    /// The answer that prints as `text`, and each token that it may lead to. The error says what the
+    /// rule offers in place of exactly one such answer.
     fn offered<O: Observation<Signature = P::Signature>>(
         &mut self,
         tokens: Vec<O>,
         operation: &P::Signature,
         text: &str,
-    ) -> Option<(Answer<P>, Vec<O>)> {
+    ) -> Result<(Answer<P>, Vec<O>), String> {
+        /// How many more terms of a finite test to look at once one has the answer.
+        const FINITE_REACH: u64 = 1 << 16;
+
         let tests = tokens.into_iter().take_while(|_| self.budget.tick());
         let tests: Vec<_> = tests.map(|token| token.node(operation)).collect();
         let mut terms_left = self.budget.max_terms().saturating_add(tests.len() as u64);
         let mut junctions = VecDeque::from([Terms::Listed(Junction::Any, tests.into_iter())]);
-        let (mut answer, mut next) = (None, Vec::new());
+        let (mut found, mut next) = (None::<Answer<P>>, Vec::new());
         let mut known = HashSet::with_hasher(FixedState::default());
+        // A text that shows itself to be shortened is the likeliest to stand for several answers.
+        let is_shortened = text.contains("..") || text.contains('…');
+        let mut reach = if is_shortened { u64::MAX } else { self.reach.max(FINITE_REACH) };
         while terms_left > 0
             && self.budget.tick()
             && let Some(mut terms) = junctions.pop_front()
         {
             let Some(term) = terms.next() else { continue };
+            if terms.remaining().is_none() {
+                reach = self.reach;
+            }
             junctions.push_back(terms);
             terms_left -= 1;
             match term.0 {
-                Form::Atom(branch) if describe(&branch.answer, LONG_TEXT) == text => {
-                    terms_left = terms_left.min(self.reach);
-                    answer.get_or_insert(branch.answer);
+                Form::Atom(branch, _) if describe(&branch.answer, LONG_TEXT) == text => {
+                    // Without `PartialEq`: a rule repeats an answer only to give it another token.
+                    let may_differ = is_shortened || known.contains(&branch.next);
+                    let differs = |first| {
+                        !P::Signature::__same_answer(first, &branch.answer).unwrap_or(!may_differ)
+                    };
+                    if found.as_ref().is_some_and(differs) {
+                        return Err(format!(
+                            "several answers that print as {text}, so the trace is ambiguous. Give the answer's type a `Debug` that tells them apart"
+                        ));
+                    }
+                    found.get_or_insert(branch.answer);
                     if known.insert(branch.next.clone()) {
                         next.push(branch.next);
                     }
                 }
-                Form::Atom(_) | Form::Const(_) => {}
-                Form::Finite(junction, terms) => {
-                    junctions.push_back(Terms::Listed(junction, terms.into_iter()))
-                }
-                Form::Lazy(lazy) => junctions.push_back(Terms::Lazy(lazy, 0)),
+                Form::Atom(..) | Form::Const(_) | Form::Blocked => {}
+                form => junctions.push_back(Terms::of(Test(form))),
+            }
+            if found.is_some() {
+                terms_left = terms_left.min(reach);
             }
         }
-        self.has_passed_over |= answer.is_some() && terms_left == 0;
-        Some((answer?, next))
+        self.has_passed_over |= found.is_some() && terms_left == 0;
+        found.map(|answer| (answer, next)).ok_or_else(|| format!("no answer {text}"))
     }
+}
+
+/// The task that an entry of a trace names, by its label or its place, and the rest of the entry.
+fn find_task<'t, 'e, S>(
+    tasks: &'t [Task<S>],
+    entry: &'e str,
+) -> Result<(&'t Task<S>, &'e str), String> {
+    let labels = Vec::from_iter((0..tasks.len()).map(|index| Task::label(tasks, index)));
+    if let ([only], [None]) = (tasks, &labels[..]) {
+        return Ok((only, entry));
+    }
+    let named = |(task, name): (&'t Task<S>, &str)| {
+        Some((task, entry.strip_prefix(name)?.strip_prefix(": ")?))
+    };
+    let by_label =
+        tasks.iter().zip(&labels).filter_map(|(task, label)| named((task, label.as_ref()?)));
+    // One name may start with another, so the longest that fits is the one that is meant.
+    by_label
+        .min_by_key(|(_, rest)| rest.len())
+        .or_else(|| tasks.iter().find_map(|task| named((task, &task.place.to_string()))))
+        .ok_or_else(|| {
+            let labels = Vec::from_iter(labels.iter().flatten().map(String::as_str)).join(", ");
+            format!("`{entry}` starts with none of the program's tasks, which are [{labels}]")
+        })
 }

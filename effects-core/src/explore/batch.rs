@@ -5,12 +5,13 @@
 
 use std::hash::Hash;
 
-use super::crash::{Activity, Culprit};
+use super::rules::Activity;
 use super::table::{BATCH, Table};
-use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Place, Role};
+use crate::certificate::Culprit;
+use crate::graph::equations::{Edge, FALSE, Gate, Graph, Id, OPEN, Role};
 use crate::limits::Budget;
 
-pub(crate) struct Batch<State> {
+pub(super) struct Batch<State> {
     equations: Vec<Equation>,
     operands: Vec<Id>,
     successors: Vec<Successor<State>>,
@@ -35,18 +36,24 @@ struct Successor<State> {
 }
 
 impl<State: Eq + Hash> Batch<State> {
-    pub(crate) fn new() -> Self {
+    pub(super) fn new() -> Self {
         Self { equations: Vec::new(), operands: Vec::new(), successors: Vec::new() }
     }
 
     #[inline(always)]
-    pub(crate) fn is_full(&self) -> bool {
+    pub(super) fn is_full(&self) -> bool {
         self.operands.len() >= BATCH
+    }
+
+    /// How many operands it holds.
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.operands.len()
     }
 
     /// Begins the equation of a vertex, whose operands are to be pushed next.
     #[inline(always)]
-    pub(crate) fn begin(&mut self, vertex: Id, gate: Gate, asks: bool) {
+    pub(super) fn begin(&mut self, vertex: Id, gate: Gate, asks: bool) {
         self.equations.push(Equation { vertex, gate, asks, first_operand: self.operands.len() });
     }
 
@@ -57,12 +64,12 @@ impl<State: Eq + Hash> Batch<State> {
     }
 
     #[inline(always)]
-    pub(crate) fn gate(&self) -> Gate {
+    pub(super) fn gate(&self) -> Gate {
         self.equation().gate
     }
 
     #[inline(always)]
-    pub(crate) fn push(&mut self, operand: Id) {
+    pub(super) fn push(&mut self, operand: Id) {
         self.operands.push(operand);
     }
 
@@ -70,7 +77,7 @@ impl<State: Eq + Hash> Batch<State> {
     ///
     /// `position` is the operand's, unless the vertex has no test.
     #[inline(always)]
-    pub(crate) fn push_state(&mut self, state: State, position: Option<u8>) {
+    pub(super) fn push_state(&mut self, state: State, position: Option<u8>) {
         let Equation { vertex, gate, .. } = self.equation();
         let operand = self.operands.len() as u32;
         let found_by = Activity { vertex, position, culprit: Culprit::Other };
@@ -80,13 +87,13 @@ impl<State: Eq + Hash> Batch<State> {
 
     /// Whether the last operand is a constant that decides its vertex.
     #[inline(always)]
-    pub(crate) fn is_settled(&self) -> bool {
+    pub(super) fn is_settled(&self) -> bool {
         let last = self.operands[self.operands.len() - 1];
         last < OPEN && self.gate().passes(last != FALSE)
     }
 
     /// Numbers each state. One that is new is added to the table and the graph, if there is room.
-    pub(crate) fn look_up(
+    pub(super) fn look_up(
         &mut self,
         table: &mut Table<State>,
         graph: &mut Graph,
@@ -107,7 +114,7 @@ impl<State: Eq + Hash> Batch<State> {
             let number = guessed.or_else(|| table.find(hash, &state)).or_else(|| {
                 budget.admit_state().then(|| {
                     table.insert(hash, state);
-                    graph.add(found_by.place(), gate, Role::State)
+                    graph.add(found_by.edge(), gate, Role::State)
                 })
             });
             self.operands[operand as usize] = number.unwrap_or(OPEN);
@@ -115,7 +122,7 @@ impl<State: Eq + Hash> Batch<State> {
     }
 
     /// Moves the equations to the graph. Returns the start's value if one of them decides it.
-    pub(crate) fn commit(&mut self, graph: &mut Graph) -> Option<bool> {
+    pub(super) fn commit(&mut self, graph: &mut Graph) -> Option<bool> {
         let Self { equations, operands, .. } = self;
         let mut decision = None;
         for (index, &Equation { vertex, gate, asks, first_operand }) in equations.iter().enumerate()
@@ -129,8 +136,8 @@ impl<State: Eq + Hash> Batch<State> {
     }
 
     /// Where the next operand will stand.
-    pub(crate) fn place(&self) -> Place {
+    pub(super) fn edge(&self) -> Edge {
         let Equation { vertex, first_operand, .. } = self.equation();
-        Place { vertex, position: (self.operands.len() - first_operand) as u8 }
+        Edge { vertex, position: (self.operands.len() - first_operand) as u8 }
     }
 }

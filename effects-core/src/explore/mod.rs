@@ -1,7 +1,12 @@
-//! Turns a program and its rules into equations, which are solved with no knowledge of its types.
+//! The explorer: a program, a token and an objective come in, and a graph of equations goes out.
+//!
+//! It is the only part of a search that runs the user's code, so it is compiled again for each
+//! program. The solvers know none of the user's types.
 
 mod batch;
-pub(crate) mod crash;
+mod objective;
+mod real_run;
+mod rules;
 pub(crate) mod table;
 mod terms;
 
@@ -10,52 +15,67 @@ use std::ops::Range;
 
 use foldhash::fast::FixedState;
 
+pub(crate) use objective::{Objective, Transition};
+pub(crate) use real_run::{Divergence, Strategy};
+pub(crate) use terms::{Mover, Terms};
+
+use crate::certificate::{Culprit, Path};
 use crate::footprint;
-use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Role, START, constant};
+use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN, Role, START};
 use crate::graph::frontier::Frontier;
 use crate::limits::{Budget, Lease, Limit};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
-use crate::program::step::{Event, EventOf, Host, within_depth};
-use crate::solve::boolean::Mode;
-use crate::test::{Form, Test};
+use crate::program::step::{Answer, Driver, Event, EventOf};
+use crate::program::waiting::{Move, Place};
+use crate::test::{Form, Mark, Test};
+use crate::unwind::{Abandoned, unless_abandoned};
 use batch::Batch;
-use crash::{Activity, Culprit};
+use rules::{Activity, Choices};
 use table::Table;
-pub(crate) use terms::Terms;
 
+/// An explorer, whatever its program.
 pub(crate) trait Explore {
     /// Defines some vertices of the frontier. Returns the start's value if one decides it.
     fn expand(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool>;
 }
 
-pub(crate) struct Explorer<'b, 'a, P: Program, O: Observation, Accepts> {
-    start: (P, O),
-    pub(crate) activity: Activity,
-    mode: Mode,
-    /// The predicate, which may not know.
-    accepts: Accepts,
-    budget: &'b Budget<'a>,
-    lease: Lease<'b>,
-    /// Numbered as the graph's vertices are.
-    table: Table<(P, O)>,
-    /// The parts of tests that were put off, each with the program that waits at its operation.
-    deferred: HashMap<Id, (P, Terms<Branch<O>>), FixedState>,
-    countable_parts: u64,
-    batch: Batch<(P, O)>,
-}
+type State<P, O, Q> = (P, O, <Q as Objective<P, O>>::Extra);
 
-impl<P, O, Accepts> Explore for Explorer<'_, '_, P, O, Accepts>
+/// A state that waits, and the terms of its equation that are still to be read.
+type Expansion<P, O, Q> = (State<P, O, Q>, Choices<O>);
+
+pub(crate) struct Explorer<'b, 'a, P, O, Q>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Accepts: FnMut(&P::Output) -> Option<bool>,
+    Q: Objective<P, O>,
+{
+    start: State<P, O, Q>,
+    pub(crate) objective: Q,
+    activity: Activity,
+    driver: Driver<'b>,
+    budget: &'b Budget<'a>,
+    lease: Lease<'b>,
+    /// Numbered as the graph's vertices are.
+    table: Table<State<P, O, Q>>,
+    /// The parts of tests that were put off.
+    deferred: HashMap<Id, Expansion<P, O, Q>, FixedState>,
+    countable_parts: u64,
+    batch: Batch<State<P, O, Q>>,
+}
+
+impl<P, O, Q> Explore for Explorer<'_, '_, P, O, Q>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
 {
     fn expand(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
         while !self.batch.is_full()
             && let Some(vertex) = frontier.pop(graph)
         {
-            self.activity = Activity { vertex, position: None, culprit: Culprit::Other };
+            self.activity = Activity::at(vertex);
             if !self.budget.tick() {
                 break;
             }
@@ -70,116 +90,155 @@ where
     }
 }
 
-impl<'b, 'a, P, O, Accepts> Explorer<'b, 'a, P, O, Accepts>
+impl<'b, 'a, P, O, Q> Explorer<'b, 'a, P, O, Q>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Accepts: FnMut(&P::Output) -> Option<bool>,
+    Q: Objective<P, O>,
 {
-    pub(crate) fn new(start: (P, O), mode: Mode, accepts: Accepts, budget: &'b Budget<'a>) -> Self {
-        let mut table = Table::new();
-        while table.reserve() < START {}
+    pub(crate) fn new((program, token): (P, O), objective: Q, budget: &'b Budget<'a>) -> Self {
         Self {
-            start,
-            activity: Activity { vertex: START, position: None, culprit: Culprit::Other },
-            mode,
-            accepts,
+            start: (program, token, Q::Extra::default()),
+            objective,
+            activity: Activity::AT_START,
+            driver: Driver::of_search(budget),
             budget,
             lease: Lease::new(budget),
-            table,
+            table: Self::empty_table(),
             deferred: HashMap::default(),
             countable_parts: 0,
             batch: Batch::new(),
         }
     }
 
-    /// An explorer of the same program that has seen nothing yet.
-    pub(crate) fn restart(self) -> Self {
-        Self::new(self.start, self.mode, self.accepts, self.budget)
+    fn empty_table() -> Table<State<P, O, Q>> {
+        let mut table = Table::new();
+        while table.reserve() < START {}
+        table
+    }
+
+    /// Forgets every state, so that it can fill a new graph.
+    pub(crate) fn restart(&mut self) {
+        (self.table, self.deferred, self.batch) =
+            (Self::empty_table(), HashMap::default(), Batch::new());
+        self.countable_parts = 0;
+        self.lease.set(0);
+    }
+
+    /// The way to where the user's code panicked, and whose code that was.
+    pub(crate) fn path_to_panic(&self, graph: &Graph) -> (Path, Culprit) {
+        let Activity { vertex, position, culprit } = self.activity;
+        let mut edges = graph.edges_to(vertex);
+        // The vertex has no gate yet. If it has no junction either, its pick is the last, and unused.
+        edges.push(self.activity.edge());
+        (Path { stops_in_branch: position.is_some(), ..path_along(graph, &edges) }, culprit)
     }
 
     #[inline]
-    pub(crate) fn state(&self, vertex: Id) -> Option<&(P, O)> {
+    fn state(&self, vertex: Id) -> Option<&State<P, O, Q>> {
         if vertex == START { Some(&self.start) } else { self.table.get(vertex) }
     }
 
     #[inline]
     fn expand_vertex(&mut self, graph: &mut Graph, vertex: Id) {
-        let Some((mut program, token)) = self.state(vertex).cloned() else {
-            let (waiting, terms) = self.deferred.remove(&vertex).expect("expanded only once");
-            return self.expand_junction(graph, vertex, false, waiting, terms);
+        let Some(mut state) = self.state(vertex).cloned() else {
+            let (state, choices) = self.deferred.remove(&vertex).expect("expanded only once");
+            return self.expand_junction(graph, false, state, choices);
         };
+        self.activity.culprit = Culprit::Condition;
+        if let Some(constant) = self.objective.judge_token(&state.1) {
+            return self.define_as(constant);
+        }
         self.activity.culprit = Culprit::Program;
+        let event = unless_abandoned(|| state.0.step(None, self.driver.host()));
+        let (objective, culprit) = (&mut self.objective, &mut self.activity.culprit);
         // The start only takes its first step, so that a loop back to that step meets an equal state.
-        let operation = match within_depth(|| program.step(None, Host::for_check())) {
-            Some(Event::Ask(operation, _)) if vertex != START => operation,
-            event => {
+        let choices = match event {
+            Ok(Event::Ask(operation, _)) if vertex != START => {
+                rules::of_operation(&operation, &state.1, objective, culprit)
+            }
+            Ok(Event::Tasks(tasks)) => {
+                // Listing a `Tree`'s tasks copies its frames, which the successors need not share.
+                state = self.table.get(vertex).unwrap_or(&state).clone();
+                rules::of_tasks(tasks, &state.1, objective, culprit)
+            }
+            Ok(event) => return self.expand_silent(graph, event, state),
+            Err(reason) => {
                 self.batch.begin(vertex, Gate::Single, false);
-                let Some(event) = event else { return self.push_too_deep() };
-                return self.push_event(event, program, token);
+                return self.push_abandoned(reason);
             }
         };
-        self.activity.culprit = Culprit::NodeRule;
-        let terms = match token.node(&operation).0 {
-            Form::Finite(junction, terms) => Terms::Listed(junction, terms.into_iter()),
-            Form::Lazy(lazy) => Terms::Lazy(lazy, 0),
-            form => {
-                self.batch.begin(vertex, Gate::Single, true);
-                self.activity.position = Some(0);
-                return within_depth(|| self.push_term(graph, &program, Test(form)))
-                    .unwrap_or_else(|| self.push_too_deep());
-            }
-        };
-        self.expand_junction(graph, vertex, true, program, terms);
+        self.activity.culprit = Culprit::Condition;
+        self.objective.note_state(vertex, &state.1);
+        match choices {
+            Ok(choices) => self.expand_junction(graph, true, state, choices),
+            Err(constant) => self.define_as(constant),
+        }
+    }
+
+    fn define_as(&mut self, constant: Id) {
+        self.batch.begin(self.activity.vertex, Gate::Single, false);
+        self.batch.push(constant);
+    }
+
+    /// Defines a state whose only task has moved without an answer.
+    fn expand_silent(&mut self, graph: &Graph, event: EventOf<P>, state: State<P, O, Q>) {
+        self.activity.culprit = Culprit::Condition;
+        self.objective.note_enabled(&Place::default());
+        self.objective.note_state(self.activity.vertex, &state.1);
+        self.batch.begin(self.activity.vertex, Gate::Single, false);
+        self.push_event(graph, event, state, &Mover::default(), false, &[]);
     }
 
     #[inline]
     fn expand_junction(
         &mut self,
         graph: &mut Graph,
-        vertex: Id,
         asks: bool,
-        waiting: P,
-        mut terms: Terms<Branch<O>>,
+        waiting: State<P, O, Q>,
+        mut choices: Choices<O>,
     ) {
-        let gate = match terms.junction() {
-            None => Gate::Single,
-            Some(junction) if self.mode.orient(junction.decisive()) => Gate::Or,
-            Some(_) => Gate::And,
+        let gate = match choices.terms.junction() {
+            None => Some(Gate::Single),
+            Some(junction) => self.objective.gate(junction, choices.mover.rule),
         };
-        self.batch.begin(vertex, gate, asks);
-        let mut turn = 0..terms.turn() as u8;
-        // One guard serves the whole turn, since a step under a guard of its own is not inlined.
+        let Some(gate) = gate else { return self.define_as(OPEN) };
+        self.batch.begin(self.activity.vertex, gate, asks);
+        let mut positions = 0..choices.terms.chunk_len();
+        // One guard serves all the terms, since a step under a guard of its own is not inlined.
         let has_rest = loop {
-            match within_depth(|| self.push_terms(graph, &mut turn, &waiting, &mut terms)) {
-                Some(has_rest) => break has_rest,
-                None => self.push_too_deep(),
+            match unless_abandoned(|| {
+                self.push_terms(graph, &mut positions, &waiting, &mut choices)
+            }) {
+                Ok(has_rest) => break has_rest,
+                Err(reason) => self.push_abandoned(reason),
             }
         };
         if has_rest {
-            self.push_deferred(graph, Role::Rest, waiting, terms);
+            self.push_deferred(graph, Role::Rest, (waiting, choices));
         }
     }
 
-    /// Pushes a term at each position of `turn`. Returns whether more are left that may matter.
+    /// Pushes a term at each of `positions`. Returns whether more terms are left that may matter.
     #[inline(always)]
     fn push_terms(
         &mut self,
         graph: &mut Graph,
-        turn: &mut Range<u8>,
-        waiting: &P,
-        terms: &mut Terms<Branch<O>>,
+        positions: &mut Range<u8>,
+        waiting: &State<P, O, Q>,
+        choices: &mut Choices<O>,
     ) -> bool {
-        while !terms.is_finished() {
-            let Some(position) = turn.next() else { return true };
+        while choices.terms.remaining() != Some(0) {
+            let Some(position) = positions.next() else { return true };
             self.activity.position = Some(position);
             self.activity.culprit = Culprit::Other;
             if !self.budget.tick() {
                 self.batch.push(OPEN);
                 break;
             }
-            self.activity.culprit = Culprit::NodeRule;
-            self.push_term(graph, waiting, terms.read());
+            self.activity.culprit = Culprit::NodeRule { task: 0 };
+            let term = choices.terms.read(&mut choices.mover);
+            self.push_term(graph, waiting, choices, term);
             if self.batch.is_settled() {
                 break;
             }
@@ -188,34 +247,59 @@ where
     }
 
     #[inline(always)]
-    fn push_term(&mut self, graph: &mut Graph, waiting: &P, term: Test<Branch<O>>) {
-        let terms = match term.0 {
-            Form::Const(value) => {
-                return self.batch.push(constant(self.mode.orient(value)));
+    fn push_term(
+        &mut self,
+        graph: &mut Graph,
+        waiting: &State<P, O, Q>,
+        Choices { mover, is_idle, .. }: &Choices<O>,
+        term: Test<Branch<O>>,
+    ) {
+        let (answer, token, is_fault) = match term.0 {
+            Form::Atom(Branch { answer, next }, mark) => {
+                (Some(answer), next, Mark::is_fault(mark, *is_idle))
             }
-            Form::Atom(Branch { answer, next }) => {
-                self.activity.culprit = Culprit::Program;
-                let mut program = waiting.clone();
-                let event = program.step(Some(answer), Host::for_check());
-                return self.push_event(event, program, next);
+            _ if mover.is_silent => (None, waiting.1.clone(), false),
+            Form::Const(value) => return self.batch.push(self.objective.constant(value)),
+            form => {
+                let (terms, mover) = (Terms::of(Test(form)), mover.clone());
+                let choices = Choices { terms, mover, is_idle: *is_idle };
+                return self.push_deferred(graph, Role::Nested, (waiting.clone(), choices));
             }
-            Form::Finite(junction, terms) => Terms::Listed(junction, terms.into_iter()),
-            Form::Lazy(lazy) => Terms::Lazy(lazy, 0),
         };
-        self.push_deferred(graph, Role::Nested, waiting.clone(), terms);
+        self.activity.culprit = Culprit::Condition;
+        let extra = match self.objective.admit(waiting.2, &token, is_fault) {
+            Ok(extra) => extra,
+            Err(constant) => return self.batch.push(constant),
+        };
+        self.activity.culprit = Culprit::Program;
+        let mut program = waiting.0.clone();
+        let (event, dropped) = step(&mut program, answer, mover, &self.driver);
+        self.push_event(graph, event, (program, token, extra), mover, is_fault, &dropped);
     }
 
     #[inline(always)]
-    fn push_event(&mut self, event: EventOf<P>, program: P, token: O) {
+    fn push_event(
+        &mut self,
+        graph: &Graph,
+        event: EventOf<P>,
+        state: State<P, O, Q>,
+        mover: &Mover,
+        is_fault: bool,
+        dropped: &[Place],
+    ) {
+        let edge = graph.kept_operands() + self.batch.len();
+        let mut transition = Transition { mover, is_fault, dropped, returned: None };
         if let Event::Leaf(value) = event {
-            let operand = self.leaf(&value, &token);
+            let operand = self.objective.leaf(&value, &state.1, &mut self.activity.culprit);
+            transition.returned = Some((&value, &state.1));
+            self.objective.note_edge(edge, &transition);
             return self.batch.push(operand);
         }
         self.activity.culprit = Culprit::Other;
-        let (state, vertex) = ((program, token), self.activity.vertex);
+        self.objective.note_edge(edge, &transition);
         // Many models have steps that change nothing, and those need no lookup.
-        if self.table.get(vertex) == Some(&state) {
-            return self.batch.push(vertex);
+        if self.table.get(self.activity.vertex) == Some(&state) {
+            return self.batch.push(self.activity.vertex);
         }
         self.lease.anticipate(footprint::hashed_bytes(&state));
         self.batch.push_state(state, self.activity.position);
@@ -223,48 +307,62 @@ where
 
     /// Leaves this branch open. The others may yet decide.
     #[cold]
-    fn push_too_deep(&mut self) {
-        self.budget.skip(Limit::Depth);
+    fn push_abandoned(&mut self, reason: Abandoned) {
+        if reason == Abandoned::TooDeep {
+            self.budget.skip(Limit::Depth);
+        }
         self.batch.push(OPEN);
     }
 
-    fn leaf(&mut self, value: &P::Output, token: &O) -> Id {
-        self.activity.culprit = Culprit::LeafRule;
-        if !token.leaf() {
-            return FALSE;
-        }
-        self.activity.culprit = Culprit::Predicate;
-        (self.accepts)(value).map_or(OPEN, |accepted| constant(self.mode.orient(accepted)))
-    }
-
-    fn push_deferred(
-        &mut self,
-        graph: &mut Graph,
-        role: Role,
-        waiting: P,
-        terms: Terms<Branch<O>>,
-    ) {
+    fn push_deferred(&mut self, graph: &mut Graph, role: Role, expansion: Expansion<P, O, Q>) {
         // Terms need not make states, so without this `max_states` would not end every search.
-        self.countable_parts += u64::from(terms.is_countable());
-        let allowed = self.budget.max_terms();
-        if terms.made() >= allowed || terms.is_countable() && self.countable_parts > allowed {
+        let terms = &expansion.1.terms;
+        let (is_countable, allowed) = (terms.remaining().is_none(), self.budget.max_terms());
+        self.countable_parts += u64::from(is_countable);
+        if terms.made() >= allowed || is_countable && self.countable_parts > allowed {
             self.budget.skip(Limit::States);
             return self.batch.push(OPEN);
         }
-        let vertex = graph.add(self.batch.place(), self.batch.gate(), role);
+        let vertex = graph.add(self.batch.edge(), self.batch.gate(), role);
         self.table.reserve();
-        self.deferred.insert(vertex, (waiting, terms));
+        self.deferred.insert(vertex, expansion);
         self.batch.push(vertex);
     }
 
     fn account(&mut self, graph: &Graph) {
-        // A closure or a vector of terms stands behind each.
-        let part = size_of::<(Id, P, Terms<Branch<O>>)>() + 128;
-        self.lease
-            .set(self.table.bytes().saturating_add(graph.bytes() + self.deferred.len() * part));
+        // A closure or a vector of terms stands behind each deferred part.
+        let part = size_of::<(Id, Expansion<P, O, Q>)>() + 128;
+        let others = graph.bytes() + self.objective.bytes() + self.deferred.len() * part;
+        self.lease.set(self.table.bytes().saturating_add(others));
         const HEADROOM: usize = 1 << 16;
-        if graph.len().max(graph.kept_operands() / 2) > Table::<(P, O)>::CAPACITY - HEADROOM {
+        if graph.len().max(graph.kept_operands() / 2) > Table::<()>::CAPACITY - HEADROOM {
             self.budget.exhaust(Limit::States);
         }
     }
+}
+
+/// The run that takes these edges, of which the first is the start's.
+pub(crate) fn path_along(graph: &Graph, edges: &[Edge]) -> Path {
+    let mut path = Path::default();
+    for (index, &Edge { vertex, position }) in edges.iter().enumerate() {
+        path.steps += usize::from(index > 0 && graph.role(vertex) == Role::State);
+        let skipped = if graph.role(vertex) == Role::Rest { path.picks.pop() } else { None };
+        if graph.gate(vertex) != Some(Gate::Single) {
+            path.picks.push(skipped.unwrap_or(0) + u64::from(position));
+        }
+    }
+    path.stops_in_branch = true;
+    path
+}
+
+/// Moves one task. Returns the event, and the places within which every task was dropped.
+#[inline(always)]
+fn step<P: Program>(
+    program: &mut P,
+    answer: Option<Answer<P>>,
+    mover: &Mover,
+    driver: &Driver<'_>,
+) -> (EventOf<P>, Vec<Place>) {
+    let request = Move::new(&mover.place, mover.is_answer_late);
+    (program.step(answer, driver.host_for(&request)), request.dropped.into_inner())
 }

@@ -46,7 +46,7 @@ impl<T: Eq + Hash> Table<T> {
 
     #[inline]
     pub(crate) fn get(&self, number: u32) -> Option<&T> {
-        self.entries[number as usize].as_ref()
+        self.entries.get(number as usize)?.as_ref()
     }
 
     /// Starts to fetch the slots that a lookup of `hash` will read.

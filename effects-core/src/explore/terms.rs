@@ -1,66 +1,113 @@
-//! Reads the terms of a junction a few at a time.
+//! Reads the terms of a junction a few at a time, each with the task that it belongs to.
 
 use std::vec;
 
 use crate::graph::equations::MAX_TERMS;
-use crate::test::{Junction, Lazy, Test};
+use crate::observation::RuleSource;
+use crate::program::waiting::Place;
+use crate::test::{Form, Junction, Lazy, Test};
 
-/// The terms of a junction that have not been read yet.
+/// The task that a term belongs to. The default is the only task of a program.
+#[derive(Clone, Default)]
+pub(crate) struct Mover {
+    pub(crate) place: Place,
+    /// The rule that gave the term.
+    pub(crate) rule: Option<&'static RuleSource>,
+    pub(crate) is_answer_late: bool,
+    /// Whether the task's move is silent. It then has no rule, and its term is a placeholder.
+    pub(crate) is_silent: bool,
+}
+
+/// The terms of a junction that have not been read yet. None of them is blocked.
 pub(crate) enum Terms<A> {
+    /// A test that is no junction.
+    One(Option<Test<A>>),
     Listed(Junction, vec::IntoIter<Test<A>>),
     Lazy(Lazy<A>, u64),
+    /// The terms of all the tasks of a state. There is no junction if there is just one term.
+    Tasks(Option<Junction>, vec::IntoIter<(Mover, Test<A>)>),
 }
 
 impl<A> Terms<A> {
-    /// `None` if it has, and always had, just one term.
-    #[inline]
-    pub(crate) fn junction(&self) -> Option<Junction> {
-        match self {
-            Self::Listed(junction, _) => Some(*junction),
-            Self::Lazy(lazy, _) => (lazy.count != Some(1)).then_some(lazy.junction),
+    #[inline(always)]
+    pub(crate) fn of(test: Test<A>) -> Self {
+        match test.0 {
+            Form::Finite(junction, terms) => Self::Listed(junction, terms.into_iter()),
+            Form::Lazy(lazy) => Self::Lazy(lazy, 0),
+            form => Self::One(Some(Test(form))),
         }
     }
 
-    pub(crate) fn is_countable(&self) -> bool {
-        matches!(self, Self::Lazy(Lazy { count: None, .. }, _))
+    /// `None` if it has, and always had, just one term.
+    #[inline]
+    pub(super) fn junction(&self) -> Option<Junction> {
+        match self {
+            Self::One(_) => None,
+            Self::Listed(junction, _) => Some(*junction),
+            Self::Lazy(lazy, _) => (lazy.count != Some(1)).then_some(lazy.junction),
+            Self::Tasks(junction, _) => *junction,
+        }
+    }
+
+    /// How many terms are left, unless there is one for each natural number.
+    #[inline(always)]
+    pub(crate) fn remaining(&self) -> Option<u64> {
+        Some(match self {
+            Self::One(term) => u64::from(term.is_some()),
+            Self::Listed(_, terms) => terms.len() as u64,
+            Self::Lazy(lazy, index) => lazy.count? - index,
+            Self::Tasks(_, terms) => terms.len() as u64,
+        })
     }
 
     /// How many terms have been made on demand.
-    pub(crate) fn made(&self) -> u64 {
-        match self {
-            Self::Listed(..) => 0,
-            Self::Lazy(_, index) => *index,
-        }
+    pub(super) fn made(&self) -> u64 {
+        if let Self::Lazy(_, index) = self { *index } else { 0 }
     }
 
-    /// How many to read in one turn. Countable tests start small, since they tend to nest.
+    /// How many terms to put in one vertex. Countable tests start small, since they tend to nest.
     #[inline]
-    pub(crate) fn turn(&self) -> usize {
-        if self.is_countable() {
-            (self.made() / 2).clamp(4, MAX_TERMS as u64) as usize
-        } else {
-            MAX_TERMS
-        }
-    }
-
-    #[inline]
-    pub(crate) fn is_finished(&self) -> bool {
-        match self {
-            Self::Listed(_, terms) => terms.len() == 0,
-            Self::Lazy(lazy, index) => lazy.count == Some(*index),
+    pub(super) fn chunk_len(&self) -> u8 {
+        match self.remaining() {
+            None => (self.made() / 2).clamp(4, MAX_TERMS.into()) as u8,
+            Some(_) => MAX_TERMS,
         }
     }
 
     /// The next term, of which there must be one. An `Option` around it would cost a copy.
+    ///
+    /// It sets `mover` if the terms are those of several tasks.
     #[inline(always)]
-    pub(crate) fn read(&mut self) -> Test<A> {
+    pub(super) fn read(&mut self, mover: &mut Mover) -> Test<A> {
         match self {
-            Self::Listed(_, terms) => terms.next().expect("not finished"),
             Self::Lazy(lazy, index) => {
                 *index += 1;
-                lazy.term(*index - 1)
+                lazy.operand(*index - 1)
+            }
+            Self::Listed(junction, terms) => {
+                terms.next().expect("a term is left").into_operand(*junction)
+            }
+            Self::One(term) => term.take().expect("a term is left"),
+            Self::Tasks(_, terms) => {
+                let term;
+                (*mover, term) = terms.next().expect("a term is left");
+                term
             }
         }
+    }
+
+    /// The term that comes after `skipped` others, if there is one.
+    pub(crate) fn read_after(&mut self, skipped: u64, mover: &mut Mover) -> Option<Test<A>> {
+        if self.remaining().is_some_and(|remaining| remaining <= skipped) {
+            return None;
+        }
+        match self {
+            Self::Lazy(_, index) => *index += skipped,
+            Self::Listed(_, terms) => terms.take(skipped as usize).for_each(drop),
+            Self::Tasks(_, terms) => terms.take(skipped as usize).for_each(drop),
+            Self::One(_) => {}
+        }
+        Some(self.read(mover))
     }
 }
 
@@ -68,6 +115,6 @@ impl<A> Iterator for Terms<A> {
     type Item = Test<A>;
 
     fn next(&mut self) -> Option<Test<A>> {
-        (!self.is_finished()).then(|| self.read())
+        self.read_after(0, &mut Mover::default())
     }
 }

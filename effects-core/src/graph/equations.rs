@@ -16,7 +16,7 @@ pub(crate) const OPEN: Id = 2;
 pub(crate) const START: Id = 3;
 
 /// The most terms in one vertex. One more operand may stand for the rest of them.
-pub(crate) const MAX_TERMS: usize = u8::MAX as usize - 1;
+pub(crate) const MAX_TERMS: u8 = u8::MAX - 1;
 
 #[inline]
 pub(crate) fn constant(value: bool) -> Id {
@@ -48,9 +48,9 @@ pub(crate) enum Role {
     Rest,
 }
 
-/// An operand's place: the vertex that has it, and where among that vertex's operands.
+/// A vertex, and a position among that vertex's operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
+pub(crate) struct Edge {
     pub(crate) vertex: Id,
     pub(crate) position: u8,
 }
@@ -145,7 +145,7 @@ impl Graph {
 
     /// Adds an operand of a vertex that is about to be defined with `gate`.
     #[inline]
-    pub(crate) fn add(&mut self, place: Place, gate: Gate, role: Role) -> Id {
+    pub(crate) fn add(&mut self, edge: Edge, gate: Gate, role: Role) -> Id {
         let inherited = match gate {
             Gate::Single => PROVES | REFUTES,
             Gate::And => REFUTES,
@@ -156,7 +156,7 @@ impl Graph {
             Role::Nested => NESTED,
             Role::Rest => REST,
         };
-        let Place { vertex: parent, position } = place;
+        let Edge { vertex: parent, position } = edge;
         let flags = self.vertices[parent as usize].flags & inherited | role;
         self.is_all_trunk &= flags & PROVES != 0;
         self.vertices.push(Vertex { parent, position, gate: None, value: None, flags });
@@ -193,7 +193,7 @@ impl Graph {
             return None;
         }
         self.set_value(id, value);
-        self.choose(Place { vertex: id, position: position as u8 });
+        self.choose(Edge { vertex: id, position: position as u8 });
         self.has(id, if value { PROVES } else { REFUTES }).then(|| self.conclude(id, value))
     }
 
@@ -224,26 +224,40 @@ impl Graph {
 
     /// Carries `value` from a vertex that decides the start up to the start.
     pub(crate) fn conclude(&mut self, mut id: Id, value: bool) -> bool {
-        while let Some(place) = self.origin(id) {
-            if self.forgot(place.vertex) {
-                let mut operands = vec![FALSE; usize::from(place.position)];
+        while let Some(edge) = self.origin(id) {
+            if self.forgot(edge.vertex) {
+                let mut operands = vec![FALSE; usize::from(edge.position)];
                 operands.push(id);
-                self.store(place.vertex, &operands);
+                self.store(edge.vertex, &operands);
             }
             // A vertex that has the value already has a proof, which may not be made circular.
-            if self.value(place.vertex) != Some(value) {
-                self.set_value(place.vertex, value);
-                self.choose(place);
+            if self.value(edge.vertex) != Some(value) {
+                self.set_value(edge.vertex, value);
+                self.choose(edge);
             }
-            id = place.vertex;
+            id = edge.vertex;
         }
         value
     }
 
     /// Where the vertex was first found.
-    pub(crate) fn origin(&self, id: Id) -> Option<Place> {
+    pub(crate) fn origin(&self, id: Id) -> Option<Edge> {
         let Vertex { parent, position, .. } = self.vertices[id as usize];
-        (id > START).then_some(Place { vertex: parent, position })
+        (id > START).then_some(Edge { vertex: parent, position })
+    }
+
+    /// The edges by which `id` was first reached, from the start on.
+    pub(crate) fn edges_to(&self, id: Id) -> Vec<Edge> {
+        let origins = std::iter::successors(self.origin(id), |edge| self.origin(edge.vertex));
+        let mut edges = Vec::from_iter(origins);
+        edges.reverse();
+        edges
+    }
+
+    /// The number of the edge to the vertex's first operand. The other edges follow it in order.
+    #[inline]
+    pub(crate) fn first_edge(&self, id: Id) -> usize {
+        self.spans.get(id as usize).map_or(0, |span| span.start as usize)
     }
 
     #[inline]
@@ -257,8 +271,8 @@ impl Graph {
     }
 
     #[inline]
-    pub(crate) fn choose(&mut self, place: Place) {
-        self.spans[place.vertex as usize].choice = place.position;
+    pub(crate) fn choose(&mut self, edge: Edge) {
+        self.spans[edge.vertex as usize].choice = edge.position;
     }
 
     #[inline]

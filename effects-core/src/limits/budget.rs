@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::memory::MemoryWatch;
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
+use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
 
 /// One check's limits, shared by reference with any searches that run inside it.
@@ -25,6 +26,8 @@ pub(crate) struct Budget<'a> {
     /// The first limit that left a question open, though work went on.
     skipped: Cell<Option<Limit>>,
     ticks_left: Cell<u32>,
+    /// How many frames of `Tree`s have been stepped.
+    frames: Cell<u32>,
     /// How many ticks there have been.
     ticks: Cell<u64>,
     /// The tick at which the innermost [share](Self::with_share) runs out.
@@ -62,6 +65,7 @@ impl<'a> Budget<'a> {
             exhausted: Cell::new(None),
             skipped: Cell::new(None),
             ticks_left: Cell::new(1),
+            frames: Cell::new(0),
             ticks: Cell::new(0),
             share_ends: Cell::new(u64::MAX),
             poller: RefCell::new(Poller { quick_polls: 0, last: started, memory, reporter }),
@@ -180,6 +184,11 @@ impl<'a> Budget<'a> {
         !self.is_exhausted()
     }
 
+    /// Whether the timeout has yet to pass, by the clock itself.
+    pub(crate) fn is_in_time(&self) -> bool {
+        self.started.elapsed() < self.time_allowed.get()
+    }
+
     #[cold]
     fn poll(&self) {
         let mut poller = self.poller.borrow_mut();
@@ -224,10 +233,26 @@ impl<'a> Budget<'a> {
                  `opt-level` in `[profile.test]`.\n{SHRINK}",
                 self.timeout
             ),
-            Limit::Depth => "The program recursed through `interleave` more than 64 deep.\n\
-                             Try one `interleave_all` of a bounded list of programs."
-                .to_owned(),
+            Limit::Depth => {
+                "The program recursed through `interleave` more than 64 deep, or through \
+                             tasks more deeply than a thread's stack allows.\nTry one `join_all` \
+                             or `interleave_all` of a bounded list of programs."
+                    .to_owned()
+            }
         }
+    }
+}
+
+impl Meter for Budget<'_> {
+    fn may_go_on(&self) -> bool {
+        // These are not ticks: how a step is built must not change how the searches take turns.
+        const FRAMES_PER_POLL: u32 = 256;
+        self.frames.set(self.frames.get().wrapping_add(1));
+        if self.frames.get().is_multiple_of(FRAMES_PER_POLL) {
+            self.poll();
+            return self.exhausted.get().is_none();
+        }
+        true
     }
 }
 

@@ -20,7 +20,8 @@ pub enum Limit {
     Memory,
     /// [`timeout`](crate::Check::timeout).
     Time,
-    /// A program recursed through [`interleave`](crate::catalog::interleave) more than 64 deep.
+    /// A program recursed through [`interleave`](crate::catalog::interleave) more than 64 deep,
+    /// or through [tasks](crate::task) more deeply than a thread's stack allows.
     Depth,
 }
 

@@ -124,8 +124,9 @@ pub fn test<T>(formulae: impl Into<Test<Formula<T>>>) -> Formula<T> {
     let mut next = Some(formulae.into());
     loop {
         let made = match next.map(|term| term.0) {
-            Some(Form::Atom(formula)) => Some(formula),
+            Some(Form::Atom(formula, _)) => Some(formula),
             Some(Form::Const(value)) => Some(Formula::new(Shape::Const(value), true)),
+            Some(Form::Blocked) => panic!("only a node rule can be `blocked()`, and no formula"),
             Some(Form::Lazy(lazy)) => Some(Formula::new(Shape::Lazy(lazy), false)),
             Some(Form::Finite(junction, terms)) => {
                 open.push((junction, terms.into_iter(), Vec::new()));

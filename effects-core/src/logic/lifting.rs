@@ -10,10 +10,10 @@ use foldhash::fast::FixedState;
 
 use super::deepening::{Attempt, Deepening, Quotas};
 use super::formula::{Explanation, Former, Formula, Style, test, thunk};
-use crate::check::lifting::{Keep, Question};
+use crate::check::lifting::{Keep, LiftingQuery};
 use crate::observation::{Decompose, Observation};
 use crate::program::Tree;
-use crate::solve::boolean::{Mode, Search};
+use crate::solve::boolean::{Lifting, Mode, Search};
 use crate::wording::{SHORT_TEXT, describe};
 
 /// Holds of a program when the runs that `token` asks about all end, with results that satisfy
@@ -136,7 +136,7 @@ impl<O: Observation + 'static, A: Debug> Alpha<O, A> {
         let accepts: Accepts<'_, A> = &predicate(&self.body, quota, deepening);
         budget.with_share(quota, || {
             let start = (tree.clone(), self.token.clone());
-            let outcome = Search::new(start, Mode::Total, &accepts, budget, 0).run();
+            let outcome = Search::new(start, Lifting::new(Mode::Total, &accepts), budget, 0).run();
             let holds = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
             if holds.is_none() && budget.is_share_spent() {
                 deepening.note_ran_out();
@@ -201,10 +201,10 @@ impl<O: Observation + 'static, A: Debug> Former<Tree<O::Signature, A>> for Alpha
         budget.with_share(quota.saturating_add(EXTRA_TICKS), || {
             let verdict = if is_negated {
                 let (start, mode) = ((tree, token.dual()), Mode::Partial);
-                Question { start, mode, accepts, subject }.judge(keep, budget)
+                LiftingQuery { start, mode, accepts, subject }.judge(keep, budget)
             } else {
                 let (start, mode) = ((tree, token), Mode::Total);
-                Question { start, mode, accepts, subject }.judge(keep, budget)
+                LiftingQuery { start, mode, accepts, subject }.judge(keep, budget)
             };
             let lacked_room =
                 was_unsure.get() || verdict.limit().is_some() || budget.is_exhausted();

@@ -5,12 +5,13 @@ use std::fmt::{self, Debug};
 use super::deepening::Deepening;
 use super::formula::{Explanation, Formula, Shape};
 use super::junctions::Evaluation;
-use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
+use crate::check::lifting::Keep;
+use crate::check::withdraw::NOT_DETERMINISTIC;
 use crate::check::{Check, Verdict};
 use crate::limits::{Budget, Limits, limit_setters};
 use crate::program::{Program, Tree};
 use crate::report::verdict::Outcome;
-use crate::solve::boolean::catch;
+use crate::unwind::catch;
 use crate::wording::{SHORT_TEXT, describe};
 
 impl<P: Program + Send + Sync + 'static> Check<'_, P> {

@@ -52,3 +52,23 @@ pub fn print_answer<Arity: Debug>(answer: &Arity, f: &mut fmt::Formatter<'_>) ->
 pub const fn is_uninhabited<Arity>() -> bool {
     size_of::<Option<Arity>>() == 0
 }
+
+/// Compares two answers of type `Arity`. Without `PartialEq`, the call finds [`Incomparable`].
+pub struct Comparable<Arity>(PhantomData<Arity>);
+
+impl<Arity: PartialEq> Comparable<Arity> {
+    /// Whether the answers are equal.
+    pub fn same(left: &Arity, right: &Arity) -> Option<bool> {
+        Some(left == right)
+    }
+}
+
+/// The fallback of [`Comparable`].
+pub trait Incomparable<Arity> {
+    /// Nothing is known.
+    fn same(_: &Arity, _: &Arity) -> Option<bool> {
+        None
+    }
+}
+
+impl<Arity> Incomparable<Arity> for Comparable<Arity> {}

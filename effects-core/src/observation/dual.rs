@@ -25,6 +25,7 @@ impl<O: Observation + 'static> Observation for Dual<O> {
     type Signature = O::Signature;
 
     const __USE_THE_OBSERVATIONS_MACRO: () = ();
+    const __IS_DUAL: bool = !O::__IS_DUAL;
 
     #[inline]
     fn leaf(&self) -> bool {

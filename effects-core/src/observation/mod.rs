@@ -28,6 +28,10 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     #[doc(hidden)]
     const __USE_THE_OBSERVATIONS_MACRO: ();
 
+    /// Whether the token is a dual, under which the schedule is a `|` and a deadlock is `true`.
+    #[doc(hidden)]
+    const __IS_DUAL: bool = false;
+
     /// Whether a program may return under this token.
     fn leaf(&self) -> bool;
 

@@ -9,9 +9,9 @@ use crate::explore::table::Table;
 use crate::footprint::hashed_bytes;
 use crate::limits::{Budget, Lease, Limit};
 use crate::program::Program;
-use crate::program::step::{Answer, Event, EventOf, Host, TooDeep};
+use crate::program::step::{Answer, Driver, Event, EventOf};
 use crate::signature::Operation;
-use crate::solve::boolean::{Payload, catch};
+use crate::unwind::{Abandoned, Payload, catch};
 
 /// How many states are expanded a second time, to catch a program that is not deterministic.
 const REPLAYED_STATES: Id = 1000;
@@ -100,7 +100,7 @@ where
     /// The states that were expanded, and how many were found after the start.
     fn unfold(mut self, program: &P) -> Result<(Chain, usize), Failure> {
         match catch(|| self.run(program.clone())) {
-            Err(payload) if payload.is::<TooDeep>() => self.budget.exhaust(Limit::Depth),
+            Err(payload) if payload.is::<Abandoned>() => self.budget.exhaust(Limit::Depth),
             Err(payload) => return Err(Failure::Panic { payload, flips: self.flips() }),
             Ok(()) => {}
         }
@@ -113,7 +113,7 @@ where
         self.biases.reserve();
 
         // The start only takes its first step, so that a loop back to that step meets an equal state.
-        let event = start.step(None, Host::for_check());
+        let event = start.step(None, Driver::of_search(self.budget).host());
         let first = self.arrive(event, start);
         self.chain.states.push(State::certain(first));
 
@@ -137,7 +137,9 @@ where
     fn expand(&mut self, id: Id) -> State {
         self.place = Origin { state: id, answer: None };
         let mut program = self.programs.get(id).expect("the state was found").clone();
-        let (coin, inject): (_, fn(bool) -> _) = match program.step(None, Host::for_check()) {
+        let (coin, inject): (_, fn(bool) -> _) = match program
+            .step(None, Driver::of_search(self.budget).host())
+        {
             Event::Ask(Coin::Flip, _) => (State::FAIR, coin_ops::Flip::inject),
             Event::Ask(Coin::Biased(chance), _) => {
                 let inject = coin_ops::Biased::inject;
@@ -146,6 +148,7 @@ where
                 }
                 (self.coin(chance), inject)
             }
+            Event::Tasks(_) => crate::unwind::inconclusive("`probability` cannot schedule tasks."),
             event => return State::certain(self.arrive(event, program)),
         };
         let on_false = self.follow(program.clone(), false, inject);
@@ -154,7 +157,7 @@ where
 
     fn follow(&mut self, mut program: P, answer: bool, inject: fn(bool) -> Answer<P>) -> Id {
         self.place.answer = Some(answer);
-        let event = program.step(Some(inject(answer)), Host::for_check());
+        let event = program.step(Some(inject(answer)), Driver::of_search(self.budget).host());
         self.arrive(event, program)
     }
 

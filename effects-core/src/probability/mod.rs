@@ -18,12 +18,12 @@ mod spread;
 pub use answer::Probability;
 
 use crate::catalog::Coin;
-use crate::check::lifting::NOT_DETERMINISTIC;
+use crate::check::withdraw::NOT_DETERMINISTIC;
 use crate::check::{Check, Verdict};
 use crate::limits::Budget;
 use crate::program::Program;
 use crate::report::verdict::Outcome;
-use crate::solve::boolean::catch;
+use crate::unwind::catch;
 use crate::wording::Count;
 use chain::{Chain, Shares};
 use explore::{Failure, explore};

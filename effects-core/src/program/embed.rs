@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Program;
-use super::step::{Event, EventOf, Host};
+use super::step::{EventOf, Host};
 use crate::signature::{Include, Signature};
 
 /// The program `P`, with its operations sent through the `#[include]` variant `K` of `S`.
@@ -30,11 +30,7 @@ impl<S: Signature, K: Include<S>, P: Program<Signature = K::Inner>> Program for 
 
     #[inline(always)]
     fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
-        match self.program.step(answer.map(K::project), host) {
-            Event::Leaf(value) => Event::Leaf(value),
-            Event::Silent(site) => Event::Silent(site),
-            Event::Ask(operation, site) => Event::Ask(K::wrap(operation), site),
-        }
+        self.program.step(answer.map(K::project), host).widen(K::wrap)
     }
 }
 

@@ -8,6 +8,7 @@ mod run;
 mod sequence;
 pub(crate) mod step;
 mod tree;
+pub(crate) mod waiting;
 
 use std::hash::Hash;
 

@@ -2,22 +2,24 @@
 //!
 //! `program.step(answer, host)` runs the program in place up to its next [`Event`]:
 //!
-//! - After `Ask`, the program waits. `Some(answer)` moves it on; `None` changes nothing and asks
-//!   again.
-//! - At the start and after `Silent`, it takes `None`.
+//! - At the start and after `Silent`, the program takes `None`.
+//! - After `Ask`, it waits. `Some(answer)` moves it on; `None` changes nothing and asks again.
+//! - After `Forked`, it waits too. A host with a [`Move`] moves that task on, with an answer if
+//!   the task waits at an operation. A host with no move changes nothing, and gets `Tasks`.
 //! - After `Leaf`, it is spent, and is never stepped again.
+//!
+//! Under [`Host::for_run`] a program never forks: its tasks ask in turn.
 
 use std::any::Any;
-use std::panic::{self, AssertUnwindSafe, Location};
 
 use super::Program;
+pub use super::waiting::Site;
+use super::waiting::{Move, Task};
 use crate::signature::Signature;
+use crate::unwind::Abandoned;
 
 /// The answer to whichever operation `P` waits at.
 pub type Answer<P> = <<P as Program>::Signature as Signature>::Answer;
-
-/// The innermost `.await` or loop that an event came from, if it came from a `#[program]`.
-pub type Site = Option<&'static Location<'static>>;
 
 /// What a program does next.
 pub enum Event<S, A> {
@@ -27,6 +29,10 @@ pub enum Event<S, A> {
     Silent(Site),
     /// It performs an operation, and waits for the answer.
     Ask(S, Site),
+    /// It has moved, and now waits for any one of its tasks.
+    Forked,
+    /// It has not moved, and waits for any one of these tasks.
+    Tasks(Vec<Task<S>>),
 }
 
 /// The event that stepping `P` gives.
@@ -40,11 +46,102 @@ impl<S, A> Event<S, A> {
             Self::Leaf(value) => Ok(value),
             Self::Silent(site) => Err(Event::Silent(site)),
             Self::Ask(operation, site) => Err(Event::Ask(operation, site)),
+            Self::Forked => Err(Event::Forked),
+            Self::Tasks(tasks) => Err(Event::Tasks(tasks)),
+        }
+    }
+
+    /// As [`finished`](Self::finished), with the site `here` wherever the event has no site.
+    #[inline(always)]
+    pub(crate) fn finished_at<B>(self, here: Site) -> Result<A, Event<S, B>> {
+        match self {
+            Self::Leaf(value) => Ok(value),
+            Self::Silent(site) => Err(Event::Silent(site.or(here))),
+            Self::Ask(operation, site) => Err(Event::Ask(operation, site.or(here))),
+            Self::Forked => Err(Event::Forked),
+            Self::Tasks(tasks) => Err(Event::Tasks(locate(tasks, here))),
+        }
+    }
+
+    /// The same event in a signature that includes `S`.
+    #[inline(always)]
+    pub(crate) fn widen<T>(self, widen: impl Fn(S) -> T) -> Event<T, A> {
+        match self {
+            Self::Leaf(value) => Event::Leaf(value),
+            Self::Silent(site) => Event::Silent(site),
+            Self::Ask(operation, site) => Event::Ask(widen(operation), site),
+            Self::Forked => Event::Forked,
+            Self::Tasks(tasks) => Event::Tasks(widen_all(tasks, &widen)),
         }
     }
 }
 
-/// The nearest `Tree` around the program being stepped.
+fn locate<S>(mut tasks: Vec<Task<S>>, here: Site) -> Vec<Task<S>> {
+    tasks.iter_mut().for_each(|task| task.site = task.site.or(here));
+    tasks
+}
+
+fn widen_all<S, T>(tasks: Vec<Task<S>>, widen: &dyn Fn(S) -> T) -> Vec<Task<T>> {
+    tasks.into_iter().map(|task| task.widen(widen)).collect()
+}
+
+/// The time and memory of a check, as a long step sees them.
+pub(crate) trait Meter {
+    /// Counts a little work, and returns whether the step may go on.
+    fn may_go_on(&self) -> bool;
+}
+
+/// Whatever steps a program and picks among its tasks: a check, a kernel or an asynchronous run.
+#[derive(Clone, Copy)]
+pub(crate) struct Driver<'a> {
+    meter: Option<&'a dyn Meter>,
+    /// An address on the stack of the thread, and how far from it a step may go.
+    stack: (usize, usize),
+}
+
+impl<'a> Driver<'a> {
+    /// What a search's steps may use of the 2 MiB stack of a test's thread.
+    const STACK_BYTES: usize = 1400 << 10;
+
+    /// The driver of a search, whose steps are abandoned when `meter` or the stack runs out.
+    pub(crate) fn of_search(meter: &'a dyn Meter) -> Self {
+        Self { meter: Some(meter), stack: (stack_address(), Self::STACK_BYTES) }
+    }
+
+    /// The driver that repeats a search's steps. It has some more stack, so that they all fit.
+    pub(crate) fn of_replay() -> Self {
+        Self { meter: None, stack: (stack_address(), Self::STACK_BYTES + (64 << 10)) }
+    }
+
+    /// The host for a step that moves no particular task.
+    #[inline(always)]
+    pub(crate) fn host(&self) -> Host<'_> {
+        Host { driver: Some(self), interleavings: Host::INTERLEAVINGS, ..Host::for_run() }
+    }
+
+    /// The host for a step in which one task moves.
+    #[inline(always)]
+    pub(crate) fn host_for<'b>(&'b self, step: &'b Move<'b>) -> Host<'b> {
+        Host { target: Some(step), ..self.host() }
+    }
+
+    fn enter_frame(&self) {
+        if stack_address().abs_diff(self.stack.0) > self.stack.1 {
+            Abandoned::TooDeep.raise();
+        }
+        if self.meter.is_some_and(|meter| !meter.may_go_on()) {
+            Abandoned::OverBudget.raise();
+        }
+    }
+}
+
+#[inline(always)]
+fn stack_address() -> usize {
+    let local = 0_u8;
+    std::ptr::from_ref(std::hint::black_box(&local)).addr()
+}
+
+/// The surroundings of the program being stepped: its driver, and the nearest `Tree` around it.
 ///
 /// A tree that starts inside another hands itself over to that one, so that recursion grows a list
 /// on the heap and not a nest of calls. Whoever steps a part passes on the host that is true of it.
@@ -52,33 +149,29 @@ pub struct Host<'a> {
     pub(super) exchange: Option<&'a mut dyn Any>,
     /// Whether the part's result is, unchanged, the result of the host's running frame.
     pub(super) tail: bool,
-    /// How many more trees may run inside one another without handing over.
-    headroom: u32,
+    /// `None` where tasks ask in turn.
+    driver: Option<&'a Driver<'a>>,
+    target: Option<&'a Move<'a>>,
+    /// How many indices of the target's place lead to this part.
+    depth: u32,
+    /// How many more interleavings may nest in a check.
+    interleavings: u8,
 }
 
-/// Unwinds out of a check in which trees nest too deeply for the thread's stack.
-pub(crate) struct TooDeep;
+impl<'a> Host<'a> {
+    const INTERLEAVINGS: u8 = 64;
 
-impl Host<'_> {
-    /// How many trees may nest in a check. Only recursion through an interleaving nests them.
-    pub(crate) const CHECKED_DEPTH: u32 = 64;
-
-    /// The host of a program that a handler runs.
+    /// The host of a program that a handler runs, one operation at a time.
     #[inline(always)]
     pub(crate) fn for_run() -> Self {
-        Self { exchange: None, tail: false, headroom: u32::MAX }
-    }
-
-    /// The host of a program that is being checked.
-    #[inline(always)]
-    pub(crate) fn for_check() -> Self {
-        Self { exchange: None, tail: false, headroom: Self::CHECKED_DEPTH }
+        Self { exchange: None, tail: false, driver: None, target: None, depth: 0, interleavings: 0 }
     }
 
     /// For a part whose result is returned as it is, with nothing left to do.
     #[inline(always)]
     pub fn tail(&mut self) -> Host<'_> {
-        Host { exchange: self.exchange.as_deref_mut(), tail: self.tail, headroom: self.headroom }
+        let Self { tail, driver, target, depth, interleavings, .. } = *self;
+        Host { exchange: self.exchange.as_deref_mut(), tail, driver, target, depth, interleavings }
     }
 
     /// For a part whose result is used.
@@ -87,27 +180,59 @@ impl Host<'_> {
         Host { tail: false, ..self.tail() }
     }
 
-    /// For a part whose operations must pass through the caller one by one.
-    pub(crate) fn detached(&self) -> Host<'static> {
-        Host { exchange: None, tail: false, headroom: self.headroom }
+    /// For a part whose events must pass through the caller one by one, and which has the target.
+    #[inline]
+    pub(crate) fn detached(&self) -> Self {
+        Self { exchange: None, tail: false, ..*self }
+    }
+
+    /// For a part that is started, or asked what it waits for, and that the target is not in.
+    #[inline]
+    pub(crate) fn untargeted(&self) -> Self {
+        Self { target: None, ..self.detached() }
+    }
+
+    /// The index of the task that the target is in, with that task's host.
+    #[inline]
+    pub(crate) fn targeted_task(&self) -> Option<(usize, Self)> {
+        let index = self.target?.place.get(self.depth as usize)?;
+        Some((index as usize, Self { depth: self.depth + 1, ..self.detached() }))
+    }
+
+    /// For the programs of an interleaving.
+    pub(crate) fn interleaved(&self) -> Self {
+        if self.interleavings == 0 && self.driver.is_some() {
+            Abandoned::TooDeep.raise();
+        }
+        Self { interleavings: self.interleavings.saturating_sub(1), ..self.detached() }
     }
 
     /// For the running frame of a tree that did not hand itself over.
-    pub(super) fn of_frame<'frame>(&self, exchange: &'frame mut dyn Any) -> Host<'frame> {
-        let Some(headroom) = self.headroom.checked_sub(1) else {
-            panic::resume_unwind(Box::new(TooDeep));
-        };
-        Host { exchange: Some(exchange), tail: true, headroom }
+    pub(super) fn of_frame<'frame>(&'frame self, exchange: &'frame mut dyn Any) -> Host<'frame> {
+        if let Some(driver) = self.driver {
+            driver.enter_frame();
+        }
+        let Self { driver, target, depth, interleavings, .. } = *self;
+        Host { exchange: Some(exchange), tail: true, driver, target, depth, interleavings }
     }
-}
 
-/// What `work` gives, or `None` if it steps a program in which trees nest too deeply.
-#[inline(always)]
-pub(crate) fn within_depth<R>(work: impl FnOnce() -> R) -> Option<R> {
-    match panic::catch_unwind(AssertUnwindSafe(work)) {
-        Ok(result) => Some(result),
-        Err(payload) if payload.is::<TooDeep>() => None,
-        Err(payload) => panic::resume_unwind(payload),
+    /// Whether tasks are to ask in turn, since the driver cannot pick among them.
+    #[inline]
+    pub(crate) fn is_in_turn(&self) -> bool {
+        self.driver.is_none()
+    }
+
+    /// The move that the driver asks for, if it asks for one.
+    #[inline]
+    pub(crate) fn target(&self) -> Option<&'a Move<'a>> {
+        self.target
+    }
+
+    /// Reports that the target's move has dropped all the tasks of this part.
+    pub(crate) fn drop_tasks(&self) {
+        if let Some(target) = self.target {
+            target.dropped.borrow_mut().push(target.place.prefix(self.depth as usize));
+        }
     }
 }
 

@@ -5,12 +5,12 @@ use std::fmt;
 use super::evidence::{self, Evidence};
 use crate::certificate::Certificate;
 use crate::limits::{Budget, Limit};
-use crate::solve::boolean::Payload;
+use crate::unwind::{Inconclusive, Payload, panic_message};
 use crate::wording::Counted;
 
 /// What a check found: proved, refuted, unknown, or that the user's code panicked.
 ///
-/// Printing it tells the story: the counterexample of a refutation, the witness of a proof that
+/// Printing it gives the counterexample of a refutation, the witness of a proof that
 /// made a choice, the path to a panic, or the limit that was hit. Long evidence is folded, and
 /// `{:#}` prints all that was kept.
 ///
@@ -71,13 +71,20 @@ impl Verdict {
         verdict
     }
 
+    /// The verdict of a check that unwound: panicked, or unknown if the check ended itself.
     pub(crate) fn of_panic(payload: &Payload, subject: String, budget: &Budget<'_>) -> Self {
-        let owned = payload.downcast_ref::<String>().map(String::as_str);
-        let message = owned.or_else(|| payload.downcast_ref::<&str>().copied());
-        Self::new(Outcome::Panicked, subject, budget.states()).with_note(format!(
-            "The panic said: {}",
-            message.unwrap_or("(something that is not text)")
-        ))
+        match payload.downcast_ref() {
+            Some(Inconclusive(cause)) => {
+                Self::new(Outcome::Unknown(None), subject, budget.states()).with_note(cause)
+            }
+            None => Self::new(Outcome::Panicked, subject, budget.states())
+                .with_note(format!("The panic said: {}", panic_message(payload))),
+        }
+    }
+
+    /// The verdict unknown, on the same question.
+    pub(crate) fn withdrawn(&self) -> Self {
+        Self::new(Outcome::Unknown(None), self.subject.clone(), self.states)
     }
 
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
@@ -161,6 +168,8 @@ impl Verdict {
     }
 
     /// The answers along each run of the evidence, as [`replay`](crate::Check::replay) takes them.
+    ///
+    /// Where a program has tasks, an entry starts with the task that moves, as in `2: Ok(7)`.
     pub fn traces(&self) -> impl Iterator<Item = Vec<&str>> {
         self.evidence.iter().flat_map(|evidence| evidence.traces())
     }
@@ -186,7 +195,7 @@ impl fmt::Display for Verdict {
         f.write_str(&self.headline())?;
         self.write_notes(f)?;
         match &self.evidence {
-            Some(evidence) if self.is_evidence_telling || f.alternate() => evidence.tell(f),
+            Some(evidence) if self.is_evidence_telling || f.alternate() => evidence.write_text(f),
             _ => Ok(()),
         }
     }

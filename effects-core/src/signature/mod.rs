@@ -58,6 +58,10 @@ pub trait Signature: Clone + Debug + Eq + Hash {
     /// Whether this operation's arity is `!`, `Infallible` or another enum without variants.
     #[doc(hidden)]
     fn __has_no_answer(&self) -> bool;
+
+    /// Whether two answers are equal, or `None` if their arity is not known to be `PartialEq`.
+    #[doc(hidden)]
+    fn __same_answer(left: &Self::Answer, right: &Self::Answer) -> Option<bool>;
 }
 
 /// A marker, such as `net_ops::Request`, that names one operation of the signature `S`.

@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr};
 use std::rc::Rc;
 
-use super::{Form, Junction, Lazy, Test};
+use super::{Form, Junction, Lazy, Mark, Test};
 
 /// The test that holds when `value` does.
 ///
@@ -11,7 +11,7 @@ use super::{Form, Junction, Lazy, Test};
 /// the two tokens.
 #[inline(always)]
 pub fn atom<A>(value: A) -> Test<A> {
-    Test(Form::Atom(value))
+    Test(Form::Atom(value, None))
 }
 
 /// Holds when `term` does for every item. It is eager, so `term` may borrow.
@@ -57,12 +57,57 @@ pub fn any_below<A, T: Into<Test<A>>>(count: u64, term: impl Fn(u64) -> T + 'sta
 }
 
 impl<A> Test<A> {
+    /// The rule for an operation that cannot be answered yet, such as taking a lock that is held.
+    ///
+    /// The task waits while the others move. If none can, that is a deadlock, which counts as
+    /// `false`. Beside a branch, `blocked()` is neutral in both `&` and `|`. `true & blocked()` and
+    /// `false | blocked()` are blocked, and so is the dual of `blocked()`.
+    #[inline]
+    pub fn blocked() -> Self {
+        Self(Form::Blocked)
+    }
+
+    /// Marks these branches as faults, such as a lost message or a crash.
+    ///
+    /// A fault may happen at any time, never has to, and does not happen for ever. So it ends no
+    /// deadlock, and liveness assumes that faults stop. `total` and `partial` take it as a branch.
+    #[inline]
+    pub fn fault(self) -> Self {
+        self.marked(Some(Mark::Fault))
+    }
+
+    /// Marks these branches as a timer that fires.
+    ///
+    /// That is a [`fault`](Self::fault), except where no task could otherwise move. So safety covers
+    /// a timer that fires at any moment, and liveness assumes that timers are in the end long enough.
+    #[inline]
+    pub fn timeout(self) -> Self {
+        self.marked(Some(Mark::Timeout))
+    }
+
+    #[inline]
+    pub(super) fn marked(mut self, mark: Option<Mark>) -> Self {
+        self.mark(mark);
+        self
+    }
+
+    fn mark(&mut self, mark: Option<Mark>) {
+        match &mut self.0 {
+            Form::Atom(_, own) | Form::Lazy(Lazy { mark: own, .. }) => *own = mark.max(*own),
+            Form::Finite(_, terms) if mark.is_some() => {
+                terms.iter_mut().for_each(|term| term.mark(mark));
+            }
+            _ => {}
+        }
+    }
+
     pub(crate) fn finite(junction: Junction, terms: impl IntoIterator<Item = Self>) -> Self {
-        let mut kept = Vec::new();
+        let (mut kept, mut has_blocked) = (Vec::new(), false);
         for term in terms {
             match term.0 {
                 Form::Const(value) if value == junction.decisive() => return term,
                 Form::Const(_) => {}
+                Form::Blocked => has_blocked = true,
                 // Reusing the left operand's vector keeps a fold with `&` or `|` linear.
                 Form::Finite(inner, terms) if inner == junction && kept.is_empty() => kept = terms,
                 Form::Finite(inner, terms) if inner == junction => kept.extend(terms),
@@ -72,7 +117,8 @@ impl<A> Test<A> {
         if kept.len() > 1 {
             return Self(Form::Finite(junction, kept));
         }
-        kept.pop().unwrap_or_else(|| Self::from(!junction.decisive()))
+        let empty = || if has_blocked { Self::blocked() } else { Self::from(!junction.decisive()) };
+        kept.pop().unwrap_or_else(empty)
     }
 
     #[inline]
@@ -84,7 +130,15 @@ impl<A> Test<A> {
         if count == Some(0) {
             return Self::from(!junction.decisive());
         }
-        Self(Form::Lazy(Lazy { junction, count, dualised: false, make_term: Rc::new(term) }))
+        let (mark, make_term) = (None, Rc::new(term));
+        Self(Form::Lazy(Lazy {
+            junction,
+            count,
+            dualised: false,
+            mark,
+            is_offer_checked: false,
+            make_term,
+        }))
     }
 }
 

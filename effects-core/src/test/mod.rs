@@ -2,16 +2,20 @@
 
 mod build;
 mod eval;
+mod offer;
 
 use std::fmt;
 use std::rc::Rc;
 
 pub use build::{all, all_below, all_nat, any, any_below, any_nat, atom};
+pub(crate) use offer::Offer;
 
 /// A formula over atoms of type `A`, without negation.
 ///
 /// It has seven forms: [`atom`], `true`, `false`, `&`, `|`, and the countable [`all_nat`] and
-/// [`any_nat`]. [`all`], [`any`], [`all_below`] and [`any_below`] are finite shorthands.
+/// [`any_nat`]. [`all`], [`any`], [`all_below`] and [`any_below`] are finite shorthands. A node
+/// rule can also be [`blocked`](Self::blocked), and mark branches as a [`fault`](Self::fault) or a
+/// [`timeout`](Self::timeout).
 ///
 /// # Example
 ///
@@ -32,11 +36,28 @@ pub struct Test<A>(pub(crate) Form<A>);
 
 #[derive(Clone)]
 pub(crate) enum Form<A> {
-    Atom(A),
+    Atom(A, Option<Mark>),
     Const(bool),
-    /// Two or more terms. None is a constant, or a finite junction of the same kind.
+    Blocked,
+    /// Two or more terms. None is a constant, `Blocked`, or a finite junction of the same kind.
     Finite(Junction, Vec<Test<A>>),
     Lazy(Lazy<A>),
+}
+
+/// Sets a branch apart from the ordinary ones. Of two marks on one branch, the greater counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Mark {
+    Timeout,
+    Fault,
+}
+
+impl Mark {
+    /// Whether a branch with `mark` is a fault, in a state that is idle or not. A state is idle if
+    /// no task can move but by a timer.
+    #[inline]
+    pub(crate) fn is_fault(mark: Option<Self>, is_idle: bool) -> bool {
+        mark.is_some_and(|mark| mark == Self::Fault || !is_idle)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,6 +89,10 @@ pub(crate) struct Lazy<A> {
     pub(crate) count: Option<u64>,
     /// Whether what `make_term` gives has yet to be dualised.
     dualised: bool,
+    /// The mark that has yet to be put on what `make_term` gives.
+    mark: Option<Mark>,
+    /// Whether a thorough reading has agreed with the quick one on what the junction offers.
+    is_offer_checked: bool,
     make_term: Rc<dyn Fn(u64) -> Test<A>>,
 }
 
@@ -75,7 +100,13 @@ impl<A> Lazy<A> {
     #[inline]
     pub(crate) fn term(&self, index: u64) -> Test<A> {
         // A variable for the term would cost the search a copy of each.
-        if self.dualised { (self.make_term)(index).dual() } else { (self.make_term)(index) }
+        let is_changed = self.dualised || self.mark.is_some();
+        if is_changed { self.changed_term(index) } else { (self.make_term)(index) }
+    }
+
+    fn changed_term(&self, index: u64) -> Test<A> {
+        let term = (self.make_term)(index).marked(self.mark);
+        if self.dualised { term.dual() } else { term }
     }
 }
 
@@ -91,7 +122,7 @@ impl<A> Test<A> {
     /// The dual holds of some atoms exactly when the test fails of the others.
     #[inline]
     pub fn dual(mut self) -> Self {
-        if !matches!(self.0, Form::Atom(_)) {
+        if !matches!(self.0, Form::Atom(..)) {
             self.dualise();
         }
         self
@@ -99,7 +130,7 @@ impl<A> Test<A> {
 
     fn dualise(&mut self) {
         match &mut self.0 {
-            Form::Atom(_) => {}
+            Form::Atom(..) | Form::Blocked => {}
             Form::Const(value) => *value = !*value,
             Form::Finite(junction, terms) => {
                 *junction = junction.dual();
@@ -123,7 +154,7 @@ impl<A: 'static> Test<A> {
     #[inline]
     pub fn and_then<B>(self, f: impl Fn(A) -> Test<B> + 'static) -> Test<B> {
         match self.0 {
-            Form::Atom(value) => f(value),
+            Form::Atom(value, None) => f(value),
             Form::Const(value) => value.into(),
             _ => self.substitute(&Rc::new(f)),
         }
@@ -131,14 +162,16 @@ impl<A: 'static> Test<A> {
 
     fn substitute<B, F: Fn(A) -> Test<B> + 'static>(self, f: &Rc<F>) -> Test<B> {
         match self.0 {
-            Form::Atom(value) => f(value),
+            Form::Atom(value, mark) => f(value).marked(mark),
             Form::Const(value) => value.into(),
+            Form::Blocked => Test::blocked(),
             Form::Finite(junction, terms) => {
                 Test::finite(junction, terms.into_iter().map(|term| term.substitute(f)))
             }
             Form::Lazy(lazy) => {
-                let f = Rc::clone(f);
+                let (f, mark) = (Rc::clone(f), lazy.mark);
                 Test::lazy(lazy.junction, lazy.count, move |index| lazy.term(index).substitute(&f))
+                    .marked(mark)
             }
         }
     }
@@ -147,7 +180,15 @@ impl<A: 'static> Test<A> {
 impl<A: fmt::Debug> fmt::Debug for Test<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Form::Atom(value) => f.debug_tuple("atom").field(value).finish(),
+            Form::Atom(value, mark) => {
+                f.debug_tuple("atom").field(value).finish()?;
+                f.write_str(match mark {
+                    None => "",
+                    Some(Mark::Timeout) => ".timeout()",
+                    Some(Mark::Fault) => ".fault()",
+                })
+            }
+            Form::Blocked => f.write_str("blocked()"),
             Form::Const(value) => value.fmt(f),
             Form::Finite(junction, terms) => {
                 let operator = if *junction == Junction::All { " & " } else { " | " };

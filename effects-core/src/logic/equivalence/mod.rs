@@ -24,14 +24,15 @@ pub use comparison::Comparison;
 pub use simulation::{SimulationCheck, check_simulation};
 pub use term::Term;
 
-use crate::check::lifting::{Keep, NOT_DETERMINISTIC};
+use crate::check::lifting::Keep;
+use crate::check::withdraw::NOT_DETERMINISTIC;
 use crate::limits::{Budget, Limits, limit_setters};
 use crate::logic::formula::Formula;
 use crate::logic::ground::Plain;
 use crate::observation::Observation;
 use crate::program::Tree;
 use crate::report::verdict::{Outcome, Verdict};
-use crate::solve::boolean::catch;
+use crate::unwind::catch;
 use crate::wording::{Count, LONG_TEXT, describe};
 use context::{Arguments, Context, Relation, describe_list};
 use listed::ListedRelation;

@@ -11,13 +11,13 @@ use foldhash::fast::FixedState;
 use super::context::{Context, Relation};
 use super::separation::{Order, PredicateSearch, SeparatingPredicate, Separation};
 use super::unfold::{Unfolding, Values};
-use crate::check::lifting::{Keep, Question};
+use crate::check::lifting::{Keep, LiftingQuery};
 use crate::limits::Limit;
 use crate::logic::deepening::{Attempt, Quotas};
 use crate::observation::Observation;
 use crate::program::Tree;
-use crate::program::step::TooDeep;
-use crate::solve::boolean::{Mode, catch};
+use crate::solve::boolean::Mode;
+use crate::unwind::{Abandoned, catch};
 
 /// Whether the first of two numbered values is below the second, given the list of all values.
 pub(super) type ValueOrder<'o, A> =
@@ -117,12 +117,12 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
         let (deepening, budget) = (&context.deepening, context.deepening.budget);
         match catch(|| self.unfoldings[place].grow(size, &mut self.values, deepening)) {
             Ok(()) => {}
-            Err(payload) if payload.is::<TooDeep>() => budget.skip(Limit::Depth),
+            Err(payload) if payload.is::<Abandoned>() => budget.skip(Limit::Depth),
             Err(payload) => {
                 // A search that can judge no result goes the same way, and remembers its path.
                 let accepts: &dyn Fn(&A) -> Option<bool> = &|_| None;
                 let (start, subject) = ((tree.clone(), token.clone()), String::new());
-                let retrace = Question { start, mode: Mode::Total, accepts, subject };
+                let retrace = LiftingQuery { start, mode: Mode::Total, accepts, subject };
                 budget.forget_states();
                 context.panic_path.set(catch(|| retrace.judge(Keep::default(), budget)).ok());
                 panic::resume_unwind(payload)

@@ -14,7 +14,7 @@ use crate::footprint::hashed_bytes;
 use crate::limits::{Budget, Limit};
 use crate::logic::deepening::Deepening;
 use crate::observation::{Branch, Observation};
-use crate::program::step::{Event, EventOf, Host};
+use crate::program::step::{Driver, Event, EventOf};
 use crate::program::{Program, Tree};
 use crate::test::{Form, Junction, Test};
 
@@ -116,8 +116,9 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
         values: &mut Values<A>,
         deepening: &Deepening<'_, '_>,
     ) {
-        let operand = match tree.step(None, Host::for_check()) {
+        let operand = match tree.step(None, Driver::of_replay().host()) {
             Event::Ask(operation, _) => self.test(token.node(&operation), &tree, values, deepening),
+            Event::Tasks(_) => crate::unwind::inconclusive("`compare` cannot schedule tasks."),
             event => self.follow(event, (tree, token), values, deepening),
         };
         self.equations.connect(vertex, operand);
@@ -153,7 +154,7 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
                 self.countable_terms
             }
             Terms::Lazy(_, index) => *index,
-            Terms::Listed(..) => 0,
+            _ => 0,
         };
         if made > budget.max_terms() {
             budget.skip(Limit::States);
@@ -170,11 +171,12 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Unfolding<O, A> {
         deepening: &Deepening<'_, '_>,
     ) -> Vertex {
         let (junction, terms) = match test.0 {
+            Form::Blocked => crate::unwind::inconclusive("`compare` cannot wait."),
             Form::Const(true) => return Equations::TRUE,
             Form::Const(false) => return Equations::FALSE,
-            Form::Atom(Branch { answer, next }) => {
+            Form::Atom(Branch { answer, next }, _) => {
                 let mut tree = waiting.clone();
-                let event = tree.step(Some(answer), Host::for_check());
+                let event = tree.step(Some(answer), Driver::of_replay().host());
                 return self.follow(event, (tree, next), values, deepening);
             }
             Form::Finite(junction, terms) => (junction, Terms::Listed(junction, terms.into_iter())),

@@ -21,7 +21,7 @@ use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Decompose;
 use crate::program::{Program, Tree};
 use crate::report::verdict::Verdict;
-use crate::solve::boolean::catch;
+use crate::unwind::catch;
 use report::{Fault, Outcome};
 
 /// Begins a test of the `#[decompose]` rules of `tokens`, on each of `trees`. End it with

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use super::deferred::Deferred;
 use crate::program::Program;
-use crate::program::step::{Event, EventOf, Host};
+use crate::program::step::{EventOf, Host};
 use crate::signature::{Includes, Signature};
 
 /// A program that returns an `A`. The result has its own parameter, since how it is used may be
@@ -58,11 +58,7 @@ impl<S: Includes<P::Signature, Path>, P: Program, Path> Program for Lifted<S, P,
 
     #[inline(always)]
     fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
-        match self.program.step(answer.map(S::narrow_answer), host) {
-            Event::Leaf(value) => Event::Leaf(value),
-            Event::Silent(site) => Event::Silent(site),
-            Event::Ask(operation, site) => Event::Ask(S::widen_operation(operation), site),
-        }
+        self.program.step(answer.map(S::narrow_answer), host).widen(S::widen_operation)
     }
 }
 

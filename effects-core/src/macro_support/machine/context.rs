@@ -6,7 +6,7 @@ use std::panic::Location;
 
 use super::child::{Child, Lifter};
 use crate::program::Program;
-use crate::program::step::{Event, Host, Site};
+use crate::program::step::{Event, Host};
 use crate::signature::Signature;
 
 /// How many rounds of loops one step may begin. It is above any likely depth of nesting, so loops
@@ -41,7 +41,10 @@ impl<'a, S: Signature, A> StepContext<'a, S, A> {
         &mut self,
         child: &mut Child<B, P>,
     ) -> Result<B, Event<S, A>> {
-        locate(child.program.step(self.answer.take(), self.host.inner()), Some(Location::caller()))
+        child
+            .program
+            .step(self.answer.take(), self.host.inner())
+            .finished_at(Some(Location::caller()))
     }
 
     /// As [`resume`](Self::resume), where the body does nothing afterwards but return.
@@ -57,7 +60,7 @@ impl<'a, S: Signature, A> StepContext<'a, S, A> {
         // A result of another type has yet to be coerced or discarded.
         let is_unchanged = TypeId::of::<B>() == TypeId::of::<A>();
         let host = if is_unchanged { self.host.tail() } else { self.host.inner() };
-        locate(child.program.step(self.answer.take(), host), Some(Location::caller()))
+        child.program.step(self.answer.take(), host).finished_at(Some(Location::caller()))
     }
 
     /// Begins a round of a loop, or else gives the silent step to take first.
@@ -69,14 +72,5 @@ impl<'a, S: Signature, A> StepContext<'a, S, A> {
         }
         self.rounds_left -= 1;
         Ok(())
-    }
-}
-
-#[inline(always)]
-fn locate<S, A, B>(event: Event<S, B>, here: Site) -> Result<B, Event<S, A>> {
-    match event {
-        Event::Leaf(value) => Ok(value),
-        Event::Silent(site) => Err(Event::Silent(site.or(here))),
-        Event::Ask(operation, site) => Err(Event::Ask(operation, site.or(here))),
     }
 }

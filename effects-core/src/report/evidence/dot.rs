@@ -1,8 +1,8 @@
 //! Draws evidence in Graphviz's DOT language.
 
 use super::outline::Content;
-use super::story::on_one_line;
-use super::{Ending, Evidence, Moral, Target, locate};
+use super::text::on_one_line;
+use super::{Conclusion, Ending, Evidence, Target, TaskNotes};
 
 const LABEL_BYTES: usize = 240;
 
@@ -21,43 +21,56 @@ pub(crate) fn to_dot(title: &str, evidence: Option<&Evidence>) -> String {
 impl Evidence {
     fn draw(&self, lines: &mut Vec<String>) {
         lines.push("start [shape=point];".to_owned());
-        self.draw_edge(lines, "start", self.start, "");
+        self.draw_edge(lines, "start", self.start, &quote(""));
         for row in self.rows() {
-            let Content::Step { number, scene: index, .. } = row.content else { continue };
-            let scene = &self.scenes[index as usize];
-            let operation = scene.operation.map(|text| self.text(text, LABEL_BYTES));
+            let Content::Step { number, state: index, .. } = row.content else { continue };
+            let state = &self.states[index as usize];
+            let action = state.action.map(|action| self.describe_action(action, LABEL_BYTES));
             let label = [
-                operation.map(|operation| format!("{number}. {operation}")),
-                Some(format!("under {}", self.text(scene.token, LABEL_BYTES))),
-                locate(scene.site),
+                Some(format!("{number}. {}", action.unwrap_or_default())),
+                Some(format!("under {}", self.text(state.token, LABEL_BYTES))),
+                state.action.and_then(|action| Some(action.location?.to_string())),
             ];
             let name = format!("scene{index}");
             lines.push(format!("{name} [label={}];", quote_lines(label)));
-            for exit in self.exits_of(index) {
-                let answer =
-                    exit.answer.map(|answer| format!(" {}", self.text(answer, LABEL_BYTES)));
-                self.draw_edge(lines, &name, exit.target, &answer.unwrap_or_default());
+            for &transition in self.transitions_of(index) {
+                let action =
+                    transition.action.map(|action| self.describe_action(action, LABEL_BYTES));
+                let answer = self.describe_answer(transition, LABEL_BYTES);
+                let words = Vec::from_iter(action.into_iter().chain(answer)).join(" → ");
+                let label = [(!words.is_empty()).then(|| format!(" {words}"))];
+                let label =
+                    quote_lines(label.into_iter().chain(self.note_lines(transition.cancelled)));
+                self.draw_edge(lines, &name, transition.target, &label);
             }
         }
     }
 
+    fn note_lines(&self, notes: TaskNotes) -> impl Iterator<Item = Option<String>> {
+        self.notes(notes).iter().map(|note| Some(self.text(note.text, LABEL_BYTES)))
+    }
+
+    /// `label` is quoted already.
     fn draw_edge(&self, lines: &mut Vec<String>, from: &str, target: Target, label: &str) {
         let to = match target {
-            Target::Scene(index) => format!("scene{index}"),
+            Target::State(index) => format!("scene{index}"),
             Target::Ending(ending) => {
                 let name = format!("end{}", lines.len());
-                let label =
-                    quote_lines([Some(self.explain(ending, LABEL_BYTES)), locate(ending.site())]);
-                let colour = match self.moral {
-                    Moral::Claim(_) if ending == Ending::Gap => "gray90",
-                    Moral::Claim(claim) if claim.holds() => "palegreen",
+                let tasks =
+                    if let Ending::Deadlock(tasks) = ending { tasks } else { TaskNotes::default() };
+                let location = ending.location().map(|location| location.to_string());
+                let label = [Some(self.explain(ending, LABEL_BYTES)), location];
+                let label = quote_lines(label.into_iter().chain(self.note_lines(tasks)));
+                let colour = match self.conclusion {
+                    Conclusion::Claim(_) if ending == Ending::Stop => "gray90",
+                    Conclusion::Claim(claim) if claim.holds() => "palegreen",
                     _ => "mistyrose",
                 };
                 lines.push(format!("{name} [label={label}, style=filled, fillcolor={colour}];"));
                 name
             }
         };
-        lines.push(format!("{from} -> {to} [label={}];", quote(label)));
+        lines.push(format!("{from} -> {to} [label={label}];"));
     }
 }
 

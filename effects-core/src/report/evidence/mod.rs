@@ -1,19 +1,21 @@
 //! The runs behind a verdict, as text that outlives the program's types.
 
+mod builder;
 mod change;
 mod dot;
-mod narrate;
 mod outline;
-mod story;
+mod text;
 
+use std::fmt;
 use std::ops::Range;
 
+pub(crate) use builder::EvidenceBuilder;
 pub(crate) use dot::to_dot;
-pub(crate) use narrate::Narrator;
 
-use crate::certificate::Claim;
-use crate::program::step::Site;
-use crate::solve::boolean::Culprit;
+use crate::certificate::{Claim, Culprit};
+use crate::observation::RuleSource;
+use crate::program::waiting::Site;
+use crate::test::Mark;
 use crate::wording::shorten;
 
 /// An index into [`Evidence::texts`]. Equal texts have equal indices.
@@ -21,64 +23,138 @@ type Text = u32;
 
 #[derive(Clone)]
 pub(crate) struct Evidence {
-    moral: Moral,
+    conclusion: Conclusion,
     /// Where the first operation, or the end, comes.
     start: Target,
-    scenes: Vec<Scene>,
-    exits: Vec<Exit>,
+    states: Vec<State>,
+    transitions: Vec<Transition>,
+    /// The lists that transitions and endings refer to.
+    task_notes: Vec<TaskNote>,
     texts: Vec<Box<str>>,
 }
 
 /// What the runs go to show.
-#[derive(Clone, Copy)]
-pub(crate) enum Moral {
+#[derive(Clone)]
+pub(crate) enum Conclusion {
     Claim(Claim),
     Panic(Culprit),
+    /// The one run ends as these words say.
+    Failure(String),
+}
+
+/// A line of the user's code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Location {
+    file: &'static str,
+    line: u32,
+}
+
+impl Location {
+    fn of_site(site: Site) -> Option<Self> {
+        site.map(|site| Self { file: site.file(), line: site.line() })
+    }
+
+    pub(crate) fn of_rule(rule: &RuleSource) -> Self {
+        Self { file: rule.file, line: rule.line }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
 }
 
 /// A state under a token.
 #[derive(Clone)]
-struct Scene {
-    /// `None` if it takes a silent step. No target leads to such a scene once narration is over.
-    operation: Option<Text>,
+struct State {
     token: Text,
-    site: Site,
-    exits: Range<u32>,
+    /// Whether it takes a silent step with no tasks. No target leads to such a state once it is built.
+    is_silent: bool,
+    /// What its only task does. A state that has forked has an action in each transition.
+    action: Option<Action>,
+    /// Where its silent step is.
+    location: Option<Location>,
+    transitions: Range<u32>,
+}
+
+/// What a task does.
+#[derive(Clone, Copy)]
+struct Action {
+    /// The task's label, unless it is the only task and has no name.
+    task: Option<Text>,
+    /// The operation, or words for a silent move.
+    operation: Text,
+    location: Option<Location>,
 }
 
 #[derive(Clone, Copy)]
-struct Exit {
-    /// `None` where the rule is a constant, or the evidence is cut off.
+struct Transition {
+    action: Option<Action>,
+    /// `None` where the rule is a constant, the move is silent, or the evidence is cut off.
     answer: Option<Text>,
+    /// The entry of a trace for this transition.
+    entry: Option<Text>,
+    mark: Option<Mark>,
     token: Text,
+    /// The fields that changed, if the token's text was too long to keep.
+    changes: Option<Text>,
+    /// The tasks that the transition cancels.
+    cancelled: TaskNotes,
     target: Target,
+}
+
+/// A line about one task.
+#[derive(Clone, Copy)]
+struct TaskNote {
+    text: Text,
+    location: Option<Location>,
+}
+
+/// A range of [`Evidence::task_notes`].
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+struct TaskNotes {
+    start: u32,
+    end: u32,
 }
 
 #[derive(Clone, Copy)]
 enum Target {
-    Scene(u32),
+    State(u32),
     Ending(Ending),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ending {
+    /// `leaf_rule` is there if that rule is false.
     Returns {
         value: Text,
         token: Text,
         may_return: bool,
+        leaf_rule: Option<Location>,
     },
     /// The rule of this token is a constant.
     Constant {
         token: Text,
+        value: bool,
+        rule: Option<Location>,
     },
-    Spins(Site),
-    /// The evidence stops here: at the panic, or because no more was kept.
-    Gap,
+    Deadlock(TaskNotes),
+    Spins(Option<Location>),
+    /// A bound leaves the rest out.
+    Bound,
+    /// The evidence stops here: at what it is to show, or because no more was kept.
+    Stop,
 }
 
 impl Ending {
-    fn site(self) -> Site {
-        if let Self::Spins(site) = self { site } else { None }
+    fn location(self) -> Option<Location> {
+        match self {
+            Self::Returns { leaf_rule: location, .. }
+            | Self::Constant { rule: location, .. }
+            | Self::Spins(location) => location,
+            Self::Deadlock(_) | Self::Bound | Self::Stop => None,
+        }
     }
 }
 
@@ -87,40 +163,67 @@ impl Evidence {
         shorten(&self.texts[text as usize], max_bytes)
     }
 
-    fn exits_of(&self, scene: u32) -> &[Exit] {
-        let Range { start, end } = self.scenes[scene as usize].exits;
-        &self.exits[start as usize..end as usize]
+    fn transitions_of(&self, state: u32) -> &[Transition] {
+        let Range { start, end } = self.states[state as usize].transitions;
+        &self.transitions[start as usize..end as usize]
+    }
+
+    fn notes(&self, TaskNotes { start, end }: TaskNotes) -> &[TaskNote] {
+        &self.task_notes[start as usize..end as usize]
+    }
+
+    /// The task, if it has a label, and what it does.
+    fn describe_action(&self, action: Action, max_bytes: usize) -> String {
+        let task = action.task.map(|task| format!("{}: ", self.text(task, max_bytes)));
+        task.unwrap_or_default() + &self.text(action.operation, max_bytes)
+    }
+
+    /// The answer, and the mark on its branch.
+    fn describe_answer(&self, transition: Transition, max_bytes: usize) -> Option<String> {
+        let mark = match transition.mark {
+            None => "",
+            Some(Mark::Fault) => " [fault]",
+            Some(Mark::Timeout) => " [timeout]",
+        };
+        Some(self.text(transition.answer?, max_bytes) + mark)
     }
 
     /// Says why a run ends.
     fn explain(&self, ending: Ending, max_bytes: usize) -> String {
         let text = |text| self.text(text, max_bytes);
-        match (ending, self.moral) {
-            (Ending::Returns { value, .. }, Moral::Panic(culprit)) => {
-                format!("returns {}, and {} panics", text(value), name(culprit))
+        match (ending, &self.conclusion) {
+            (Ending::Returns { value, .. }, Conclusion::Panic(culprit)) => {
+                format!("returns {}, and {} panics", text(value), name(*culprit))
             }
-            (Ending::Returns { value, token, may_return }, Moral::Claim(claim)) => {
+            (Ending::Returns { value, token, may_return: false, .. }, conclusion) => {
                 let (value, token) = (text(value), text(token));
-                match (may_return, claim.holds()) {
-                    (true, true) => format!("returns {value}, which the predicate accepts"),
-                    (true, false) => format!("returns {value}, which the predicate rejects"),
-                    (false, false) => {
-                        format!("returns {value}, which the leaf rule of {token} rejects")
-                    }
-                    (false, true) => {
-                        format!(
-                            "returns {value}, which does not count: the leaf rule of {token} is false"
-                        )
-                    }
+                if matches!(conclusion, Conclusion::Claim(claim) if claim.holds()) {
+                    format!(
+                        "returns {value}, which does not count: the leaf rule of {token} is false"
+                    )
+                } else {
+                    format!("returns {value}, which the leaf rule of {token} rejects")
                 }
             }
-            (Ending::Constant { token }, moral) => {
-                let value = matches!(moral, Moral::Claim(claim) if claim.holds());
+            (Ending::Returns { value, .. }, Conclusion::Failure(words)) => {
+                format!("returns {}, and {words}", text(value))
+            }
+            (Ending::Returns { value, .. }, Conclusion::Claim(claim)) => match claim {
+                Claim::PropertiesHold | Claim::PropertyFails => format!("returns {}", text(value)),
+                _ if claim.holds() => {
+                    format!("returns {}, which the predicate accepts", text(value))
+                }
+                _ => format!("returns {}, which the predicate rejects", text(value)),
+            },
+            (Ending::Constant { token, value, .. }, _) => {
                 format!("the node rule of {} is {value} for this operation", text(token))
             }
+            (Ending::Deadlock(_), _) => "deadlock: no task can move".to_owned(),
             (Ending::Spins(_), _) => "loops for ever in silence, with no operation".to_owned(),
-            (Ending::Gap, Moral::Panic(culprit)) => format!("{} panics", name(culprit)),
-            (Ending::Gap, Moral::Claim(_)) => "… (`.max_evidence(..)` keeps more)".to_owned(),
+            (Ending::Bound, _) => "is left out by a bound".to_owned(),
+            (Ending::Stop, Conclusion::Panic(culprit)) => format!("{} panics", name(*culprit)),
+            (Ending::Stop, Conclusion::Failure(words)) => words.clone(),
+            (Ending::Stop, Conclusion::Claim(_)) => "… (`.max_evidence(..)` keeps more)".to_owned(),
         }
     }
 }
@@ -128,13 +231,10 @@ impl Evidence {
 fn name(culprit: Culprit) -> &'static str {
     match culprit {
         Culprit::Program => "the program",
-        Culprit::NodeRule => "the node rule",
+        Culprit::NodeRule { .. } => "the node rule",
         Culprit::LeafRule => "the leaf rule",
         Culprit::Predicate => "the predicate",
+        Culprit::Condition => "a condition on the token",
         Culprit::Other => "a state's `Clone`, `Eq`, `Hash` or `Drop`, or the progress callback,",
     }
-}
-
-fn locate(site: Site) -> Option<String> {
-    site.map(|site| format!("{}:{}", site.file(), site.line()))
 }

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 
-use super::{Ending, Evidence, Exit, Target};
+use super::{Ending, Evidence, Target, Transition};
 
 pub(super) struct Row {
     pub(super) content: Content,
@@ -13,16 +13,16 @@ pub(super) struct Row {
 
 #[derive(Clone, Copy)]
 pub(super) enum Content {
-    /// An operation, with its exit if it has only one.
+    /// An operation, with its transition if it has only one.
     Step {
         number: u32,
-        scene: u32,
-        exit: Option<Exit>,
+        state: u32,
+        transition: Option<Transition>,
     },
-    /// One of several exits from the step of this scene.
+    /// One of several transitions from the step of this state.
     Branch {
-        scene: u32,
-        exit: Exit,
+        state: u32,
+        transition: Transition,
     },
     Ending(Ending),
     /// The run goes on as from an earlier step, which is a loop if that step leads here.
@@ -40,37 +40,41 @@ pub(super) struct Margin {
     pub(super) continues: u32,
 }
 
-enum Task {
+enum Work {
     Visit { target: Target, margin: Margin, answers: u32 },
-    Branch { scene: u32, exit: Exit, margin: Margin, answers: u32 },
+    Branch { state: u32, transition: Transition, margin: Margin, answers: u32 },
     Leave(u32),
 }
 
 impl Evidence {
     pub(super) fn rows(&self) -> Vec<Row> {
-        let mut numbers: Vec<Option<NonZero<u32>>> = vec![None; self.scenes.len()];
-        let mut is_on_path = vec![false; self.scenes.len()];
+        let mut numbers: Vec<Option<NonZero<u32>>> = vec![None; self.states.len()];
+        let mut is_on_path = vec![false; self.states.len()];
         let (mut rows, mut steps) = (Vec::new(), 0);
-        let mut tasks =
-            vec![Task::Visit { target: self.start, margin: Margin::default(), answers: 0 }];
-        let follow = |exit: Exit, margin, answers: u32| Task::Visit {
-            target: exit.target,
+        let mut worklist =
+            vec![Work::Visit { target: self.start, margin: Margin::default(), answers: 0 }];
+        let follow = |transition: Transition, margin, answers: u32| Work::Visit {
+            target: transition.target,
             margin,
-            answers: answers + u32::from(exit.answer.is_some()),
+            answers: answers + u32::from(transition.entry.is_some()),
         };
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Leave(scene) => is_on_path[scene as usize] = false,
-                Task::Branch { scene, exit, margin, answers } => {
-                    rows.push(Row { content: Content::Branch { scene, exit }, margin, answers });
-                    tasks.push(follow(exit, margin, answers));
+        while let Some(work) = worklist.pop() {
+            match work {
+                Work::Leave(state) => is_on_path[state as usize] = false,
+                Work::Branch { state, transition, margin, answers } => {
+                    rows.push(Row {
+                        content: Content::Branch { state, transition },
+                        margin,
+                        answers,
+                    });
+                    worklist.push(follow(transition, margin, answers));
                 }
-                Task::Visit { target: Target::Ending(ending), margin, answers } => {
+                Work::Visit { target: Target::Ending(ending), margin, answers } => {
                     rows.push(Row { content: Content::Ending(ending), margin, answers });
                 }
-                Task::Visit { target: Target::Scene(scene), margin, answers } => {
-                    if let Some(number) = numbers[scene as usize] {
-                        let (number, is_loop) = (number.get(), is_on_path[scene as usize]);
+                Work::Visit { target: Target::State(state), margin, answers } => {
+                    if let Some(number) = numbers[state as usize] {
+                        let (number, is_loop) = (number.get(), is_on_path[state as usize]);
                         rows.push(Row {
                             content: Content::Again { number, is_loop },
                             margin,
@@ -79,23 +83,25 @@ impl Evidence {
                         continue;
                     }
                     steps += 1;
-                    numbers[scene as usize] = NonZero::new(steps);
-                    is_on_path[scene as usize] = true;
-                    tasks.push(Task::Leave(scene));
+                    numbers[state as usize] = NonZero::new(steps);
+                    is_on_path[state as usize] = true;
+                    worklist.push(Work::Leave(state));
 
-                    let exits = self.exits_of(scene);
-                    let exit = if let &[only] = exits { Some(only) } else { None };
-                    let content = Content::Step { number: steps, scene, exit };
+                    let transitions = self.transitions_of(state);
+                    let transition = if let &[only] = transitions { Some(only) } else { None };
+                    let content = Content::Step { number: steps, state, transition };
                     rows.push(Row { content, margin, answers });
-                    if let Some(exit) = exit {
-                        tasks.push(follow(exit, margin, answers));
+                    if let Some(transition) = transition {
+                        worklist.push(follow(transition, margin, answers));
                         continue;
                     }
-                    tasks.extend(exits.iter().rev().enumerate().map(|(from_end, &exit)| {
-                        let continues = margin.continues << 1 | u32::from(from_end > 0);
-                        let margin = Margin { depth: margin.depth + 1, continues };
-                        Task::Branch { scene, exit, margin, answers }
-                    }));
+                    worklist.extend(transitions.iter().rev().enumerate().map(
+                        |(from_end, &transition)| {
+                            let continues = margin.continues << 1 | u32::from(from_end > 0);
+                            let margin = Margin { depth: margin.depth + 1, continues };
+                            Work::Branch { state, transition, margin, answers }
+                        },
+                    ));
                 }
             }
         }
@@ -107,18 +113,18 @@ impl Evidence {
         let mut trace = Vec::new();
         self.rows().into_iter().filter_map(move |row| {
             trace.truncate(row.answers as usize);
-            let exit = match row.content {
-                Content::Step { exit, .. } => exit,
-                Content::Branch { exit, .. } => Some(exit),
+            let transition = match row.content {
+                Content::Step { transition, .. } => transition,
+                Content::Branch { transition, .. } => Some(transition),
                 Content::Ending(_) | Content::Again { .. } => return Some(trace.clone()),
             };
-            trace.push(&*self.texts[exit?.answer? as usize]);
+            trace.push(&*self.texts[transition?.entry? as usize]);
             None
         })
     }
 
     /// Whether it is a single run.
     pub(crate) fn is_path(&self) -> bool {
-        self.scenes.iter().all(|scene| scene.exits.len() == 1)
+        self.states.iter().all(|state| state.transitions.len() == 1)
     }
 }

@@ -3,8 +3,9 @@
 use crate::certificate::{Certificate, Claim, Lemma, Move};
 use crate::graph::equations::{Gate, Graph, Id, OPEN, Role, START};
 
-/// The proof of `claim`, with at most `max_moves` moves after the first place where it branches.
-pub(super) fn extract(graph: &Graph, claim: Claim, max_moves: usize) -> Certificate {
+/// The proof of `claim`, with at most `max_moves` moves after the first place where it branches,
+/// and the vertex of each of its lemmas.
+pub(crate) fn extract(graph: &Graph, claim: Claim, max_moves: usize) -> (Certificate, Vec<Id>) {
     let mut writer = Writer {
         graph,
         chooser: if claim.is_inductive() { Gate::Or } else { Gate::And },
@@ -23,7 +24,7 @@ pub(super) fn extract(graph: &Graph, claim: Claim, max_moves: usize) -> Certific
     if claim.is_inductive() {
         rank(&mut certificate);
     }
-    certificate
+    (certificate, writer.subjects)
 }
 
 struct Writer<'g> {

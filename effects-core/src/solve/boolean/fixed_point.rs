@@ -3,7 +3,7 @@
 //! The least solution is taken twice. What is true with the frontier false is true; what is false
 //! with the frontier true is false, and that is how a cycle beside an endless branch is found.
 
-use crate::graph::equations::{Gate, Graph, Id, OPEN, Place};
+use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN};
 
 /// Gives a value to each vertex that has one for certain, and returns the start's.
 pub(super) fn solve(graph: &mut Graph) -> Option<bool> {
@@ -39,7 +39,7 @@ fn refute(graph: &mut Graph, ids: &[Id]) {
             let operands = graph.operands(vertex).iter().zip(0..=u8::MAX);
             let earliest = operands.filter(|&(&id, _)| graph.value(id) == Some(false)).min();
             let (_, position) = earliest.expect("a false conjunction has a false operand");
-            graph.choose(Place { vertex, position });
+            graph.choose(Edge { vertex, position });
         }
     }
 }
@@ -87,7 +87,7 @@ fn establish(graph: &mut Graph, holds: &mut [bool], vertex: Id) -> bool {
     if graph.gate(vertex) == Some(Gate::And) {
         holds[vertex as usize] = operands.all(|&id| holds[id as usize]);
     } else if let Some(position) = operands.position(|&id| holds[id as usize]) {
-        graph.choose(Place { vertex, position: position as u8 });
+        graph.choose(Edge { vertex, position: position as u8 });
         holds[vertex as usize] = true;
     }
     holds[vertex as usize]

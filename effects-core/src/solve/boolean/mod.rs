@@ -1,4 +1,4 @@
-//! One search for a least fixed point over states and tokens, which serves every check.
+//! Least fixed points: a search's Boolean equations come in, and the start's value and its proof go out.
 //!
 //! `partial` holds exactly when `total` of the dual rules and the opposite predicate fails, so it
 //! is the same search with every value flipped. The search goes breadth first, solves what it has
@@ -6,136 +6,97 @@
 
 mod extract;
 mod fixed_point;
+mod lifting;
 mod shorten;
 
-use std::any::Any;
-use std::panic::{self, AssertUnwindSafe};
+pub(crate) use extract::extract;
+pub(crate) use lifting::{Lifting, Mode, Reliance};
 
-pub(crate) use crate::explore::crash::Culprit;
-
-use crate::certificate::{Certificate, Claim};
-use crate::explore::{Explore, Explorer};
-use crate::graph::equations::{Graph, Id};
+use crate::explore::{Explore, Explorer, Objective};
+use crate::graph::equations::{Edge, Graph, Id};
 use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::unwind::{Payload, catch};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Mode {
-    Total,
-    Partial,
-}
-
-impl Mode {
-    /// Turns a value of the check into one of the search, or back.
-    #[inline(always)]
-    pub(crate) fn orient(self, value: bool) -> bool {
-        value == (self == Self::Total)
-    }
-
-    pub(crate) fn claim(self, holds: bool) -> Claim {
-        match (self, holds) {
-            (Self::Total, true) => Claim::TotalHolds,
-            (Self::Total, false) => Claim::TotalFails,
-            (Self::Partial, true) => Claim::PartialHolds,
-            (Self::Partial, false) => Claim::PartialFails,
-        }
-    }
-}
-
-/// What a panic carries.
-pub(crate) type Payload = Box<dyn Any + Send>;
-
-pub(crate) fn catch<R>(f: impl FnOnce() -> R) -> Result<R, Payload> {
-    // After a panic, the search's data is only read, to report where it happened.
-    panic::catch_unwind(AssertUnwindSafe(f))
-}
-
-pub(crate) struct Search<'b, 'a, P: Program, O: Observation, Accepts> {
-    pub(crate) explorer: Explorer<'b, 'a, P, O, Accepts>,
-    pub(crate) graph: Graph,
-    mode: Mode,
-    budget: &'b Budget<'a>,
-}
-
-impl<'b, 'a, P, O, Accepts> Search<'b, 'a, P, O, Accepts>
+/// An explorer and the graph that it fills.
+pub(crate) struct Search<'b, 'a, P, O, Q>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Accepts: FnMut(&P::Output) -> Option<bool>,
+    Q: Objective<P, O>,
 {
-    /// `accepts` is the predicate, with `None` for a value that it cannot judge. The search keeps
-    /// what it needs to write down the first `moves_to_keep` moves of a proof that branches.
+    pub(crate) explorer: Explorer<'b, 'a, P, O, Q>,
+    pub(crate) graph: Graph,
+    budget: &'b Budget<'a>,
+}
+
+impl<'b, 'a, P, O, Q> Search<'b, 'a, P, O, Q>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    /// The search keeps what it needs to write down the first `moves_to_keep` moves of a proof that
+    /// branches.
     pub(crate) fn new(
         start: (P, O),
-        mode: Mode,
-        accepts: Accepts,
+        objective: Q,
         budget: &'b Budget<'a>,
         moves_to_keep: usize,
     ) -> Self {
         let graph = Graph::new(moves_to_keep.saturating_mul(4));
-        Self { explorer: Explorer::new(start, mode, accepts, budget), graph, mode, budget }
+        Self { explorer: Explorer::new(start, objective, budget), graph, budget }
     }
 
-    /// Whether the check holds, if that can be told within the budget.
+    /// The start's value in the least solution, if that can be told within the budget.
     pub(crate) fn run(&mut self) -> Result<Option<bool>, Payload> {
-        let value = catch(|| drive(&mut self.graph, &mut self.explorer, self.budget))?;
-        Ok(value.map(|value| self.mode.orient(value)))
+        catch(|| drive(&mut self.graph, &mut self.explorer, self.budget))
     }
 
     /// How many operations lead to the state that was found last.
     pub(crate) fn depth(&self) -> usize {
         let last = self.graph.len() as Id - 1;
-        let ancestors =
-            std::iter::successors(Some(last), |&id| Some(self.graph.origin(id)?.vertex));
-        ancestors.filter(|&id| self.graph.asks(id)).count()
+        let ancestors = self.graph.edges_to(last).into_iter().map(|edge| edge.vertex);
+        ancestors.chain([last]).filter(|&id| self.graph.asks(id)).count()
     }
 
-    /// Frees the states, and keeps the proof of `claim`, which `run` has shown.
-    pub(crate) fn into_proof(self, claim: Claim) -> Proof {
+    /// Sets the graph's choices so that the evidence for the start's `value` is short, and returns
+    /// the edges of that evidence if it is one finite run. For a counterexample it explores further.
+    pub(crate) fn shorten(&mut self, value: bool, is_counterexample: bool) -> Option<Vec<Edge>> {
         /// The work that looking for a shorter counterexample may take beyond that of the search.
         const EXTRA_WORK: usize = 200_000;
 
-        let Self { mut explorer, mut graph, budget, .. } = self;
-        let value = claim.is_inductive();
-        let Some(mut path) = shorten::explored_path(&mut graph, value) else {
+        let Self { explorer, graph, budget } = self;
+        let Some(mut path) = shorten::explored_path(graph, value) else {
             if !value {
-                shorten::steer_into_loop(&mut graph);
+                shorten::steer_into_loop(graph);
             }
-            return Proof { graph, claim };
+            return None;
         };
-        if !claim.holds() {
+        if is_counterexample {
             let max_work = graph.work().saturating_mul(4).saturating_add(EXTRA_WORK);
             let mut fresh = graph.has_forgotten().then(|| Graph::new(usize::MAX));
             if fresh.is_some() {
                 budget.forget_states();
-                explorer = explorer.restart();
+                explorer.restart();
             }
-            let target = fresh.as_mut().unwrap_or(&mut graph);
+            let target = fresh.as_mut().unwrap_or(graph);
             target.forget_no_more();
             // The verdict stands whatever this meets, a panic too.
-            let shorter = catch(|| {
-                shorten::shorter_path(target, &mut explorer, budget, value, &path, max_work)
-            });
-            if let Ok(Some(shorter)) = shorter {
-                (path, graph) = (shorter, fresh.unwrap_or(graph));
+            match catch(|| shorten::shorter_path(target, explorer, budget, value, &path, max_work))
+            {
+                Ok(Some(shorter)) => {
+                    path = shorter;
+                    fresh.into_iter().for_each(|fresh| *graph = fresh);
+                }
+                // The explorer's states are numbered for the fresh graph, which is of no use now.
+                _ if fresh.is_some() => explorer.restart(),
+                _ => {}
             }
         }
-        path.steer(&mut graph);
-        Proof { graph, claim }
-    }
-}
-
-pub(crate) struct Proof {
-    graph: Graph,
-    claim: Claim,
-}
-
-impl Proof {
-    /// A certificate, cut off `max_moves` moves after the proof first branches.
-    pub(crate) fn write(&self, max_moves: usize) -> Certificate {
-        extract::extract(&self.graph, self.claim, max_moves)
+        Some(path.steer(graph))
     }
 }
 

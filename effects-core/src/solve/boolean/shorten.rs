@@ -4,19 +4,22 @@ use std::collections::VecDeque;
 use std::mem;
 
 use crate::explore::Explore;
-use crate::graph::equations::{Graph, Id, OPEN, Place, START, constant};
+use crate::graph::equations::{Edge, Graph, Id, OPEN, START, constant};
 use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 
 /// A run whose end gives the start its value, whatever the other operands on the way are.
 pub(super) struct Path {
-    places: Vec<Place>,
+    edges: Vec<Edge>,
     operations: u32,
 }
 
 impl Path {
-    pub(super) fn steer(&self, graph: &mut Graph) {
-        self.places.iter().for_each(|&place| graph.choose(place));
+    /// Makes the graph choose these edges, and returns them from the start on.
+    pub(super) fn steer(mut self, graph: &mut Graph) -> Vec<Edge> {
+        self.edges.iter().for_each(|&edge| graph.choose(edge));
+        self.edges.reverse();
+        self.edges
     }
 }
 
@@ -61,7 +64,7 @@ impl Trail {
     }
 
     /// Records a way to `id`, unless one as short is known.
-    fn improve(&mut self, id: Id, distance: u32, origin: Place) -> bool {
+    fn improve(&mut self, id: Id, distance: u32, origin: Edge) -> bool {
         if self.distance(id).is_some_and(|known| known <= distance) {
             return false;
         }
@@ -75,26 +78,26 @@ impl Trail {
     }
 
     fn begin(&mut self, id: Id) {
-        self.improve(id, 0, Place { vertex: id, position: 0 });
+        self.improve(id, 0, Edge { vertex: id, position: 0 });
     }
 
-    /// The places that lead from `first` to `id`.
-    fn places(&self, first: Id, mut id: Id) -> Vec<Place> {
-        let mut places = Vec::new();
+    /// The edges that lead from `first` to `id`.
+    fn edges(&self, first: Id, mut id: Id) -> Vec<Edge> {
+        let mut edges = Vec::new();
         while id != first {
             let (vertex, position) = self.origins[id as usize];
-            places.push(Place { vertex, position });
+            edges.push(Edge { vertex, position });
             id = vertex;
         }
-        places
+        edges
     }
 }
 
 /// The operands of `vertex` that would each give it `value`.
-fn exits(graph: &Graph, vertex: Id, value: bool) -> impl Iterator<Item = (Place, Id)> {
+fn exits(graph: &Graph, vertex: Id, value: bool) -> impl Iterator<Item = (Edge, Id)> {
     let passes = graph.gate(vertex).is_some_and(|gate| gate.passes(value));
     let operands = if passes { graph.operands(vertex) } else { &[] };
-    operands.iter().zip(0..=u8::MAX).map(move |(&id, position)| (Place { vertex, position }, id))
+    operands.iter().zip(0..=u8::MAX).map(move |(&id, position)| (Edge { vertex, position }, id))
 }
 
 fn path_below(
@@ -118,8 +121,8 @@ fn path_below(
                 expand(graph, vertex);
             }
             let asks = graph.asks(vertex);
-            for (place, id) in exits(graph, vertex, value) {
-                if trail.improve(id, operations + u32::from(asks), place) && id > OPEN {
+            for (edge, id) in exits(graph, vertex, value) {
+                if trail.improve(id, operations + u32::from(asks), edge) && id > OPEN {
                     if asks { &mut next_level } else { &mut level }.push_back(id);
                 }
             }
@@ -130,7 +133,7 @@ fn path_below(
         mem::swap(&mut level, &mut next_level);
     }
     let operations = trail.distance(goal).filter(|&operations| operations < bound)?;
-    Some(Path { places: trail.places(START, goal), operations })
+    Some(Path { edges: trail.edges(START, goal), operations })
 }
 
 /// Makes the evidence that the start is false one short loop, if there is such evidence.
@@ -144,8 +147,8 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
     stems.begin(START);
     let (mut queue, mut entries) = (VecDeque::from([(START, 0)]), Vec::new());
     while let Some((vertex, depth)) = queue.pop_front() {
-        for (place, id) in false_exits(vertex) {
-            if stems.improve(id, depth + 1, place) {
+        for (edge, id) in false_exits(vertex) {
+            if stems.improve(id, depth + 1, edge) {
                 queue.push_back((id, depth + 1));
             } else if let Some(stem) = stems.distance(id).filter(|&stem| stem <= depth) {
                 entries.push((stem, id));
@@ -157,7 +160,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
 
     // Trying every entry could take quadratic time.
     let mut allowance = 4 * graph.kept_operands() + 100_000;
-    let mut best: Option<Vec<Place>> = None;
+    let mut best: Option<Vec<Edge>> = None;
     let mut rounds = Trail::new(graph.len());
     for (stem, entry) in entries {
         let bound = best.as_ref().map_or(u32::MAX, |best| best.len() as u32);
@@ -170,19 +173,19 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
             && stem + length + 1 < bound
         {
             next += 1;
-            for (place, id) in false_exits(vertex) {
+            for (edge, id) in false_exits(vertex) {
                 allowance = allowance.saturating_sub(1);
                 if id == entry {
-                    let (stem, round) = (stems.places(START, entry), rounds.places(entry, vertex));
-                    best = Some([stem, round, vec![place]].concat());
+                    let (stem, round) = (stems.edges(START, entry), rounds.edges(entry, vertex));
+                    best = Some([stem, round, vec![edge]].concat());
                     break 'round;
                 }
-                if stems.distance(id) >= Some(stem) && rounds.improve(id, length + 1, place) {
+                if stems.distance(id) >= Some(stem) && rounds.improve(id, length + 1, edge) {
                     reached.push((id, length + 1));
                 }
             }
         }
         reached.iter().for_each(|&(id, _)| rounds.distances[id as usize] = 0);
     }
-    best.into_iter().flatten().for_each(|place| graph.choose(place));
+    best.into_iter().flatten().for_each(|edge| graph.choose(edge));
 }

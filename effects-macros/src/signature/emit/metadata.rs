@@ -32,7 +32,15 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
             }
         }
     });
-    let wanted = local("index");
+    let (wanted, left, right) = (local("index"), local("left"), local("right"));
+    let comparisons = variants.iter().map(|variant| {
+        let compare = match &variant.kind {
+            Kind::Operation(arity) => quote!(#krate::__private::Comparable::<#arity>::same),
+            Kind::Include(inner) => quote!(<#inner as #krate::Signature>::__same_answer),
+        };
+        let name = echo(&variant.name);
+        quote!((__Answer::#name(#left), __Answer::#name(#right)) => #compare(#left, #right),)
+    });
     quote! {
         const __OPERATIONS: ::core::primitive::usize = #count;
 
@@ -49,6 +57,15 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
 
         #[inline]
         fn __has_no_answer(&self) -> ::core::primitive::bool { #has_no_answer }
+
+        #[inline]
+        fn __same_answer(
+            #left: &<Self as #krate::Signature>::Answer,
+            #right: &<Self as #krate::Signature>::Answer,
+        ) -> ::core::option::Option<::core::primitive::bool> {
+            use #krate::__private::Incomparable as _;
+            match (#left, #right) { #(#comparisons)* _ => ::core::option::Option::Some(false) }
+        }
     }
 }
 

@@ -1,0 +1,200 @@
+//! The kernel's reading of one state: its tasks, whether they are deadlocked, and all their branches.
+
+use super::trace::TraceEvent;
+use crate::observation::{Branch, Observation, RuleSource};
+use crate::program::Program;
+use crate::program::step::{Answer, Driver, Event, EventOf};
+use crate::program::waiting::{Move, Place, Task, Wait};
+use crate::test::{Form, Junction, Lazy, Mark, Offer, Test};
+use crate::unwind::unless_abandoned;
+
+/// Why the kernel goes no further.
+pub(super) enum Stop {
+    /// The certificate has run out of moves.
+    Incomplete,
+    Rejected(&'static str),
+}
+
+pub(super) const MISFIT: &str = "a move does not fit the program or the rule";
+
+pub(super) fn require(condition: bool, otherwise: &'static str) -> Result<(), Stop> {
+    if condition { Ok(()) } else { Err(Stop::Rejected(otherwise)) }
+}
+
+/// Takes a step that moves no particular task.
+pub(super) fn poll<P: Program>(program: &mut P) -> Result<EventOf<P>, Stop> {
+    unless_abandoned(|| program.step(None, Driver::of_replay().host())).or(Err(TOO_DEEP))
+}
+
+const TOO_DEEP: Stop = Stop::Rejected("the program recurses too deeply");
+
+/// One way on from a state.
+pub(super) enum Alternative<O: Observation> {
+    Constant(bool),
+    Branch(Branch<O>, Option<Mark>),
+    Silent,
+}
+
+/// What is left to read of a state's rules. A number is the index of a task.
+enum Goal<A> {
+    Tasks(Junction, Vec<Goal<A>>),
+    Silent(usize),
+    Test(usize, Test<A>),
+    /// The terms of a lazy junction from this index on.
+    Terms(usize, Lazy<A>, u64),
+}
+
+/// A state that waits for one task or for several.
+pub(super) struct Waiting<O: Observation> {
+    pub(super) tasks: Vec<Task<O::Signature>>,
+    /// By task. A silent move has no rule, and offers a branch.
+    pub(super) rules: Vec<(Option<&'static RuleSource>, Offer)>,
+    has_forked: bool,
+    goals: Vec<Goal<Branch<O>>>,
+}
+
+impl<O: Observation> Waiting<O> {
+    /// Applies the rules, unless `event` is a step that has been taken already.
+    ///
+    /// The start only takes its first step, so that a loop back to that step meets an equal state.
+    pub(super) fn of<P: Program<Signature = O::Signature>>(
+        event: EventOf<P>,
+        is_start: bool,
+        token: &O,
+        schedule: Junction,
+        listener: &mut impl FnMut(TraceEvent<'_, P, O>),
+    ) -> Result<Self, EventOf<P>> {
+        let (tasks, has_forked) = match event {
+            Event::Ask(operation, site) if !is_start => {
+                listener(TraceEvent::Asks(&operation, site));
+                (vec![Task::new(Wait::Operation(operation), site)], false)
+            }
+            Event::Tasks(tasks) => (tasks, true),
+            event => return Err(event),
+        };
+        let (mut rules, mut goals) = (Vec::new(), Vec::new());
+        for (index, task) in tasks.iter().enumerate() {
+            let Some(operation) = task.operation() else {
+                rules.push((None, Offer::Branch));
+                goals.push(Goal::Silent(index));
+                continue;
+            };
+            let mut rule = None;
+            let test = token.__node(operation, &mut rule);
+            let offer = test.offer();
+            rules.push((rule, offer));
+            match (offer, has_forked) {
+                (Offer::Blocked, _) => {}
+                (_, false) => goals.push(Goal::Test(index, test)),
+                (_, true) => {
+                    test.flatten_into(schedule, &mut |term| goals.push(Goal::Test(index, term)))
+                }
+            }
+        }
+        if goals.len() > 1 {
+            goals = vec![Goal::Tasks(schedule, goals)];
+        }
+        Ok(Self { tasks, rules, has_forked, goals })
+    }
+
+    /// Whether no task can move but by a timer.
+    pub(super) fn is_idle(&self) -> bool {
+        !self.rules.iter().any(|(_, offer)| offer.can_move())
+    }
+
+    /// The tasks that can move.
+    pub(super) fn enabled(&self) -> impl Iterator<Item = &Task<O::Signature>> {
+        let is_idle = self.is_idle();
+        let can_move = move |offer: Offer| offer.can_move() || is_idle && offer == Offer::Timer;
+        self.tasks
+            .iter()
+            .zip(&self.rules)
+            .filter(move |(_, rule)| can_move(rule.1))
+            .map(|(task, _)| task)
+    }
+
+    pub(super) fn is_deadlocked(&self) -> bool {
+        self.enabled().next().is_none()
+    }
+
+    /// Whether some alternative has yet to be read.
+    pub(super) fn has_more(&self) -> bool {
+        !self.goals.is_empty()
+    }
+
+    /// The next alternative, and the index of its task. There must be one.
+    ///
+    /// At a junction of several terms, `pick` is given its kind and its size. It names the one term
+    /// to read, or gives `None` to have them all read.
+    pub(super) fn next<P: Program<Signature = O::Signature>>(
+        &mut self,
+        mut pick: impl FnMut(Junction, Option<u64>) -> Result<Option<u64>, Stop>,
+        listener: &mut impl FnMut(TraceEvent<'_, P, O>),
+    ) -> Result<(usize, Alternative<O>), Stop> {
+        let mut pick = |junction, count: Option<u64>| {
+            let index = if count == Some(1) { Some(0) } else { pick(junction, count)? };
+            match (index, count) {
+                (None, None) => Err(Stop::Rejected("it would need all of a countable test")),
+                (Some(index), Some(count)) if index >= count => Err(Stop::Rejected(MISFIT)),
+                _ => Ok(index),
+            }
+        };
+        let (task, alternative) = loop {
+            let (junction, mut terms) = match self.goals.pop().ok_or(Stop::Rejected(MISFIT))? {
+                Goal::Tasks(junction, goals) => (junction, goals),
+                Goal::Silent(task) => break (task, Alternative::Silent),
+                Goal::Test(task, Test(form)) => match form {
+                    Form::Atom(branch, mark) => break (task, Alternative::Branch(branch, mark)),
+                    Form::Const(value) => break (task, Alternative::Constant(value)),
+                    Form::Blocked => return Err(Stop::Rejected(MISFIT)),
+                    Form::Finite(junction, terms) => {
+                        let goal = |term: Test<_>| Goal::Test(task, term.into_operand(junction));
+                        (junction, terms.into_iter().map(goal).collect())
+                    }
+                    Form::Lazy(mut lazy) => {
+                        self.goals.push(match pick(lazy.junction, lazy.count)? {
+                            Some(index) => Goal::Test(task, lazy.operand(index)),
+                            None => Goal::Terms(task, lazy, 0),
+                        });
+                        continue;
+                    }
+                },
+                Goal::Terms(task, mut lazy, index) => {
+                    let term = lazy.operand(index);
+                    if lazy.count != Some(index + 1) {
+                        self.goals.push(Goal::Terms(task, lazy, index + 1));
+                    }
+                    self.goals.push(Goal::Test(task, term));
+                    continue;
+                }
+            };
+            match pick(junction, Some(terms.len() as u64))? {
+                Some(index) => self.goals.push(terms.swap_remove(index as usize)),
+                None => self.goals.extend(terms.into_iter().rev()),
+            }
+        };
+        if self.has_forked {
+            listener(TraceEvent::Schedules(&self.tasks, task));
+        }
+        Ok((task, alternative))
+    }
+
+    /// Moves the task at `index`. Returns the event, and the places within which tasks were dropped.
+    pub(super) fn step<P: Program<Signature = O::Signature>>(
+        &self,
+        program: &mut P,
+        index: usize,
+        answer: Option<Answer<P>>,
+        listener: &mut impl FnMut(TraceEvent<'_, P, O>),
+    ) -> Result<(EventOf<P>, Vec<Place>), Stop> {
+        let task = &self.tasks[index];
+        let request = Move::new(&task.place, task.is_answer_late());
+        let event =
+            unless_abandoned(|| program.step(answer, Driver::of_replay().host_for(&request)));
+        let dropped = request.dropped.into_inner();
+        if !dropped.is_empty() {
+            listener(TraceEvent::Drops(&self.tasks, index, &dropped));
+        }
+        Ok((event.or(Err(TOO_DEEP))?, dropped))
+    }
+}

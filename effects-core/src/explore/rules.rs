@@ -1,0 +1,113 @@
+//! Applies a token's rules to what a program waits for, and gives the terms of that state's equation.
+
+use super::objective::Objective;
+use super::terms::{Mover, Terms};
+use crate::certificate::Culprit;
+use crate::graph::equations::{Edge, Id, START};
+use crate::observation::{Branch, Observation};
+use crate::program::Program;
+use crate::program::waiting::{Place, Task};
+use crate::test::{Offer, Test};
+
+/// What the explorer is doing, kept up to date in case the user's code panics.
+#[derive(Clone, Copy)]
+pub(super) struct Activity {
+    pub(super) vertex: Id,
+    /// The operand that it has reached, once the vertex's rules have given their tests.
+    pub(super) position: Option<u8>,
+    pub(super) culprit: Culprit,
+}
+
+impl Activity {
+    pub(super) const AT_START: Self = Self::at(START);
+
+    #[inline(always)]
+    pub(super) const fn at(vertex: Id) -> Self {
+        Self { vertex, position: None, culprit: Culprit::Other }
+    }
+
+    /// The edge that it is making. A vertex with no test has only one.
+    #[inline(always)]
+    pub(super) fn edge(self) -> Edge {
+        Edge { vertex: self.vertex, position: self.position.unwrap_or(0) }
+    }
+}
+
+/// The ways on from a state.
+pub(super) struct Choices<O: Observation> {
+    pub(super) terms: Terms<Branch<O>>,
+    pub(super) mover: Mover,
+    /// Whether no task can move but by a timer.
+    pub(super) is_idle: bool,
+}
+
+/// The choices of a program with one task, or else the constant that the state is.
+#[inline(always)]
+pub(super) fn of_operation<P: Program, O: Observation<Signature = P::Signature>>(
+    operation: &P::Signature,
+    token: &O,
+    objective: &mut impl Objective<P, O>,
+    culprit: &mut Culprit,
+) -> Result<Choices<O>, Id> {
+    *culprit = Culprit::NodeRule { task: 0 };
+    let mut mover = Mover::default();
+    let test = token.__node(operation, &mut mover.rule);
+    let offer = test.offer();
+    objective.note_rule(operation, mover.rule, offer);
+    if offer.can_move() || offer == Offer::Timer {
+        objective.note_enabled(&Place::default());
+    } else if let Some(deadlock) = objective.deadlock() {
+        return Err(deadlock);
+    } else if offer == Offer::Blocked {
+        return Err(objective.constant(true));
+    }
+    Ok(Choices { terms: Terms::of(test), mover, is_idle: offer == Offer::Timer })
+}
+
+/// The choices of a program that has forked, or else the constant that the state is.
+pub(super) fn of_tasks<P: Program, O: Observation<Signature = P::Signature>>(
+    tasks: Vec<Task<P::Signature>>,
+    token: &O,
+    objective: &mut impl Objective<P, O>,
+    culprit: &mut Culprit,
+) -> Result<Choices<O>, Id> {
+    let junction = objective.schedule();
+    let (mut terms, mut timers) = (Vec::with_capacity(tasks.len()), Vec::new());
+    let mut is_idle = true;
+    for (index, task) in (0..).zip(tasks) {
+        *culprit = Culprit::NodeRule { task: index };
+        let (is_answer_late, mut rule) = (task.is_answer_late(), None);
+        let test = task.operation().map(|operation| token.__node(operation, &mut rule));
+        let offer = test.as_ref().map_or(Offer::Branch, Test::offer);
+        if let Some(operation) = task.operation() {
+            objective.note_rule(operation, rule, offer);
+        }
+        if offer.can_move() {
+            is_idle = false;
+            objective.note_enabled(&task.place);
+        } else if offer == Offer::Timer {
+            timers.push(task.place.clone());
+        }
+        let mover = Mover { place: task.place, rule, is_answer_late, is_silent: test.is_none() };
+        match test {
+            None => terms.push((mover, Test::from(true))),
+            Some(_) if offer == Offer::Blocked => {}
+            Some(test) => {
+                test.flatten_into(junction, &mut |term| terms.push((mover.clone(), term)))
+            }
+        }
+    }
+    if is_idle {
+        timers.iter().for_each(|timer| objective.note_enabled(timer));
+        if timers.is_empty()
+            && let Some(deadlock) = objective.deadlock()
+        {
+            return Err(deadlock);
+        }
+    }
+    if terms.is_empty() {
+        return Err(objective.constant(!junction.decisive()));
+    }
+    let terms = Terms::Tasks((terms.len() > 1).then_some(junction), terms.into_iter());
+    Ok(Choices { terms, mover: Mover::default(), is_idle })
+}

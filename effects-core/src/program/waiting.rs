@@ -1,0 +1,179 @@
+//! How a program with several tasks describes them, and how a driver names the one that is to move.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::panic::Location;
+use std::sync::Arc;
+
+use crate::signature::Signature;
+
+/// The innermost `.await` or loop that an event came from, if it came from a `#[program]`.
+pub type Site = Option<&'static Location<'static>>;
+
+/// A task's position: its index in each `join`, `race` or `quorum` around it, the outermost first.
+///
+/// The place of a program with no tasks is empty. A task keeps its place for as long as it lives.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Place {
+    /// Kept apart, so that tasks that are not nested need no allocation.
+    outermost: Option<u32>,
+    /// The other indices, the innermost first. It is empty unless there is an outermost index.
+    inner: Vec<u32>,
+}
+
+impl Place {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        usize::from(self.outermost.is_some()) + self.inner.len()
+    }
+
+    /// The index at `depth`, where the outermost is at zero.
+    #[inline]
+    pub(crate) fn get(&self, depth: usize) -> Option<u32> {
+        match depth {
+            0 => self.outermost,
+            _ => Some(self.inner[self.inner.len().checked_sub(depth)?]),
+        }
+    }
+
+    /// The indices, the outermost first.
+    pub(crate) fn indices(&self) -> impl DoubleEndedIterator<Item = u32> {
+        self.outermost.into_iter().chain(self.inner.iter().rev().copied())
+    }
+
+    /// Puts the place inside the task at `index`.
+    #[inline]
+    pub(crate) fn nest(&mut self, index: u32) {
+        self.inner.extend(self.outermost.replace(index));
+    }
+
+    /// The outermost `len` indices.
+    pub(crate) fn prefix(&self, len: usize) -> Self {
+        let inner = &self.inner[self.inner.len() - len.saturating_sub(1)..];
+        Self { outermost: self.outermost.filter(|_| len > 0), inner: inner.to_vec() }
+    }
+
+    /// Whether this place is `outer`, or inside it.
+    pub(crate) fn is_within(&self, outer: &Self) -> bool {
+        self.indices().take(outer.len()).eq(outer.indices())
+    }
+}
+
+impl fmt::Display for Place {
+    /// Counts from one, as in `2.1`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.indices().enumerate().try_for_each(|(depth, index)| {
+            write!(f, "{}{}", if depth == 0 { "" } else { "." }, u64::from(index) + 1)
+        })
+    }
+}
+
+/// One task of a program, and what it waits for.
+pub struct Task<S> {
+    pub(crate) place: Place,
+    pub(crate) name: Option<Name>,
+    pub(crate) wait: Wait<S>,
+    pub(crate) site: Site,
+    /// Whether the task can be dropped between an operation's effect and its answer.
+    pub(crate) is_cancellable: bool,
+}
+
+/// What `named` calls a task.
+#[derive(Clone)]
+pub(crate) struct Name {
+    pub(crate) text: Arc<str>,
+    /// How many indices of the task's place lie inside the program that has the name.
+    pub(crate) levels: usize,
+}
+
+/// A task's next move.
+pub(crate) enum Wait<S> {
+    Operation(S),
+    Silent(Silence),
+}
+
+/// A move that no token sees, and that is always possible.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Silence {
+    /// The task runs on without an operation.
+    Spin,
+    /// The answer to an operation that has taken effect arrives.
+    Arrival,
+}
+
+impl Silence {
+    /// What stands for this move in a trace, where an answer would.
+    pub(crate) fn entry(self) -> &'static str {
+        match self {
+            Self::Spin => "(runs)",
+            Self::Arrival => "(receives)",
+        }
+    }
+}
+
+impl<S> Task<S> {
+    /// The only task of a program, with an empty place.
+    pub(crate) fn new(wait: Wait<S>, site: Site) -> Self {
+        Self { place: Place::default(), name: None, wait, site, is_cancellable: false }
+    }
+
+    pub(crate) fn operation(&self) -> Option<&S> {
+        if let Wait::Operation(operation) = &self.wait { Some(operation) } else { None }
+    }
+
+    /// The same task in a signature that includes `S`.
+    pub(crate) fn widen<T>(self, widen: impl FnOnce(S) -> T) -> Task<T> {
+        let Self { place, name, wait, site, is_cancellable } = self;
+        let wait = match wait {
+            Wait::Operation(operation) => Wait::Operation(widen(operation)),
+            Wait::Silent(silence) => Wait::Silent(silence),
+        };
+        Task { place, name, wait, site, is_cancellable }
+    }
+
+    /// What evidence calls `tasks[index]`: its name if no other task has that name, or else its
+    /// place. The only task of a program has no label, unless it is named.
+    pub(crate) fn label(tasks: &[Self], index: usize) -> Option<String> {
+        let place = &tasks[index].place;
+        let Some(name) = tasks[index].full_name() else {
+            return (place.len() > 0).then(|| place.to_string());
+        };
+        let text = |task: &Self| task.name.as_ref().map(|name| Arc::clone(&name.text));
+        let namesakes = tasks.iter().filter(|task| text(task) == text(&tasks[index]));
+        let is_shared =
+            namesakes.filter(|task| task.full_name().as_ref() == Some(&name)).count() > 1;
+        Some(if is_shared { format!("{name} ({place})") } else { name })
+    }
+
+    /// The name, and then the task's place inside the named program, as in `server.2`.
+    fn full_name(&self) -> Option<String> {
+        let Name { text, levels } = self.name.as_ref()?;
+        let inside = self.place.indices().skip(self.place.len() - levels);
+        Some(inside.fold(text.to_string(), |name, index| format!("{name}.{}", index + 1)))
+    }
+}
+
+/// A driver's request that one task move, and what the program reports back.
+pub(crate) struct Move<'a> {
+    pub(crate) place: &'a Place,
+    /// Whether the answer may still be lost: a task that returns on it waits for its arrival.
+    pub(crate) is_answer_late: bool,
+    /// The places within which the move dropped every task, though a new task may be there already.
+    pub(crate) dropped: RefCell<Vec<Place>>,
+}
+
+impl<'a> Move<'a> {
+    #[inline]
+    pub(crate) fn new(place: &'a Place, is_answer_late: bool) -> Self {
+        Self { place, is_answer_late, dropped: RefCell::default() }
+    }
+}
+
+impl<S: Signature> Task<S> {
+    /// Whether the operation's effect and the arrival of its answer are two moves.
+    #[inline]
+    pub(crate) fn is_answer_late(&self) -> bool {
+        self.is_cancellable
+            && self.operation().is_some_and(|operation| !operation.__is_cancel_safe())
+    }
+}

@@ -1,0 +1,289 @@
+//! Turns the kernel's trace events into evidence, so that evidence is only ever what has replayed.
+
+use std::collections::HashMap;
+use std::fmt::Debug;
+
+use foldhash::fast::FixedState;
+
+use super::change::changed_paths;
+use super::{Action, Conclusion, Ending, Evidence, Location, State, Target};
+use super::{TaskNote, TaskNotes, Text, Transition};
+use crate::certificate::TraceEvent;
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::program::waiting::{Place, Silence, Task, Wait};
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten};
+
+#[derive(Default)]
+pub(crate) struct EvidenceBuilder {
+    states: Vec<State>,
+    transitions: Vec<Transition>,
+    task_notes: Vec<TaskNote>,
+    texts: Vec<Box<str>>,
+    indices: HashMap<Box<str>, Text, FixedState>,
+    text_bytes: usize,
+    /// How many bytes of long tokens have been formatted to find what changed in them.
+    compared_bytes: usize,
+    /// The transition that is being followed. It has no target yet.
+    current: Option<Transition>,
+    /// For each state after the first, the state and the transition that first led to it.
+    origins: Vec<(u32, u32)>,
+    /// For each transition that is an operation of one task among several, that task's place.
+    movers: HashMap<u32, Place, FixedState>,
+}
+
+impl EvidenceBuilder {
+    pub(crate) fn add<P, O>(&mut self, event: TraceEvent<'_, P, O>)
+    where
+        P: Program<Output: Debug>,
+        O: Observation<Signature = P::Signature>,
+    {
+        match event {
+            TraceEvent::State(token) => self.begin_state(token),
+            TraceEvent::Asks(operation, site) => {
+                let (operation, location) = (self.text(operation), Location::of_site(site));
+                self.state().action = Some(Action { task: None, operation, location });
+                self.state().is_silent = false;
+            }
+            TraceEvent::Schedules(tasks, index) => self.schedule(tasks, index),
+            TraceEvent::Silent(site) if self.state().is_silent => {
+                self.state().location = Location::of_site(site);
+            }
+            TraceEvent::Silent(_) => {}
+            TraceEvent::Follows { from, branch, mark } => {
+                self.follow(&branch.answer, from, &branch.next);
+                self.transition().mark = mark;
+            }
+            TraceEvent::Drops(tasks, mover, dropped) => self.cancel(tasks, mover, dropped),
+            TraceEvent::Returns { value, token, may_return } => {
+                let leaf_rule = if may_return { None } else { token.__leaf_rule() };
+                let (value, token) = (self.text(value), self.text(token));
+                let leaf_rule = leaf_rule.map(Location::of_rule);
+                self.end(Ending::Returns { value, token, may_return, leaf_rule });
+            }
+            TraceEvent::Constant(value, rule) => {
+                let (token, rule) = (self.state().token, rule.map(Location::of_rule));
+                self.end(Ending::Constant { token, value, rule });
+            }
+            TraceEvent::Deadlock(tasks) => self.deadlock(tasks),
+            TraceEvent::Bound => self.end(Ending::Bound),
+            TraceEvent::Cites(state) => self.finish_transition(Target::State(state)),
+            TraceEvent::Stop => self.end(Ending::Stop),
+        }
+    }
+
+    fn begin_state(&mut self, token: &dyn Debug) {
+        // Formatting tokens is most of what a long run costs.
+        let origin = self.states.len().checked_sub(1).and_then(|index| self.origins.get(index));
+        let known = origin.map(|&(_, transition)| self.transitions[transition as usize].token);
+        let (token, first) =
+            (known.unwrap_or_else(|| self.text(token)), self.transitions.len() as u32);
+        let transitions = first..first;
+        self.states.push(State {
+            token,
+            is_silent: true,
+            action: None,
+            location: None,
+            transitions,
+        });
+    }
+
+    fn schedule<S: Debug>(&mut self, tasks: &[Task<S>], index: usize) {
+        let (task, label) = (&tasks[index], Task::label(tasks, index));
+        let operation = match &task.wait {
+            Wait::Operation(operation) => {
+                self.movers.insert(self.transitions.len() as u32, task.place.clone());
+                self.text(operation)
+            }
+            Wait::Silent(silence) => {
+                let entry = self.intern(trace_entry(label.as_deref(), silence.entry()));
+                self.transition().entry = Some(entry);
+                let words = match silence {
+                    Silence::Spin => "runs on with no operation".to_owned(),
+                    Silence::Arrival => {
+                        format!("receives the answer to {}", self.last_operation(task))
+                    }
+                };
+                self.intern(words)
+            }
+        };
+        let (task, location) =
+            (label.map(|label| self.intern(label)), Location::of_site(task.site));
+        self.transition().action = Some(Action { task, operation, location });
+        self.state().is_silent = false;
+    }
+
+    fn follow(&mut self, answer: &dyn Debug, from: &dyn Debug, to: &dyn Debug) {
+        // A trace is replayed by its answers, so these are never cut shorter.
+        let answer = describe(answer, LONG_TEXT);
+        let task = self.transition().action.and_then(|action| action.task);
+        let entry = task.map(|task| trace_entry(Some(&self.texts[task as usize]), &answer));
+        let (answer, entry) = (self.intern(answer), entry.map(|entry| self.intern(entry)));
+        let (old, token) = (self.state().token, self.text(to));
+        let is_cut = [old, token].iter().any(|&text| self.texts[text as usize].ends_with('…'));
+        let changes = if is_cut { self.changes(from, to) } else { None };
+        let (answer, entry) = (Some(answer), entry.or(Some(answer)));
+        *self.transition() = Transition { answer, entry, token, changes, ..*self.transition() };
+    }
+
+    /// What differs between two tokens whose texts are too long to keep.
+    fn changes(&mut self, old: &dyn Debug, new: &dyn Debug) -> Option<Text> {
+        const MOST_COMPARED: usize = 128 << 20;
+        let room = MOST_COMPARED.checked_sub(self.compared_bytes)?;
+        let (old, new) = (describe(old, room), describe(new, room));
+        self.compared_bytes += old.len() + new.len();
+        let (changes, _) = changed_paths(&old, &new, SHORT_TEXT)?;
+        Some(self.intern(changes))
+    }
+
+    fn cancel<S: Debug>(&mut self, tasks: &[Task<S>], mover: usize, dropped: &[Place]) {
+        let start = self.task_notes.len() as u32;
+        for (index, task) in tasks.iter().enumerate().filter(|&(index, _)| index != mover) {
+            let fate = match &task.wait {
+                _ if !dropped.iter().any(|outer| task.place.is_within(outer)) => continue,
+                Wait::Operation(operation) => {
+                    format!(": {} never took effect", describe(operation, SHORT_TEXT))
+                }
+                Wait::Silent(Silence::Arrival) => {
+                    format!(": {} took effect, and its answer is lost", self.last_operation(task))
+                }
+                Wait::Silent(_) => String::new(),
+            };
+            self.note(tasks, index, &format!("is cancelled{fate}"));
+        }
+        self.transition().cancelled = TaskNotes { start, end: self.task_notes.len() as u32 };
+    }
+
+    fn deadlock<S: Debug>(&mut self, tasks: &[Task<S>]) {
+        let start = self.task_notes.len() as u32;
+        for (index, task) in tasks.iter().enumerate() {
+            let operation = task.operation().map(|operation| describe(operation, SHORT_TEXT));
+            self.note(tasks, index, &format!("waits at {}", operation.unwrap_or_default()));
+        }
+        // Nothing happens in this state, so it is no step of the run.
+        (self.state().is_silent, self.state().action) = (true, None);
+        self.end(Ending::Deadlock(TaskNotes { start, end: self.task_notes.len() as u32 }));
+    }
+
+    fn note<S>(&mut self, tasks: &[Task<S>], index: usize, words: &str) {
+        let task = Task::label(tasks, index).map_or("the program".to_owned(), |label| {
+            if tasks[index].name.is_some() { label } else { format!("task {label}") }
+        });
+        let text = self.intern(format!("{task} {words}"));
+        self.task_notes.push(TaskNote { text, location: Location::of_site(tasks[index].site) });
+    }
+
+    /// The last operation of `task` on the run that first led to the current state.
+    fn last_operation<S>(&self, task: &Task<S>) -> String {
+        let origin = |state: u32| self.origins.get(state.checked_sub(1)? as usize).copied();
+        let current = self.states.len() as u32 - 1;
+        std::iter::successors(origin(current), |&(state, _)| origin(state))
+            .find(|(_, transition)| {
+                self.movers.get(transition).is_some_and(|mover| mover.is_within(&task.place))
+            })
+            .and_then(|(_, transition)| self.transitions[transition as usize].action)
+            .map_or("its operation".to_owned(), |action| {
+                shorten(&self.texts[action.operation as usize], SHORT_TEXT)
+            })
+    }
+
+    fn state(&mut self) -> &mut State {
+        self.states.last_mut().expect("a state comes first")
+    }
+
+    fn transition(&mut self) -> &mut Transition {
+        let token = self.state().token;
+        self.current.get_or_insert(Transition {
+            action: None,
+            answer: None,
+            entry: None,
+            mark: None,
+            token,
+            changes: None,
+            cancelled: TaskNotes::default(),
+            target: Target::Ending(Ending::Stop),
+        })
+    }
+
+    fn end(&mut self, ending: Ending) {
+        self.finish_transition(Target::Ending(ending));
+    }
+
+    fn finish_transition(&mut self, target: Target) {
+        let transition = Transition { target, ..*self.transition() };
+        if matches!(target, Target::State(state) if state as usize == self.origins.len() + 1) {
+            self.origins.push((self.states.len() as u32 - 1, self.transitions.len() as u32));
+        }
+        self.current = None;
+        self.transitions.push(transition);
+        self.state().transitions.end += 1;
+    }
+
+    fn text(&mut self, value: &dyn Debug) -> Text {
+        const ROOMY: usize = 32 << 20;
+        self.intern(describe(value, if self.text_bytes < ROOMY { LONG_TEXT } else { SHORT_TEXT }))
+    }
+
+    fn intern(&mut self, text: String) -> Text {
+        if let Some(&known) = self.indices.get(&*text) {
+            return known;
+        }
+        let index = self.texts.len() as Text;
+        self.text_bytes += text.len();
+        self.indices.insert(text.as_str().into(), index);
+        self.texts.push(text.into());
+        index
+    }
+
+    /// The evidence, unless no state was reported. A run that was left unfinished stops there.
+    pub(crate) fn finish(mut self, conclusion: Conclusion) -> Option<Box<Evidence>> {
+        if self.states.last()?.transitions.is_empty() || self.current.is_some() {
+            self.end(Ending::Stop);
+        }
+        let Self { states, mut transitions, task_notes, texts, .. } = self;
+        let past_silence = skip_silence(&states, &transitions);
+        for transition in &mut transitions {
+            if let Target::State(state) = transition.target {
+                let target = past_silence.get(state as usize).copied();
+                transition.target = target.unwrap_or(Target::Ending(Ending::Stop));
+            }
+        }
+        let start = past_silence[0];
+        Some(Box::new(Evidence { conclusion, start, states, transitions, task_notes, texts }))
+    }
+}
+
+fn trace_entry(task: Option<&str>, answer: &str) -> String {
+    task.map_or_else(|| answer.to_owned(), |task| format!("{task}: {answer}"))
+}
+
+/// For each state, the first operation or ending that it comes to.
+fn skip_silence(states: &[State], transitions: &[Transition]) -> Vec<Target> {
+    let itself = |(index, state): (u32, &State)| (!state.is_silent).then_some(Target::State(index));
+    let mut targets: Vec<Option<Target>> = (0..).zip(states).map(itself).collect();
+    let mut is_seen = vec![false; states.len()];
+    let mut chain = Vec::new();
+    for first in 0..states.len() {
+        let mut index = first;
+        let target = loop {
+            match targets.get(index) {
+                None => break Target::Ending(Ending::Stop),
+                Some(&Some(target)) => break target,
+                Some(None) => {}
+            }
+            if is_seen[index] {
+                let mut cycle = chain.iter().skip_while(|&&state| state != index);
+                let location = cycle.find_map(|&state: &usize| states[state].location);
+                break Target::Ending(Ending::Spins(location));
+            }
+            is_seen[index] = true;
+            chain.push(index);
+            match transitions[states[index].transitions.start as usize].target {
+                Target::State(next) => index = next as usize,
+                ending => break ending,
+            }
+        };
+        chain.drain(..).for_each(|state| targets[state] = Some(target));
+    }
+    targets.into_iter().flatten().collect()
+}

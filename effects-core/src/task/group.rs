@@ -1,0 +1,149 @@
+//! Steps a group of lanes as one program. `join`, `race` and `quorum` differ only in when they end.
+
+use super::lane::AnyLane;
+use crate::program::step::{Event, Host, spent};
+use crate::program::waiting::Task;
+use crate::signature::Signature;
+
+/// What a group holds beside its lanes.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct Cursor {
+    has_started: bool,
+    /// The lane that asks next, where tasks ask in turn. It stays zero in a check.
+    turn: u32,
+}
+
+type Answer<G> = <<G as Group>::Signature as Signature>::Answer;
+type GroupEvent<G> = Event<<G as Group>::Signature, <G as Group>::Output>;
+
+pub(super) trait Group: Sized {
+    type Signature: Signature;
+    type Output;
+
+    /// Whether the group can end before all of its tasks have, and drop the rest.
+    const CANCELS: bool;
+
+    fn cursor(&mut self) -> &mut Cursor;
+
+    fn len(&self) -> usize;
+
+    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<Self::Signature>;
+
+    /// The group's result, if it has one now that the lane at `returned` has, or before any lane ran.
+    fn result(&mut self, returned: Option<usize>) -> Option<Self::Output>;
+}
+
+pub(super) fn step<G: Group>(
+    group: &mut G,
+    answer: Option<Answer<G>>,
+    host: &Host<'_>,
+) -> GroupEvent<G> {
+    if !group.cursor().has_started {
+        return start(group, host);
+    }
+    if host.is_in_turn() {
+        return step_in_turn(group, answer, host);
+    }
+    let Some((index, lane_host)) = host.targeted_task() else {
+        return Event::Tasks(list(group, host));
+    };
+    if let Event::Leaf(()) = group.lane(index).advance(answer, &lane_host)
+        && let Some(result) = group.result(Some(index))
+    {
+        if G::CANCELS {
+            host.drop_tasks();
+        }
+        return Event::Leaf(result);
+    }
+    Event::Forked
+}
+
+/// Runs each lane to its first operation, in order, unless those before it already end the group.
+fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
+    group.cursor().has_started = true;
+    let (mut result, mut index) = (group.result(None), 0);
+    while result.is_none() && index < group.len() {
+        if let Event::Leaf(()) = group.lane(index).advance(None, &host.untargeted()) {
+            result = group.result(Some(index));
+        }
+        index += 1;
+    }
+    match result {
+        Some(result) => Event::Leaf(result),
+        None if host.is_in_turn() => step_in_turn(group, None, host),
+        None => Event::Forked,
+    }
+}
+
+fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Vec<Task<G::Signature>> {
+    let mut tasks = Vec::with_capacity(group.len());
+    for index in 0..group.len() {
+        let first = tasks.len();
+        group.lane(index).list(host, &mut tasks);
+        adopt(&mut tasks[first..], index, G::CANCELS);
+    }
+    tasks
+}
+
+#[inline]
+fn adopt<S>(tasks: &mut [Task<S>], index: usize, cancels: bool) {
+    for task in tasks {
+        task.place.nest(index as u32);
+        task.is_cancellable |= cancels;
+    }
+}
+
+/// Gives `answer` to the lane whose turn it is, and then finds the next lane that asks.
+fn step_in_turn<G: Group>(
+    group: &mut G,
+    mut answer: Option<Answer<G>>,
+    host: &Host<'_>,
+) -> GroupEvent<G> {
+    // What the answered lane asks next. Asking it again would take time at each level of nesting.
+    let mut answered = None;
+    for _ in 0..=group.len() {
+        let index = group.cursor().turn as usize;
+        if let Some((_, event)) = answered.take_if(|(lane, _)| *lane == index) {
+            return event;
+        }
+        if group.lane(index).is_running() {
+            let was_answered = answer.is_some();
+            match group.lane(index).advance(answer.take(), host).finished() {
+                Ok(()) => {
+                    if let Some(result) = group.result(Some(index)) {
+                        return Event::Leaf(result);
+                    }
+                }
+                Err(event @ Event::Ask(..)) if was_answered => answered = Some((index, event)),
+                Err(event @ Event::Ask(..)) => return event,
+                Err(Event::Silent(_)) => {}
+                Err(_) => spent(),
+            }
+        }
+        group.cursor().turn = ((index + 1) % group.len()) as u32;
+    }
+    Event::Silent(None)
+}
+
+/// Implements `Program` and `Debug` for a group.
+macro_rules! group_program {
+    ([$($generics:tt)*] $name:ident<$($parameter:ident),+> -> $output:ty) => {
+        impl<$($generics)*> Program for $name<$($parameter),+> {
+            type Signature = P::Signature;
+            type Output = $output;
+
+            #[inline]
+            fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
+                super::group::step(self, answer, &host)
+            }
+        }
+
+        impl<$($parameter: Program),+> std::fmt::Debug for $name<$($parameter),+> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
+pub(super) use group_program;

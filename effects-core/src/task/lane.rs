@@ -1,0 +1,127 @@
+//! The slot of one task: its program while that runs, and then its result.
+
+use std::mem;
+
+use crate::program::Program;
+use crate::program::step::{Event, Host, spent};
+use crate::program::waiting::{Silence, Task, Wait};
+use crate::signature::Signature;
+
+/// The most silent steps in one move. No token sees them, so taking them at once spares a check
+/// their interleavings. A task that needs more is spinning, and the other tasks may move meanwhile.
+const SILENT_STEPS: u32 = 1 << 10;
+/// The silent steps of a move before it starts to look for a cycle, which costs a clone.
+const SILENT_STEPS_UNWATCHED: u32 = 8;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Lane<P, A> {
+    Running {
+        program: P,
+        is_spinning: bool,
+    },
+    /// The last operation has taken effect, and its answer, which gives this result, is on its way.
+    Arriving(A),
+    Returned(A),
+    /// The result has been taken.
+    Empty,
+}
+
+impl<P, A> Lane<P, A> {
+    pub(super) fn new(program: P) -> Self {
+        Self::Running { program, is_spinning: false }
+    }
+
+    pub(super) fn has_returned(&self) -> bool {
+        matches!(self, Self::Returned(_))
+    }
+
+    pub(super) fn take_result(&mut self) -> A {
+        if let Self::Returned(value) = mem::replace(self, Self::Empty) { value } else { spent() }
+    }
+}
+
+/// A lane, whatever its program.
+pub(super) trait AnyLane<S: Signature> {
+    /// Makes one move: starts the program, answers it, lets it spin, or delivers its last answer.
+    ///
+    /// `Leaf` means that the result is in the lane, to be taken.
+    fn advance(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()>;
+
+    /// Adds the lane's tasks to `tasks`, with places that are relative to the lane.
+    fn list(&mut self, host: &Host<'_>, tasks: &mut Vec<Task<S>>);
+
+    fn is_running(&self) -> bool;
+}
+
+impl<P: Program> AnyLane<P::Signature> for Lane<P, P::Output> {
+    fn advance(
+        &mut self,
+        answer: Option<<P::Signature as Signature>::Answer>,
+        host: &Host<'_>,
+    ) -> Event<P::Signature, ()> {
+        let Self::Running { program, is_spinning } = self else {
+            let Self::Arriving(value) = mem::replace(self, Self::Empty) else { spent() };
+            *self = Self::Returned(value);
+            return Event::Leaf(());
+        };
+        let (mut answer, mut step_host, mut steps) = (answer, host.detached(), 0);
+        let mut checkpoint = None;
+        // Where tasks ask in turn, nested groups would multiply a spinning task's steps.
+        let is_one_step = *is_spinning && host.is_in_turn();
+        let value = loop {
+            let event = match program.step(answer.take(), step_host).finished() {
+                Ok(value) => break value,
+                Err(event) => event,
+            };
+            steps += 1;
+            *is_spinning = matches!(event, Event::Silent(_));
+            if !*is_spinning || is_one_step || is_spinning_on(program, steps, &mut checkpoint) {
+                return event;
+            }
+            step_host = host.untargeted();
+        };
+        // Only a return can decide a race, so no other arrival needs a move of its own.
+        if host.target().is_some_and(|target| target.is_answer_late) {
+            *self = Self::Arriving(value);
+            return Event::Forked;
+        }
+        *self = Self::Returned(value);
+        Event::Leaf(())
+    }
+
+    fn list(&mut self, host: &Host<'_>, tasks: &mut Vec<Task<P::Signature>>) {
+        let silence = match self {
+            Self::Running { is_spinning: true, .. } => Silence::Spin,
+            Self::Arriving(_) => Silence::Arrival,
+            Self::Returned(_) | Self::Empty => return,
+            Self::Running { program, .. } => {
+                return list_waiting(program.step(None, host.untargeted()), tasks);
+            }
+        };
+        tasks.push(Task::new(Wait::Silent(silence), None));
+    }
+
+    fn is_running(&self) -> bool {
+        matches!(self, Self::Running { .. })
+    }
+}
+
+/// Whether a move that has taken `steps` silent steps should end. Brent's method finds a cycle.
+fn is_spinning_on<P: Program>(program: &P, steps: u32, checkpoint: &mut Option<Box<P>>) -> bool {
+    if steps >= SILENT_STEPS || checkpoint.as_deref() == Some(program) {
+        return true;
+    }
+    if steps >= SILENT_STEPS_UNWATCHED && steps.is_power_of_two() {
+        *checkpoint = Some(Box::new(program.clone()));
+    }
+    false
+}
+
+#[inline]
+fn list_waiting<S, A>(event: Event<S, A>, tasks: &mut Vec<Task<S>>) {
+    match event {
+        Event::Ask(operation, site) => tasks.push(Task::new(Wait::Operation(operation), site)),
+        Event::Tasks(inner) => tasks.extend(inner),
+        _ => unreachable!("a program that waits does not move until it is told to"),
+    }
+}
