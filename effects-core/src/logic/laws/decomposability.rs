@@ -10,14 +10,14 @@ use foldhash::fast::FixedState;
 
 use super::observations::Observations;
 use super::trees::DoubleTree;
-use crate::check::lifting::NOT_DETERMINISTIC;
+use crate::check::withdraw::NOT_DETERMINISTIC;
 use crate::limits::{Budget, Lease, Limits, limit_setters};
 use crate::logic::equivalence::below;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::verdict::Verdict;
 use crate::signature::Signature;
-use crate::solve::boolean::catch;
+use crate::unwind::catch;
 use crate::wording::{Count, Counted};
 
 /// Begins a search of `trees` for evidence that `tokens` are not strongly decomposable. End it with
