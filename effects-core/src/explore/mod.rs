@@ -125,6 +125,12 @@ where
         self.lease.set(0);
     }
 
+    /// Adds a vertex for a result. A frontier that was made before must not be used again.
+    pub(crate) fn add_result(&mut self, graph: &mut Graph) -> Id {
+        self.table.reserve();
+        graph.add_result()
+    }
+
     /// The way to where the user's code panicked, and whose code that was.
     pub(crate) fn path_to_panic(&self, graph: &Graph) -> (Path, Culprit) {
         let Activity { vertex, position, culprit } = self.activity;

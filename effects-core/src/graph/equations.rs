@@ -46,6 +46,8 @@ pub(crate) enum Role {
     Nested,
     /// The remaining terms of its parent's junction.
     Rest,
+    /// A result that has not been judged. It has no operands, and whoever solves gives its value.
+    Result,
 }
 
 /// A vertex, and a position among that vertex's operands.
@@ -65,6 +67,7 @@ const REST: u8 = 1 << 3;
 const ASKS: u8 = 1 << 4;
 /// It has forgotten its operands, and counts as false.
 const FORGOT: u8 = 1 << 5;
+const RESULT: u8 = 1 << 6;
 
 #[derive(Clone, Copy)]
 struct Vertex {
@@ -155,12 +158,25 @@ impl Graph {
             Role::State => 0,
             Role::Nested => NESTED,
             Role::Rest => REST,
+            Role::Result => RESULT,
         };
         let Edge { vertex: parent, position } = edge;
         let flags = self.vertices[parent as usize].flags & inherited | role;
         self.is_all_trunk &= flags & PROVES != 0;
         self.vertices.push(Vertex { parent, position, gate: None, value: None, flags });
         self.len() as Id - 1
+    }
+
+    /// Adds a vertex for a result, which is never expanded.
+    pub(crate) fn add_result(&mut self) -> Id {
+        let (parent, gate) = (START, Some(Gate::Single));
+        self.vertices.push(Vertex { parent, position: 0, gate, value: None, flags: RESULT });
+        self.len() as Id - 1
+    }
+
+    /// Makes the edge with this [number](Self::first_edge) lead to `operand`.
+    pub(crate) fn redirect(&mut self, edge: usize, operand: Id) {
+        self.operands[edge] = operand;
     }
 
     /// Gives a vertex its equation. Returns the start's value if that alone decides it.
@@ -294,6 +310,7 @@ impl Graph {
         match (self.has(id, NESTED), self.has(id, REST)) {
             (true, _) => Role::Nested,
             (_, true) => Role::Rest,
+            _ if self.has(id, RESULT) => Role::Result,
             _ => Role::State,
         }
     }

@@ -31,6 +31,7 @@
 mod deepening;
 mod display;
 mod equivalence;
+mod exploration;
 mod formula;
 mod func;
 mod ground;

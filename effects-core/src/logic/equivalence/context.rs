@@ -1,12 +1,14 @@
 //! The tokens, arguments and budget of a comparison in; the state common to its parts out.
 
 use std::any::{Any, type_name};
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Debug;
 use std::mem;
+use std::rc::Rc;
 
 use crate::limits::Budget;
 use crate::logic::deepening::{Deepening, Quotas};
+use crate::logic::exploration::Equations;
 use crate::report::verdict::Verdict;
 use crate::wording::{Count, SHORT_TEXT, describe};
 
@@ -71,12 +73,20 @@ impl Arguments {
     }
 }
 
+/// An exploration, with the type of its results erased.
+pub(super) trait AnyExploration {
+    fn grow(&mut self, size: u64);
+    fn equations(&self) -> &Equations;
+}
+
 /// One comparison's lists and progress. It is `pub` only because a sealed trait names it.
 pub struct Context<'b, 'a, O> {
     pub(super) deepening: Deepening<'b, 'a>,
     pub(super) tokens: &'b [O],
     arguments: &'b Arguments,
     pub(super) relation: Relation,
+    /// Explorers borrow the budget, so the tables of `deepening` cannot hold them.
+    pub(super) explorations: RefCell<Vec<Rc<RefCell<dyn AnyExploration + 'b>>>>,
     pub(super) predicates_tried: Cell<u64>,
     /// A type that a function takes, and of which no arguments were listed.
     pub(super) unlisted: Cell<Option<&'static str>>,
@@ -91,9 +101,18 @@ impl<'b, 'a, O> Context<'b, 'a, O> {
         relation: Relation,
         budget: &'b Budget<'a>,
     ) -> Self {
-        let (predicates_tried, unlisted, panic_path) = Default::default();
+        let (explorations, predicates_tried, unlisted, panic_path) = Default::default();
         let deepening = Deepening::new(budget);
-        Self { deepening, tokens, arguments, relation, predicates_tried, unlisted, panic_path }
+        Self {
+            deepening,
+            tokens,
+            arguments,
+            relation,
+            explorations,
+            predicates_tried,
+            unlisted,
+            panic_path,
+        }
     }
 
     /// The arguments of type `A`, unless there are none: a proof on no arguments would say nothing.

@@ -116,7 +116,9 @@ pub(super) fn explain<O: Observation + 'static, A: Clone + Debug + Eq + Hash + '
 ) -> Option<Option<String>> {
     context.with_table(|relator: &mut Relator<O, A>| {
         let witness = relate(relator, trees, quota, context)?;
-        Some(witness.map(|witness| describe_witness(&witness, relator.values(), context.tokens)))
+        Some(witness.map(|witness| {
+            describe_witness(&witness, &relator.values.borrow().list, context.tokens)
+        }))
     })
 }
 

@@ -7,7 +7,6 @@
 mod clauses;
 mod comparison;
 mod context;
-pub(super) mod equations;
 mod listed;
 mod order;
 mod relator;
@@ -15,7 +14,6 @@ mod separation;
 mod similarity;
 mod simulation;
 mod term;
-pub(super) mod unfold;
 
 use std::convert::Infallible;
 use std::fmt::{self, Debug};

@@ -1,23 +1,25 @@
 //! The relator Γ: two programs and an order on their results in; a token and a predicate that
 //! separate the programs, or that there are none, out.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fmt::Debug;
 use std::hash::Hash;
 use std::panic;
+use std::rc::Rc;
 
 use foldhash::fast::FixedState;
 
-use super::context::{Context, Relation};
+use super::context::{AnyExploration, Context, Relation};
 use super::separation::{Order, PredicateSearch, SeparatingPredicate, Separation};
-use super::unfold::{Unfolding, Values};
 use crate::check::lifting::{Keep, LiftingQuery};
 use crate::limits::Limit;
 use crate::logic::deepening::{Attempt, Quotas};
+use crate::logic::exploration::{Equations, Exploration, Values};
 use crate::observation::Observation;
 use crate::program::Tree;
 use crate::solve::boolean::Mode;
-use crate::unwind::{Abandoned, catch};
+use crate::unwind::catch;
 
 /// Whether the first of two numbered values is below the second, given the list of all values.
 pub(super) type ValueOrder<'o, A> =
@@ -38,26 +40,21 @@ type Observed<E, A> = (Tree<E, A>, usize);
 
 /// What is known of the programs that return an `A`. This is kept from round to round.
 pub(super) struct Relator<O: Observation, A> {
-    values: Values<A>,
-    /// The index of each program and token in `unfoldings`.
+    pub(super) values: Rc<RefCell<Values<A>>>,
+    /// The index of each program and token in the context's explorations.
     places: HashMap<Observed<O::Signature, A>, usize, FixedState>,
-    unfoldings: Vec<Unfolding<O, A>>,
-    /// By two indices in `unfoldings`, and whether the order is reversed.
+    /// By two such indices, and whether the order is reversed.
     separations: HashMap<([usize; 2], bool), Attempt<Option<SeparatingPredicate>>, FixedState>,
 }
 
 impl<O: Observation, A> Default for Relator<O, A> {
     fn default() -> Self {
-        let (places, separations) = Default::default();
-        Self { values: Values::default(), places, unfoldings: Vec::new(), separations }
+        let (values, places, separations) = Default::default();
+        Self { values, places, separations }
     }
 }
 
 impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O, A> {
-    pub(super) fn values(&self) -> &[A] {
-        &self.values.list
-    }
-
     /// A witness that the programs are not related, or `Some(None)` if they are. With no `order`,
     /// a result is related to itself alone.
     pub(super) fn relate(
@@ -81,13 +78,14 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
             let earlier = self.separations.get(&(places, is_reversed)).cloned();
             let attempt = context.deepening.attempt(earlier, quota, || {
                 for (place, tree) in places.into_iter().zip(trees) {
-                    self.grow(place, (tree, &context.tokens[token]), quota, context);
+                    grow(place, (tree, &context.tokens[token]), quota, context);
                 }
-                let (values, quotas) = (self.values(), &Quotas::new(quota, &context.deepening));
+                let values = &self.values.borrow().list;
+                let quotas = &Quotas::new(quota, &context.deepening);
                 let mut order = order.as_mut().map(|order| {
                     move |a, b| order(values, if is_reversed { [b, a] } else { [a, b] }, quotas)
                 });
-                self.search(places, order.as_mut().map(|order| order as Order<'_>), quota, context)
+                search(places, order.as_mut().map(|order| order as Order<'_>), quota, context)
             });
             self.separations.insert((places, is_reversed), attempt.clone());
             Some(attempt.answer()?.map(|predicate| Witness { token, is_beta, predicate }))
@@ -101,65 +99,75 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
         context: &Context<'_, '_, O>,
     ) -> usize {
         *self.places.entry((tree.clone(), token)).or_insert_with(|| {
-            context.deepening.count_memory(size_of::<Unfolding<O, A>>());
-            self.unfoldings.push(Unfolding::new((tree.clone(), context.tokens[token].clone())));
-            self.unfoldings.len() - 1
+            let (start, deepening) =
+                ((tree.clone(), context.tokens[token].clone()), &context.deepening);
+            deepening.count_memory(size_of::<Exploration<'_, '_, O, A>>());
+            let exploration = Exploration::new(start, &self.values, deepening.budget);
+            let mut explorations = context.explorations.borrow_mut();
+            explorations.push(Rc::new(RefCell::new(exploration)));
+            explorations.len() - 1
         })
     }
+}
 
-    fn grow(
-        &mut self,
-        place: usize,
-        (tree, token): (&Tree<O::Signature, A>, &O),
-        size: u64,
-        context: &Context<'_, '_, O>,
-    ) {
-        let (deepening, budget) = (&context.deepening, context.deepening.budget);
-        match catch(|| self.unfoldings[place].grow(size, &mut self.values, deepening)) {
-            Ok(()) => {}
-            Err(payload) if payload.is::<Abandoned>() => budget.skip(Limit::Depth),
-            Err(payload) => {
-                // A search that can judge no result goes the same way, and remembers its path.
-                let accepts: &dyn Fn(&A) -> Option<bool> = &|_| None;
-                let (start, subject) = ((tree.clone(), token.clone()), String::new());
-                let retrace = LiftingQuery { start, mode: Mode::Total, accepts, subject };
-                budget.forget_states();
-                context.panic_path.set(catch(|| retrace.judge(Keep::default(), budget)).ok());
-                panic::resume_unwind(payload)
-            }
-        }
+impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> AnyExploration
+    for Exploration<'_, '_, O, A>
+{
+    fn grow(&mut self, size: u64) {
+        self.grow(size);
     }
 
-    fn search(
-        &self,
-        places: [usize; 2],
-        order: Option<Order<'_>>,
-        quota: u64,
-        context: &Context<'_, '_, O>,
-    ) -> Option<Option<SeparatingPredicate>> {
-        let (deepening, budget) = (&context.deepening, context.deepening.budget);
-        let [holding, failing] = places.map(|place| &self.unfoldings[place]);
-        let equations = [&holding.equations, &failing.equations];
-
-        // An endless program is as large as the quota, and must still get ever more predicates.
-        let cost = 1 + (equations[0].size() + equations[1].size()) / 16;
-        let affordable = (quota / cost).max(2 * quota.isqrt());
-        let allowed = budget.max_terms().saturating_sub(context.predicates_tried.get());
-
-        let mut search =
-            PredicateSearch::new(equations, holding.values_with(failing), order, budget);
-        let separation = search.run(affordable.min(allowed));
-        context.predicates_tried.set(context.predicates_tried.get() + search.tried);
-        match separation {
-            Separation::Found(predicate) => return Some(Some(predicate)),
-            Separation::None => return Some(None),
-            Separation::TooMany if allowed <= affordable => budget.skip(Limit::States),
-            Separation::TooMany => deepening.note_ran_out(),
-            Separation::Open if holding.can_grow() || failing.can_grow() => {
-                deepening.note_ran_out()
-            }
-            Separation::Open => {}
-        }
-        None
+    fn equations(&self) -> &Equations {
+        &self.equations
     }
+}
+
+/// Grows the exploration at `place`. If the program panics, the context gets the path to the panic.
+fn grow<O: Observation + 'static, A: Debug + 'static>(
+    place: usize,
+    (tree, token): (&Tree<O::Signature, A>, &O),
+    size: u64,
+    context: &Context<'_, '_, O>,
+) {
+    let budget = context.deepening.budget;
+    if let Err(payload) = catch(|| context.explorations.borrow()[place].borrow_mut().grow(size)) {
+        // A search that can judge no result goes the same way, and remembers its path.
+        let accepts: &dyn Fn(&A) -> Option<bool> = &|_| None;
+        let (start, subject) = ((tree.clone(), token.clone()), String::new());
+        let retrace = LiftingQuery { start, mode: Mode::Total, accepts, subject };
+        budget.forget_states();
+        context.panic_path.set(catch(|| retrace.judge(Keep::default(), budget)).ok());
+        panic::resume_unwind(payload)
+    }
+}
+
+/// A predicate under which the first exploration's lifting holds, and the second's fails.
+fn search<O>(
+    places: [usize; 2],
+    order: Option<Order<'_>>,
+    quota: u64,
+    context: &Context<'_, '_, O>,
+) -> Option<Option<SeparatingPredicate>> {
+    let (deepening, budget) = (&context.deepening, context.deepening.budget);
+    let explorations = places.map(|place| Rc::clone(&context.explorations.borrow()[place]));
+    let explorations = explorations.each_ref().map(|exploration| exploration.borrow());
+    let equations = explorations.each_ref().map(|exploration| exploration.equations());
+
+    // An endless program is as large as the quota, and must still get ever more predicates.
+    let cost = 1 + (equations[0].size() + equations[1].size()) / 16;
+    let affordable = (quota / cost).max(2 * quota.isqrt());
+    let allowed = budget.max_terms().saturating_sub(context.predicates_tried.get());
+
+    let mut search = PredicateSearch::new(equations, order, budget);
+    let separation = search.run(affordable.min(allowed));
+    context.predicates_tried.set(context.predicates_tried.get() + search.tried);
+    match separation {
+        Separation::Found(predicate) => return Some(Some(predicate)),
+        Separation::None => return Some(None),
+        Separation::TooMany if allowed <= affordable => budget.skip(Limit::States),
+        Separation::TooMany => deepening.note_ran_out(),
+        Separation::Open if equations.iter().any(|it| it.can_grow) => deepening.note_ran_out(),
+        Separation::Open => {}
+    }
+    None
 }

@@ -8,8 +8,10 @@
 //! value is forced only where the order is known to hold, so a failed search covers every closed
 //! predicate. A predicate is reported only if the order is known not to contradict it.
 
-use super::equations::{Equations, Solution};
+use std::collections::BTreeSet;
+
 use crate::limits::Budget;
+use crate::logic::exploration::{Equations, Solution};
 
 /// Part of a predicate, by the numbers of values. No accepted value is below a rejected one.
 #[derive(Clone)]
@@ -57,10 +59,11 @@ enum Completions {
 impl<'s, 'o, 'a> PredicateSearch<'s, 'o, 'a> {
     pub(super) fn new(
         [holding, failing]: [&'s Equations; 2],
-        values: Vec<usize>,
         order: Option<Order<'o>>,
         budget: &'s Budget<'a>,
     ) -> Self {
+        let values =
+            Vec::from_iter(BTreeSet::from_iter(holding.results().chain(failing.results())));
         let (predicate, trail) = (vec![None; values.last().map_or(0, |last| last + 1)], Vec::new());
         Self { holding, failing, values, order, budget, predicate, trail, tried: 0 }
     }
@@ -105,7 +108,7 @@ impl<'s, 'o, 'a> PredicateSearch<'s, 'o, 'a> {
     /// Whether the two constant predicates show that too much is unexplored for either answer.
     /// That is usual for endless programs, and saves the search.
     fn is_too_open(&self) -> bool {
-        if self.holding.is_complete() && self.failing.is_complete() {
+        if self.holding.is_complete && self.failing.is_complete {
             return false;
         }
         let holds =

@@ -4,11 +4,10 @@
 //! Each layer is explored once for each token, and its equations are solved for many predicates.
 
 use std::hash::Hash;
+use std::rc::Rc;
 
 use crate::limits::Budget;
-use crate::logic::deepening::Deepening;
-use crate::logic::equivalence::equations::Equations;
-use crate::logic::equivalence::unfold::{Unfolding, Values};
+use crate::logic::exploration::{Equations, Exploration};
 use crate::observation::Observation;
 use crate::program::{Program, Tree};
 
@@ -28,9 +27,8 @@ impl Observations {
         tokens: &[O],
         budget: &Budget<'_>,
     ) -> Option<Self> {
-        let deepening = Deepening::new(budget);
-        let (outer, results) = explore(tree, tokens, &deepening);
-        let inner = results.iter().map(|result| liftings(result, tokens, &deepening));
+        let (outer, results) = explore(tree, tokens, budget);
+        let inner = results.iter().map(|result| liftings(result, tokens, budget));
         let inner = inner.collect::<Option<Vec<_>>>()?;
         let mut towers = Vec::new();
         for equations in &outer {
@@ -39,10 +37,7 @@ impl Observations {
                 towers.push(lift(equations, is_beta, |result| inner[result][at])?);
             }
         }
-        Some(Self {
-            towers,
-            flattened: liftings(&tree.clone().flatten().boxed(), tokens, &deepening)?,
-        })
+        Some(Self { towers, flattened: liftings(&tree.clone().flatten().boxed(), tokens, budget)? })
     }
 
     /// Whether this double tree is below `other`, while its flattening is not below `other`'s.
@@ -61,9 +56,9 @@ impl Observations {
 fn liftings<O: Observation + 'static>(
     tree: &Tree<O::Signature, bool>,
     tokens: &[O],
-    deepening: &Deepening<'_, '_>,
+    budget: &Budget<'_>,
 ) -> Option<Vec<bool>> {
-    let (equations, results) = explore(tree, tokens, deepening);
+    let (equations, results) = explore(tree, tokens, budget);
     let both = |equations| [false, true].map(|is_beta| lift(equations, is_beta, |at| results[at]));
     equations.iter().flat_map(both).collect()
 }
@@ -72,15 +67,18 @@ fn liftings<O: Observation + 'static>(
 fn explore<O: Observation + 'static, A: Clone + Eq + Hash + 'static>(
     tree: &Tree<O::Signature, A>,
     tokens: &[O],
-    deepening: &Deepening<'_, '_>,
+    budget: &Budget<'_>,
 ) -> (Vec<Equations>, Vec<A>) {
-    let mut values = Values::default();
-    let equations = tokens.iter().map(|token| {
-        let mut unfolding = Unfolding::new((tree.clone(), token.clone()));
-        unfolding.grow(u64::MAX, &mut values, deepening);
-        unfolding.equations
-    });
-    (equations.collect(), values.list)
+    let values = Rc::default();
+    // Each explorer lives, and counts against the memory limit, until the last has finished.
+    let mut explorations = Vec::from_iter(
+        tokens.iter().map(|token| Exploration::new((tree.clone(), token.clone()), &values, budget)),
+    );
+    explorations.iter_mut().for_each(|exploration| exploration.grow(u64::MAX));
+    (
+        explorations.into_iter().map(|exploration| exploration.equations).collect(),
+        values.take().list,
+    )
 }
 
 /// One lifting of a predicate on numbered results, if the explored part decides it.
@@ -88,5 +86,5 @@ fn lift(equations: &Equations, is_beta: bool, accepts: impl Fn(usize) -> bool) -
     // `beta` of a predicate is the negation of `alpha` of the complement.
     let alpha = |guess| equations.solve(guess, |result| Some(accepts(result) != is_beta)).holds();
     let at_least = alpha(false);
-    (equations.is_complete() || at_least == alpha(true)).then_some(at_least != is_beta)
+    (equations.is_complete || at_least == alpha(true)).then_some(at_least != is_beta)
 }

@@ -29,6 +29,22 @@ pub(super) fn solve(graph: &mut Graph) -> Option<bool> {
     graph.ids().all(|id| !graph.is_on_trunk(id) || graph.value(id) == Some(false)).then_some(false)
 }
 
+/// The least solution, by vertex, with `guess` for what is unexplored, and the given values for the
+/// vertices of `results`. No vertex is decided for good, so other values can be tried next.
+pub(crate) fn solve_under(
+    graph: &mut Graph,
+    guess: bool,
+    results: impl Iterator<Item = (Id, bool)>,
+) -> Vec<bool> {
+    let at_first = |id| graph.value(id).unwrap_or(guess && graph.gate(id).is_none());
+    let mut holds: Vec<bool> = (0..graph.len() as Id).map(at_first).collect();
+    results.for_each(|(id, value)| holds[id as usize] = value);
+    let is_undecided = |&id: &Id| graph.value(id).is_none() && !graph.operands(id).is_empty();
+    let mut doubtful = graph.ids().rev().filter(is_undecided).collect();
+    propagate(graph, &mut holds, &mut doubtful);
+    holds
+}
+
 fn refute(graph: &mut Graph, ids: &[Id]) {
     for &id in ids {
         graph.set_value(id, false);

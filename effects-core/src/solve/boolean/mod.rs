@@ -10,6 +10,7 @@ mod lifting;
 mod shorten;
 
 pub(crate) use extract::extract;
+pub(crate) use fixed_point::solve_under;
 pub(crate) use lifting::{Lifting, Mode, Reliance};
 
 use crate::explore::{Explore, Explorer, Objective};
