@@ -1,7 +1,8 @@
-//! Has rustc settle each `#[cfg]` and `#[cfg_attr]` in a function before it is lowered.
+//! Takes a function with a `#[cfg]` or a `#[cfg_attr]` in it, and gives a version for each answer.
 //!
 //! A macro cannot evaluate a predicate. So the function is written out twice, once for each answer
-//! to its first one, with `#[program]` on both. Only one survives to be expanded again.
+//! to its first predicate, with `#[program]` on both. Only one version survives to be expanded
+//! again.
 
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};

@@ -6,9 +6,11 @@ use std::collections::{BTreeMap, HashSet};
 
 use proc_macro2::Ident;
 
-use super::flow::{Move, Point};
-use super::graph::{Entry, Graph, Role, VariableId};
+use super::flow::Move;
+use super::graph::{Entry, Graph};
+use super::ids::{Point, VariableId};
 use super::liveness::Liveness;
+use super::variable::Role;
 use crate::support::Errors;
 
 /// Which types make an early drop worth a warning. The runtime has a method for each.
@@ -40,8 +42,8 @@ pub(super) type EarlyDrops = BTreeMap<VariableId, Suspects>;
 pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Errors) -> EarlyDrops {
     let mut found = EarlyDrops::new();
     for (id, variable) in graph.variables.iter().enumerate() {
-        let first = graph.segments.partition_point(|block| block.point < variable.scope.start);
-        let (live, dead): (Vec<Point>, Vec<Point>) = graph.segments[first..]
+        let first = graph.basic_blocks.partition_point(|block| block.point < variable.scope.start);
+        let (live, dead): (Vec<Point>, Vec<Point>) = graph.basic_blocks[first..]
             .iter()
             .take_while(|block| variable.scope.contains(&block.point))
             .filter(|block| matches!(block.entry, Entry::Await { .. }))
@@ -81,7 +83,7 @@ fn is_held_at_any(graph: &Graph, id: VariableId, points: &[Point], moves: Move) 
     let variable = &graph.variables[id];
     let (mut pending, mut seen) = (points.to_vec(), HashSet::new());
     while let Some(point) = pending.pop() {
-        let node = &graph.flow.nodes[point];
+        let node = &graph.flow.nodes()[point];
         let is_moved = node.moves.is_some_and(|(moved, how)| moved == id && how >= moves);
         if is_moved || !node.is_reachable || !seen.insert(point) {
             continue;

@@ -1,11 +1,9 @@
-//! The control-flow graph, as fine as each read and write of a variable.
+//! Takes each read, write and move of a variable, and gives a control-flow graph of those.
 //!
-//! It runs through code that does not await as well, since that too can assign a variable on every
-//! path and so end the life of its old value.
+//! The graph runs through code that does not await as well, since such code too can assign a
+//! variable on every path and so end the life of the old value.
 
-use super::graph::VariableId;
-
-pub(super) type Point = usize;
+use super::ids::{Point, VariableId};
 
 #[derive(Default)]
 pub(super) struct Node {
@@ -27,14 +25,27 @@ pub(super) enum Move {
 }
 
 /// The graph, and the point that is being extended.
-pub(super) struct Flow {
-    pub(super) nodes: Vec<Node>,
-    pub(super) here: Point,
+pub(super) struct FlowGraph {
+    nodes: Vec<Node>,
+    here: Point,
 }
 
-impl Flow {
+impl FlowGraph {
     pub(super) fn new() -> Self {
         Self { nodes: vec![Node { is_reachable: true, ..Node::default() }], here: 0 }
+    }
+
+    pub(super) fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub(super) fn here(&self) -> Point {
+        self.here
+    }
+
+    /// The point that the next node will have.
+    pub(super) fn next_point(&self) -> Point {
+        self.nodes.len()
     }
 
     /// Goes on from wherever all of `points` lead.
@@ -52,6 +63,10 @@ impl Flow {
 
     pub(super) fn read(&mut self, variable: VariableId) {
         let point = self.advance();
+        self.read_at(point, variable);
+    }
+
+    pub(super) fn read_at(&mut self, point: Point, variable: VariableId) {
         self.nodes[point].reads = Some(variable);
     }
 
@@ -66,7 +81,7 @@ impl Flow {
     }
 
     /// Repeats on the current path the moves that were made after `start`, on any path.
-    pub(super) fn repeat_moves_since(&mut self, start: usize) {
+    pub(super) fn repeat_moves_since(&mut self, start: Point) {
         let moves: Vec<_> = self.nodes[start..].iter().filter_map(|node| node.moves).collect();
         moves.into_iter().for_each(|(variable, how)| self.move_out(variable, how));
     }
@@ -81,7 +96,11 @@ impl Flow {
     /// Ends the current path by going back to `head`.
     pub(super) fn go_back(&mut self, head: Point) {
         let last = self.leave();
-        self.nodes[head].predecessors.push(last);
+        self.add_edge(last, head);
+    }
+
+    pub(super) fn add_edge(&mut self, from: Point, to: Point) {
+        self.nodes[to].predecessors.push(from);
     }
 
     pub(super) fn is_reachable(&self) -> bool {

@@ -1,7 +1,9 @@
-//! Statements that a `macro_rules!` has put in a body, as a `$s:stmt` or a `$body:block`.
+//! Takes a body into which a `macro_rules!` has put `$s:stmt` or `$body:block` fragments, and gives
+//! tokens that syn can parse.
 //!
-//! Each comes in an invisible group, which syn reads as an expression that needs a `;`. That is
-//! wrong for a `let` and for a statement that ends with its braces, so those are taken out.
+//! Each fragment comes in an invisible group, which syn reads as an expression that needs a `;`.
+//! That is wrong for a `let` and for a statement that ends with its braces, so such statements are
+//! taken out of their groups.
 
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;

@@ -1,34 +1,35 @@
-//! Works out which variables each segment is handed, and which it must declare.
+//! Takes a graph, and gives the variables that each basic block is passed, and must declare.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::flow::Point;
-use super::graph::{Graph, Hole, MacroCall, Role, SegmentId, Variable, VariableId};
+use super::graph::{Graph, MacroCall, Placeholder};
+use super::ids::{BasicBlockId, Point, VariableId};
+use super::variable::{Role, Variable};
 
 pub(super) struct Liveness {
     /// The variables whose values may yet be read, at the points that matter, in ascending order.
     live: HashMap<Point, Vec<VariableId>>,
-    /// Where each jump to a segment is, in ascending order.
-    jumps: Vec<(Point, SegmentId)>,
-    /// For each segment, the variables of other segments that it mentions or hands on.
+    /// Where each jump to a basic block is, in ascending order.
+    jumps: Vec<(Point, BasicBlockId)>,
+    /// For each basic block, the variables of other basic blocks that it mentions or passes on.
     pub(super) redeclared: Vec<BTreeSet<VariableId>>,
-    pub(super) variables: Vec<Travel>,
+    pub(super) variables: Vec<Usage>,
 }
 
-/// What becomes of a variable outside the segment that declares it.
+/// What becomes of a variable outside the basic block that declares it.
 #[derive(Clone, Default)]
-pub(super) struct Travel {
-    /// Its value goes to another segment.
-    pub(super) is_carried: bool,
-    /// Another segment uses it without its value, so nothing else tells that segment its type.
-    pub(super) is_revived: bool,
-    /// It is handed on at a point where its name means another variable.
-    pub(super) is_carried_hidden: bool,
+pub(super) struct Usage {
+    /// The value goes to another basic block.
+    pub(super) is_passed_on: bool,
+    /// Another basic block names the variable while it is dead, and so needs a hint of its type.
+    pub(super) is_redeclared_unset: bool,
+    /// The variable is passed on at a point where its name means another variable.
+    pub(super) is_passed_on_shadowed: bool,
 }
 
-impl Travel {
-    pub(super) fn leaves_home(&self) -> bool {
-        self.is_carried || self.is_revived
+impl Usage {
+    pub(super) fn is_used_elsewhere(&self) -> bool {
+        self.is_passed_on || self.is_redeclared_unset
     }
 }
 
@@ -37,26 +38,26 @@ impl Liveness {
         let mut liveness = Self {
             live: live_variables(graph),
             jumps: graph.jumps().map(|(jump, to)| (jump.point, to)).collect(),
-            redeclared: graph.segments.iter().map(|segment| segment.mentions.clone()).collect(),
-            variables: vec![Travel::default(); graph.variables.len()],
+            redeclared: graph.basic_blocks.iter().map(|block| block.mentions.clone()).collect(),
+            variables: vec![Usage::default(); graph.variables.len()],
         };
-        for (jump, segment) in graph.jumps() {
-            for &variable in &liveness.live[&graph.segments[segment].point] {
+        for (jump, block) in graph.jumps() {
+            for &variable in &liveness.live[&graph.basic_blocks[block].point] {
                 liveness.redeclared[jump.from].insert(variable);
-                liveness.variables[variable].is_carried = true;
-                liveness.variables[variable].is_carried_hidden |=
-                    graph.is_hidden(variable, jump.point);
+                liveness.variables[variable].is_passed_on = true;
+                liveness.variables[variable].is_passed_on_shadowed |=
+                    graph.is_shadowed(variable, jump.point);
             }
         }
-        for (id, segment) in graph.segments.iter().enumerate() {
-            let carried = &liveness.live[&segment.point];
+        for (id, block) in graph.basic_blocks.iter().enumerate() {
+            let live_in = &liveness.live[&block.point];
             let redeclared = &mut liveness.redeclared[id];
-            redeclared.retain(|&variable| graph.variables[variable].home != id);
+            redeclared.retain(|&variable| graph.variables[variable].declared_in != id);
             for &variable in redeclared.iter() {
-                liveness.variables[variable].is_revived |=
-                    carried.binary_search(&variable).is_err();
+                liveness.variables[variable].is_redeclared_unset |=
+                    live_in.binary_search(&variable).is_err();
             }
-            redeclared.extend(carried);
+            redeclared.extend(live_in);
         }
         liveness
     }
@@ -65,8 +66,8 @@ impl Liveness {
         &self.live[&point]
     }
 
-    pub(super) fn carried_to(&self, graph: &Graph, segment: SegmentId) -> &[VariableId] {
-        self.at(graph.segments[segment].point)
+    pub(super) fn live_in(&self, graph: &Graph, block: BasicBlockId) -> &[VariableId] {
+        self.at(graph.basic_blocks[block].point)
     }
 
     /// The variables that a jump would get wrong if this call declared them afresh.
@@ -78,9 +79,8 @@ impl Liveness {
             let jumps = self.jumps[first..].iter();
             let mut jumps = jumps.take_while(|(point, _)| marker.scope.contains(point));
             (is_assigned || self.at(marker.scope.start).contains(variable))
-                && !graph.is_hidden(*variable, marker.scope.start)
-                && jumps
-                    .any(|&(_, to)| is_assigned || self.carried_to(graph, to).contains(variable))
+                && !graph.is_shadowed(*variable, marker.scope.start)
+                && jumps.any(|&(_, to)| is_assigned || self.live_in(graph, to).contains(variable))
         };
         call.named.iter().copied().filter(is_at_risk).collect()
     }
@@ -88,12 +88,12 @@ impl Liveness {
 
 /// Walks back from each read to the writes that reach it, so the work is the size of the answer.
 fn live_variables(graph: &Graph) -> HashMap<Point, Vec<VariableId>> {
-    let nodes = &graph.flow.nodes;
-    let macro_ends = graph.holes.iter().filter_map(|hole| match hole {
-        Hole::AfterMacro(call) => Some(graph.variables[call.marker].scope.start),
+    let nodes = graph.flow.nodes();
+    let macro_ends = graph.placeholders.iter().filter_map(|placeholder| match placeholder {
+        Placeholder::AfterMacro(call) => Some(graph.variables[call.marker].scope.start),
         _ => None,
     });
-    let points = graph.segments.iter().map(|segment| segment.point).chain(macro_ends);
+    let points = graph.basic_blocks.iter().map(|block| block.point).chain(macro_ends);
     let mut live: HashMap<_, _> = points.map(|point| (point, Vec::new())).collect();
 
     let mut reads = vec![Vec::new(); graph.variables.len()];

@@ -1,13 +1,15 @@
-//! `#[program]`: compiles an `async fn` to a state machine.
+//! `#[program]`: takes an `async fn`, and gives a function that builds a state machine.
 //!
 //! | stage | gives |
 //! |---|---|
-//! | [`parse`] | a [`Function`](parse::Function) |
+//! | [`parse`] | a [`Function`] |
 //! | [`configure`] | the same, with no `#[cfg]` left in it |
 //! | [`normalize`] | the same, in a form that is safe to take apart |
 //! | [`validate`] | the errors that syntax alone shows |
-//! | [`lower`] | a [`Graph`](graph::Graph): the body, cut into segments that run without waiting |
-//! | [`liveness`] | the variables that each segment needs |
+//! | [`missing_await`] | the body, with a check round each call that seems to lack its `.await` |
+//! | [`lower`] | a [`Graph`](graph::Graph): the body, split into basic blocks that do not await |
+//! | [`liveness`] | the variables that each basic block needs |
+//! | [`drops`] | the guards that an `.await` would release |
 //! | [`emit`] | the enum of states, and the closure that steps it |
 //!
 //! Code that does not await stays as the user wrote it, so that rustc checks and explains it.
@@ -18,7 +20,7 @@ mod emit;
 mod flow;
 mod fragments;
 mod graph;
-mod holes;
+mod ids;
 mod labels;
 mod liveness;
 mod lower;
@@ -26,11 +28,13 @@ mod missing_await;
 mod names;
 mod normalize;
 mod parse;
+mod placeholders;
 mod scan;
 mod source_file;
 mod std_macros;
-mod ties;
+mod type_hints;
 mod validate;
+mod variable;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -1,4 +1,5 @@
-//! The names and spans of generated code, and how rustc tells users' names apart.
+//! Takes roles and numbers, and gives the names and spans of generated code. Also compares users'
+//! names as rustc does.
 
 use proc_macro2::{Ident, Span};
 use syn::Lifetime;
@@ -9,7 +10,8 @@ pub(super) fn generated(place: Span) -> Span {
     Span::mixed_site().located_at(place)
 }
 
-/// A local name that the user's code cannot see. The prefix keeps it clear of their constants.
+/// A local name that the user's code cannot see. The prefix keeps the name clear of the user's
+/// constants.
 pub(super) fn local(name: &str) -> Ident {
     Ident::new(&format!("__effects_{name}"), Span::mixed_site())
 }

@@ -1,4 +1,4 @@
-//! Rewrites a function so that it means the same after it has been taken apart and printed again.
+//! Takes a function, and gives one that means the same after being taken apart and printed again.
 
 use quote::ToTokens;
 use syn::{Attribute, Block, Expr, ExprMacro, Macro, Meta, Signature, Stmt, parse_quote};
@@ -12,7 +12,7 @@ use crate::support::visit::{self, Visitor};
 
 pub(super) fn normalize(function: &mut Function, options: &mut Options, errors: &mut Errors) {
     let mut normalizer =
-        Normalizer { function_attributes: &mut function.attributes, is_cut: false, errors };
+        Normalizer { function_attributes: &mut function.attributes, is_split: false, errors };
     options.signature.iter_mut().for_each(|signature| normalizer.visit_type_mut(signature));
     normalizer.visit_function(&mut function.header, &mut function.body);
 }
@@ -20,15 +20,15 @@ pub(super) fn normalize(function: &mut Function, options: &mut Options, errors: 
 /// A copy to print and expand again. Its attributes and its errors are left to that expansion.
 pub(super) fn printable(function: &Function) -> Function {
     let (mut copy, errors) = (function.clone(), &mut Errors::default());
-    Normalizer { function_attributes: &mut Vec::new(), is_cut: false, errors }
+    Normalizer { function_attributes: &mut Vec::new(), is_split: false, errors }
         .visit_function(&mut copy.header, &mut copy.body);
     copy
 }
 
 struct Normalizer<'a> {
     function_attributes: &'a mut Vec<Attribute>,
-    /// Whether the innermost statement awaits, and so will be cut in pieces.
-    is_cut: bool,
+    /// Whether the innermost statement awaits, and so will be split.
+    is_split: bool,
     errors: &'a mut Errors,
 }
 
@@ -53,22 +53,24 @@ impl Visitor for Normalizer<'_> {
         block.stmts.retain(|statement| !is_stray_semicolon(statement));
         let count = block.stmts.len();
         for (index, statement) in block.stmts.iter_mut().enumerate() {
-            let is_cut = scan::statement_awaits(statement);
+            let is_split = scan::statement_awaits(statement);
             if let Stmt::Macro(call) = statement
-                && (is_cut || index + 1 == count && call.semi_token.is_none())
+                && (is_split || index + 1 == count && call.semi_token.is_none())
             {
                 let expr = ExprMacro { attrs: call.attrs.clone(), mac: call.mac.clone() };
                 *statement = Stmt::Expr(Expr::Macro(expr), call.semi_token);
             }
-            let outer = std::mem::replace(&mut self.is_cut, is_cut);
+            let outer = std::mem::replace(&mut self.is_split, is_split);
             self.visit_stmt_mut(statement);
-            self.is_cut = outer;
+            self.is_split = outer;
         }
     }
 
     /// The pieces of a statement have no one place for its attributes.
     fn visit_attribute_mut(&mut self, attribute: &mut Attribute) {
-        let Some(first) = attribute.path().segments.first().filter(|_| self.is_cut) else { return };
+        let Some(first) = attribute.path().segments.first().filter(|_| self.is_split) else {
+            return;
+        };
         match (first.ident.to_string().as_str(), &mut attribute.meta) {
             ("allow" | "expect", Meta::List(list)) => {
                 list.path = parse_quote!(allow);

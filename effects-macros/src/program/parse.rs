@@ -1,4 +1,4 @@
-//! Reads the macro's arguments and the function.
+//! Takes the macro's arguments and its item, and gives [`Options`] and a [`Function`].
 
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};

@@ -1,4 +1,4 @@
-//! Questions about syntax that need no knowledge of scopes.
+//! Takes syntax or tokens, and answers the questions that need no knowledge of scopes.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use syn::{BinOp, Expr, Item, Lit, LitStr, Macro, Stmt};

@@ -1,4 +1,4 @@
-//! The macros of std whose arguments are known to be expressions, evaluated in a known way.
+//! Takes a call of one of std's macros, and gives its arguments and how they are evaluated.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};

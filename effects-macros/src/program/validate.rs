@@ -1,4 +1,4 @@
-//! Refuses what syntax alone shows cannot work.
+//! Takes a function, and gives the errors that its syntax alone shows.
 
 use proc_macro2::{Ident, TokenTree};
 use quote::ToTokens;

@@ -33,8 +33,8 @@ pub fn keep<T: Storable<Impl>, Impl>(value: T) -> T {
     value
 }
 
-/// Has the type of a value that is kept, and is dropped after the user's locals. If the value borrows
-/// a local, rustc names this type in its error, and not the enum of states.
+/// Has the type of a value that is kept, and is dropped after the user's locals. If the value
+/// borrows a local, rustc names this type in its error, and not the enum of states.
 ///
 /// Without a lifetime of its own, rustc would not follow this value when it looks for the cause.
 pub struct LocalsCannotBeBorrowedAcrossAwait<'a, T>(PhantomData<(&'a (), Cell<T>)>);

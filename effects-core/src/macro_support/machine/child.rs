@@ -16,7 +16,7 @@ pub struct Child<A, P> {
 
 state_impls!([A, P: Program] Child<A, P> { program, output });
 
-/// [`Includes`] turned round, so that rustc waits to know the inner signature and does not guess it.
+/// [`Includes`] turned round, so that rustc waits for the inner signature and does not guess.
 pub trait IncludedIn<S, Path> {}
 
 impl<F: Signature, S: Includes<F, Path>, Path> IncludedIn<S, Path> for F {}

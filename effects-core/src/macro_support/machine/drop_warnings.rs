@@ -49,9 +49,9 @@ macro_rules! methods {
         pub fn $method(&self) {}
     };
     (@warn $method:ident) => {
-        #[deprecated = "a `#[program]` drops this guard early, at the first `.await` after its last \
-            use or, if it is an unused argument, at the call; end the guard before the `.await` with \
-            `drop(..)` or a block, or hold it across in an `async fn` under `future::from_future`"]
+        #[deprecated = "a `#[program]` drops this guard early: at the first `.await` after its \
+            last use, or at the call if it is an unused argument; end the guard before the \
+            `.await` with `drop(..)` or a block, or check an `async fn` with `future::from_future`"]
         pub fn $method(&self) {}
     };
 }
@@ -62,5 +62,6 @@ methods! {
     // A variable that nothing has consumed.
     guard: 0 PartialEq => allow, 1 HoldsGuard => warn, 2 => allow;
     // The same with a name such as `_guard`, which says that the value is there to be dropped.
-    named_guard: 0 PartialOrd => allow, 1 Inert => allow, 2 Drop => warn, 3 PartialEq => allow, 4 => warn;
+    named_guard: 0 PartialOrd => allow, 1 Inert => allow, 2 Drop => warn,
+        3 PartialEq => allow, 4 => warn;
 }

@@ -98,5 +98,6 @@ pub trait Drainable {}
 
 marker_impls! { Drainable:
     [T] btree_set::IntoIter<T>, [K, V] btree_map::IntoIter<K, V>, [K, V] btree_map::IntoKeys<K, V>,
-    [K, V] btree_map::IntoValues<K, V>, [I: Drainable] iter::Enumerate<I>, [I: Drainable] iter::Rev<I>
+    [K, V] btree_map::IntoValues<K, V>,
+    [I: Drainable] iter::Enumerate<I>, [I: Drainable] iter::Rev<I>
 }

@@ -1,14 +1,14 @@
-//! The enums that hold a program's variables between segments.
+//! Takes how many values each basic block is passed, and gives the enums that hold the values.
 //!
 //! Each field is a type parameter, for inference to fill in. Wherever code names a variant, rustc
-//! notes an obligation for each parameter that is still unknown, and goes over all of those at every
-//! later expression, which for one large enum takes cubic time. So the variants are dealt into
-//! parts, and the body has a `&mut` to each part and never names the whole.
+//! notes an obligation for each parameter that is still unknown, and goes over all the obligations
+//! at every later expression, which for one large enum takes cubic time. So the variants are dealt
+//! into parts, and the body has a `&mut` to each part and never names the whole.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use crate::program::graph::SegmentId;
+use crate::program::ids::BasicBlockId;
 use crate::program::names;
 
 /// An enum this small is left whole, as the parts' own tags would make its values larger.
@@ -20,8 +20,8 @@ const MOST_FIELDS: usize = 8;
 
 pub(super) struct Layout {
     name: &'static str,
-    /// Each variant's segment and how many values it holds, in ascending order.
-    variants: Vec<(SegmentId, usize)>,
+    /// Each variant's basic block and how many values it holds, in ascending order.
+    variants: Vec<(BasicBlockId, usize)>,
 }
 
 impl Layout {
@@ -29,43 +29,44 @@ impl Layout {
         Self { name, variants: Vec::new() }
     }
 
-    pub(super) fn add_variant(&mut self, segment: SegmentId, size: usize) {
-        self.variants.push((segment, size));
+    pub(super) fn add_variant(&mut self, block: BasicBlockId, size: usize) {
+        self.variants.push((block, size));
     }
 
     pub(super) fn is_split(&self) -> bool {
         self.variants.len() > MOST_VARIANTS_UNSPLIT
     }
 
-    /// A jump costs rustc time in the size of its part, and the whole in the square of their number.
+    /// A jump costs rustc time in the size of its part, and the whole in the square of their
+    /// number.
     fn part_size(&self) -> usize {
         if self.is_split() { 5 + self.variants.len().isqrt() / 5 } else { MOST_VARIANTS_UNSPLIT }
     }
 
-    fn part_of(&self, segment: SegmentId) -> usize {
-        self.variants.partition_point(|&(other, _)| other < segment) / self.part_size()
+    fn part_of(&self, block: BasicBlockId) -> usize {
+        self.variants.partition_point(|&(other, _)| other < block) / self.part_size()
     }
 
     fn part_name(&self, part: usize) -> Ident {
         format_ident!("__{}{}", self.name, part)
     }
 
-    fn path(&self, segment: SegmentId) -> TokenStream {
+    fn path(&self, block: BasicBlockId) -> TokenStream {
         let (part, variant) =
-            (self.part_name(self.part_of(segment)), format_ident!("Segment{}", segment));
+            (self.part_name(self.part_of(block)), format_ident!("Block{}", block));
         quote!(#part::#variant)
     }
 
-    /// The expression or pattern for a segment's variant of its part.
-    pub(super) fn variant(&self, segment: SegmentId, values: Vec<TokenStream>) -> TokenStream {
-        let (variant, fields) = (self.path(segment), fields(values));
+    /// The expression or pattern for a basic block's variant of its part.
+    pub(super) fn variant(&self, block: BasicBlockId, values: Vec<TokenStream>) -> TokenStream {
+        let (variant, fields) = (self.path(block), fields(values));
         quote!(#variant(#(#fields),*))
     }
 
-    /// The same expression with braces. rustc reports a value of the wrong type in it without
-    /// naming the variant.
-    pub(super) fn literal(&self, segment: SegmentId, values: Vec<TokenStream>) -> TokenStream {
-        let (variant, fields) = (self.path(segment), fields(values));
+    /// The same expression with braces. rustc reports a value of the wrong type in this form
+    /// without naming the variant.
+    pub(super) fn literal(&self, block: BasicBlockId, values: Vec<TokenStream>) -> TokenStream {
+        let (variant, fields) = (self.path(block), fields(values));
         let positions = (0..fields.len()).map(syn::Index::from);
         quote!(#variant { #(#positions: #fields),* })
     }
@@ -76,8 +77,8 @@ impl Layout {
         parts.map(|part| names::numbered(&self.name.to_lowercase(), part)).collect()
     }
 
-    pub(super) fn slot(&self, segment: SegmentId) -> Ident {
-        names::numbered(&self.name.to_lowercase(), self.part_of(segment))
+    pub(super) fn slot(&self, block: BasicBlockId) -> Ident {
+        names::numbered(&self.name.to_lowercase(), self.part_of(block))
     }
 
     /// The whole, from a value of its first part.
@@ -87,10 +88,11 @@ impl Layout {
     }
 
     pub(super) fn parts(&self, attributes: &TokenStream, runtime: &TokenStream) -> TokenStream {
-        let define = |(part, variants): (usize, &[(SegmentId, usize)])| {
+        let define = |(part, variants): (usize, &[(BasicBlockId, usize)])| {
             let name = self.part_name(part);
-            let segments = variants.iter().map(|&(segment, _)| segment);
-            let names: Vec<_> = segments.clone().map(|id| format_ident!("Segment{}", id)).collect();
+            let basic_blocks = variants.iter().map(|&(block, _)| block);
+            let names: Vec<_> =
+                basic_blocks.clone().map(|id| format_ident!("Block{}", id)).collect();
             let types: Vec<_> = variants.iter().map(|&(id, size)| field_types(id, size)).collect();
             let parameters = types.concat();
             quote! {
@@ -103,7 +105,7 @@ impl Layout {
                     #[inline(always)]
                     fn block(&self) -> ::core::option::Option<::core::primitive::usize> {
                         match self {
-                            #(Self::#names(..) => ::core::option::Option::Some(#segments),)*
+                            #(Self::#names(..) => ::core::option::Option::Some(#basic_blocks),)*
                             Self::Vacant => ::core::option::Option::None,
                         }
                     }
@@ -114,7 +116,8 @@ impl Layout {
     }
 
     /// The enum of the parts. Its method `open` lends out the part that it holds, in place, with a
-    /// vacant stand-in for each of the others; if a stand-in gets filled, it takes that instead.
+    /// vacant stand-in for each other part. If a stand-in gets filled, the enum takes that part
+    /// instead.
     pub(super) fn whole(&self, attributes: &TokenStream, runtime: &TokenStream) -> TokenStream {
         let name = format_ident!("__{}", self.name);
         let slots = self.slots();
@@ -151,9 +154,9 @@ impl Layout {
     }
 }
 
-fn field_types(segment: SegmentId, size: usize) -> Vec<Ident> {
+fn field_types(block: BasicBlockId, size: usize) -> Vec<Ident> {
     let count = fields(vec![TokenStream::new(); size]).len();
-    (0..count).map(|field| format_ident!("T{}x{}", segment, field)).collect()
+    (0..count).map(|field| format_ident!("T{}x{}", block, field)).collect()
 }
 
 fn fields(mut values: Vec<TokenStream>) -> Vec<TokenStream> {

@@ -1,12 +1,12 @@
-//! Writes the function that builds the state machine.
+//! Takes a function and its lowered body, and gives the function that builds the state machine.
 //!
 //! ```text
-//! machine(State::Segment0(arguments), |state, mut next, turn| {
+//! machine(State::Block0(arguments), |state, mut next, context| {
 //!     loop {
-//!         'segment: {
+//!         'block: {
 //!             match next {
-//!                 0 => { /* take the variables; the user's code; store them */ next = 1; break 'segment }
-//!                 1 => { /* step the awaited program, or return its event; take the variables.. */ }
+//!                 0 => { /* take variables; the user's code; store them */ next = 1; break 'block }
+//!                 1 => { /* step the awaited program, or return its event; take variables.. */ }
 //!             }
 //!         }
 //!     }
@@ -15,8 +15,8 @@
 //!
 //! The label also makes an error of a `break` that a macro hides, which would bind to this loop.
 
+mod basic_blocks;
 mod layout;
-mod segment;
 mod warnings;
 
 use proc_macro2::TokenStream;
@@ -30,10 +30,10 @@ use super::liveness::Liveness;
 use super::names;
 use super::parse::{Function, Options, plain_name};
 use crate::support::tokens::relocate;
-use segment::Emitter;
+use basic_blocks::Emitter;
 
-/// A body with more segments than this is not copied into each arm of a handler.
-const MOST_SEGMENTS_INLINED: usize = 12;
+/// A body with more basic blocks than this is not copied into each arm of a handler.
+const MOST_BLOCKS_INLINED: usize = 12;
 
 pub(super) fn function(
     function: &Function,
@@ -48,7 +48,7 @@ pub(super) fn function(
 
     let emitter = Emitter::new(graph, liveness, early_drops, options.runtime());
     let (enums, start, step) = (emitter.enums(), emitter.start(), emitter.step());
-    let inline = if graph.segments.len() <= MOST_SEGMENTS_INLINED {
+    let inline = if graph.basic_blocks.len() <= MOST_BLOCKS_INLINED {
         quote!(#[cfg_attr(not(debug_assertions), inline(always))])
     } else {
         quote!(#[inline])
@@ -121,7 +121,7 @@ fn header(function: &Function, options: &Options) -> Signature {
     Signature { asyncness: None, constness: None, output, ..function.header.clone() }
 }
 
-/// Leaves `mut` and patterns to the first segment, since a call only stores its arguments.
+/// Leaves `mut` and patterns to the first basic block, since a call only stores its arguments.
 fn name_arguments(header: &mut Signature) {
     for (position, input) in header.inputs.iter_mut().enumerate() {
         match input {

@@ -1,11 +1,11 @@
-//! `+=` and its kin, when they await.
+//! Takes a `+=` or its kin that awaits, emits what runs before the await, and leaves the rest.
 
 use quote::quote;
 use syn::{Expr, ExprBinary, UnOp, parse_quote};
 
-use super::places::base_of;
-use super::{Lowerer, take, without_wrapping};
-use crate::program::ties::tie;
+use super::lowerer::Lowerer;
+use super::syntax::{base_of, take, without_wrapping};
+use crate::program::type_hints::unify_types;
 use crate::program::{names, scan};
 use crate::support::visit::Visitor;
 
@@ -13,13 +13,15 @@ impl Lowerer<'_> {
     /// Rust evaluates the right of `+=` first for primitive types, and the left first for others.
     pub(super) fn compound_assignment(&mut self, assignment: &mut ExprBinary) {
         if matches!(*assignment.right, Expr::Lit(_) | Expr::Path(_)) {
-            // Reading it does nothing, so the order cannot be told unless the left changes it.
-            let frozen = self.frozen.len();
+            // Reading the right does nothing, so the order shows only if the left changes the
+            // right.
+            let frozen = self.frozen.count();
             self.freeze_all(&assignment.right);
             self.hoist(&mut assignment.left);
-            return self.frozen.truncate(frozen);
+            self.frozen.unfreeze_since(frozen);
+            return;
         }
-        if !is_inert(&assignment.left) {
+        if !is_simple(&assignment.left) {
             let message = "whether this runs before the `.await` or after depends on the types; \
                            put the calls and awaits in variables first";
             *assignment.right = Expr::PLACEHOLDER;
@@ -30,7 +32,7 @@ impl Lowerer<'_> {
         if indexings.is_empty() {
             return self.hoist(&mut assignment.right);
         }
-        let frozen = self.frozen.len();
+        let frozen = self.frozen.count();
         for element in indexings {
             self.freeze_all(&element.index);
         }
@@ -39,25 +41,25 @@ impl Lowerer<'_> {
         // as it wants its right side.
         let (mut place, operator) = ((*assignment.left).clone(), assignment.op);
         self.visit_expr_mut(&mut place);
-        let runtime = self.runtime.clone();
-        let right_type = names::numbered("right", self.graph.flow.advance());
+        let runtime = self.config.runtime.clone();
+        let right_type = names::numbered("right", self.flow.advance());
         let (label, value) = (names::label(names::local("trial")), names::local("value"));
-        self.graph.preamble.extend(quote!(let #right_type = #runtime::TypeHint::unknown();));
-        self.emit(quote! {
+        self.code.add_to_preamble(quote!(let #right_type = #runtime::TypeHint::unknown();));
+        self.code.emit(quote! {
             #[allow(unreachable_code, clippy::all, clippy::pedantic)]
             #label: { #place #operator { break #label; #right_type.value() }; };
         });
 
         self.hoist(&mut assignment.right);
-        self.frozen.truncate(frozen);
+        self.frozen.unfreeze_since(frozen);
         let mut linked: syn::ExprMatch = parse_quote!(match () { #value => () });
         *linked.expr = without_wrapping(take(&mut assignment.right));
-        let tie = tie(&runtime, right_type, &value);
-        *linked.arms[0].body = Expr::Verbatim(quote!({ #tie #value }));
+        let unify_types = unify_types(&runtime, right_type, &value);
+        *linked.arms[0].body = Expr::Verbatim(quote!({ #unify_types #value }));
         *assignment.right = Expr::Match(linked);
     }
 
-    /// Has rustc check that the operators in `expr`, which [is inert](is_inert), are all std's.
+    /// Has rustc check that the operators in `expr`, which [is simple](is_simple), are all std's.
     fn require_repeatable(&mut self, expr: &Expr) {
         let (check, checked) = match expr {
             Expr::Binary(binary) => (quote!(number), vec![&binary.left, &binary.right]),
@@ -70,19 +72,19 @@ impl Lowerer<'_> {
         for operand in checked.into_iter().filter(|operand| !matches!(***operand, Expr::Lit(_))) {
             self.require(check.clone(), operand);
         }
-        for operand in inert_operands(expr).unwrap_or_default() {
+        for operand in simple_operands(expr).unwrap_or_default() {
             self.require_repeatable(operand);
         }
     }
 }
 
 /// Whether `expr` is made of names, literals and operators alone.
-fn is_inert(expr: &Expr) -> bool {
-    inert_operands(expr).is_some_and(|operands| operands.into_iter().all(is_inert))
+fn is_simple(expr: &Expr) -> bool {
+    simple_operands(expr).is_some_and(|operands| operands.into_iter().all(is_simple))
 }
 
 /// The operands of `expr`, if it is a name, a literal or an operator.
-fn inert_operands(expr: &Expr) -> Option<Vec<&Expr>> {
+fn simple_operands(expr: &Expr) -> Option<Vec<&Expr>> {
     Some(match expr {
         Expr::Lit(_) | Expr::Path(_) => Vec::new(),
         Expr::Binary(binary) if !scan::is_compound_assignment(binary.op) => {

@@ -1,72 +1,82 @@
-//! Branches and loops that await.
+//! Takes a branch or a loop that awaits, and emits it as basic blocks and jumps.
 
 use proc_macro2::{Ident, Span};
 use quote::quote;
 use syn::spanned::Spanned;
-use syn::{
-    BinOp, Block, Expr, ExprBinary, ExprForLoop, ExprIf, ExprMatch, Label, Pat, Stmt, Token,
-};
+use syn::{BinOp, Expr, ExprBinary, ExprForLoop, ExprIf, ExprMatch, Label, Pat, Stmt, Token};
 use syn::{parse_quote, parse_quote_spanned};
 
 use super::loop_inputs::stored_iterator;
-use super::sinks::{Exits, Frame, Sink};
-use super::{Lowerer, block_expr, block_of, take, without_wrapping};
-use crate::program::graph::{Entry, Origin, Role, SegmentId};
+use super::lowerer::Lowerer;
+use super::state::control_stack::{Destination, Exits, Frame};
+use super::syntax::{
+    block_expr, block_of, conditional, lazy_operator, may_borrow, take, without_wrapping,
+};
+use crate::program::graph::Entry;
+use crate::program::ids::BasicBlockId;
+use crate::program::variable::{Role, TypeFacts};
 use crate::program::{names, scan};
 use crate::support::tokens::relocate;
 use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
-    /// Emits all of `expr`, each path of which leaves for `sink` or by a jump of its own.
-    pub(super) fn deliver(&mut self, mut expr: Expr, sink: Sink) {
+    /// Emits all of `expr`, each path of which leaves for `destination` or by a jump of its own.
+    pub(super) fn lower_into(&mut self, mut expr: Expr, destination: Destination) {
         self.hoist_head(&mut expr);
         if !scan::awaits(&mut expr) {
-            return self.finish(expr, sink);
+            return self.finish(expr, destination);
         }
         match expr {
             Expr::Await(mut wait) => {
-                let result = self.wait(&mut wait, matches!(sink, Sink::Return));
-                self.finish(result, sink);
+                let result =
+                    self.lower_await(&mut wait, matches!(destination, Destination::Return));
+                self.finish(result, destination);
             }
             // The right may be a tail call.
             Expr::Binary(mut binary @ ExprBinary { op: BinOp::And(_) | BinOp::Or(_), .. })
-                if self.is_boxed && matches!(sink, Sink::Return) =>
+                if self.config.is_boxed && matches!(destination, Destination::Return) =>
             {
-                self.deliver(lazy_operator(&mut binary), sink);
+                self.lower_into(lazy_operator(&mut binary), destination);
             }
             Expr::Block(block) => {
-                let exits = Exits::Cut { on_break: sink, on_continue: Sink::Diverge };
+                let exits =
+                    Exits::Lowered { on_break: destination, on_continue: Destination::Diverge };
                 let label = block.label.map(|label| label.name);
-                self.frames.push(Frame { label, is_loop: false, exits });
-                self.block(block.block, sink);
-                self.frames.pop();
+                self.control.push_frame(Frame { label, is_loop: false, exits });
+                self.block(block.block, destination);
+                self.control.pop_frame();
             }
             Expr::Break(syn::ExprBreak { label, expr: Some(value), break_token, .. }) => {
-                match self.frame(label.as_ref()) {
-                    Some(&mut Frame { exits: Exits::Cut { on_break, .. }, .. }) => {
-                        self.deliver(*value, on_break);
+                match self.control.frame(label.as_ref()) {
+                    Some(&mut Frame { exits: Exits::Lowered { on_break, .. }, .. }) => {
+                        self.lower_into(*value, on_break);
                     }
                     _ => self.errors.report(break_token, "this `break` has nothing to leave"),
                 }
             }
-            Expr::ForLoop(each) => self.for_loop(each, sink),
-            Expr::If(choice) => self.conditional(choice, sink),
+            Expr::ForLoop(each) => self.lower_for(each, destination),
+            Expr::If(choice) => self.lower_if(choice, destination),
             Expr::Loop(forever) => {
-                self.repeat(forever.label, forever.loop_token.span, block_expr(forever.body), sink);
+                self.lower_loop(
+                    forever.label,
+                    forever.loop_token.span,
+                    block_expr(forever.body),
+                    destination,
+                );
             }
-            Expr::Match(choice) => self.matching(choice, sink),
-            Expr::Paren(inner) => self.deliver(*inner.expr, sink),
+            Expr::Match(choice) => self.lower_match(choice, destination),
+            Expr::Paren(inner) => self.lower_into(*inner.expr, destination),
             Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => {
-                self.deliver(*value, Sink::Return);
+                self.lower_into(*value, Destination::Return);
             }
             Expr::While(each) => {
                 let exit = parse_quote_spanned!(names::generated(each.while_token.span)=> break);
                 let round = conditional(*each.cond, each.body, Some(exit));
-                self.repeat(each.label, each.while_token.span, round, sink);
+                self.lower_loop(each.label, each.while_token.span, round, destination);
             }
             mut other => {
                 self.hoist(&mut other);
-                self.finish(other, sink);
+                self.finish(other, destination);
             }
         }
     }
@@ -84,87 +94,88 @@ impl Lowerer<'_> {
         }
     }
 
-    fn conditional(&mut self, mut choice: ExprIf, sink: Sink) {
+    fn lower_if(&mut self, mut choice: ExprIf, destination: Destination) {
         if scan::awaits(&mut choice.cond) {
-            return self.deliver(split_condition(choice, self.graph.holes.len()), sink);
+            return self
+                .lower_into(split_condition(choice, self.code.placeholder_count()), destination);
         }
-        let scope = self.enter_scope();
+        let scope = self.scopes.enter();
         let (bound, failures) = self.condition(&mut choice.cond);
         let then = choice.then_branch;
         choice.then_branch = self.branch(|lowerer| {
-            lowerer.declared(bound);
-            lowerer.block(then, sink);
+            lowerer.code.declared(bound);
+            lowerer.block(then, destination);
         });
-        self.leave_scope(scope);
+        self.scopes.leave(scope, &self.flow);
 
-        self.graph.flow.merge(failures);
+        self.flow.merge(failures);
         let otherwise = self.branch(|lowerer| match choice.else_branch.take() {
-            Some((_, otherwise)) => lowerer.deliver_later_branch(*otherwise, sink),
-            None => lowerer.finish_with_unit(choice.if_token.span, sink),
+            Some((_, otherwise)) => lowerer.lower_later_branch(*otherwise, destination),
+            None => lowerer.finish_with_unit(choice.if_token.span, destination),
         });
         choice.else_branch = Some((<Token![else]>::default(), Box::new(block_expr(otherwise))));
         choice.if_token.span = names::generated(choice.if_token.span);
-        self.emit(choice);
+        self.code.emit(choice);
     }
 
-    fn matching(&mut self, mut choice: ExprMatch, sink: Sink) {
+    fn lower_match(&mut self, mut choice: ExprMatch, destination: Destination) {
         let guard_awaits = |pattern: &mut Pat| match pattern {
             Pat::Guard(guarded) => scan::awaits(&mut guarded.guard),
             _ => false,
         };
-        let last_waiting = choice.arms.iter_mut().rposition(|arm| guard_awaits(&mut arm.pat));
-        let frozen = self.frozen.len();
-        let rerun = last_waiting.map(|_| self.prepare_to_rerun(&mut choice.expr));
-        // The guards must leave it as it is, as it is evaluated again after them.
-        let mut scrutinized = self.frozen.split_off(frozen);
+        let last_awaiting = choice.arms.iter_mut().rposition(|arm| guard_awaits(&mut arm.pat));
+        let frozen = self.frozen.count();
+        let rerun = last_awaiting.map(|_| self.prepare_to_rerun(&mut choice.expr));
+        // The guards must not change the scrutinee, which is evaluated again after them.
+        let mut scrutinized = self.frozen.unfreeze_since(frozen);
 
-        let origins: Vec<_> =
-            choice.arms.iter().map(|arm| self.origin(&arm.pat, &choice.expr)).collect();
+        let facts: Vec<_> =
+            choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect();
         self.scrutinee(&mut choice.expr);
-        let mut untaken = vec![self.graph.flow.here];
+        let mut untaken = vec![self.flow.here()];
         for (index, arm) in choice.arms.iter_mut().enumerate() {
-            let start = self.graph.flow.merge(untaken);
-            let scope = self.enter_scope();
-            self.frozen.append(&mut scrutinized);
+            let start = self.flow.merge(untaken);
+            let scope = self.scopes.enter();
+            self.frozen.freeze(scrutinized);
             let bound;
             (bound, untaken) = match &rerun {
                 Some(rerun) if guard_awaits(&mut arm.pat) => {
-                    self.waiting_guard(&mut arm.pat, rerun);
+                    self.awaiting_guard(&mut arm.pat, rerun);
                     (self.declare_pattern(&mut arm.pat), Vec::new())
                 }
-                Some((guards, _)) if Some(index) < last_waiting => {
+                Some((guards, _)) if Some(index) < last_awaiting => {
                     evaluate_guard_once(&mut arm.pat, guards);
                     self.arm_pattern(&mut arm.pat)
                 }
                 _ => self.arm_pattern(&mut arm.pat),
             };
-            scrutinized = self.frozen.split_off(frozen);
-            self.set_origin(&bound, origins[index]);
+            scrutinized = self.frozen.unfreeze_since(frozen);
+            self.scopes.set_facts(&bound, facts[index]);
             untaken.push(start);
             let body = take(&mut arm.body);
             *arm.body = block_expr(self.branch(|lowerer| {
-                lowerer.declared(bound);
-                lowerer.deliver_later_branch(body, sink);
+                lowerer.code.declared(bound);
+                lowerer.lower_later_branch(body, destination);
             }));
-            self.leave_scope(scope);
+            self.scopes.leave(scope, &self.flow);
         }
         choice.match_token.span = names::generated(choice.match_token.span);
-        self.emit(choice);
+        self.code.emit(choice);
     }
 
-    /// Begins the segment that a `match` runs again from after each guard that awaits. Gives it,
-    /// and the variable that remembers the guards' outcomes.
-    fn prepare_to_rerun(&mut self, scrutinee: &mut Expr) -> (Ident, SegmentId) {
-        self.hold_repeatable(scrutinee);
-        let runtime = &self.runtime;
+    /// Begins the basic block that a `match` runs again from after each guard that awaits. Gives
+    /// that block, and the variable that remembers the guards' outcomes.
+    fn prepare_to_rerun(&mut self, scrutinee: &mut Expr) -> (Ident, BasicBlockId) {
+        self.spill_repeatable(scrutinee);
+        let runtime = &self.config.runtime;
         let fresh = quote!(<#runtime::MatchGuards as ::core::default::Default>::default());
         (
             self.bind_tokens(&fresh, Span::call_site(), true),
-            self.cut(Entry::Meeting, scrutinee.span()),
+            self.code.split(Entry::Join, scrutinee.span(), &mut self.flow),
         )
     }
 
-    fn waiting_guard(&mut self, pattern: &mut Pat, (guards, head): &(Ident, SegmentId)) {
+    fn awaiting_guard(&mut self, pattern: &mut Pat, (guards, head): &(Ident, BasicBlockId)) {
         let Pat::Guard(guarded) = pattern else { return };
         if let Some(binding) = scan::conjuncts(&mut guarded.guard)
             .into_iter()
@@ -174,45 +185,59 @@ impl Lowerer<'_> {
             return self.errors.report(binding, message);
         }
         self.visit_expr_mut(&mut parse_quote!(#guards));
-        let (start, scope) = (self.graph.flow.here, self.enter_scope());
+        let (start, scope) = (self.flow.here(), self.scopes.enter());
         let bound = self.declare_pattern(&mut guarded.pat);
         for &variable in &bound {
-            self.graph.variables[variable].role = Role::SeenByGuard;
-            self.graph.variables[variable].mutability = None;
+            self.scopes[variable].role = Role::SeenByGuard;
+            self.scopes[variable].mutability = None;
         }
         let mut guard = take(&mut guarded.guard);
         let evaluate = self.branch(|lowerer| {
-            lowerer.declared(bound);
+            lowerer.code.declared(bound);
             lowerer.hoist(&mut guard);
             let held = lowerer.bind(guard, false);
             lowerer.statement(parse_quote!(#guards.record(#held);));
-            let again = lowerer.go_back(*head, held.span());
-            lowerer.emit(again);
+            let again = lowerer.code.jump_back(*head, held.span(), &mut lowerer.flow);
+            lowerer.code.emit(again);
         });
         *guarded.guard =
             Expr::Verbatim(quote!((if #guards.is_next_new() #evaluate else { #guards.recall() })));
-        self.leave_scope(scope);
-        self.graph.flow.merge([start]);
+        self.scopes.leave(scope, &self.flow);
+        self.flow.merge([start]);
     }
 
-    fn repeat(&mut self, label: Option<Label>, keyword: Span, round: Expr, sink: Sink) {
-        // It becomes a `Round` once something goes back to it.
-        let on_continue = Sink::Repeat { head: self.cut(Entry::Meeting, keyword), keyword };
-        let exits = Exits::Cut { on_break: sink, on_continue };
-        self.frames.push(Frame { label: label.map(|label| label.name), is_loop: true, exits });
-        self.deliver(round, on_continue);
-        self.frames.pop();
+    fn lower_loop(
+        &mut self,
+        label: Option<Label>,
+        keyword: Span,
+        round: Expr,
+        destination: Destination,
+    ) {
+        // The join becomes a `LoopHead` once a jump goes back there.
+        let on_continue = Destination::Repeat {
+            head: self.code.split(Entry::Join, keyword, &mut self.flow),
+            keyword,
+        };
+        let exits = Exits::Lowered { on_break: destination, on_continue };
+        self.control.push_frame(Frame {
+            label: label.map(|label| label.name),
+            is_loop: true,
+            exits,
+        });
+        self.lower_into(round, on_continue);
+        self.control.pop_frame();
     }
 
-    fn for_loop(&mut self, each: ExprForLoop, sink: Sink) {
+    fn lower_for(&mut self, each: ExprForLoop, destination: Destination) {
         let mut items = without_wrapping(*each.expr);
         self.refuse_borrowed_items(&items);
         let place = items.span();
         self.visit_value(&mut items);
-        let may_borrow = super::origins::may_borrow(&items);
-        let stored = stored_iterator(items, &relocate(&self.runtime, place), place);
+        let may_borrow = may_borrow(&items);
+        let stored = stored_iterator(items, &relocate(&self.config.runtime, place), place);
         let iterator = self.bind_tokens(&stored, place, true);
-        self.set_origin(&self.resolve(&iterator), Origin { may_borrow, ..Origin::default() });
+        let variables = self.scopes.resolve(&iterator);
+        self.scopes.set_facts(&variables, TypeFacts { may_borrow, ..TypeFacts::default() });
 
         let mut round: ExprMatch = parse_quote_spanned! {names::generated(each.pat.span())=>
             match ::core::iter::Iterator::next(&mut #iterator) {
@@ -224,27 +249,8 @@ impl Lowerer<'_> {
             some.elems[0] = *each.pat;
         }
         *round.arms[0].body = block_expr(each.body);
-        self.repeat(each.label, each.for_token.span, Expr::Match(round), sink);
+        self.lower_loop(each.label, each.for_token.span, Expr::Match(round), destination);
     }
-}
-
-pub(super) fn conditional(condition: Expr, then_branch: Block, otherwise: Option<Expr>) -> Expr {
-    let else_branch = otherwise.map(|otherwise| {
-        let block = block_expr(block_of(vec![Stmt::Expr(otherwise, None)]));
-        (<Token![else]>::default(), Box::new(block))
-    });
-    let (if_token, cond) = (<Token![if]>::default(), Box::new(without_wrapping(condition)));
-    Expr::If(ExprIf { attrs: Vec::new(), if_token, cond, then_branch, else_branch })
-}
-
-/// `a && b` is `if a { b } else { false }`, and `a || b` is `if a { true } else { b }`.
-pub(super) fn lazy_operator(binary: &mut ExprBinary) -> Expr {
-    let (left, right) = (take(&mut binary.left), take(&mut binary.right));
-    let (then, otherwise) = match binary.op {
-        BinOp::And(_) => (right, parse_quote!(false)),
-        _ => (parse_quote!(true), right),
-    };
-    conditional(left, block_of(vec![Stmt::Expr(then, None)]), Some(otherwise))
 }
 
 fn and(left: Expr, right: Expr) -> Expr {

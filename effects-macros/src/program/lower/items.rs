@@ -1,11 +1,10 @@
-//! Items in a body.
+//! Takes a block, and gives the items in it that must move so that every basic block sees them.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Block, Item, Stmt, UseTree};
 
-use super::Lowerer;
-use crate::program::graph::Hole;
+use super::lowerer::Lowerer;
 use crate::program::{names, scan};
 use crate::support::visit::{self, Visitor};
 
@@ -29,7 +28,8 @@ impl Lowerer<'_> {
             };
             self.refuse_hiding(&mut item);
             let is_own = |name: &Ident| {
-                macros.contains(&names::spelling(name)) || !self.resolve_macro(name).is_empty()
+                macros.contains(&names::spelling(name))
+                    || !self.scopes.resolve_macro(name).is_empty()
             };
             if let Some(name) = scan::called_macros(item.to_token_stream()).into_iter().find(is_own)
             {
@@ -42,7 +42,7 @@ impl Lowerer<'_> {
         items
     }
 
-    /// Takes out the items of an inner block that awaits, for each of its segments to repeat.
+    /// Takes out the items of an inner block that awaits, for each of its basic blocks to repeat.
     pub(super) fn take_items_to_repeat(&mut self, block: &mut Block) -> TokenStream {
         let items = self.take_items(block);
         for item in items.iter().filter(|item| !can_be_repeated(item)) {
@@ -56,33 +56,33 @@ impl Lowerer<'_> {
     }
 
     /// Visits a block that does not await, and so keeps its items.
-    pub(super) fn plain_block(&mut self, block: &mut Block) {
-        let (scope, holes) = (self.enter_scope(), self.graph.holes.len());
+    pub(super) fn visit_block_with_items(&mut self, block: &mut Block) {
+        let (scope, placeholders) = (self.scopes.enter(), self.code.placeholder_count());
         visit::visit_block_mut(self, block);
-        self.leave_scope(scope);
+        self.scopes.leave(scope, &self.flow);
         for statement in &mut block.stmts {
             if let Stmt::Item(item) = statement
-                && self.graph.holes[holes..].iter().any(|hole| matches!(hole, Hole::Jump(_)))
+                && self.code.has_jump_since(placeholders)
             {
                 self.refuse_hiding(item);
             }
         }
     }
 
-    pub(super) fn plain_item(&mut self, item: &mut Item) {
+    pub(super) fn visit_item(&mut self, item: &mut Item) {
         if let Item::Macro(definition) = item {
             self.define_macro(definition);
             return;
         }
         for name in scan::called_macros(item.to_token_stream()) {
-            self.resolve_macro(&name).into_iter().for_each(|id| self.read(id));
+            self.scopes.resolve_macro(&name).into_iter().for_each(|id| self.read(id));
         }
     }
 
-    /// A jump in the item's block would hand it on in place of the variable.
+    /// A jump in the item's block would pass the item on in place of the variable.
     fn refuse_hiding(&mut self, item: &mut Item) {
         for name in value_names(item) {
-            if !self.resolve(&name).is_empty() {
+            if self.scopes.is_variable(&name) {
                 self.errors.report(name, "this item hides a variable; give it another name");
             }
         }

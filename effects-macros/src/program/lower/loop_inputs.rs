@@ -15,7 +15,8 @@ pub(super) fn stored_iterator(head: Expr, runtime: &TokenStream, place: Span) ->
     let store = |items: &Expr, inputs: TokenStream| {
         quote_spanned! {span=>
             match #runtime::into_iterator(#items) {
-                __effects_items => #runtime::TypeHint::of(&__effects_items).store(__effects_items, #inputs),
+                __effects_items => #runtime::TypeHint::of(&__effects_items)
+                    .store(__effects_items, #inputs),
             }
         }
     };

@@ -1,4 +1,4 @@
-//! Macro calls in a body.
+//! Takes a macro call or definition in a body, records what it may use, and hoists its awaits.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
@@ -7,13 +7,15 @@ use syn::{
     Expr, ExprMacro, ExprMatch, ItemMacro, Macro, Pat, PatGuard, StmtMacro, Token, parse_quote,
 };
 
-use super::control::conditional;
+use super::lowerer::Lowerer;
 use super::operands::Use;
-use super::{Lowerer, block_of, take};
+use super::syntax::{block_of, conditional, take};
 use crate::program::flow::Move;
-use crate::program::graph::{Entry, Hole, MacroCall, Role, SegmentId, VariableId};
+use crate::program::graph::{Entry, MacroCall, Placeholder};
+use crate::program::ids::{BasicBlockId, VariableId};
 use crate::program::labels::{self, Names};
 use crate::program::std_macros::{Argument, Kind, StdMacro};
+use crate::program::variable::Role;
 use crate::program::{names, scan};
 use crate::support::tokens::replace_idents;
 use crate::support::visit::Visitor;
@@ -22,42 +24,35 @@ impl Lowerer<'_> {
     /// Visits a call that is a statement and does not await, and gives what to emit for it.
     pub(super) fn macro_statement(&mut self, call: &mut StmtMacro) -> TokenStream {
         if StdMacro::parse(&call.mac).is_none() {
-            let mut inputs = scan::possible_names(call.mac.tokens.clone());
-            inputs.retain(|name| self.resolve(name).is_empty());
-            self.macro_inputs.extend(inputs.iter().map(names::spelling));
+            self.scopes.add_macro_input(call.mac.tokens.clone());
         }
-        let named = self.plain_macro(&mut call.mac);
-        if named.is_empty() || self.is_in_closure {
+        let named = self.visit_macro_call(&mut call.mac);
+        if named.is_empty() || self.control.is_in_closure() {
             return call.to_token_stream();
         }
         let place = call.mac.path.span();
         let checked = MacroCall { named, marker: self.temporary(place, false).0, place };
-        let before = self.hole(Hole::BeforeMacro(checked.clone()));
-        let after = self.hole(Hole::AfterMacro(checked));
+        let before = self.code.placeholder(Placeholder::BeforeMacro(checked.clone()));
+        let after = self.code.placeholder(Placeholder::AfterMacro(checked));
         quote!(#before #call #after)
     }
 
-    /// Ends `segment`, if the awaits hoisted from `rest` have not, and `rest` may name a variable
+    /// Ends `block`, if the awaits hoisted from `rest` have not, and `rest` may name a variable
     /// that a macro declared. Nothing freezes such a variable, so it must go out of scope.
-    pub(super) fn end_macro_variables(&mut self, rest: &Expr, segment: SegmentId) {
-        let is_at_risk = |name: &Ident| {
-            self.macro_inputs.contains(&names::spelling(name)) && self.resolve(name).is_empty()
-        };
-        if self.segment == segment
-            && !self.macro_inputs.is_empty()
-            && scan::possible_names(rest.to_token_stream()).iter().any(is_at_risk)
-        {
-            self.cut(Entry::Meeting, rest.span());
+    pub(super) fn end_macro_variables(&mut self, rest: &Expr, block: BasicBlockId) {
+        if self.code.current() == block && self.scopes.may_name_macro_variable(rest) {
+            self.code.split(Entry::Join, rest.span(), &mut self.flow);
         }
     }
 
     /// Visits a call that does not await. If the macro is unknown, gives the variables it names.
-    pub(super) fn plain_macro(&mut self, call: &mut Macro) -> Vec<VariableId> {
-        let own = call.path.get_ident().map(|name| self.resolve_macro(name)).unwrap_or_default();
+    pub(super) fn visit_macro_call(&mut self, call: &mut Macro) -> Vec<VariableId> {
+        let own =
+            call.path.get_ident().map(|name| self.scopes.resolve_macro(name)).unwrap_or_default();
         if own.is_empty()
             && let Some(mut parsed) = StdMacro::parse(call)
         {
-            self.plain_std_macro(&mut parsed);
+            self.visit_std_macro(&mut parsed);
             call.tokens = parsed.into_token_stream();
             return Vec::new();
         }
@@ -65,24 +60,26 @@ impl Lowerer<'_> {
             [] => labels::names_in(call),
             _ => Names { used: scan::possible_names(call.tokens.clone()), labels: Vec::new() },
         };
-        let mut named = self.variables_named(&used);
+        let mut named = self.scopes.resolve_all(&used);
         for &variable in named.iter().chain(&own) {
             self.read(variable);
-            self.graph.flow.move_out(variable, Move::Possible);
+            self.flow.move_out(variable, Move::Possible);
         }
         // A macro that only looks like `info!` may assign to its label, which needs no old value.
-        for variable in self.variables_named(&labels) {
+        for variable in self.scopes.resolve_all(&labels) {
             if self.is_assignable(variable) && !named.contains(&variable) {
-                self.graph.segments[self.segment].mentions.insert(variable);
+                self.code.mention(variable);
                 named.push(variable);
             }
         }
         for &variable in named.iter().chain(&own) {
-            self.graph.variables[variable].may_be_changed = true;
+            self.scopes[variable].may_be_changed = true;
         }
-        self.may_break();
+        if self.flow.is_reachable() {
+            self.control.add_macro_call(self.flow.here());
+        }
         let is_at_risk = |&variable: &VariableId| {
-            self.graph.variables[variable].mutability.is_some() && self.has_frozen_part(variable)
+            self.scopes[variable].mutability.is_some() && self.has_frozen_part(variable)
         };
         if named.iter().chain(&own).any(is_at_risk) {
             self.errors.report(
@@ -96,7 +93,7 @@ impl Lowerer<'_> {
         named
     }
 
-    fn plain_std_macro(&mut self, call: &mut StdMacro) {
+    fn visit_std_macro(&mut self, call: &mut StdMacro) {
         let captures = call.format_string().map(|format| scan::format_captures(format));
         let captures: Vec<_> = captures.into_iter().flatten().collect();
         if call.kind == Kind::Write {
@@ -104,27 +101,27 @@ impl Lowerer<'_> {
         }
         let named: Vec<_> =
             call.arguments.iter().filter_map(|argument| argument.name.clone()).collect();
-        let (mut receiver, start) = (None, self.graph.flow.nodes.len());
+        let (mut receiver, start) = (None, self.flow.next_point());
         // Messages are not always evaluated, so nothing counts as assigned in here.
-        self.perhaps(|lowerer| {
+        self.visit_optional(|lowerer| {
             call.arguments
                 .iter_mut()
                 .for_each(|argument| lowerer.visit_expr_mut(&mut argument.value));
             for capture in captures.into_iter().filter(|capture| !named.contains(capture)) {
-                let variables = lowerer.resolve(&capture);
+                let variables = lowerer.scopes.resolve(&capture);
                 variables.iter().for_each(|&variable| lowerer.read(variable));
                 if capture == "self" && !variables.is_empty() {
                     receiver = Some(capture);
                 }
             }
             if let Some((pattern, Some(guard))) = &mut call.test {
-                let scope = lowerer.enter_scope();
+                let scope = lowerer.scopes.enter();
                 lowerer.declare_pattern(pattern);
                 lowerer.condition(guard);
-                lowerer.leave_scope(scope);
+                lowerer.scopes.leave(scope, &lowerer.flow);
             }
         });
-        self.graph.flow.repeat_moves_since(start);
+        self.flow.repeat_moves_since(start);
         if call.kind == Kind::Vec {
             call.arguments.iter().for_each(|element| self.move_out(&element.value, Move::Certain));
         }
@@ -133,45 +130,33 @@ impl Lowerer<'_> {
             call.arguments.push(Argument { name: Some(word), value });
         }
         if call.kind == Kind::Panic {
-            self.graph.flow.leave();
+            self.flow.leave();
         }
     }
 
     pub(super) fn define_macro(&mut self, item: &mut ItemMacro) -> Option<VariableId> {
         let name = item.ident.clone()?;
         let names = scan::possible_names(item.mac.tokens.clone());
-        let captures = names.iter().flat_map(|name| self.resolve(name)).collect();
+        let captures = names.iter().flat_map(|name| self.scopes.resolve(name)).collect();
         item.mac.tokens = self.rename_receivers(item.mac.tokens.clone());
         let role = Role::Macro { definition: item.to_token_stream(), captures, names };
         Some(self.declare(&name, None, role))
     }
 
-    /// The variables, and the body's own macros, that these tokens may use.
-    pub(super) fn possible_variables(&self, tokens: TokenStream) -> Vec<VariableId> {
-        self.variables_named(&scan::possible_names(tokens))
-    }
-
-    fn variables_named(&self, named: &[Ident]) -> Vec<VariableId> {
-        let meanings = |name| self.resolve(name).into_iter().chain(self.resolve_macro(name));
-        let mut variables: Vec<_> = named.iter().flat_map(meanings).collect();
-        variables.sort_unstable();
-        variables.dedup();
-        variables
-    }
-
     /// A macro may print its tokens. So a `&self`, which never changes, is left as it is written.
     fn rename_receivers(&mut self, tokens: TokenStream) -> TokenStream {
-        let is_receiver = |word: &Ident| word == "self" && !self.resolve(word).is_empty();
-        if self.has_shared_receiver {
-            let is_used = scan::possible_names(tokens.clone()).iter().any(is_receiver);
-            self.graph.captures_receiver |= is_used;
+        let is_receiver = |word: &Ident| word == "self" && self.scopes.is_variable(word);
+        if self.config.has_shared_receiver {
+            if scan::possible_names(tokens.clone()).iter().any(is_receiver) {
+                self.code.capture_receiver();
+            }
             return tokens;
         }
         let renamed = replace_idents(tokens, &mut |before, word, after| {
             (is_receiver(word) && scan::stands_alone(before, after))
                 .then(|| names::receiver(word.span()).into_token_stream())
         });
-        // One that is left is in a string, which may or may not be a format.
+        // A `self` that is left is in a string, which may or may not be a format.
         if let Some(word) = scan::possible_names(renamed.clone()).into_iter().find(is_receiver) {
             let message = "in a `#[program]`, only std's macros can take `self` from a format \
                            string; pass it as an argument: `\"{}\", self`";
@@ -184,7 +169,7 @@ impl Lowerer<'_> {
     pub(super) fn hoist_macro(&mut self, expr: &mut Expr) {
         let Expr::Macro(ExprMacro { mac: call, .. }) = expr else { return };
         let Some(mut parsed) = StdMacro::parse(call) else { return };
-        if call.path.get_ident().is_some_and(|name| !self.resolve_macro(name).is_empty()) {
+        if call.path.get_ident().is_some_and(|name| !self.scopes.resolve_macro(name).is_empty()) {
             let message = "`#[program]` cannot tell when this macro evaluates its `.await`; \
                            await into a variable first";
             return self.errors.report(&call.path, message);
@@ -192,7 +177,7 @@ impl Lowerer<'_> {
         let format = parsed.format_position();
         let message_awaits = matches!(parsed.kind, Kind::Assert | Kind::Compare { .. })
             && parsed.expressions().into_iter().skip(format.unwrap_or(0)).any(scan::awaits);
-        let frozen = self.frozen.len();
+        let frozen = self.frozen.count();
         *expr = if parsed.is_debug_only {
             in_debug_builds(call.clone())
         } else if let Some((pattern, guard)) = parsed.test.take() {
@@ -207,7 +192,7 @@ impl Lowerer<'_> {
             return call.tokens = parsed.into_token_stream();
         };
         self.hoist(expr);
-        self.frozen.truncate(frozen);
+        self.frozen.unfreeze_since(frozen);
     }
 
     /// An assertion as an `if`, so that its message awaits only when it fails.
@@ -217,7 +202,7 @@ impl Lowerer<'_> {
         let mut condition = if let Kind::Compare { expects_equal } = call.kind {
             for side in call.expressions() {
                 self.hoist(side);
-                self.hold_repeatable(side);
+                self.spill_repeatable(side);
             }
             let [left, right] = [0, 1].map(|side| take(&mut call.arguments[side].value));
             let operator = if expects_equal { "==" } else { "!=" };

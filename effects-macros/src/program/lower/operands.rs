@@ -1,15 +1,17 @@
-//! Awaits within expressions, in Rust's order of evaluation.
+//! Takes an expression, emits what it does up to its last await, and leaves the rest.
 //!
-//! An operand that comes before an await is *held*. If evaluating it could do anything, it is
-//! evaluated into a variable. A place is left to be borrowed after the await instead, since a state
-//! cannot hold the borrow, and is *frozen* until then so that nobody can tell.
+//! The order of evaluation is Rust's. An operand that comes before an await is *spilled*: if
+//! evaluating the operand could do anything, it is evaluated into a variable. A place is borrowed
+//! after the await instead, since a state cannot hold the borrow.
 
 use quote::quote;
 use syn::spanned::Spanned;
 use syn::{BinOp, Expr, ExprBinary, Lit, Stmt, Type, UnOp, parse_quote};
 
-use super::control::{conditional, lazy_operator};
-use super::{Lowerer, block_of, is_moved, moved, take, without_wrapping};
+use super::lowerer::Lowerer;
+use super::syntax::{
+    block_of, conditional, is_moved, lazy_operator, moved, take, without_wrapping,
+};
 use crate::program::{names, scan};
 
 /// How an expression uses one of its operands.
@@ -44,17 +46,17 @@ impl Lowerer<'_> {
             Expr::While(each) => each.while_token.span,
             Expr::Paren(inner) => return self.hoist_as(&mut inner.expr, expected),
             _ => {
-                let segment = self.segment;
+                let block = self.code.current();
                 self.hoist_operation(expr);
-                return self.end_macro_variables(expr, segment);
+                return self.end_macro_variables(expr, block);
             }
         };
-        *expr = self.meet(take(expr), place, expected);
+        *expr = self.join(take(expr), place, expected);
     }
 
     fn hoist_operation(&mut self, expr: &mut Expr) {
         let operands = match expr {
-            Expr::Await(wait) => return *expr = self.wait(wait, false),
+            Expr::Await(wait) => return *expr = self.lower_await(wait, false),
             Expr::Macro(_) => return self.hoist_macro(expr),
             Expr::Binary(ExprBinary { op: BinOp::And(_) | BinOp::Or(_), .. }) => {
                 return self.short_circuit(expr);
@@ -122,49 +124,51 @@ impl Lowerer<'_> {
         let Some(last) = operands.iter_mut().rposition(|(operand, _)| scan::awaits(operand)) else {
             return;
         };
-        let frozen = self.frozen.len();
+        let frozen = self.frozen.count();
         let mut pending = &mut operands[..=last];
         while let [(operand, usage), later @ ..] = pending {
             self.hoist(operand);
             match usage {
                 _ if later.is_empty() => {}
-                Use::Value => self.hold_value(operand),
+                Use::Value => self.spill_value(operand),
                 // rustc lets a variable be assigned here only if it has been read, not borrowed.
-                Use::Either if self.is_assigned(operand, later) => self.hold_in_variable(operand),
-                Use::Either | Use::Place => self.hold_place(operand, false),
+                Use::Either if self.is_assigned(operand, later) => self.spill_to_variable(operand),
+                Use::Either | Use::Place => self.spill_place(operand, false),
             }
             pending = later;
         }
-        self.frozen.truncate(frozen);
+        self.frozen.unfreeze_since(frozen);
     }
 
     fn is_assigned(&self, operand: &Expr, later: &mut [(&mut Expr, Use)]) -> bool {
         scan::bare_name(operand).is_some_and(|name| {
-            !self.resolve(name).is_empty()
+            self.scopes.is_variable(name)
                 && later.iter_mut().any(|(other, _)| scan::assigns(other, name))
         })
     }
 
     /// The variable is immutable, so that a change meant for the original does not compile.
-    pub(super) fn hold_in_variable(&mut self, operand: &mut Expr) {
+    pub(super) fn spill_to_variable(&mut self, operand: &mut Expr) {
         let name = self.bind(take(operand), false);
         *operand = parse_quote!(#name);
     }
 
-    pub(super) fn hold_value(&mut self, operand: &mut Expr) {
+    pub(super) fn spill_value(&mut self, operand: &mut Expr) {
         if self.is_constant(operand) || is_moved(operand) {
             return;
         }
         match operand {
             Expr::Async(_) | Expr::Closure(_) => self.freeze_all(operand),
-            Expr::MethodCall(call) if self.is_view(call) => *operand = self.hold_view(call),
-            Expr::Paren(inner) => self.hold_value(&mut inner.expr),
-            Expr::Reference(borrow) => self.hold_place(&mut borrow.expr, false),
+            Expr::MethodCall(call) if self.is_borrowing_call(call) => {
+                *operand = self.spill_borrowing_call(call)
+            }
+            Expr::Paren(inner) => self.spill_value(&mut inner.expr),
+            Expr::Reference(borrow) => self.spill_place(&mut borrow.expr, false),
             Expr::Struct(literal) if literal.rest.is_some() => {
                 self.evaluate_now(operand);
             }
             _ => match parts(operand) {
-                Some(parts) => parts.into_iter().for_each(|part| self.hold_value(part)),
+                Some(parts) => parts.into_iter().for_each(|part| self.spill_value(part)),
                 None => self.evaluate_now(operand),
             },
         }
@@ -180,7 +184,7 @@ impl Lowerer<'_> {
         match expr {
             Expr::Const(_) | Expr::Lit(_) => true,
             Expr::Path(_) => scan::bare_name(expr).is_none_or(|name| {
-                self.resolve(name).iter().all(|&id| self.graph.variables[id].mutability.is_none())
+                self.scopes.resolve(name).iter().all(|&id| self.scopes[id].mutability.is_none())
             }),
             Expr::Unary(unary) => matches!(*unary.expr, Expr::Lit(_)),
             _ => false,

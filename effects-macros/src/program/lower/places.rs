@@ -1,110 +1,101 @@
-//! Places that an expression comes to before an await, and uses after it.
+//! Takes a place that an expression reaches before an await, and gives the place to use after.
+//!
+//! A state cannot hold the borrow, so the borrow is delayed, and the place is frozen until then.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Expr, ExprMethodCall, ExprReference, Member, UnOp, parse_quote, parse_quote_spanned};
+use syn::{Expr, ExprMethodCall, ExprReference, UnOp, parse_quote, parse_quote_spanned};
 
-use super::{Lowerer, is_moved, take};
-use crate::program::graph::VariableId;
+use super::lowerer::Lowerer;
+use super::state::frozen::Place;
+use super::syntax::{base_of, is_moved, take};
+use crate::program::ids::VariableId;
 use crate::program::std_macros::StdMacro;
 use crate::program::{names, scan};
 use crate::support::tokens::relocate;
 use crate::support::visit::Visitor;
 
 /// The methods that only borrow, on std's types. The runtime has the same list.
-const VIEWS: [&str; 5] = ["as_bytes", "as_deref", "as_slice", "as_str", "trim"];
-
-/// A variable, or a field of one, that must not change before the expression being lowered ends.
-pub(super) struct Frozen {
-    variable: VariableId,
-    fields: Vec<Member>,
-}
-
-impl Frozen {
-    fn overlaps(&self, other: &Self) -> bool {
-        self.variable == other.variable
-            && self.fields.iter().zip(&other.fields).all(|(left, right)| left == right)
-    }
-}
+const BORROWING_METHODS: [&str; 5] = ["as_bytes", "as_deref", "as_slice", "as_str", "trim"];
 
 impl Lowerer<'_> {
-    /// Holds `place` so that it can be evaluated any number of times.
-    pub(super) fn hold_repeatable(&mut self, place: &mut Expr) {
-        self.hold_place(place, true);
+    /// Spills `place` so that it can be evaluated any number of times.
+    pub(super) fn spill_repeatable(&mut self, place: &mut Expr) {
+        self.spill_place(place, true);
     }
 
-    pub(super) fn hold_place(&mut self, place: &mut Expr, is_repeated: bool) {
+    pub(super) fn spill_place(&mut self, place: &mut Expr, is_repeated: bool) {
         let frozen = self.locate(place);
-        self.frozen.extend(frozen);
-        self.hold_path(place, is_repeated);
+        self.frozen.freeze(frozen);
+        self.spill_path(place, is_repeated);
     }
 
-    fn hold_path(&mut self, place: &mut Expr, is_repeated: bool) {
+    fn spill_path(&mut self, place: &mut Expr, is_repeated: bool) {
         match place {
             _ if is_moved(place) && !is_repeated => {}
             Expr::Lit(_) | Expr::Path(_) => {}
             Expr::Field(field) if !matches!(*field.base, Expr::Tuple(_)) => {
-                self.hold_path(&mut field.base, is_repeated);
+                self.spill_path(&mut field.base, is_repeated);
             }
-            Expr::Paren(inner) => self.hold_path(&mut inner.expr, is_repeated),
+            Expr::Paren(inner) => self.spill_path(&mut inner.expr, is_repeated),
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => {
-                self.hold_path(&mut unary.expr, is_repeated);
+                self.spill_path(&mut unary.expr, is_repeated);
             }
-            Expr::Reference(borrow) => self.hold_place(&mut borrow.expr, is_repeated),
+            Expr::Reference(borrow) => self.spill_place(&mut borrow.expr, is_repeated),
             Expr::Index(element) => {
-                self.hold_path(&mut element.expr, true);
-                self.hold_index(&mut element.index);
+                self.spill_path(&mut element.expr, true);
+                self.spill_index(&mut element.index);
                 self.require(quote!(std_container), &element.expr);
                 // An index that is out of bounds panics now, before the await.
                 let mut element = place.clone();
                 self.visit_expr_mut(&mut element);
-                self.emit(quote!(let _ = &#element;));
+                self.code.emit(quote!(let _ = &#element;));
             }
-            // It may expand to a place.
+            // The macro may expand to a place.
             Expr::Macro(call) if StdMacro::parse(&call.mac).is_none() => {
-                self.hold_in_variable(place)
+                self.spill_to_variable(place)
             }
             _ if is_repeated => {
                 let name = self.bind(take(place), true);
                 *place = parse_quote!(#name);
             }
-            _ => self.hold_value(place),
+            _ => self.spill_value(place),
         }
     }
 
-    fn hold_index(&mut self, index: &mut Expr) {
+    fn spill_index(&mut self, index: &mut Expr) {
         match index {
             Expr::Lit(_) => {}
-            Expr::Reference(_) => self.hold_path(index, true),
+            Expr::Reference(_) => self.spill_path(index, true),
             _ => {
-                self.hold_in_variable(index);
+                self.spill_to_variable(index);
                 *index = parse_quote!(::core::clone::Clone::clone(&#index));
             }
         }
     }
 
-    /// Whether `call` would only borrow a variable, or a field of one, if that is of a type of std's.
-    pub(super) fn is_view(&self, call: &ExprMethodCall) -> bool {
+    /// Whether `call` would only borrow a variable, or a field, if the receiver's type is std's.
+    pub(super) fn is_borrowing_call(&self, call: &ExprMethodCall) -> bool {
         let mut root = &*call.receiver;
         while let Expr::Field(field) = root {
             root = &field.base;
         }
-        VIEWS.iter().any(|view| call.method == view)
+        BORROWING_METHODS.iter().any(|method| call.method == method)
             && call.args.is_empty()
-            && scan::bare_name(root).is_some_and(|name| !self.resolve(name).is_empty())
+            && scan::bare_name(root).is_some_and(|name| self.scopes.is_variable(name))
     }
 
-    /// Writes `call` both before the await and after. Its receiver's type picks the one that runs.
-    pub(super) fn hold_view(&mut self, call: &mut ExprMethodCall) -> Expr {
-        let (runtime, place) = (self.runtime.clone(), call.method.span());
+    /// Writes `call` both before the await and after. The receiver's type picks the call that runs.
+    pub(super) fn spill_borrowing_call(&mut self, call: &mut ExprMethodCall) -> Expr {
+        let (runtime, place) = (self.config.runtime.clone(), call.method.span());
         let ExprMethodCall { receiver, method, .. } = &*call;
         let mut early: Expr = parse_quote_spanned! {names::generated(place)=>
             #runtime::TypeHint::of(&#receiver).#method(|| #call)
         };
         self.visit_expr_mut(&mut early);
         let held = self.bind_tokens(&early, place, false);
-        self.hold_place(&mut call.receiver, false);
+        self.spill_place(&mut call.receiver, false);
         parse_quote_spanned!(names::generated(place)=> #held.result(|| #call))
     }
 
@@ -113,21 +104,21 @@ impl Lowerer<'_> {
         let mut borrow: ExprReference = parse_quote_spanned!(operand.span()=> &());
         *borrow.expr = operand.clone();
         self.visit_expr_mut(&mut borrow.expr);
-        let runtime = &self.runtime;
-        self.emit(quote! {
+        let runtime = &self.config.runtime;
+        self.code.emit(quote! {
             #[allow(unreachable_code, clippy::all, clippy::pedantic)]
             if false { #runtime::spent(); #runtime::#check(#borrow); };
         });
     }
 
     pub(super) fn freeze_all(&mut self, expr: &Expr) {
-        for variable in self.possible_variables(expr.to_token_stream()) {
-            self.frozen.push(Frozen { variable, fields: Vec::new() });
-        }
+        let variables = self.scopes.possible_variables(expr.to_token_stream()).into_iter();
+        self.frozen
+            .freeze(variables.map(|variable| Place { variable, fields: Vec::new() }).collect());
     }
 
     /// The parts of variables that `place` may lie in.
-    fn locate(&self, mut place: &Expr) -> Vec<Frozen> {
+    fn locate(&self, mut place: &Expr) -> Vec<Place> {
         let mut fields = Vec::new();
         while let Some(base) = base_of(place) {
             match place {
@@ -137,30 +128,25 @@ impl Lowerer<'_> {
             }
             place = base;
         }
-        let variables = scan::bare_name(place).map(|name| self.resolve(name)).unwrap_or_default();
-        variables.into_iter().map(|variable| Frozen { variable, fields: fields.clone() }).collect()
+        let variables = self.scopes.resolve_expr(place);
+        variables.into_iter().map(|variable| Place { variable, fields: fields.clone() }).collect()
     }
 
     pub(super) fn is_frozen(&self, place: &Expr) -> bool {
-        let overlaps = |part: &Frozen| self.frozen.iter().any(|frozen| frozen.overlaps(part));
-        !self.frozen.is_empty() && self.locate(place).iter().any(overlaps)
+        self.frozen.count() > 0 && self.locate(place).iter().any(|part| self.frozen.overlaps(part))
     }
 
     pub(super) fn has_frozen_part(&self, variable: VariableId) -> bool {
-        self.frozen.iter().any(|frozen| frozen.variable == variable)
+        self.frozen.overlaps(&Place { variable, fields: Vec::new() })
     }
 
     /// Notes that `place` is used in a way that may need its variable to be `mut`.
     pub(super) fn may_change(&mut self, place: &Expr) {
         for part in self.locate(place) {
-            let variable = &mut self.graph.variables[part.variable];
+            let variable = &mut self.scopes[part.variable];
             variable.may_be_changed = true;
             if variable.mutability.is_some() {
-                let name = &variable.name;
-                let frozen = self.frozen.iter().filter(|frozen| frozen.variable == part.variable);
-                let others = frozen.filter(|frozen| !frozen.overlaps(&part));
-                self.neighbours
-                    .extend(others.map(|Frozen { fields, .. }| quote!(#name #(.#fields)*)));
+                self.frozen.add_siblings(&part, &variable.name);
             }
         }
     }
@@ -168,28 +154,11 @@ impl Lowerer<'_> {
     /// Keeps borrowed, while `expr` runs, the frozen fields of each variable that it may change.
     ///
     /// Through `Deref`, fields with different names can be one place. rustc then refuses this.
-    pub(super) fn borrow_neighbours(&mut self, expr: &mut Expr, first: usize) {
-        for neighbour in self.neighbours.drain(first..) {
+    pub(super) fn borrow_siblings(&mut self, expr: &mut Expr, first: usize) {
+        for sibling in self.frozen.take_siblings_since(first) {
             let span = names::generated(expr.span());
-            let neighbour = relocate(neighbour, span);
-            *expr = Expr::Verbatim(quote_spanned!(span=> (&#neighbour, #expr).1));
+            let sibling = relocate(sibling, span);
+            *expr = Expr::Verbatim(quote_spanned!(span=> (&#sibling, #expr).1));
         }
-    }
-}
-
-/// Goes through a shared borrow, so that rustc refuses a change that syntax does not show.
-pub(super) fn share(place: &mut Expr) {
-    let span = names::generated(place.span());
-    *place = Expr::Verbatim(quote_spanned!(span=> (*&#place)));
-}
-
-/// The place that `place` is a part of.
-pub(super) fn base_of(place: &Expr) -> Option<&Expr> {
-    match place {
-        Expr::Field(field) => Some(&field.base),
-        Expr::Index(element) => Some(&element.expr),
-        Expr::Paren(inner) => Some(&inner.expr),
-        Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => Some(&unary.expr),
-        _ => None,
     }
 }

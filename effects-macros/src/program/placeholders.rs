@@ -1,4 +1,4 @@
-//! Marks places in a stream of tokens, and fills them in later.
+//! Takes tokens with numbered placeholders in them, and gives the tokens with each one filled in.
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 

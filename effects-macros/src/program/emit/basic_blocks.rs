@@ -1,4 +1,4 @@
-//! Writes the segments, and the code that takes variables from one to the next.
+//! Takes a graph and its liveness, and gives the step closure: the basic blocks and their jumps.
 
 use std::collections::BTreeSet;
 
@@ -7,13 +7,13 @@ use quote::{ToTokens, quote, quote_spanned};
 
 use super::layout::Layout;
 use crate::program::drops::EarlyDrops;
-use crate::program::graph::{
-    Entry, Graph, Hole, Jump, MacroCall, Role, SegmentId, Target, Variable, VariableId,
-};
-use crate::program::holes;
+use crate::program::graph::{Entry, Graph, Jump, MacroCall, Placeholder, Target};
+use crate::program::ids::{BasicBlockId, VariableId};
 use crate::program::liveness::Liveness;
 use crate::program::names::{self, local, numbered};
-use crate::program::ties::tie;
+use crate::program::placeholders;
+use crate::program::type_hints::unify_types;
+use crate::program::variable::{Role, Variable};
 use crate::support::tokens::relocate;
 
 pub(super) struct Emitter<'a> {
@@ -23,9 +23,9 @@ pub(super) struct Emitter<'a> {
     runtime: TokenStream,
     /// What the program holds between steps.
     states: Layout,
-    /// What it holds on the way to a meeting, which need not be storable.
-    transits: Layout,
-    /// For each segment, the variables that it hands on and that may borrow its locals.
+    /// What the program holds on the way to a join, which need not be storable.
+    joins: Layout,
+    /// For each basic block, the variables that it passes on and that may borrow its locals.
     borrowers: Vec<BTreeSet<VariableId>>,
 }
 
@@ -37,24 +37,22 @@ impl<'a> Emitter<'a> {
         runtime: TokenStream,
     ) -> Self {
         let mut states = Layout::new("State");
-        let mut transits = Layout::new("Transit");
-        for (id, segment) in graph.segments.iter().enumerate() {
-            let size = usize::from(segment.value.is_some()) + liveness.at(segment.point).len();
-            if is_stored(segment.entry) { &mut states } else { &mut transits }
-                .add_variant(id, size);
+        let mut joins = Layout::new("Join");
+        for (id, block) in graph.basic_blocks.iter().enumerate() {
+            let size = usize::from(block.value.is_some()) + liveness.at(block.point).len();
+            if is_stored(block.entry) { &mut states } else { &mut joins }.add_variant(id, size);
         }
-        let mut borrowers = vec![BTreeSet::new(); graph.segments.len()];
+        let mut borrowers = vec![BTreeSet::new(); graph.basic_blocks.len()];
         for (jump, to) in graph.jumps() {
             let is_own_borrow = |&&id: &&VariableId| {
-                graph.variables[id].home == jump.from && graph.variables[id].origin.may_borrow
+                graph.variables[id].declared_in == jump.from && graph.variables[id].facts.may_borrow
             };
-            borrowers[jump.from]
-                .extend(liveness.carried_to(graph, to).iter().filter(is_own_borrow));
-            if let Entry::Await { may_borrow: true, .. } = graph.segments[to].entry {
-                borrowers[jump.from].extend(graph.segments[to].value);
+            borrowers[jump.from].extend(liveness.live_in(graph, to).iter().filter(is_own_borrow));
+            if let Entry::Await { may_borrow: true, .. } = graph.basic_blocks[to].entry {
+                borrowers[jump.from].extend(graph.basic_blocks[to].value);
             }
         }
-        Self { graph, liveness, early_drops, runtime, states, transits, borrowers }
+        Self { graph, liveness, early_drops, runtime, states, joins, borrowers }
     }
 
     pub(super) fn enums(&self) -> TokenStream {
@@ -63,8 +61,8 @@ impl<'a> Emitter<'a> {
         };
         let states = self.states.parts(&derive, &self.runtime);
         let whole = self.states.is_split().then(|| self.states.whole(&derive, &self.runtime));
-        let transits = self.transits.parts(&TokenStream::new(), &self.runtime);
-        quote!(#states #whole #transits)
+        let joins = self.joins.parts(&TokenStream::new(), &self.runtime);
+        quote!(#states #whole #joins)
     }
 
     pub(super) fn start(&self) -> TokenStream {
@@ -76,14 +74,14 @@ impl<'a> Emitter<'a> {
     /// The parameters and the body of the closure that steps the state.
     pub(super) fn step(&self) -> (TokenStream, TokenStream) {
         let runtime = &self.runtime;
-        let [state, turn, lifter, next] = ["state", "turn", "lifter", "next"].map(local);
-        let label = names::label(local("segment"));
+        let [state, context, lifter, next] = ["state", "context", "lifter", "next"].map(local);
+        let label = names::label(local("block"));
         let preamble = &self.graph.preamble;
         let types = (0..self.graph.variables.len()).filter(|&id| self.needs_type(id));
         let types = types.map(|id| numbered("type", id));
-        let (parts, transits) = (self.states.slots(), self.transits.slots());
-        let arms = (0..self.graph.segments.len()).map(|id| {
-            let code = self.segment(id);
+        let (parts, joins) = (self.states.slots(), self.joins.slots());
+        let arms = (0..self.graph.basic_blocks.len()).map(|id| {
+            let code = self.block(id);
             quote!(#id => { #code })
         });
         // These come last, when rustc knows the most about each type.
@@ -95,8 +93,8 @@ impl<'a> Emitter<'a> {
         let body = quote!({
             #preamble
             #(let #types = #runtime::TypeHint::unknown();)*
-            #(let #transits = &mut #runtime::vacant();)*
-            let #lifter = #turn.lifter();
+            #(let #joins = &mut #runtime::vacant();)*
+            let #lifter = #context.lifter();
             loop {
                 #label: {
                     match #next { #(#arms)* _ => #runtime::spent() }
@@ -107,36 +105,38 @@ impl<'a> Emitter<'a> {
             #runtime::spent()
         });
         let (parameters, body) = if self.states.is_split() {
-            (quote!(|#state, mut #next, mut #turn|), quote!(#state.open(|#(#parts),*| #body)))
+            (quote!(|#state, mut #next, mut #context|), quote!(#state.open(|#(#parts),*| #body)))
         } else {
-            (quote!(|#(#parts)*, mut #next, mut #turn|), body)
+            (quote!(|#(#parts)*, mut #next, mut #context|), body)
         };
-        let mut holes: Vec<_> = self.graph.holes.iter().map(Some).collect();
+        let mut placeholders: Vec<_> = self.graph.placeholders.iter().map(Some).collect();
         (
             parameters,
-            holes::fill(body, &mut |number| Some(self.content(holes.get_mut(number)?.take()?))),
+            placeholders::fill(body, &mut |number| {
+                Some(self.content(placeholders.get_mut(number)?.take()?))
+            }),
         )
     }
 
-    fn segment(&self, id: SegmentId) -> TokenStream {
-        let (segment, runtime) = (&self.graph.segments[id], &self.runtime);
-        let (turn, event) = (local("turn"), local("event"));
+    fn block(&self, id: BasicBlockId) -> TokenStream {
+        let (block, runtime) = (&self.graph.basic_blocks[id], &self.runtime);
+        let (context, event) = (local("context"), local("event"));
         let slot = self.layout(id).slot(id);
-        let carried = self.liveness.carried_to(self.graph, id);
+        let live_in = self.liveness.live_in(self.graph, id);
         let result =
-            segment.value.map(|variable| self.graph.variables[variable].name.to_token_stream());
+            block.value.map(|variable| self.graph.variables[variable].name.to_token_stream());
         let fields = |first: Option<TokenStream>, rest: &dyn Fn(VariableId) -> TokenStream| {
-            let values = first.into_iter().chain(carried.iter().map(|&variable| rest(variable)));
+            let values = first.into_iter().chain(live_in.iter().map(|&variable| rest(variable)));
             self.layout(id).variant(id, values.collect())
         };
 
-        let (arrive, first) = match segment.entry {
-            Entry::Start | Entry::Meeting => (TokenStream::new(), result),
+        let (arrive, first) = match block.entry {
+            Entry::Start | Entry::Join => (TokenStream::new(), result),
             // The call's span is the user's own, which makes it the location of the event.
-            Entry::Round { keyword } => {
+            Entry::LoopHead { keyword } => {
                 let begin_round = quote_spanned!(keyword=> begin_round());
                 let arrive = quote! {
-                    if let ::core::result::Result::Err(#event) = #turn.#begin_round { return #event; }
+                    if let ::core::result::Result::Err(#event) = #context.#begin_round { return #event; }
                 };
                 (arrive, None)
             }
@@ -148,7 +148,7 @@ impl<'a> Emitter<'a> {
                 // The arm that diverges comes first, so that a type that nothing fixes falls back.
                 let arrive = quote! {
                     let #waiting = #slot else { #runtime::spent() };
-                    let #result = match #turn.#resume {
+                    let #result = match #context.#resume {
                         ::core::result::Result::Err(#event) => return #event,
                         ::core::result::Result::Ok(#value) => #value,
                     };
@@ -158,7 +158,7 @@ impl<'a> Emitter<'a> {
         };
         let pattern = fields(first, &|variable| numbered("field", variable).into_token_stream());
         let declarations = self.declarations(id);
-        let code = &self.graph.blocks[segment.block];
+        let code = &self.graph.buffers[block.code];
         let witnesses = self.borrowers[id].iter().map(|&variable| names::borrow_witness(variable));
         let code = quote! {
             #arrive
@@ -168,25 +168,26 @@ impl<'a> Emitter<'a> {
             #declarations
             #code
         };
-        segment.items.iter().rev().fold(code, |code, items| quote!(#items { #code }))
+        block.items.iter().rev().fold(code, |code, items| quote!(#items { #code }))
     }
 
-    /// Declares the variables of other segments that this one needs, in their order.
-    fn declarations(&self, id: SegmentId) -> TokenStream {
-        let (segment, needed) = (&self.graph.segments[id], &self.liveness.redeclared[id]);
-        let carried = self.liveness.carried_to(self.graph, id);
-        let hiders = needed.iter().filter_map(|&id| self.graph.hider(id, segment.point));
+    /// Declares the variables of other basic blocks that basic block `id` needs, in their order.
+    fn declarations(&self, id: BasicBlockId) -> TokenStream {
+        let (block, needed) = (&self.graph.basic_blocks[id], &self.liveness.redeclared[id]);
+        let live_in = self.liveness.live_in(self.graph, id);
+        let shadowing = needed.iter().filter_map(|&id| self.graph.shadowing(id, block.point));
         let declare = |id: VariableId| match &self.graph.variables[id] {
             _ if needed.contains(&id) => {
-                self.redeclare(id, segment.entry, carried.binary_search(&id).is_ok())
+                self.redeclare(id, block.entry, live_in.binary_search(&id).is_ok())
             }
             Variable { role: Role::Macro { .. }, .. } => TokenStream::new(),
-            // A use that only a macro knows of is then an error, and not one of the older variable.
+            // A use that only a macro knows of is then an error, and not a use of the older
+            // variable.
             Variable { name, .. } => {
                 quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)] let #name: ();)
             }
         };
-        hiders
+        shadowing
             .chain(needed.iter().copied())
             .collect::<BTreeSet<_>>()
             .into_iter()
@@ -194,52 +195,52 @@ impl<'a> Emitter<'a> {
             .collect()
     }
 
-    fn redeclare(&self, id: VariableId, entry: Entry, is_carried: bool) -> TokenStream {
+    fn redeclare(&self, id: VariableId, entry: Entry, is_passed_on: bool) -> TokenStream {
         let variable = &self.graph.variables[id];
         let (name, mutability, field) =
             (&variable.name, variable.mutability, numbered("field", id));
-        let lenient = quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)]);
+        let allow_lints = quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)]);
         let getter = self.getter(id);
         match (&variable.role, entry) {
-            (Role::Macro { definition, .. }, _) => quote!(#lenient #definition),
+            (Role::Macro { definition, .. }, _) => quote!(#allow_lints #definition),
             // This is the argument's own declaration, with the warnings that it has earned.
             (_, Entry::Start) => quote! {
                 #[allow(non_snake_case, clippy::all, clippy::pedantic)]
                 let #mutability #name = #field;
             },
-            _ if is_carried => quote!(#lenient let #mutability #name = #field; #getter),
+            _ if is_passed_on => quote!(#allow_lints let #mutability #name = #field; #getter),
             _ => {
-                let link = self.link_type(id);
-                quote!(#lenient let #mutability #name; #link #getter)
+                let unify = self.unify_type(id);
+                quote!(#allow_lints let #mutability #name; #unify #getter)
             }
         }
     }
 
-    fn content(&self, hole: &Hole) -> TokenStream {
-        match hole {
-            Hole::Block(block) => self.graph.blocks[*block].clone(),
-            Hole::Jump(jump) => self.jump(jump),
-            Hole::Declared(variables) => {
+    fn content(&self, placeholder: &Placeholder) -> TokenStream {
+        match placeholder {
+            Placeholder::Buffer(buffer) => self.graph.buffers[*buffer].clone(),
+            Placeholder::Jump(jump) => self.jump(jump),
+            Placeholder::Declared(variables) => {
                 variables.iter().map(|&id| self.after_declaration(id)).collect()
             }
-            Hole::Leniency(variables) => {
+            Placeholder::AllowUnused(variables) => {
                 let looks_unused = |&id: &VariableId| {
                     matches!(
                         self.graph.variables[id].role,
                         Role::Uninitialized | Role::Macro { .. }
-                    ) && self.liveness.variables[id].leaves_home()
+                    ) && self.liveness.variables[id].is_used_elsewhere()
                 };
                 let allow = quote!(#[allow(unused_macros, unused_mut, unused_variables, clippy::needless_late_init)]);
                 if variables.iter().any(looks_unused) { allow } else { TokenStream::new() }
             }
-            Hole::BeforeMacro(call) | Hole::AfterMacro(call) => {
-                self.forbid_rebinding(call, matches!(hole, Hole::BeforeMacro(_)))
+            Placeholder::BeforeMacro(call) | Placeholder::AfterMacro(call) => {
+                self.forbid_rebinding(call, matches!(placeholder, Placeholder::BeforeMacro(_)))
             }
         }
     }
 
-    /// The half before a macro call, or the half after, of a check that it declares no variable
-    /// that a jump would take for an older one.
+    /// The half before a macro call, or the half after, of a check that the macro declares no
+    /// variable that a jump would take for an older variable.
     fn forbid_rebinding(&self, call: &MacroCall, is_before: bool) -> TokenStream {
         let at_risk = self.liveness.at_risk(self.graph, call);
         let (witness, runtime) = (numbered("witness", call.marker), &self.runtime);
@@ -252,7 +253,7 @@ impl<'a> Emitter<'a> {
         let live = self.liveness.at(self.graph.variables[call.marker].scope.start);
         let borrows = at_risk.into_iter().map(|id| {
             let name = &self.graph.variables[id].name;
-            // The macro may have moved a dead one.
+            // The macro may have moved a dead variable.
             let refill = (!live.contains(&id))
                 .then(|| quote!(#name = #runtime::TypeHint::unknown().value();));
             let borrow = relocate(quote_spanned!(name.span()=> &#name), call.place);
@@ -269,11 +270,11 @@ impl<'a> Emitter<'a> {
 
     fn jump(&self, jump: &Jump) -> TokenStream {
         let (value, runtime) = (names::value(jump.place), &self.runtime);
-        let Target::Segment(to) = self.graph.targets[jump.to] else {
+        let Target::BasicBlock(to) = self.graph.targets[jump.to] else {
             let label = names::label(numbered("end", jump.to));
             return quote!(break #label #value);
         };
-        let segment = &self.graph.segments[to];
+        let block = &self.graph.basic_blocks[to];
         let mut copies = TokenStream::new();
         let witnessed = |id: VariableId, value: TokenStream| {
             let witness = names::borrow_witness(id);
@@ -283,80 +284,79 @@ impl<'a> Emitter<'a> {
                 value
             }
         };
-        let hand_on = |&id: &VariableId| {
+        let pass_on = |&id: &VariableId| {
             let variable = &self.graph.variables[id];
             let mut value = variable.name.to_token_stream();
-            if self.graph.is_hidden(id, jump.point) {
-                let getter = numbered("hidden", id);
+            if self.graph.is_shadowed(id, jump.point) {
+                let getter = numbered("shadowed", id);
                 value = quote!(#getter!());
             }
-            if matches!(variable.role, Role::SeenByGuard) && variable.home == jump.from {
-                // It is copied first, as it borrows from a variable that is about to move.
+            if matches!(variable.role, Role::SeenByGuard) && variable.declared_in == jump.from {
+                // The binding is copied first, as it borrows from a variable that is about to move.
                 let copy = numbered("copy", id);
                 copies.extend(quote!(let #copy = ::core::clone::Clone::clone(&#value);));
                 value = quote!(#copy);
             }
-            if is_stored(segment.entry) {
+            if is_stored(block.entry) {
                 value = quote!(#runtime::keep(#value));
             }
             witnessed(id, value)
         };
-        let carried = self.liveness.carried_to(self.graph, to).iter().map(hand_on);
-        let values =
-            segment.value.map(|id| witnessed(id, quote!(#value))).into_iter().chain(carried);
+        let live_in = self.liveness.live_in(self.graph, to).iter().map(pass_on);
+        let values = block.value.map(|id| witnessed(id, quote!(#value))).into_iter().chain(live_in);
         let (layout, values) = (self.layout(to), values.collect());
-        // Only where branches meet can the user's own mistake make the types differ.
-        let variant = match segment.entry {
-            Entry::Meeting => layout.literal(to, values),
+        // Only where branches join can the user's own mistake make the types differ.
+        let variant = match block.entry {
+            Entry::Join => layout.literal(to, values),
             _ => layout.variant(to, values),
         };
-        let (next, label) = (local("next"), names::label(local("segment")));
+        let (next, label) = (local("next"), names::label(local("block")));
         let slot = relocate(layout.slot(to), jump.place);
         let store = quote_spanned!(names::generated(jump.place)=> *#slot = #variant;);
         quote!({ #copies #store #next = #to; break #label; })
     }
 
-    /// Stands in for the uses that other segments make of a variable, so that lints count them.
+    /// Stands in for the uses that other basic blocks make of a variable, so that lints count them.
     fn after_declaration(&self, id: VariableId) -> TokenStream {
-        let (variable, travel) = (&self.graph.variables[id], &self.liveness.variables[id]);
+        let (variable, usage) = (&self.graph.variables[id], &self.liveness.variables[id]);
         let (name, getter) = (&variable.name, self.getter(id));
-        let link = self.needs_type(id).then(|| self.link_type(id));
+        let unify = self.needs_type(id).then(|| self.unify_type(id));
         let mutability = variable.mutability.filter(|_| variable.may_be_changed);
-        let is_touched = travel.leaves_home()
-            && (travel.is_revived || mutability.is_some())
+        let is_touched = usage.is_used_elsewhere()
+            && (usage.is_redeclared_unset || mutability.is_some())
             && !matches!(variable.role, Role::Uninitialized);
         let touch = is_touched.then(|| {
             let mutability = mutability.map(|_| quote!(mut));
             quote!(#[allow(unreachable_code)] let _ = &#mutability #name;)
         });
-        quote!(#touch #link #getter)
+        quote!(#touch #unify #getter)
     }
 
     fn needs_type(&self, id: VariableId) -> bool {
-        (self.liveness.variables[id].is_revived || self.early_drops.contains_key(&id))
+        (self.liveness.variables[id].is_redeclared_unset || self.early_drops.contains_key(&id))
             && !matches!(self.graph.variables[id].role, Role::Macro { .. })
     }
 
-    fn link_type(&self, id: VariableId) -> TokenStream {
+    fn unify_type(&self, id: VariableId) -> TokenStream {
         let (name, runtime) = (&self.graph.variables[id].name, &self.runtime);
-        let same_type = numbered("type", id);
-        tie(runtime, same_type, name)
+        let type_hint = numbered("type", id);
+        unify_types(runtime, type_hint, name)
     }
 
-    /// A macro's names mean what they meant where it was defined, so one can reach a variable that
-    /// has since been shadowed.
+    /// A macro's names mean what they meant where it was defined, so a macro can reach a variable
+    /// that has since been shadowed.
     fn getter(&self, id: VariableId) -> Option<TokenStream> {
-        let (name, getter) = (&self.graph.variables[id].name, numbered("hidden", id));
-        self.liveness.variables[id].is_carried_hidden.then(|| {
+        let (name, getter) = (&self.graph.variables[id].name, numbered("shadowed", id));
+        self.liveness.variables[id].is_passed_on_shadowed.then(|| {
             quote_spanned!(getter.span()=> #[allow(unused_macros)] macro_rules! #getter { () => { #name } })
         })
     }
 
-    fn layout(&self, segment: SegmentId) -> &Layout {
-        if is_stored(self.graph.segments[segment].entry) { &self.states } else { &self.transits }
+    fn layout(&self, block: BasicBlockId) -> &Layout {
+        if is_stored(self.graph.basic_blocks[block].entry) { &self.states } else { &self.joins }
     }
 }
 
 fn is_stored(entry: Entry) -> bool {
-    !matches!(entry, Entry::Meeting)
+    !matches!(entry, Entry::Join)
 }

@@ -1,19 +1,21 @@
-//! What the way a variable is declared shows of its type, which a macro cannot see.
+//! Takes a variable's declaration, and gives what its syntax shows of the variable's type.
 //!
-//! None of this changes what a body does. It only lets more bodies compile, and words an error.
+//! These facts never change what a body does. They let more bodies compile, and word errors.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::Span;
 use quote::ToTokens;
 use syn::{Expr, FnArg, Lit, Pat, Type};
 
-use super::sinks::Sink;
-use super::{Lowerer, moved_name};
-use crate::program::graph::{Entry, Origin, VariableId};
+use super::lowerer::Lowerer;
+use super::state::control_stack::Destination;
+use super::syntax::{may_borrow, moved_name};
+use crate::program::graph::Entry;
+use crate::program::ids::VariableId;
 use crate::program::parse::plain_name;
 use crate::program::source_file::SourceFile;
 use crate::program::std_macros::{Kind, StdMacro};
+use crate::program::variable::TypeFacts;
 use crate::program::{names, scan};
-use crate::support::tokens::is_punct;
 
 const COLLECTIONS: [&str; 5] = ["Vec", "VecDeque", "BTreeMap", "BTreeSet", "BinaryHeap"];
 
@@ -26,73 +28,60 @@ const ADAPTERS: [&str; 9] =
 
 impl Lowerer<'_> {
     /// What is known of the variables that `pattern` takes from `value`.
-    pub(super) fn origin(&self, pattern: &Pat, value: &Expr) -> Origin {
+    pub(super) fn facts(&self, pattern: &Pat, value: &Expr) -> TypeFacts {
         let from_whole = match pattern {
-            _ if plain_name(pattern).is_none() => Origin::default(),
-            Pat::Type(typed) => origin_of_type(&typed.ty),
+            _ if plain_name(pattern).is_none() => TypeFacts::default(),
+            Pat::Type(typed) => facts_of_type(&typed.ty),
             _ => {
-                let whole = origin_of_whole(value);
-                Origin { is_owned: whole.is_collection || is_owned_value(value), ..whole }
+                let whole = facts_of_value(value);
+                TypeFacts { is_owned: whole.is_collection || is_owned_value(value), ..whole }
             }
         };
-        let is_detached = (from_whole.is_vague || self.is_detached(value))
+        let borrows_nothing = (from_whole.is_incomplete || self.borrows_nothing(value))
             && !scan::has_word(pattern.to_token_stream(), &["ref", "let"]);
-        let may_borrow = !is_detached && (may_borrow(value) || may_borrow(pattern));
-        Origin { is_detached, may_borrow, ..from_whole }
-    }
-
-    pub(super) fn set_origin(&mut self, variables: &[VariableId], origin: Origin) {
-        variables.iter().for_each(|&id| self.graph.variables[id].origin = origin);
+        let may_borrow = !borrows_nothing && (may_borrow(value) || may_borrow(pattern));
+        TypeFacts { borrows_nothing, may_borrow, ..from_whole }
     }
 
     /// Whether `value` surely borrows no variable.
-    fn is_detached(&self, value: &Expr) -> bool {
+    fn borrows_nothing(&self, value: &Expr) -> bool {
         match value {
             Expr::Lit(_) => true,
-            Expr::Try(question) => self.is_detached(&question.expr),
+            Expr::Try(try_expr) => self.borrows_nothing(&try_expr.expr),
             Expr::Call(next) => next.args.first().is_some_and(is_stored_iterator),
-            _ => scan::bare_name(value)
-                .or(moved_name(value))
-                .is_some_and(|name| self.resolve(name).into_iter().all(|id| self.can_move_on(id))),
+            _ => scan::bare_name(value).or(moved_name(value)).is_some_and(|name| {
+                self.scopes.resolve(name).into_iter().all(|id| self.can_cross_jump(id))
+            }),
         }
     }
 
     /// Whether a variable surely borrows no other, so that a jump can take it.
-    fn can_move_on(&self, id: VariableId) -> bool {
-        let start = |id: usize| self.graph.segments.get(id).map_or(usize::MAX, |it| it.point);
-        let (variable, lately) =
-            (&self.graph.variables[id], start(self.segment)..start(self.segment + 1));
-        (variable.home != self.segment || variable.origin.is_detached)
+    fn can_cross_jump(&self, id: VariableId) -> bool {
+        let (variable, lately) = (&self.scopes[id], self.code.current_points());
+        (variable.declared_in != self.code.current() || variable.facts.borrows_nothing)
             && !variable.is_assigned_in(&lately)
-    }
-
-    /// Notes that `name` is used in a way that may settle its type.
-    pub(super) fn may_settle(&mut self, name: &Expr) {
-        for id in scan::bare_name(name).map(|name| self.resolve(name)).unwrap_or_default() {
-            let origin = &mut self.graph.variables[id].origin;
-            if origin.is_vague && origin.settled_in.is_none() {
-                (origin.settled_in, self.last_settling) = (Some(self.segment), self.segment);
-            }
-        }
     }
 
     /// Emits a branch that has others before it.
     ///
-    /// rustc infers types segment by segment, so it would come to this branch before what follows
-    /// an await in those others. If that settles a type that this needs, it gets a later segment.
-    pub(super) fn deliver_later_branch(&mut self, branch: Expr, sink: Sink) {
+    /// rustc infers types in the order of the basic blocks, so it would come to this branch before
+    /// what follows an await in the earlier branches. If that code completes a type that this
+    /// branch needs, this branch gets a later basic block.
+    pub(super) fn lower_later_branch(&mut self, branch: Expr, destination: Destination) {
         // Forgotten for a while, so that no branch within is searched again.
-        let last_settling = std::mem::take(&mut self.last_settling);
-        if last_settling > self.segment && self.leaves_segment(sink) {
-            let named = self.possible_variables(branch.to_token_stream());
+        let last_completion = self.scopes.take_last_completion();
+        if last_completion > self.code.current()
+            && self.control.leaves(self.code.current(), destination)
+        {
+            let named = self.scopes.possible_variables(branch.to_token_stream());
             let is_early =
-                |&id: &VariableId| self.graph.variables[id].origin.settled_in > Some(self.segment);
-            if named.iter().any(is_early) && named.iter().all(|&id| self.can_move_on(id)) {
-                self.cut(Entry::Meeting, Span::call_site());
+                |&id: &VariableId| self.scopes[id].facts.completed_in > Some(self.code.current());
+            if named.iter().any(is_early) && named.iter().all(|&id| self.can_cross_jump(id)) {
+                self.code.split(Entry::Join, Span::call_site(), &mut self.flow);
             }
         }
-        self.deliver(branch, sink);
-        self.last_settling = self.last_settling.max(last_settling);
+        self.lower_into(branch, destination);
+        self.scopes.restore_last_completion(last_completion);
     }
 
     /// Reports `helper(&local).await` where it is sure to fail, as rustc would offer a wrong mend.
@@ -109,9 +98,9 @@ impl Lowerer<'_> {
         for argument in arguments {
             if let Expr::Reference(borrow) = argument
                 && let Some(name) = scan::bare_name(&borrow.expr)
-                && let [id] = self.resolve(name)[..]
-                && self.graph.variables[id].origin.is_owned
-                && let Some(callee) = callee.filter(|callee| self.resolve(callee).is_empty())
+                && let [id] = self.scopes.resolve(name)[..]
+                && self.scopes[id].facts.is_owned
+                && let Some(callee) = callee.filter(|callee| !self.scopes.is_variable(callee))
                 && SourceFile::of(callee.span()).has_unboxed_program(callee)
             {
                 let message = format!(
@@ -140,8 +129,8 @@ impl Lowerer<'_> {
             _ => return,
         };
         if let Some(name) = scan::bare_name(borrowed)
-            && let [id] = self.resolve(name)[..]
-            && (is_sure || self.graph.variables[id].origin.is_collection)
+            && let [id] = self.scopes.resolve(name)[..]
+            && (is_sure || self.scopes[id].facts.is_collection)
         {
             let message = format!(
                 "a program cannot keep a borrow of its own variable across an `.await`; \
@@ -153,32 +142,18 @@ impl Lowerer<'_> {
     }
 }
 
-/// Whether `code` has a `&`, a `ref` or a method call.
-pub(super) fn may_borrow(code: &impl ToTokens) -> bool {
-    fn search(tokens: TokenStream) -> bool {
-        let trees = Vec::from_iter(tokens);
-        (0..trees.len()).any(|start| match &trees[start..] {
-            [dot, TokenTree::Ident(_), TokenTree::Group(_), ..] if is_punct(dot, '.') => true,
-            [TokenTree::Group(group), ..] => search(group.stream()),
-            [TokenTree::Ident(word), ..] => word == "ref",
-            rest => is_punct(&rest[0], '&'),
-        })
-    }
-    search(code.to_token_stream())
-}
-
-/// What is known of an argument. It comes from a state, and its type is written out.
-pub(super) fn origin_of_argument(argument: &FnArg) -> Origin {
+/// What is known of an argument, which comes from a state, and whose type is written out.
+pub(super) fn facts_of_argument(argument: &FnArg) -> TypeFacts {
     let FnArg::Typed(typed) = argument else {
-        return Origin { is_detached: true, ..Origin::default() };
+        return TypeFacts { borrows_nothing: true, ..TypeFacts::default() };
     };
-    Origin { is_detached: true, ..origin_of_type(&typed.ty) }
+    TypeFacts { borrows_nothing: true, ..facts_of_type(&typed.ty) }
 }
 
-fn origin_of_type(ty: &Type) -> Origin {
+fn facts_of_type(ty: &Type) -> TypeFacts {
     let is_collection = is_collection_type(ty);
     let is_string = matches!(ty, Type::Path(ty) if ty.path.is_ident("String"));
-    Origin { is_collection, is_owned: is_collection || is_string, ..Origin::default() }
+    TypeFacts { is_collection, is_owned: is_collection || is_string, ..TypeFacts::default() }
 }
 
 /// Whether `value` is a number, a struct or a `String`.
@@ -186,20 +161,22 @@ fn is_owned_value(value: &Expr) -> bool {
     match value {
         Expr::Lit(literal) => matches!(literal.lit, Lit::Bool(_) | Lit::Float(_) | Lit::Int(_)),
         Expr::Struct(_) | Expr::Tuple(_) => true,
-        Expr::Call(call) => matches!(&*call.func, Expr::Path(function)
-            if function.path.segments.iter().map(|segment| &segment.ident).eq(["String", "from"])
-                || function.path.segments.iter().map(|segment| &segment.ident).eq(["String", "new"])),
+        Expr::Call(call) => {
+            let Expr::Path(function) = &*call.func else { return false };
+            let names = || function.path.segments.iter().map(|segment| &segment.ident);
+            names().eq(["String", "from"]) || names().eq(["String", "new"])
+        }
         Expr::Macro(call) => call.mac.path.is_ident("format"),
         Expr::MethodCall(call) => call.method == "to_string" || call.method == "to_vec",
         _ => false,
     }
 }
 
-fn origin_of_whole(value: &Expr) -> Origin {
-    let (is_collection, is_vague) = match value {
+fn facts_of_value(value: &Expr) -> TypeFacts {
+    let (is_collection, is_incomplete) = match value {
         Expr::Array(_) | Expr::Repeat(_) => (true, false),
         Expr::Call(call) => {
-            let Expr::Path(function) = &*call.func else { return Origin::default() };
+            let Expr::Path(function) = &*call.func else { return TypeFacts::default() };
             match function.path.segments.iter().rev().collect::<Vec<_>>()[..] {
                 [name, ty, ..] if is_collection(ty) => {
                     let is_empty = name.ident == "new" || name.ident == "with_capacity";
@@ -214,7 +191,7 @@ fn origin_of_whole(value: &Expr) -> Origin {
         }
         _ => (false, scan::bare_name(value).is_some_and(|name| name == "None")),
     };
-    Origin { is_collection, is_vague, ..Origin::default() }
+    TypeFacts { is_collection, is_incomplete, ..TypeFacts::default() }
 }
 
 fn is_collection_type(ty: &Type) -> bool {

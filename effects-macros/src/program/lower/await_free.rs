@@ -1,21 +1,22 @@
-//! Code that does not await: records what it reads and writes.
+//! Takes code that does not await, and records the variables that it reads, writes and moves.
 
 use syn::{
     BinOp, Block, Expr, ExprMacro, FieldValue, Item, Local, Macro, Stmt, StmtMacro, Type, UnOp,
 };
 
-use super::Lowerer;
-use super::places::share;
+use super::lowerer::Lowerer;
+use super::syntax::share;
 use crate::program::flow::Move;
-use crate::program::graph::{Role, VariableId};
+use crate::program::ids::VariableId;
 use crate::program::parse::plain_name;
 use crate::program::std_macros::StdMacro;
+use crate::program::variable::Role;
 use crate::program::{names, scan};
 use crate::support::visit::{self, Visitor};
 
 impl Visitor for Lowerer<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        let neighbours = self.neighbours.len();
+        let siblings = self.frozen.sibling_count();
         match expr {
             Expr::Field(_) | Expr::Index(_) | Expr::Path(_) => self.use_place(expr),
             Expr::Unary(unary) if matches!(unary.op, UnOp::Deref(_)) => self.use_place(expr),
@@ -29,7 +30,7 @@ impl Visitor for Lowerer<'_> {
             }
             Expr::Binary(binary) if matches!(binary.op, BinOp::And(_) | BinOp::Or(_)) => {
                 self.visit_expr_mut(&mut binary.left);
-                self.perhaps(|lowerer| lowerer.visit_expr_mut(&mut binary.right));
+                self.visit_optional(|lowerer| lowerer.visit_expr_mut(&mut binary.right));
             }
             Expr::Reference(borrow) if borrow.mutability.is_some() => self.change(&mut borrow.expr),
             Expr::RawAddr(address) => {
@@ -39,7 +40,7 @@ impl Visitor for Lowerer<'_> {
             Expr::MethodCall(call) => {
                 self.may_change(&call.receiver);
                 if !call.args.is_empty() {
-                    self.may_settle(&call.receiver);
+                    self.scopes.may_complete_type(&call.receiver, self.code.current());
                 }
                 self.visit_expr_mut(&mut call.receiver);
                 call.args.iter_mut().for_each(|argument| self.visit_value(argument));
@@ -52,9 +53,10 @@ impl Visitor for Lowerer<'_> {
             Expr::Call(call) => {
                 self.may_change(&call.func);
                 for name in call.args.iter().filter_map(scan::bare_name) {
-                    self.resolve(name)
+                    self.scopes
+                        .resolve(name)
                         .into_iter()
-                        .for_each(|id| self.graph.variables[id].is_passed = true);
+                        .for_each(|id| self.scopes[id].is_passed = true);
                 }
                 self.visit_expr_mut(&mut call.func);
                 call.args.iter_mut().for_each(|argument| self.visit_value(argument));
@@ -67,26 +69,28 @@ impl Visitor for Lowerer<'_> {
                 lowerer.visit_value(&mut closure.body);
             }),
             Expr::Const(_) => {}
-            Expr::Await(wait) if !self.is_in_closure && self.errors.is_empty() => {
+            Expr::Await(wait) if !self.control.is_in_closure() && self.errors.is_empty() => {
                 let message = "a program cannot await here; await into a variable first";
                 self.errors.report(wait.await_token, message);
             }
-            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => self.plain_exit(expr),
-            Expr::Try(question) if !self.is_in_closure => *expr = self.question(question),
-            _ => self.plain_control(expr),
+            Expr::Break(_) | Expr::Continue(_) | Expr::Return(_) => self.visit_exit(expr),
+            Expr::Try(try_expr) if !self.control.is_in_closure() => {
+                *expr = self.visit_try(try_expr)
+            }
+            _ => self.visit_control(expr),
         }
-        self.borrow_neighbours(expr, neighbours);
+        self.borrow_siblings(expr, siblings);
     }
 
     fn visit_block_mut(&mut self, block: &mut Block) {
-        self.plain_block(block);
+        self.visit_block_with_items(block);
     }
 
     fn visit_stmt_mut(&mut self, statement: &mut Stmt) {
         match statement {
-            // It may have neighbours to borrow, which takes an expression.
+            // The call may have siblings to borrow, which takes an expression.
             Stmt::Macro(StmtMacro { attrs, mac, semi_token })
-                if !self.frozen.is_empty() && StdMacro::parse(mac).is_some() =>
+                if self.frozen.count() > 0 && StdMacro::parse(mac).is_some() =>
             {
                 let mut call = Expr::Macro(ExprMacro { attrs: attrs.clone(), mac: mac.clone() });
                 self.visit_expr_mut(&mut call);
@@ -101,7 +105,7 @@ impl Visitor for Lowerer<'_> {
     }
 
     fn visit_local_mut(&mut self, local: &mut Local) {
-        self.plain_local(local, Self::visit_expr_mut);
+        self.visit_let(local, Self::visit_expr_mut);
     }
 
     fn visit_field_value_mut(&mut self, field: &mut FieldValue) {
@@ -114,11 +118,11 @@ impl Visitor for Lowerer<'_> {
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
-        self.plain_macro(call);
+        self.visit_macro_call(call);
     }
 
     fn visit_item_mut(&mut self, item: &mut Item) {
-        self.plain_item(item);
+        self.visit_item(item);
     }
 
     fn visit_attributes_mut(&mut self, _: &mut Vec<syn::Attribute>) {}
@@ -133,7 +137,7 @@ impl Lowerer<'_> {
         self.move_out(value, Move::Certain);
     }
 
-    pub(super) fn plain_local(
+    pub(super) fn visit_let(
         &mut self,
         local: &mut Local,
         visit_else: impl FnOnce(&mut Self, &mut Expr),
@@ -145,9 +149,9 @@ impl Lowerer<'_> {
                 None => self.scrutinee(&mut init.expr),
             }
             if let Some((_, otherwise)) = &mut init.diverge {
-                let matched = self.graph.flow.here;
+                let matched = self.flow.here();
                 visit_else(self, otherwise);
-                self.graph.flow.merge([matched]);
+                self.flow.merge([matched]);
                 is_refutable = true;
             }
         }
@@ -160,7 +164,7 @@ impl Lowerer<'_> {
             None => self.declare_pattern(&mut local.pat),
         };
         if local.init.is_none() {
-            variables.iter().for_each(|&id| self.graph.variables[id].role = Role::Uninitialized);
+            variables.iter().for_each(|&id| self.scopes[id].role = Role::Uninitialized);
         }
         variables
     }
@@ -185,7 +189,7 @@ impl Lowerer<'_> {
                 self.visit_place(&mut unary.expr);
             }
             Expr::Path(_) => {
-                let variables = scan::bare_name(place).map(|name| self.resolve(name));
+                let variables = scan::bare_name(place).map(|name| self.scopes.resolve(name));
                 variables.iter().flatten().for_each(|&variable| self.read(variable));
                 self.rename_receiver(place);
             }
@@ -199,7 +203,7 @@ impl Lowerer<'_> {
         } else if let Expr::Path(path) = name
             && let Some(word) = path.path.get_ident()
             && word == "self"
-            && !self.resolve(word).is_empty()
+            && self.scopes.is_variable(word)
         {
             path.path = names::receiver(word.span()).into();
         }
@@ -212,7 +216,7 @@ impl Lowerer<'_> {
 
     fn check_change(&mut self, place: &Expr) {
         self.may_change(place);
-        self.may_settle(place);
+        self.scopes.may_complete_type(place, self.code.current());
         if self.is_frozen(place) {
             self.errors.report(
                 place,
@@ -222,9 +226,10 @@ impl Lowerer<'_> {
         }
     }
 
-    /// One that is not stays live up to the assignment, so that rustc sees the mistake.
+    /// A variable that cannot be assigned stays live up to the assignment, so that rustc sees the
+    /// mistake.
     pub(super) fn is_assignable(&self, id: VariableId) -> bool {
-        let variable = &self.graph.variables[id];
+        let variable = &self.scopes[id];
         variable.mutability.is_some() || matches!(variable.role, Role::Uninitialized)
     }
 
@@ -234,9 +239,11 @@ impl Lowerer<'_> {
             Expr::Call(call) => call.args.iter_mut().collect(),
             Expr::Struct(fields) => fields.fields.iter_mut().map(|field| &mut field.expr).collect(),
             Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
-            _ => match scan::bare_name(target).map(|name| self.resolve(name)).as_deref() {
-                // A closure borrows what it assigns to, so that must have a value already.
-                Some(&[variable]) if !self.is_in_closure && self.is_assignable(variable) => {
+            _ => match scan::bare_name(target).map(|name| self.scopes.resolve(name)).as_deref() {
+                // A closure borrows what it assigns to, so that variable must have a value already.
+                Some(&[variable])
+                    if !self.control.is_in_closure() && self.is_assignable(variable) =>
+                {
                     self.check_change(target);
                     self.write(variable);
                     return self.rename_receiver(target);
