@@ -55,6 +55,7 @@ mod check;
 mod explore;
 mod footprint;
 mod graph;
+pub mod handler;
 mod limits;
 pub mod logic;
 mod macro_support;

@@ -1,10 +1,12 @@
 //! Programs: state machines that unfold into possibly endless trees of operations.
 
+pub(crate) mod call;
 mod closure;
 mod embed;
 mod iterate;
 mod perform;
 mod run;
+pub(crate) mod run_async;
 mod sequence;
 pub(crate) mod step;
 mod tree;
@@ -20,6 +22,8 @@ pub use run::{Node, Step};
 pub use tree::Tree;
 
 use crate::signature::Signature;
+use call::{Call, Reply};
+use run_async::{RunAsync, TryRunAsync};
 pub use sequence::{Flatten, Map};
 use step::{Answer, EventOf, Host};
 
@@ -122,5 +126,43 @@ pub trait Program: Clone + Eq + Hash {
                 Step::Node(node) => step = handler(node),
             }
         }
+    }
+
+    /// Runs to the end on any executor, with the operation of every task in flight at once.
+    ///
+    /// The handler's future is dropped when its task is. The run is `Send` if the program, the
+    /// handler and the handler's futures are.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, prelude::*, task::join};
+    ///
+    /// # async fn fetch() -> u8 { 7 }
+    /// # let run = async {
+    /// let both = join(Input::read(), Input::read());
+    /// let pair = both.run_async(async |InputNode::Read(k)| k.resume(fetch().await)).await;
+    /// assert_eq!(pair, (7, 7));
+    /// # };
+    /// # let mut context = std::task::Context::from_waker(std::task::Waker::noop());
+    /// # assert!(std::pin::pin!(run).poll(&mut context).is_ready());
+    /// ```
+    fn run_async<H, F>(self, handler: H) -> RunAsync<Self, H, F>
+    where
+        H: Fn(Call<Self::Signature>) -> F,
+        F: Future<Output = Reply<Self::Signature>>,
+    {
+        RunAsync::new(self, handler)
+    }
+
+    /// As [`run_async`](Self::run_async), with a handler that can fail.
+    ///
+    /// The first error ends the run, and drops the handler's other futures.
+    fn try_run_async<H, F, E>(self, handler: H) -> TryRunAsync<Self, H, F>
+    where
+        H: Fn(Call<Self::Signature>) -> F,
+        F: Future<Output = Result<Reply<Self::Signature>, E>>,
+    {
+        TryRunAsync(RunAsync::new(self, handler))
     }
 }

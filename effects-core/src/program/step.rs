@@ -113,6 +113,15 @@ impl<'a> Driver<'a> {
         Self { meter: None, stack: (stack_address(), Self::STACK_BYTES + (64 << 10)) }
     }
 
+    /// The driver of an asynchronous run, whose steps are never abandoned.
+    pub(crate) fn of_run() -> Self {
+        Self { meter: None, stack: (0, usize::MAX) }
+    }
+
+    fn is_of_run(&self) -> bool {
+        self.stack.1 == usize::MAX
+    }
+
     /// The host for a step that moves no particular task.
     #[inline(always)]
     pub(crate) fn host(&self) -> Host<'_> {
@@ -201,7 +210,7 @@ impl<'a> Host<'a> {
 
     /// For the programs of an interleaving.
     pub(crate) fn interleaved(&self) -> Self {
-        if self.interleavings == 0 && self.driver.is_some() {
+        if self.interleavings == 0 && self.driver.is_some_and(|driver| !driver.is_of_run()) {
             Abandoned::TooDeep.raise();
         }
         Self { interleavings: self.interleavings.saturating_sub(1), ..self.detached() }

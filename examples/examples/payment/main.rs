@@ -77,7 +77,7 @@ fn main() -> std::io::Result<()> {
     for (key, expected) in [(None, 1000), (Some(1), 500)] {
         let charged = runtime.block_on(async {
             let bank = network::start_bank().await?;
-            network::run(pay(500, key), bank).await
+            pay(500, key).try_run_async(|call| network::handle(bank, call)).await
         })?;
         println!("over TCP, with the first reply lost and key {key:?}: charged {charged}");
         assert_eq!(charged, expected);

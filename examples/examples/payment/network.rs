@@ -3,32 +3,25 @@
 use std::io;
 use std::net::{Ipv4Addr, SocketAddr};
 
-use effects_core::prelude::*;
+use effects_core::handler::{Call, Reply};
 use tokio::io::{AsyncBufReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 
 use crate::{Bank, BankNode, Ledger, Lost};
 
-/// An async handler is the loop of `run`, written by hand.
-pub async fn run<P: Program<Signature = Bank>>(
-    program: P,
-    bank: SocketAddr,
-) -> io::Result<P::Output> {
-    let mut step = program.start();
-    loop {
-        step = match step {
-            Step::Leaf(value) => return Ok(value),
-            Step::Node(BankNode::Charge(cents, key, k)) => {
-                let key = key.map(|key| key.to_string()).unwrap_or_default();
-                let reply = request(bank, &format!("charge {cents} {key}")).await?;
-                k.resume(reply.map(drop).ok_or(Lost))
-            }
-            Step::Node(BankNode::Statement(k)) => {
-                let reply = request(bank, "statement").await?.unwrap_or_default();
-                k.resume(reply.parse().map_err(io::Error::other)?)
-            }
-        };
-    }
+/// Answers one operation by asking the bank.
+pub async fn handle(bank: SocketAddr, call: Call<Bank>) -> io::Result<Reply<Bank>> {
+    Ok(match call {
+        BankNode::Charge(cents, key, k) => {
+            let key = key.map(|key| key.to_string()).unwrap_or_default();
+            let reply = request(bank, &format!("charge {cents} {key}")).await?;
+            k.resume(reply.map(drop).ok_or(Lost))
+        }
+        BankNode::Statement(k) => {
+            let reply = request(bank, "statement").await?.unwrap_or_default();
+            k.resume(reply.parse().map_err(io::Error::other)?)
+        }
+    })
 }
 
 /// `None` if the connection closes with no reply.
