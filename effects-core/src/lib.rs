@@ -72,8 +72,8 @@ mod test;
 mod unwind;
 mod wording;
 
-pub use certificate::{Certificate, CertificateError, Claim};
-pub use check::{Check, Replay, ReplayError, check};
+pub use certificate::{Certificate, CertificateError, Claim, Fairness};
+pub use check::{Check, Properties, Replay, ReplayError, check};
 pub use effects_macros::{observations, program, signature};
 pub use limits::{Limit, Progress};
 pub use observation::{Branch, Decompose, Dual, Observation};

@@ -3,9 +3,14 @@
 //! A certificate and a program come in; a claim, or the step at which they do not fit, goes out.
 //! Nothing here uses the explorer, the graph or a solver.
 
+mod counterexample;
+mod fair_loop;
 mod kernel;
 mod lifting;
+mod properties;
+mod ranking;
 mod run;
+mod specification;
 mod state;
 #[cfg(test)]
 mod tampering;
@@ -14,9 +19,15 @@ mod trace;
 use std::error::Error;
 use std::fmt;
 
+pub(crate) use counterexample::{Counterexample, Failure};
+pub(crate) use fair_loop::LoopRecord;
 pub(crate) use kernel::Coverage;
 pub(crate) use lifting::schedule_of;
+pub(crate) use properties::PropertyProof;
+pub(crate) use ranking::{Ranking, Region};
 pub(crate) use run::Path;
+pub use specification::Fairness;
+pub(crate) use specification::{Condition, Liveness, Moment, Named, Specification};
 pub(crate) use trace::{Culprit, TraceEvent};
 
 use crate::observation::Observation;
@@ -45,6 +56,8 @@ pub struct Certificate {
     /// which moves first cite them.
     pub(crate) lemmas: Vec<Lemma>,
     pub(crate) moves: Vec<Move>,
+    /// What a claim about the properties of `under` needs beside lemmas.
+    pub(crate) properties: Option<Box<PropertyProof>>,
 }
 
 /// The claim, about one state under one token.
@@ -118,6 +131,8 @@ impl fmt::Display for Claim {
 impl Certificate {
     /// Replays the proof on `program`, and returns the claim that it shows.
     ///
+    /// A certificate from [`under`](crate::Check::under) goes to [`Properties::verify`](crate::Properties::verify).
+    ///
     /// # Errors
     ///
     /// If the proof does not show its claim of this program, token and predicate. The claim may
@@ -128,7 +143,11 @@ impl Certificate {
         token: O,
         predicate: impl Fn(&P::Output) -> bool,
     ) -> Result<Claim, CertificateError> {
-        match self.replay((program, token), &predicate, &mut |_| {})? {
+        self.require_whole(self.replay((program, token), &predicate, &mut |_| {})?)
+    }
+
+    pub(crate) fn require_whole(&self, coverage: Coverage) -> Result<Claim, CertificateError> {
+        match coverage {
             Coverage::Whole => Ok(self.claim),
             Coverage::Part(step) => Err(CertificateError { step, reason: "it leaves a case out" }),
         }

@@ -31,7 +31,8 @@ fn genuine() -> Vec<(Certificate, NondetObs, Predicate)> {
 }
 
 fn forge(claim: Claim, lemmas: &[(u32, &[Move])]) -> Certificate {
-    let mut certificate = Certificate { claim, lemmas: Vec::new(), moves: Vec::new() };
+    let mut certificate =
+        Certificate { claim, lemmas: Vec::new(), moves: Vec::new(), properties: None };
     for &(rank, moves) in lemmas {
         certificate.moves.extend(moves);
         certificate.lemmas.push(Lemma { moves_end: certificate.moves.len(), rank });

@@ -2,12 +2,14 @@
 
 pub(crate) mod lifting;
 mod replay;
+mod under;
 pub(crate) mod withdraw;
 
 use std::fmt::{self, Debug};
 
 pub(crate) use crate::report::verdict::Verdict;
 pub use replay::{Replay, ReplayError};
+pub use under::Properties;
 
 use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
@@ -16,7 +18,8 @@ use crate::solve::boolean::Mode;
 use crate::wording::{SHORT_TEXT, describe};
 use lifting::{Keep, LiftingQuery};
 
-/// Begins a check of `program`. End it with [`total`](Check::total) or [`partial`](Check::partial).
+/// Begins a check of `program`. Go on with [`under`](Check::under) and its properties, or end it
+/// with [`total`](Check::total) or [`partial`](Check::partial).
 ///
 /// # Example
 ///

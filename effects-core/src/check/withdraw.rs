@@ -8,7 +8,7 @@ use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
-use crate::report::verdict::Verdict;
+use crate::report::verdict::{Outcome, Verdict};
 use crate::solve::boolean::Search;
 use crate::test::Junction;
 use crate::unwind::{Payload, catch};
@@ -25,6 +25,8 @@ pub(crate) const CLONE_OR_EQ: &str = "The likely cause is a value, held across a
     the program reads of it in a variable of its own.\n\
     Otherwise the program is not deterministic. Does it read a counter, a clock, a random number or \
     the order of a `HashMap`? Make that an operation.";
+
+const PARTING: &str = "here the real run and the search part";
 
 /// The search met a limit, `depth` operations from the start.
 pub(super) fn at_limit(subject: String, depth: usize, budget: &Budget<'_>) -> Verdict {
@@ -94,9 +96,18 @@ where
                     did not see, so no answer can be trusted.";
     let mut verdict =
         verdict.withdrawn().with_note(headline).with_note(difference).with_note(CLONE_OR_EQ);
-    let conclusion = Conclusion::Failure("here the real run and the search part".to_owned());
+    let conclusion = Conclusion::Failure(PARTING.to_owned());
     verdict.evidence = retrace(&path, start, schedule, Culprit::Other, conclusion);
     verdict
+}
+
+/// A counterexample did not happen in a real run, of which `evidence` has been told.
+pub(super) fn at_unreal_run(subject: String, states: usize, evidence: EvidenceBuilder) -> Verdict {
+    let headline = "The search found a counterexample, but a real run, in which the program was never \
+                    cloned, went another way. So no answer can be trusted.";
+    let mut verdict = Verdict::new(Outcome::Unknown(None), subject, states);
+    verdict.evidence = evidence.finish(Conclusion::Failure(PARTING.to_owned()));
+    verdict.with_note(headline).with_note(CLONE_OR_EQ)
 }
 
 fn retrace<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(

@@ -79,6 +79,21 @@ impl<T: Eq + Hash> Table<T> {
         number
     }
 
+    /// The number of `value`, which is added if it is new.
+    #[inline]
+    pub(crate) fn intern(&mut self, value: &T) -> u32
+    where
+        T: Clone,
+    {
+        let hash = Self::hash(value);
+        self.find(hash, value).unwrap_or_else(|| self.insert(hash, value.clone()))
+    }
+
+    /// The entries, in the order of their numbers.
+    pub(crate) fn values(&self) -> impl Iterator<Item = &T> {
+        self.entries.iter().flatten()
+    }
+
     /// Takes the next number for something that is not a state.
     #[inline]
     pub(crate) fn reserve(&mut self) -> u32 {

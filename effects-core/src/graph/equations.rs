@@ -97,6 +97,10 @@ pub(crate) struct Graph {
     operands_to_keep: usize,
     is_all_trunk: bool,
     has_forgotten: bool,
+    /// Whether some operand is `OPEN`.
+    has_open: bool,
+    /// How many vertices have their equations.
+    defined: usize,
     /// How many operands there have been, forgotten ones too: a measure of work.
     work: usize,
 }
@@ -112,6 +116,8 @@ impl Graph {
             operands_to_keep,
             is_all_trunk: true,
             has_forgotten: false,
+            has_open: false,
+            defined: 0,
             work: 0,
         }
     }
@@ -140,6 +146,11 @@ impl Graph {
 
     pub(crate) fn forget_no_more(&mut self) {
         self.operands_to_keep = usize::MAX;
+    }
+
+    /// Whether every vertex has its equation, and no limit has left an operand open.
+    pub(crate) fn is_complete(&self) -> bool {
+        !self.has_open && self.defined == self.ids().len()
     }
 
     pub(crate) fn has_forgotten(&self) -> bool {
@@ -189,6 +200,7 @@ impl Graph {
         operands: &[Id],
     ) -> Option<bool> {
         self.work += operands.len();
+        self.defined += 1;
         let may_forget = self.may_forget(id, gate, operands);
         let vertex = &mut self.vertices[id as usize];
         vertex.gate = Some(gate);
@@ -200,6 +212,7 @@ impl Graph {
             return None;
         }
         self.store(id, operands);
+        self.has_open |= operands.contains(&OPEN);
 
         // Expansion stops at a constant that decides the vertex, so only the last can be one.
         let position = operands.len() - 1;

@@ -145,6 +145,12 @@ impl<S> Task<S> {
         Some(if is_shared { format!("{name} ({place})") } else { name })
     }
 
+    /// The [label](Self::label), with the word "task" before a bare place.
+    pub(crate) fn name_in_sentence(tasks: &[Self], index: usize) -> Option<String> {
+        let word = if tasks[index].name.is_some() { "" } else { "task " };
+        Some(format!("{word}{}", Self::label(tasks, index)?))
+    }
+
     /// The name, and then the task's place inside the named program, as in `server.2`.
     fn full_name(&self) -> Option<String> {
         let Name { text, levels } = self.name.as_ref()?;

@@ -39,6 +39,8 @@ pub struct Verdict {
     states: usize,
     /// Paragraphs that stand between the headline and the evidence.
     notes: Vec<String>,
+    /// Lines that follow the evidence.
+    pub(crate) closing_notes: Vec<String>,
     pub(crate) evidence: Option<Box<Evidence>>,
     /// Whether the evidence is worth printing unasked. That of a proof about every run is not.
     pub(crate) is_evidence_telling: bool,
@@ -55,8 +57,17 @@ pub(crate) enum Outcome {
 
 impl Verdict {
     pub(crate) fn new(outcome: Outcome, subject: String, states: usize) -> Self {
-        let (notes, evidence, certificate) = (Vec::new(), None, None);
-        Self { outcome, subject, states, notes, evidence, is_evidence_telling: true, certificate }
+        let (notes, closing_notes, evidence, certificate) = Default::default();
+        Self {
+            outcome,
+            subject,
+            states,
+            notes,
+            closing_notes,
+            evidence,
+            is_evidence_telling: true,
+            certificate,
+        }
     }
 
     /// The verdict for `holds`. If that is unknown, it blames the limit that `budget` hit.
@@ -195,9 +206,12 @@ impl fmt::Display for Verdict {
         f.write_str(&self.headline())?;
         self.write_notes(f)?;
         match &self.evidence {
-            Some(evidence) if self.is_evidence_telling || f.alternate() => evidence.write_text(f),
-            _ => Ok(()),
+            Some(evidence) if self.is_evidence_telling || f.alternate() => {
+                evidence.write_text(f)?
+            }
+            _ => {}
         }
+        self.closing_notes.iter().try_for_each(|line| write!(f, "\n  {line}"))
     }
 }
 

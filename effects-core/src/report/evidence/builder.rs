@@ -166,9 +166,7 @@ impl EvidenceBuilder {
     }
 
     fn note<S>(&mut self, tasks: &[Task<S>], index: usize, words: &str) {
-        let task = Task::label(tasks, index).map_or("the program".to_owned(), |label| {
-            if tasks[index].name.is_some() { label } else { format!("task {label}") }
-        });
+        let task = Task::name_in_sentence(tasks, index).unwrap_or("the program".to_owned());
         let text = self.intern(format!("{task} {words}"));
         self.task_notes.push(TaskNote { text, location: Location::of_site(tasks[index].site) });
     }

@@ -20,7 +20,7 @@ pub(crate) fn extract(graph: &Graph, claim: Claim, max_moves: usize) -> (Certifi
         writer.write_lemma(vertex);
         lemmas.push(Lemma { moves_end: writer.moves.len(), rank: 0 });
     }
-    let mut certificate = Certificate { claim, lemmas, moves: writer.moves };
+    let mut certificate = Certificate { claim, lemmas, moves: writer.moves, properties: None };
     if claim.is_inductive() {
         rank(&mut certificate);
     }

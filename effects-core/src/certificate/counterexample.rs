@@ -1,0 +1,217 @@
+//! Checks one run against the properties of `under`: a list of picks comes in, and what fails goes out.
+//!
+//! The program is stepped in place, so a run that passes is a real one.
+
+use std::cell::Cell;
+
+use super::CertificateError;
+use super::fair_loop::LoopRecord;
+use super::run::{Choice, Run};
+use super::specification::{Moment, Specification};
+use super::state::{MISFIT, Stop, require};
+use super::trace::TraceEvent;
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::program::step::{Event, EventOf};
+use crate::test::Junction;
+
+#[derive(Clone)]
+pub(crate) struct Counterexample {
+    pub(crate) picks: Vec<u64>,
+    /// How many states the run passes at most. A loop closes after exactly that many.
+    pub(crate) states: usize,
+    /// The liveness property that fails, if a liveness property does.
+    pub(crate) liveness: Option<usize>,
+    /// The state to which the run loops back, if it does.
+    pub(crate) loop_start: Option<usize>,
+}
+
+/// What a run shows. A number is the index of a property among those of its kind.
+pub(crate) enum Failure {
+    Always(usize),
+    OnReturn(usize),
+    LeafRule,
+    NodeRule,
+    Deadlock,
+    /// The run returns or deadlocks while the liveness property is pending.
+    Ends(usize),
+    Loops(usize, LoopRecord),
+}
+
+/// Ends the walk along a run.
+enum Halt {
+    Fails(Failure),
+    Stop(Stop),
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+struct Walk<'s, 'a, P: Program, O, Listener> {
+    run: Run<'s, P, O, Listener>,
+    specification: &'s Specification<'a, O, P::Output>,
+    liveness: Option<usize>,
+    is_pending: bool,
+    faults: u32,
+    /// How many states have waited, which is how evidence numbers its steps.
+    steps: usize,
+    /// What the tasks have done since the loop began.
+    record: Option<LoopRecord>,
+}
+
+impl Counterexample {
+    pub(crate) fn check<P: Program, O: Observation<Signature = P::Signature>>(
+        &self,
+        start: (P, O),
+        specification: &Specification<'_, O, P::Output>,
+        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+    ) -> Result<Failure, CertificateError> {
+        let is_listening = Cell::new(true);
+        let listener = |event: TraceEvent<'_, P, O>| {
+            if is_listening.get() {
+                listener(event);
+            }
+        };
+        let run = Run::new(start, Junction::All, &self.picks, listener);
+        let (liveness, record) = (self.liveness, None);
+        let mut walk =
+            Walk { run, specification, liveness, is_pending: false, faults: 0, steps: 0, record };
+        let reason = match walk.follow(self, &is_listening) {
+            Ok(failure) => return Ok(failure),
+            Err(Halt::Fails(failure)) if is_listening.get() => return Ok(failure),
+            Err(Halt::Fails(_)) => "its loop goes another way the next time round",
+            Err(Halt::Stop(Stop::Incomplete)) => MISFIT,
+            Err(Halt::Stop(Stop::Rejected(reason))) => reason,
+        };
+        Err(CertificateError { step: walk.steps, reason })
+    }
+}
+
+impl<P, O, Listener> Walk<'_, '_, P, O, Listener>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Listener: FnMut(TraceEvent<'_, P, O>),
+{
+    fn follow(
+        &mut self,
+        claim: &Counterexample,
+        is_listening: &Cell<bool>,
+    ) -> Result<Failure, Halt> {
+        /// Equal states can behave differently, which only going round the loop again can show.
+        const EXTRA_LAPS: usize = 2;
+
+        let is_known = claim.liveness.is_none_or(|index| index < self.specification.liveness.len());
+        require(is_known, "it is about other properties")?;
+        require(self.specification.admit(0, &self.run.token, false).is_some(), OUT_OF_BOUNDS)?;
+        for state in 0..claim.loop_start.unwrap_or(claim.states) {
+            self.pass(state, state + 1)?;
+        }
+        let (Some(first @ 1..), Some(property)) = (claim.loop_start, claim.liveness) else {
+            return Err(Stop::Rejected("the run breaks no property").into());
+        };
+        require(first < claim.states, MISFIT)?;
+        let (entry, picks) = ((self.run.program.clone(), self.run.token.clone()), self.run.picks);
+        let lap = |walk: &mut Self| {
+            (walk.run.picks, walk.record) = (picks, Some(LoopRecord::default()));
+            for state in first..claim.states {
+                walk.pass(state, if state + 1 == claim.states { first } else { state + 1 })?;
+            }
+            let record = walk.record.take().unwrap_or_default();
+            require(record.is_fair(walk.specification.fairness), "its loop is not fair")?;
+            Ok::<_, Halt>(record)
+        };
+        let record = lap(self)?;
+        require(
+            (&self.run.program, &self.run.token) == (&entry.0, &entry.1),
+            "its loop does not close",
+        )?;
+        is_listening.set(false);
+        (0..EXTRA_LAPS).try_for_each(|_| lap(self).map(drop))?;
+        Ok(Failure::Loops(property, record))
+    }
+
+    /// Checks the state with the number `state`, and takes the step to the state `next`.
+    fn pass(&mut self, state: usize, next: usize) -> Result<(), Halt> {
+        (self.run.listener)(TraceEvent::State(&self.run.token));
+        self.check_token(if state == 0 { Moment::Start } else { Moment::Midway })?;
+        require(self.is_pending || self.record.is_none(), "its loop fulfils the property")?;
+        if let Event::Leaf(value) = self.take_step()? {
+            let failure = self.check_return(&value);
+            let (value, token) = (&value, &self.run.token);
+            let may_return = !matches!(failure, Halt::Fails(Failure::LeafRule));
+            (self.run.listener)(TraceEvent::Returns { value, token, may_return });
+            return Err(failure);
+        }
+        (self.run.listener)(TraceEvent::Cites(next as u32));
+        Ok(())
+    }
+
+    fn take_step(&mut self) -> Result<EventOf<P>, Halt> {
+        let mut waiting = match self.run.open()? {
+            Ok(waiting) => waiting,
+            Err(event) => {
+                self.record.iter_mut().for_each(LoopRecord::add_silent_step);
+                return Ok(event);
+            }
+        };
+        self.steps += 1;
+        if waiting.is_deadlocked() {
+            let pending = self.liveness.filter(|_| self.is_pending).map(Failure::Ends);
+            if let Some(failure) =
+                pending.or((!self.specification.allows_deadlock).then_some(Failure::Deadlock))
+            {
+                (self.run.listener)(TraceEvent::Deadlock(&waiting.tasks));
+                return Err(Halt::Fails(failure));
+            }
+        }
+        let accepts = |junction| require(junction == Junction::All, "a rule has a `|`");
+        let (task, answer, is_fault) = match self.run.choose(&mut waiting, accepts)? {
+            Choice::Constant(false) => return Err(Halt::Fails(Failure::NodeRule)),
+            Choice::Constant(true) => return Err(Stop::Rejected("a rule ends the run").into()),
+            Choice::Move { task, answer, is_fault } => (task, answer, is_fault),
+        };
+        let faults = self.specification.admit(self.faults, &self.run.token, is_fault);
+        self.faults = faults.ok_or(Stop::Rejected(OUT_OF_BOUNDS))?;
+        let (event, dropped) =
+            waiting.step(&mut self.run.program, task, answer, &mut self.run.listener)?;
+        if let Some(record) = &mut self.record {
+            require(!is_fault, "its loop has a fault")?;
+            record.add_step(&waiting, task, &dropped, self.steps);
+        }
+        Ok(event)
+    }
+
+    fn check_token(&mut self, moment: Moment) -> Result<(), Halt> {
+        let token = &self.run.token;
+        if let Some(index) = self.specification.broken_invariant(token) {
+            return Err(Halt::Fails(Failure::Always(index)));
+        }
+        if let Some(index) = self.liveness {
+            let liveness = &self.specification.liveness[index].test;
+            let is_triggered = self.is_pending || liveness.is_triggered(token, moment);
+            self.is_pending = is_triggered && !liveness.is_met(token, moment);
+        }
+        Ok(())
+    }
+
+    fn check_return(&mut self, value: &P::Output) -> Halt {
+        if let Err(halt) = self.check_token(Moment::Return) {
+            return halt;
+        }
+        let token = &self.run.token;
+        let failure = (!token.leaf())
+            .then_some(Failure::LeafRule)
+            .or_else(|| {
+                self.specification.broken_postcondition(token, value).map(Failure::OnReturn)
+            })
+            .or(self.liveness.filter(|_| self.is_pending).map(Failure::Ends));
+        failure
+            .map_or(Stop::Rejected("the run returns, and breaks no property").into(), Halt::Fails)
+    }
+}
+
+const OUT_OF_BOUNDS: &str = "a bound leaves the run out";

@@ -1,0 +1,182 @@
+//! What the kernel requires of a proof whose lemmas cover every state that `under` can reach.
+
+use super::counterexample::Counterexample;
+use super::kernel::{Coverage, Obligations, Transition};
+use super::ranking::Ranking;
+use super::specification::{Moment, Specification};
+use super::state::{Stop, Waiting, require};
+use super::trace::TraceEvent;
+use super::{Certificate, CertificateError, Claim};
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::program::waiting::Place;
+use crate::signature::Signature;
+use crate::test::{Junction, Offer};
+
+/// What a certificate about properties holds beside its lemmas.
+#[derive(Clone)]
+pub(crate) enum PropertyProof {
+    /// Every property holds. There is a ranking for each liveness property.
+    Holds(Vec<Ranking>),
+    /// The `sometimes` at this index is true in no state.
+    Unreached(usize),
+    /// One run fails. It needs no lemmas.
+    Fails(Counterexample),
+}
+
+struct EveryRun<'s, 'a, O, A> {
+    specification: &'s Specification<'a, O, A>,
+    rankings: &'s [Ranking],
+    /// By `sometimes`, and by liveness property.
+    is_reached: Vec<bool>,
+    is_triggered: Vec<bool>,
+    has_returned: bool,
+}
+
+impl Certificate {
+    /// Checks as much of a claim about `specification` as the certificate has moves for.
+    pub(crate) fn replay_properties<P: Program, O: Observation<Signature = P::Signature>>(
+        &self,
+        start: (P, O),
+        specification: &Specification<'_, O, P::Output>,
+        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+    ) -> Result<Coverage, CertificateError> {
+        let reject = |reason| Err(CertificateError { step: 0, reason });
+        let (rankings, unreached) = match (self.claim, self.properties.as_deref()) {
+            (Claim::PropertiesHold, Some(PropertyProof::Holds(rankings)))
+                if rankings.len() == specification.liveness.len() =>
+            {
+                (&rankings[..], None)
+            }
+            (Claim::PropertyFails, Some(&PropertyProof::Unreached(index))) => {
+                (&[][..], Some(index))
+            }
+            (Claim::PropertyFails, Some(PropertyProof::Fails(run))) => {
+                return run.check(start, specification, listener).map(|_| Coverage::Whole);
+            }
+            _ => return reject("it is about other properties"),
+        };
+        if specification.admit(0, &start.1, false).is_none() {
+            return reject("a bound leaves out every run");
+        }
+        let mut claim = EveryRun {
+            specification,
+            rankings,
+            is_reached: vec![false; specification.sometimes.len()],
+            is_triggered: vec![false; rankings.len()],
+            has_returned: false,
+        };
+        let coverage = self.check_lemmas(start, &mut claim, listener)?;
+        match unreached {
+            Some(index) if claim.is_reached.get(index) != Some(&false) => {
+                reject("no `sometimes` fails as it says")
+            }
+            None if coverage == Coverage::Whole && !claim.is_fulfilled() => {
+                reject("no run reaches a `sometimes`, a `leads_to` or an `on_return`")
+            }
+            _ => Ok(coverage),
+        }
+    }
+}
+
+impl<O, A> EveryRun<'_, '_, O, A> {
+    /// Whether each property that needs some run to get somewhere has seen such a run.
+    fn is_fulfilled(&self) -> bool {
+        self.is_reached.iter().chain(&self.is_triggered).all(|&is_seen| is_seen)
+            && (self.has_returned || self.specification.on_return.is_empty())
+    }
+
+    /// Checks a token that a run has in the state of `lemma`, or that it returns with from there.
+    fn check_token(&mut self, lemma: usize, token: &O, moment: Moment) -> Result<(), Stop> {
+        let specification = self.specification;
+        require(specification.broken_invariant(token).is_none(), "an `always` is false")?;
+        for (is_reached, sometimes) in self.is_reached.iter_mut().zip(&specification.sometimes) {
+            *is_reached |= (sometimes.test)(token);
+        }
+        for (index, (ranking, liveness)) in
+            self.rankings.iter().zip(&specification.liveness).enumerate()
+        {
+            let (is_triggered, was_pending) =
+                (liveness.test.is_triggered(token, moment), ranking.is_pending(lemma));
+            self.is_triggered[index] |= is_triggered;
+            match (liveness.test.is_met(token, moment), moment) {
+                (true, _) => {}
+                (_, Moment::Return) => {
+                    require(!is_triggered && !was_pending, "a run returns too soon")?
+                }
+                _ => require(!is_triggered || was_pending, "its ranking leaves out a state")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
+    for EveryRun<'_, '_, O, P::Output>
+{
+    fn schedule(&self) -> Junction {
+        Junction::All
+    }
+
+    fn needs_one_term(&self, junction: Junction) -> Result<bool, Stop> {
+        require(junction == Junction::All, "a rule has a `|`").map(|()| false)
+    }
+
+    fn state(
+        &mut self,
+        lemma: usize,
+        token: &O,
+        waiting: Option<&Waiting<O>>,
+    ) -> Result<bool, Stop> {
+        self.check_token(lemma, token, if lemma == 0 { Moment::Start } else { Moment::Midway })?;
+        for (task, (_, offer)) in
+            waiting.iter().flat_map(|waiting| waiting.tasks.iter().zip(&waiting.rules))
+        {
+            let is_unanswered = matches!(offer, Offer::Constant(true) | Offer::Unread);
+            let needs_answer =
+                task.operation().is_some_and(|operation| !operation.__has_no_answer());
+            require(!(is_unanswered && needs_answer), "a rule offers no answer")?;
+        }
+        if waiting.is_some_and(Waiting::is_deadlocked) {
+            let is_pending = self.rankings.iter().any(|ranking| ranking.is_pending(lemma));
+            require(self.specification.allows_deadlock && !is_pending, "a run deadlocks")?;
+        }
+        let can_move = |place: &Place| match waiting {
+            Some(waiting) => waiting.enabled().any(|task| task.place == *place),
+            None => place.len() == 0,
+        };
+        let fairness = self.specification.fairness;
+        self.rankings
+            .iter()
+            .try_for_each(|ranking| ranking.check_state(lemma, fairness, can_move))?;
+        Ok(false)
+    }
+
+    fn constant(&self, value: bool) -> Result<(), Stop> {
+        require(value, "a rule is false")
+    }
+
+    fn admit(&self, faults: u32, next: &O, is_fault: bool) -> Option<u32> {
+        self.specification.admit(faults, next, is_fault)
+    }
+
+    fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop> {
+        self.has_returned = true;
+        self.check_token(lemma, token, Moment::Return)?;
+        require(token.leaf(), "the leaf rule is false")?;
+        require(
+            self.specification.broken_postcondition(token, value).is_none(),
+            "an `on_return` is false",
+        )?;
+        Ok(true)
+    }
+
+    fn citation(&self, step: &Transition<'_>, cited: usize, token: &O) -> Result<(), Stop> {
+        for (ranking, liveness) in self.rankings.iter().zip(&self.specification.liveness) {
+            if ranking.is_pending(step.lemma) && !liveness.test.is_met(token, Moment::Midway) {
+                ranking.check_step(step, cited)?;
+            }
+        }
+        Ok(())
+    }
+}

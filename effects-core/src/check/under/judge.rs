@@ -1,0 +1,181 @@
+//! Runs the search for named properties, has the kernel check what it finds, and makes the verdict.
+
+use std::fmt::Debug;
+
+use super::wording::Wording;
+use crate::certificate::{Certificate, Claim, Counterexample, PropertyProof, Specification};
+use crate::check::lifting::Keep;
+use crate::check::withdraw;
+use crate::explore::Strategy;
+use crate::limits::Budget;
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::report::evidence::{Conclusion, EvidenceBuilder};
+use crate::report::verdict::{Outcome, Verdict};
+use crate::solve::boolean::{Search, extract};
+use crate::solve::fair::{self, Finding, LivenessProof, Safety};
+use crate::test::Junction;
+use crate::unwind::catch;
+use crate::wording::{SHORT_TEXT, describe};
+
+struct Judge<'s, 'a, 'l, O, A> {
+    specification: &'s Specification<'a, O, A>,
+    wording: &'s Wording<'s, 'a, O, A>,
+    keep: Keep,
+    budget: &'s Budget<'l>,
+}
+
+pub(super) fn judge<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
+    start: (P, O),
+    specification: &Specification<'_, O, P::Output>,
+    keep: Keep,
+    budget: &Budget<'_>,
+) -> Verdict {
+    let wording = Wording::new(specification, &start.1);
+    let judge = Judge { specification, wording: &wording, keep, budget };
+    // Copying the start and freeing the states run the user's code too, but have no path.
+    let verdict = catch(|| judge.search(start))
+        .unwrap_or_else(|payload| Verdict::of_panic(&payload, wording.subject(), budget));
+    wording.bounds().into_iter().fold(verdict, Verdict::with_note)
+}
+
+impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
+    fn search<P: Program<Signature = O::Signature, Output = A>>(
+        &self,
+        original: (P, O),
+    ) -> Verdict {
+        let Self { specification, wording, budget, .. } = *self;
+        if specification.admit(0, &original.1, false).is_none() {
+            return self.unknown("A `within` is false at the start, so it leaves out every run.");
+        }
+        let start = original.clone();
+        let moves = if specification.liveness.is_empty() { self.keep.moves() } else { usize::MAX };
+        let mut search = Search::new(start.clone(), Safety::new(specification), budget, moves);
+        let finding = match catch(|| fair::solve(&mut search, specification.fairness, budget)) {
+            Ok(finding) => finding,
+            Err(payload) => {
+                return withdraw::at_panic(search, start, &payload, wording.subject(), budget);
+            }
+        };
+        let (states, reached) = (budget.states(), &search.explorer.objective.reached);
+        let run = match (finding, reached.vacuity) {
+            (Finding::NotLive(run), _) => run,
+            (Finding::Unsafe, _) => {
+                search.explorer.objective.transitions = None;
+                let edges = search.shorten(true, true).expect("one run makes the start true");
+                fair::counterexample(&search.graph, &edges)
+            }
+            (_, Some((vacuity, rule))) => return self.unknown(&wording.vacuity(vacuity, rule)),
+            (Finding::Incomplete, _) => {
+                return withdraw::at_limit(wording.subject(), search.depth(), budget);
+            }
+            (Finding::Complete(proof), _) => {
+                return self.of_every_run(search, &proof, original, start);
+            }
+        };
+        drop(search);
+        self.of_one_run(run, original, states)
+    }
+
+    fn unknown(&self, cause: &str) -> Verdict {
+        Verdict::new(Outcome::Unknown(None), self.wording.subject(), self.budget.states())
+            .with_note(cause)
+    }
+
+    /// The kernel steps `original` in place, so a counterexample that it accepts is a real run.
+    fn of_one_run<P: Program<Signature = O::Signature, Output = A>>(
+        &self,
+        run: Counterexample,
+        original: (P, O),
+        states: usize,
+    ) -> Verdict {
+        let mut evidence = EvidenceBuilder::default();
+        let failure = match catch(|| {
+            run.check(original, self.specification, &mut |event| evidence.add(event))
+        }) {
+            Ok(Ok(failure)) => failure,
+            Ok(Err(_)) => return withdraw::at_unreal_run(self.wording.subject(), states, evidence),
+            Err(payload) => {
+                return withdraw::at_late_panic(&payload, self.wording.subject(), self.budget);
+            }
+        };
+        let (subject, ending) = self.wording.failure(&failure);
+        let mut verdict = Verdict::new(Outcome::Refuted, subject, states);
+        verdict.evidence = evidence.finish(Conclusion::Failure(ending));
+        verdict.closing_notes = self.wording.after_evidence(&failure);
+        verdict.certificate = self.keep.certificate.then(|| {
+            let properties = Some(Box::new(PropertyProof::Fails(run)));
+            Box::new(Certificate {
+                claim: Claim::PropertyFails,
+                lemmas: Vec::new(),
+                moves: Vec::new(),
+                properties,
+            })
+        });
+        verdict
+    }
+
+    /// The verdict on a complete graph in which no run breaks a property.
+    fn of_every_run<P: Program<Signature = O::Signature, Output = A>>(
+        &self,
+        search: Search<'_, '_, P, O, Safety<'_, '_, O, A>>,
+        liveness: &LivenessProof,
+        original: (P, O),
+        start: (P, O),
+    ) -> Verdict {
+        let Search { mut explorer, graph, .. } = search;
+        let (reached, states) = (explorer.objective.reached.clone(), self.budget.states());
+        let unreached = reached.conditions.iter().position(|&is_reached| !is_reached);
+        let (claim, mut verdict) = match (unreached, self.wording.unasked(&reached)) {
+            (Some(index), _) => {
+                let verdict = Verdict::new(Outcome::Refuted, self.wording.unreached(index), states);
+                (
+                    Claim::PropertyFails,
+                    verdict.with_note("The condition is false everywhere in every run."),
+                )
+            }
+            (None, Some(cause)) => return self.unknown(&cause),
+            (None, None) => {
+                let verdict = Verdict::new(Outcome::Proved, self.wording.subject(), states);
+                (
+                    Claim::PropertiesHold,
+                    self.wording.claims().into_iter().fold(verdict, Verdict::with_note),
+                )
+            }
+        };
+        let write = |max_moves| {
+            let (mut certificate, subjects) = extract(&graph, claim, max_moves);
+            let proof = unreached.map_or_else(
+                || PropertyProof::Holds(liveness.rankings(&subjects)),
+                PropertyProof::Unreached,
+            );
+            certificate.properties = Some(Box::new(proof));
+            certificate
+        };
+        explorer.objective.transitions = None;
+        let show = |value: &A| describe(value, SHORT_TEXT);
+        let real_runs = explorer.confirm(&graph, Strategy::default(), Some(original), &show);
+        drop(explorer);
+
+        let (outline, mut evidence) = (write(self.keep.evidence), EvidenceBuilder::default());
+        let replay = || {
+            outline.replay_properties(start.clone(), self.specification, &mut |event| {
+                evidence.add(event)
+            })
+        };
+        match (catch(replay), real_runs) {
+            (Err(payload), _) => {
+                return withdraw::at_late_panic(&payload, self.wording.subject(), self.budget);
+            }
+            (Ok(Err(_)), _) => return withdraw::not_deterministic(&verdict),
+            (_, Err(divergence)) => {
+                return withdraw::at_divergence(&verdict, divergence, start, Junction::All);
+            }
+            (Ok(Ok(_)), Ok(())) => {}
+        }
+        (verdict.evidence, verdict.is_evidence_telling) =
+            (evidence.finish(Conclusion::Claim(claim)), false);
+        verdict.certificate = self.keep.certificate.then(|| Box::new(write(usize::MAX)));
+        self.wording.coverage(&reached).into_iter().fold(verdict, Verdict::with_note)
+    }
+}

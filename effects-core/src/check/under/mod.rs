@@ -1,0 +1,192 @@
+//! The builder for named properties: claims about every run come in, and one verdict goes out.
+
+mod judge;
+mod wording;
+
+use std::fmt::{self, Debug};
+
+use super::Check;
+use super::lifting::Keep;
+use crate::certificate::{
+    Certificate, CertificateError, Claim, Condition, Fairness, Liveness, Named, Specification,
+};
+use crate::limits::{Budget, Limits, limit_setters};
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::report::verdict::Verdict;
+
+impl<'a, P: Program> Check<'a, P> {
+    /// Begins a list of named claims about every run that the rules of `token` offer. End it with
+    /// [`verdict`](Properties::verdict).
+    ///
+    /// These are always checked: no deadlock, no panic, no rule that is `false`, and the leaf rule
+    /// at each return.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{prelude::*, task::join};
+    ///
+    /// #[signature]
+    /// enum Door { Enter, Leave }
+    ///
+    /// #[observations(Door)]
+    /// #[leaf(inside == 0)]
+    /// #[node(Enter if inside > 0 => Test::blocked())]
+    /// #[node(Enter => atom((), Self { inside: inside + 1 }))]
+    /// #[node(Leave => atom((), Self { inside: inside - 1 }))]
+    /// struct Room { inside: u8 }
+    ///
+    /// let visit = || Door::enter().and_then(|()| Door::leave());
+    /// check(join(visit(), visit()))
+    ///     .under(Room { inside: 0 })
+    ///     .always("one at a time", |room| room.inside <= 1)
+    ///     .sometimes("someone gets in", |room| room.inside == 1)
+    ///     .terminates()
+    ///     .verdict()
+    ///     .assert_proved();
+    /// ```
+    pub fn under<O: Observation<Signature = P::Signature>>(self, token: O) -> Properties<'a, P, O> {
+        let Self { program, limits, keep } = self;
+        Properties { start: (program, token), specification: Specification::new(), limits, keep }
+    }
+}
+
+/// Claims about every run of a program `P` under a token `O`. [`Check::under`] makes one.
+///
+/// A run is *fair* if it returns, deadlocks, or goes on for ever with finitely many faults and with
+/// the chosen [`fairness`](Self::fairness).
+///
+/// The verdict cannot be "proved" by accident. It is unknown if a rule offers no answer to an
+/// operation whose arity is not `!`, if a rule has a `|`, if [`on_return`](Self::on_return) is given
+/// and no run returns, or if the first condition of a [`leads_to`](Self::leads_to) is never true.
+#[must_use = "nothing is checked until `.verdict()` is called"]
+pub struct Properties<'a, P: Program, O> {
+    start: (P, O),
+    specification: Specification<'a, O, P::Output>,
+    limits: Limits<'a>,
+    keep: Keep,
+}
+
+fn named<T>(method: &str, name: &str, test: T) -> Named<T> {
+    Named { name: format!("{method} \"{name}\""), test }
+}
+
+impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P, O> {
+    /// Claims that `condition` is true at the start and after every operation.
+    pub fn always(mut self, name: impl AsRef<str>, condition: impl Fn(&O) -> bool + 'a) -> Self {
+        self.specification.always.push(named("always", name.as_ref(), Box::new(condition)));
+        self
+    }
+
+    /// Claims that `condition` is true somewhere in some run.
+    pub fn sometimes(mut self, name: impl AsRef<str>, condition: impl Fn(&O) -> bool + 'a) -> Self {
+        self.specification.sometimes.push(named("sometimes", name.as_ref(), Box::new(condition)));
+        self
+    }
+
+    /// Claims that `condition` is true of the last token and the result, whenever the program returns.
+    pub fn on_return(
+        mut self,
+        name: impl AsRef<str>,
+        condition: impl Fn(&O, &P::Output) -> bool + 'a,
+    ) -> Self {
+        self.specification.on_return.push(named("on_return", name.as_ref(), Box::new(condition)));
+        self
+    }
+
+    /// Claims that every fair run returns.
+    pub fn terminates(mut self) -> Self {
+        let test = Liveness { trigger: None, goal: None };
+        self.specification.liveness.push(Named { name: "terminates".to_owned(), test });
+        self
+    }
+
+    /// Claims that `condition` is true somewhere in every fair run.
+    pub fn eventually(
+        mut self,
+        name: impl AsRef<str>,
+        condition: impl Fn(&O) -> bool + 'a,
+    ) -> Self {
+        let test = Liveness { trigger: None, goal: Some(Box::new(condition)) };
+        self.specification.liveness.push(named("eventually", name.as_ref(), test));
+        self
+    }
+
+    /// Claims that in every fair run, wherever `trigger` is true, `goal` is true then or later.
+    pub fn leads_to(
+        mut self,
+        name: impl AsRef<str>,
+        trigger: impl Fn(&O) -> bool + 'a,
+        goal: impl Fn(&O) -> bool + 'a,
+    ) -> Self {
+        let test = Liveness { trigger: Some(Box::new(trigger)), goal: Some(Box::new(goal)) };
+        self.specification.liveness.push(named("leads_to", name.as_ref(), test));
+        self
+    }
+
+    /// Sets what the scheduler promises. The default is [`Fairness::Weak`].
+    pub fn fairness(mut self, fairness: Fairness) -> Self {
+        self.specification.fairness = fairness;
+        self
+    }
+
+    /// Makes a deadlock only a place where a run may end.
+    pub fn allow_deadlock(mut self) -> Self {
+        self.specification.allows_deadlock = true;
+        self
+    }
+
+    /// Leaves out the runs with more than `faults` faults. A timer counts, unless it fires when no
+    /// task could otherwise move.
+    pub fn max_faults(mut self, faults: usize) -> Self {
+        self.specification.max_faults = Some(faults.try_into().unwrap_or(u32::MAX));
+        self
+    }
+
+    /// Cuts each run just before an operation that makes `condition` false. Nothing is claimed of
+    /// what would follow.
+    pub fn within(mut self, name: impl AsRef<str>, condition: impl Fn(&O) -> bool + 'a) -> Self {
+        let condition: Condition<'a, O> = Box::new(condition);
+        self.specification.within.push(named("within", name.as_ref(), condition));
+        self
+    }
+
+    limit_setters!('a);
+
+    /// Keeps the whole proof, as [`Check::with_certificate`] does.
+    pub fn with_certificate(mut self) -> Self {
+        self.keep.certificate = true;
+        self
+    }
+
+    /// Explores the runs once, for all the properties. A refutation names the property that fails.
+    pub fn verdict(self) -> Verdict
+    where
+        P::Output: Debug,
+    {
+        judge::judge(self.start, &self.specification, self.keep, &Budget::new(self.limits))
+    }
+
+    /// Replays a certificate through the kernel, with no search, and returns the claim that it shows.
+    ///
+    /// # Errors
+    ///
+    /// If the certificate does not show its claim of this program, token and list of properties.
+    pub fn verify(self, certificate: &Certificate) -> Result<Claim, CertificateError> {
+        certificate.require_whole(certificate.replay_properties(
+            self.start,
+            &self.specification,
+            &mut |_| {},
+        )?)
+    }
+}
+
+impl<P: Program, O: Debug> Debug for Properties<'_, P, O> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Properties")
+            .field("token", &self.start.1)
+            .field("limits", &self.limits)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,191 @@
+//! The objective of `under`: a vertex is true if a run from it breaks a safety property.
+
+use super::transitions::{Conditions, Transitions};
+use crate::certificate::{Culprit, Moment, Specification};
+use crate::explore::{Objective, Transition};
+use crate::graph::equations::{FALSE, Gate, Id, START, TRUE, constant};
+use crate::observation::{Observation, RuleSource};
+use crate::program::Program;
+use crate::program::waiting::Place;
+use crate::signature::Signature;
+use crate::test::{Junction, Offer};
+
+/// What the explored runs have reached.
+#[derive(Clone, Default)]
+pub(crate) struct Reached {
+    /// By operation.
+    pub(crate) operations: Vec<bool>,
+    pub(crate) rules: Vec<&'static RuleSource>,
+    /// By `sometimes`.
+    pub(crate) conditions: Vec<bool>,
+    /// By liveness property.
+    pub(crate) triggers: Vec<bool>,
+    pub(crate) has_returned: bool,
+    /// The rules that ended a run at an operation of arity `!`.
+    pub(crate) endings: Vec<&'static RuleSource>,
+    /// The first rule that kept some runs from being explored.
+    pub(crate) vacuity: Option<(Vacuity, Option<&'static RuleSource>)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Vacuity {
+    /// The rule offers no answer to the operation with this index.
+    NoAnswer(usize),
+    /// The rule has a `|`.
+    Choice,
+}
+
+pub(crate) struct Safety<'s, 'a, O, A> {
+    specification: &'s Specification<'a, O, A>,
+    pub(crate) reached: Reached,
+    /// What liveness needs to know of the graph. It is kept only if there is such a property.
+    pub(crate) transitions: Option<Transitions>,
+}
+
+impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
+    pub(crate) fn new(specification: &'s Specification<'a, O, A>) -> Self {
+        let liveness = specification.liveness.len();
+        let reached = Reached {
+            operations: vec![false; O::Signature::__OPERATIONS],
+            conditions: vec![false; specification.sometimes.len()],
+            triggers: vec![false; liveness],
+            ..Reached::default()
+        };
+        Self {
+            specification,
+            reached,
+            transitions: (liveness > 0).then(|| Transitions::new(liveness)),
+        }
+    }
+
+    #[inline]
+    fn note_token(&mut self, token: &O) {
+        for (is_reached, sometimes) in
+            self.reached.conditions.iter_mut().zip(&self.specification.sometimes)
+        {
+            *is_reached = *is_reached || (sometimes.test)(token);
+        }
+    }
+}
+
+/// What each liveness property makes of `token`. It notes the triggers that are true.
+fn conditions<O, A>(
+    specification: &Specification<'_, O, A>,
+    triggers: &mut [bool],
+    token: &O,
+    moment: Moment,
+) -> impl Iterator<Item = Conditions> {
+    specification.liveness.iter().zip(triggers).map(move |(liveness, has_triggered)| {
+        let is_triggered = liveness.test.is_triggered(token, moment);
+        *has_triggered |= is_triggered;
+        Conditions { is_triggered, is_met: liveness.test.is_met(token, moment) }
+    })
+}
+
+impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
+    for Safety<'_, '_, O, P::Output>
+{
+    /// How many faults there have been, if they are bounded.
+    type Extra = u32;
+
+    fn schedule(&self) -> Junction {
+        Junction::All
+    }
+
+    #[inline]
+    fn gate(&mut self, junction: Junction, rule: Option<&'static RuleSource>) -> Option<Gate> {
+        if junction == Junction::Any {
+            self.reached.vacuity.get_or_insert((Vacuity::Choice, rule));
+            return None;
+        }
+        Some(Gate::Or)
+    }
+
+    #[inline]
+    fn constant(&mut self, value: bool) -> Id {
+        constant(!value)
+    }
+
+    fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
+        self.reached.has_returned = true;
+        *culprit = Culprit::Condition;
+        self.note_token(token);
+        if self.specification.broken_invariant(token).is_some() {
+            return TRUE;
+        }
+        *culprit = Culprit::LeafRule;
+        if !token.leaf() {
+            return TRUE;
+        }
+        *culprit = Culprit::Predicate;
+        constant(self.specification.broken_postcondition(token, value).is_some())
+    }
+
+    fn deadlock(&mut self) -> Option<Id> {
+        (!self.specification.allows_deadlock).then_some(TRUE)
+    }
+
+    #[inline]
+    fn note_rule(
+        &mut self,
+        operation: &P::Signature,
+        rule: Option<&'static RuleSource>,
+        offer: Offer,
+    ) {
+        self.reached.operations[operation.__index()] = true;
+        rule.into_iter().for_each(|rule| rule.add_to(&mut self.reached.rules));
+        match offer {
+            Offer::Constant(true) | Offer::Unread if operation.__has_no_answer() => {
+                rule.into_iter().for_each(|rule| rule.add_to(&mut self.reached.endings));
+            }
+            Offer::Constant(true) | Offer::Unread => {
+                self.reached.vacuity.get_or_insert((Vacuity::NoAnswer(operation.__index()), rule));
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn judge_token(&mut self, token: &O) -> Option<Id> {
+        self.specification.broken_invariant(token).map(|_| TRUE)
+    }
+
+    #[inline(always)]
+    fn admit(&mut self, faults: u32, next: &O, is_fault: bool) -> Result<u32, Id> {
+        self.specification.admit(faults, next, is_fault).ok_or(FALSE)
+    }
+
+    #[inline]
+    fn note_enabled(&mut self, task: &Place) {
+        if let Some(transitions) = &mut self.transitions {
+            transitions.add_enabled(task);
+        }
+    }
+
+    #[inline]
+    fn note_state(&mut self, vertex: Id, token: &O) {
+        self.note_token(token);
+        if let Some(transitions) = &mut self.transitions {
+            let moment = if vertex == START { Moment::Start } else { Moment::Midway };
+            let triggers = &mut self.reached.triggers;
+            transitions
+                .add_state(vertex, &mut conditions(self.specification, triggers, token, moment));
+        }
+    }
+
+    #[inline(always)]
+    fn note_edge(&mut self, edge: usize, transition: &Transition<'_, P, O>) {
+        if let Some(transitions) = &mut self.transitions {
+            let Transition { mover, is_fault, dropped, returned } = *transition;
+            let triggers = &mut self.reached.triggers;
+            let at_return = returned.map(|(_, token)| {
+                conditions(self.specification, triggers, token, Moment::Return).collect()
+            });
+            transitions.add_edge(edge, &mover.place, is_fault, dropped, at_return);
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        self.transitions.as_ref().map_or(0, Transitions::bytes)
+    }
+}

@@ -1,0 +1,158 @@
+//! What liveness needs to know of a graph: which tasks can move in each state, and which each edge serves.
+
+use crate::explore::table::Table;
+use crate::graph::equations::Id;
+use crate::program::waiting::Place;
+
+/// What one liveness property makes of one token.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Conditions {
+    pub(super) is_triggered: bool,
+    pub(super) is_met: bool,
+}
+
+impl Conditions {
+    /// Whether the property is pending after this token, given whether it was before.
+    #[inline]
+    pub(super) fn leaves_pending(self, was_pending: bool) -> bool {
+        (was_pending || self.is_triggered) && !self.is_met
+    }
+}
+
+/// What is alike in many edges.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Label {
+    mover: u32,
+    dropped: Vec<Place>,
+    pub(super) is_fault: bool,
+    /// By liveness property, if the program returns.
+    pub(super) at_return: Option<Vec<Conditions>>,
+}
+
+/// In `task_sets` and `labels`, number zero stands for no state and for no step.
+pub(crate) struct Transitions {
+    tasks: Table<Place>,
+    task_sets: Table<Vec<u32>>,
+    labels: Table<Label>,
+    /// By vertex: the set of the tasks that can move.
+    enabled: Vec<u32>,
+    /// The tasks that can move in the state that is being expanded.
+    now_enabled: Vec<u32>,
+    /// By liveness property, and then by vertex.
+    conditions: Vec<Vec<Conditions>>,
+    /// By edge.
+    edge_labels: Vec<u32>,
+}
+
+fn set<T: Clone + Default>(items: &mut Vec<T>, index: usize, item: T) {
+    if items.len() <= index {
+        items.resize(index + 1, T::default());
+    }
+    items[index] = item;
+}
+
+impl Transitions {
+    pub(super) fn new(properties: usize) -> Self {
+        let (mut task_sets, mut labels) = (Table::new(), Table::new());
+        task_sets.reserve();
+        labels.reserve();
+        let (enabled, now_enabled, edge_labels) = Default::default();
+        let conditions = vec![Vec::new(); properties];
+        Self {
+            tasks: Table::new(),
+            task_sets,
+            labels,
+            enabled,
+            now_enabled,
+            conditions,
+            edge_labels,
+        }
+    }
+
+    pub(super) fn add_enabled(&mut self, task: &Place) {
+        self.now_enabled.push(self.tasks.intern(task));
+    }
+
+    pub(super) fn add_state(
+        &mut self,
+        vertex: Id,
+        conditions: &mut dyn Iterator<Item = Conditions>,
+    ) {
+        set(&mut self.enabled, vertex as usize, self.task_sets.intern(&self.now_enabled));
+        self.now_enabled.clear();
+        for (by_vertex, conditions) in self.conditions.iter_mut().zip(conditions) {
+            set(by_vertex, vertex as usize, conditions);
+        }
+    }
+
+    pub(super) fn add_edge(
+        &mut self,
+        edge: usize,
+        mover: &Place,
+        is_fault: bool,
+        dropped: &[Place],
+        at_return: Option<Vec<Conditions>>,
+    ) {
+        let label = Label {
+            mover: self.tasks.intern(mover),
+            dropped: dropped.to_vec(),
+            is_fault,
+            at_return,
+        };
+        let hash = Table::hash(&label);
+        let number =
+            self.labels.find(hash, &label).unwrap_or_else(|| self.labels.insert(hash, label));
+        set(&mut self.edge_labels, edge, number);
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let by_vertex = self.enabled.len()
+            * (size_of::<u32>() + self.conditions.len() * size_of::<Conditions>());
+        let tables = self.tasks.bytes() + self.task_sets.bytes() + self.labels.bytes();
+        by_vertex + tables + size_of_val(&*self.edge_labels)
+    }
+
+    pub(super) fn properties(&self) -> usize {
+        self.conditions.len()
+    }
+
+    pub(super) fn tasks(&self) -> impl Iterator<Item = &Place> {
+        self.tasks.values()
+    }
+
+    /// The tasks that can move, or `None` if the vertex is no state that has been expanded.
+    #[inline]
+    pub(super) fn enabled(&self, vertex: Id) -> Option<&[u32]> {
+        self.task_sets.get(*self.enabled.get(vertex as usize)?).map(Vec::as_slice)
+    }
+
+    #[inline]
+    pub(super) fn conditions(&self, property: usize, vertex: Id) -> Conditions {
+        self.conditions[property].get(vertex as usize).copied().unwrap_or_default()
+    }
+
+    /// The number of an edge's label. It is zero if the edge is no step.
+    #[inline]
+    pub(super) fn label_number(&self, edge: usize) -> usize {
+        self.edge_labels.get(edge).map_or(0, |&number| number as usize)
+    }
+
+    /// By number, each label and the tasks that it serves: the one that moves, and those that it drops.
+    pub(super) fn labels(&self) -> Vec<Option<(&Label, Vec<u32>)>> {
+        let served = |label: &Label| {
+            let mut served = vec![label.mover];
+            for outer in &label.dropped {
+                served.extend(
+                    (0..)
+                        .zip(self.tasks())
+                        .filter(|(_, task)| task.is_within(outer))
+                        .map(|(number, _)| number),
+                );
+            }
+            served
+        };
+        std::iter::once(None)
+            .chain(self.labels.values().map(|label| Some((label, served(label)))))
+            .collect()
+    }
+}
