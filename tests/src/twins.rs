@@ -8,6 +8,7 @@ use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 
 use effects_core::prelude::*;
+use fastrand::Rng;
 
 /// How many different sequences of answers each pair of twins is given.
 const SEEDS: u64 = 24;
@@ -60,14 +61,19 @@ pub mod as_future {
     }
 }
 
-#[derive(Default)]
 struct World {
-    random: u64,
+    random: Rng,
     history: Vec<String>,
 }
 
+impl World {
+    fn new(seed: u64) -> Self {
+        Self { random: Rng::with_seed(seed), history: Vec::new() }
+    }
+}
+
 thread_local! {
-    static WORLD: RefCell<World> = RefCell::default();
+    static WORLD: RefCell<World> = RefCell::new(World::new(0));
 }
 
 /// A side effect: adds `value` to the history, and gives it back.
@@ -79,8 +85,7 @@ pub fn note<T: Debug>(value: T) -> T {
 
 fn answer(question: u32) -> u32 {
     WORLD.with_borrow_mut(|world| {
-        world.random = world.random.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(0x9e37_79b9);
-        let answer = (world.random >> 62) as u32;
+        let answer = world.random.u32(..4);
         world.history.push(format!("ask {question}: {answer}"));
         answer
     })
@@ -88,12 +93,12 @@ fn answer(question: u32) -> u32 {
 
 /// The operations and side effects of a run, and then its result or its panic.
 fn history(seed: u64, run: &dyn Fn() -> String) -> Vec<String> {
-    WORLD.set(World { random: seed.wrapping_mul(0x9e37_79b9_7f4a_7c15), history: Vec::new() });
+    WORLD.set(World::new(seed));
     let end = match panic::catch_unwind(AssertUnwindSafe(run)) {
         Ok(value) => format!("return {value}"),
         Err(payload) => format!("panic {}", message(&*payload)),
     };
-    let mut history = WORLD.take().history;
+    let mut history = WORLD.with_borrow_mut(|world| std::mem::take(&mut world.history));
     history.push(end);
     history
 }

@@ -14,7 +14,7 @@ fn read(path: impl AsRef<Path>) -> String {
 fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let docs = docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
-    docs.chain([root().join("README.md")]).collect()
+    docs.chain(["README.md", "CONTRIBUTING.md"].map(|name| root().join(name))).collect()
 }
 
 fn rust_blocks(page: &str) -> Vec<&str> {
@@ -47,18 +47,53 @@ fn every_example_is_a_test() {
     }
 }
 
-#[test]
-fn links_lead_to_files_and_the_readme_lists_every_page() {
-    let readme = read("README.md");
-    for page in pages() {
-        let name = page.file_name().unwrap().to_str().unwrap();
-        assert!(name == "README.md" || readme.contains(&format!("(docs/{name})")), "{name}");
+/// The lines of `page` outside its code blocks.
+fn prose(page: &Path) -> String {
+    read(page).split("```").step_by(2).collect()
+}
 
-        let text = read(&page);
-        let prose = text.split('`').step_by(2);
-        for link in prose.flat_map(|prose| prose.split("](").skip(1)) {
-            let file = link.split([')', '#']).next().unwrap();
-            assert!(file.contains("://") || page.with_file_name(file).exists(), "{file} in {name}");
+/// The targets of the links in `page`.
+fn links(page: &Path) -> Vec<String> {
+    let text = prose(page);
+    let links = text.split('`').step_by(2).flat_map(|words| words.split("](").skip(1));
+    links.map(|rest| rest.split_once(')').unwrap().0.to_owned()).collect()
+}
+
+/// The anchors that GitHub gives the headings of `page`.
+fn anchors(page: &Path) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), "")
+    };
+    prose(page).lines().filter(|line| line.starts_with('#')).map(anchor).collect()
+}
+
+#[test]
+fn the_readme_links_to_every_page() {
+    let readme = root().join("README.md");
+    let linked: Vec<PathBuf> = links(&readme).iter().map(|link| root().join(link)).collect();
+    for page in pages() {
+        assert!(page == readme || linked.contains(&page), "{}", page.display());
+    }
+}
+
+#[test]
+fn links_lead_to_files_and_headings() {
+    let mut headings = 0;
+    for page in pages() {
+        for link in links(&page).iter().filter(|link| !link.contains("://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(!link.is_empty() && target.exists(), "{link} in {}", page.display());
+            if !anchor.is_empty() {
+                assert!(
+                    anchors(&target).iter().any(|it| it == anchor),
+                    "{link} in {}",
+                    page.display()
+                );
+                headings += 1;
+            }
         }
     }
+    assert!(headings > 0);
 }

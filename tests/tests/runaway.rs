@@ -6,6 +6,7 @@
 use std::env;
 use std::fmt::Debug;
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use effects_core::{Limit, catalog::*, prelude::*};
 
@@ -32,14 +33,16 @@ where
     O: Observation<Signature = P::Signature>,
 {
     let mut begin = check(program);
-    if env::var_os("DEFAULT_LIMITS").is_none() {
-        begin = begin.max_states(100_000).max_memory(48 << 20);
+    let has_default_limits = env::var_os("DEFAULT_LIMITS").is_some();
+    if !has_default_limits {
+        begin = begin.max_states(100_000).max_memory(48 << 20).timeout(Duration::from_secs(3600));
     }
     let verdict = begin.total(token, |_| true);
     println!("{verdict:#}");
     let limit = verdict.limit().unwrap_or_else(|| panic!("{verdict}"));
-    // On a slow machine the clock may win.
-    assert!(expected.contains(&limit) || limit == Limit::Time, "{verdict}");
+    assert!(verdict.is_unknown(), "{verdict}");
+    // The default timeout may pass first, on a slow machine. The timeout above cannot.
+    assert!(expected.contains(&limit) || has_default_limits && limit == Limit::Time, "{verdict}");
 }
 
 #[program(Skip)]

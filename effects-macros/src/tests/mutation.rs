@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use fastrand::Rng;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 
 use super::{Case, cases, long_cases};
@@ -14,18 +15,6 @@ const STRANGERS: &str = "self Self _ r#fn crate super __ É 0 'a' \"s\" ! ? @ & 
     (dyn A + B) (impl A) (fn()) (<T>::A) (for<'a> fn(&'a T)) (m!()) (where) (ref mut x) (1..=2) \
     (#[include]) (#[arity(T)]) (#[part(A)]) (#[cfg(a)]) (#[node(A | (B | _) => return)]) \
     (const N: usize) (_.await) (atom()) (all_nat(|| self))";
-
-/// A xorshift generator.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 ^= self.0 << 13;
-        self.0 ^= self.0 >> 7;
-        self.0 ^= self.0 << 17;
-        (self.0 % bound as u64) as usize
-    }
-}
 
 fn all_trees(tokens: TokenStream, trees: &mut Vec<TokenTree>) {
     for tree in tokens {
@@ -62,13 +51,13 @@ fn edit_at(
     output
 }
 
-fn mutate(tokens: TokenStream, pool: &[TokenTree], random: &mut Random) -> TokenStream {
-    let mut skip = random.below(count(tokens.clone()).max(1)) as isize;
-    let piece: TokenStream = match &pool[random.below(pool.len())] {
-        TokenTree::Group(group) if random.below(4) > 0 => group.stream(),
+fn mutate(tokens: TokenStream, pool: &[TokenTree], random: &mut Rng) -> TokenStream {
+    let mut skip = random.usize(..count(tokens.clone()).max(1)) as isize;
+    let piece: TokenStream = match &pool[random.usize(..pool.len())] {
+        TokenTree::Group(group) if random.usize(..4) > 0 => group.stream(),
         tree => tree.clone().into(),
     };
-    let kind = random.below(6);
+    let kind = random.usize(..6);
     edit_at(tokens, &mut skip, &mut |tree| match (kind, tree) {
         (0, _) => TokenStream::new(),
         (1, tree) => [tree.clone(), tree].into_iter().collect(),
@@ -101,15 +90,15 @@ fn rustc_would_parse(item: &TokenStream) -> bool {
 #[test]
 fn no_mutant_of_a_valid_input_breaks_a_macro() {
     for Case { name, expand, arguments, item } in cases().into_iter().chain(long_cases()) {
-        let mut random = Random(0x2545_f491_4f6c_dd1d);
+        let mut random = Rng::with_seed(2);
         let mut pool: Vec<TokenTree> =
             STRANGERS.parse::<TokenStream>().unwrap().into_iter().collect();
         all_trees(item.clone(), &mut pool);
         let (mut accepted, mut rejected) = (0, 0);
         for _ in 0..MUTANTS_PER_CASE {
             let (mut arguments, mut item) = (arguments.clone(), item.clone());
-            for _ in 0..=random.below(2) {
-                let target = if random.below(10) == 0 { &mut arguments } else { &mut item };
+            for _ in 0..=random.usize(..2) {
+                let target = if random.usize(..10) == 0 { &mut arguments } else { &mut item };
                 *target = mutate(target.clone(), &pool, &mut random);
             }
             let input = format!("#[{name}({arguments})] {item}");

@@ -7,6 +7,8 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
+use fastrand::Rng;
+
 /// Few, so that they often shadow one another.
 const NAMES: [&str; 5] = ["a", "b", "c", "d", "e"];
 
@@ -80,7 +82,7 @@ impl Context {
 }
 
 struct Generator {
-    random: u64,
+    random: Rng,
     /// Counts up, to make each operation, side effect and label different.
     serial: u32,
     /// How many more compound forms the body may have.
@@ -89,8 +91,7 @@ struct Generator {
 
 impl Generator {
     fn below(&mut self, bound: usize) -> usize {
-        self.random = self.random.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(1);
-        (self.random >> 33) as usize % bound
+        self.random.usize(..bound)
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> T {
@@ -143,7 +144,7 @@ fn setting(name: &str, default: u64) -> u64 {
 
 fn main() {
     let (seed, count) = (setting("PROGRAMS_SEED", 1), setting("PROGRAMS_COUNT", 200));
-    let mut generator = Generator { random: seed.wrapping_mul(0x9e37_79b9), serial: 0, fuel: 0 };
+    let mut generator = Generator { random: Rng::with_seed(seed), serial: 0, fuel: 0 };
     let mut source = String::new();
     for index in 0..count {
         let bodies = std::iter::repeat_with(|| generator.body());

@@ -1,8 +1,10 @@
 //! The checker against plain fixed-point iteration, on random automata under random nested rules.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use effects_core::Limit;
 use effects_core::prelude::*;
 use effects_tests::seeded;
 use proptest::collection::vec;
@@ -193,6 +195,8 @@ fn the_checker_agrees_with_naive_iteration() {
 
 #[test]
 fn a_limit_never_turns_into_a_wrong_answer() {
+    // How many verdicts were proved, refuted and unknown.
+    let counts: [Cell<u32>; 3] = Default::default();
     seeded(400, (states(), rules(), 0..16_u8, 0..8_usize), |(states, rules, set, limit)| {
         let begin = || check(automaton(states.clone())).max_states(limit);
         let verdicts = [
@@ -202,12 +206,20 @@ fn a_limit_never_turns_into_a_wrong_answer() {
         for (is_total, verdict) in verdicts {
             let holds = iterate_naively(&states, &rules, set, is_total, false);
             assert!(verdict.states() <= limit);
-            assert!(
-                verdict.is_unknown()
-                    || if holds { verdict.is_proved() } else { verdict.is_refuted() }
-            );
+            if verdict.is_unknown() {
+                assert_eq!(verdict.limit(), Some(Limit::States), "{verdict}");
+            } else {
+                assert_eq!(
+                    (verdict.is_proved(), verdict.is_refuted()),
+                    (holds, !holds),
+                    "{verdict}"
+                );
+            }
+            let outcome = if verdict.is_unknown() { 2 } else { usize::from(!holds) };
+            counts[outcome].update(|count| count + 1);
         }
     });
+    assert!(counts.iter().all(|count| count.get() >= 100), "{counts:?}");
 }
 
 #[test]
@@ -289,15 +301,26 @@ fn a_finite_counterexample_is_a_shortest_one() {
     let every = Rule::Junction { is_all: true, is_lazy: false, terms };
     let nodes = std::array::from_fn(|_| [every.clone(), every.clone()]);
     let token = Rules { leaves: [true; TOKENS], nodes }.token();
+    // How many counterexamples to partial and to total correctness were compared.
+    let counts: [Cell<u32>; 2] = Default::default();
     seeded(400, (states(), 0..16_u8, 0..2_usize), |(states, set, evidence)| {
         let begin = || check(automaton(states.clone())).max_evidence(evidence * 1000);
-        for verdict in
-            [begin().partial(token.clone(), within(set)), begin().total(token.clone(), within(set))]
-        {
-            if verdict.is_refuted() && verdict.to_string().contains("the predicate rejects") {
-                let lengths: Vec<_> = verdict.traces().map(|trace| Some(trace.len())).collect();
-                assert_eq!(lengths, [distance_to_failure(&states, set)], "{verdict}");
+        let distance = distance_to_failure(&states, set);
+        let partial = begin().partial(token.clone(), within(set));
+        let total = begin().total(token.clone(), within(set));
+        assert_eq!(partial.is_proved(), distance.is_none(), "{partial}");
+        for (is_total, verdict) in [(false, partial), (true, total)] {
+            // Total correctness may be refuted by an endless run, however near a wrong result is.
+            if is_total && verdict.is_refuted() && verdict.to_string().contains("for ever") {
+                continue;
+            }
+            assert_eq!(verdict.is_refuted(), distance.is_some(), "{verdict}");
+            if let Some(distance) = distance {
+                let lengths: Vec<_> = verdict.traces().map(|trace| trace.len()).collect();
+                assert_eq!(lengths, [distance], "{verdict}");
+                counts[usize::from(is_total)].update(|count| count + 1);
             }
         }
     });
+    assert!(counts.iter().all(|count| count.get() >= 100), "{counts:?}");
 }

@@ -1,6 +1,6 @@
 //! The rule of `CoinObs::Above`, through the general checker.
 
-use effects_core::{catalog::*, prelude::*};
+use effects_core::{Limit, catalog::*, prelude::*};
 
 use crate::models::numbers;
 use crate::ratio;
@@ -26,7 +26,9 @@ fn a_side_may_contribute_nothing() {
         let program = Coin::biased(ratio(chance))
             .and_then(move |answer| if answer == side { Tree::leaf(()) } else { Tree::diverge() });
         check(program.clone()).total(above("0.699999"), |()| true).assert_proved();
-        assert!(!check(program).max_memory(1 << 18).total(above("0.7"), |()| true).is_proved());
+        // No split of the chance itself works, and there are endlessly many to try.
+        let verdict = check(program).max_memory(1 << 18).total(above("0.7"), |()| true);
+        assert_eq!(verdict.limit(), Some(Limit::Memory), "{verdict}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! The trait impls of a signature, and the two unnameable types that they need.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote};
@@ -62,17 +62,20 @@ fn answer(context: &Context<'_>) -> TokenStream {
 
 /// An impl that applies only if every arity can be compared, and is no error otherwise.
 fn answer_eq(context: &Context<'_>) -> TokenStream {
-    let Signature { krate, variants, .. } = context.signature;
+    let Context { signature: Signature { krate, variants, .. }, own_type, .. } = context;
     let mut generics = context.impl_generics.clone();
     let (left, right) = (local("left"), local("right"));
     let mut arms = TokenStream::new();
     for variant in variants {
         let (name, marker) = (echo(&variant.name), context.marker(variant));
+        // With the user's span on a bound, rustc points to the type that does not meet it.
         let (ty, bound) = match &variant.kind {
-            Kind::Operation(arity) => (quote!(#arity), quote!(#krate::__private::ArityEq<#marker>)),
+            Kind::Operation(arity) => {
+                (quote!(#arity), quote_spanned!(arity.span()=> __ArityEq<#marker>))
+            }
             Kind::Include(inner) => {
                 let answer = quote!(<#inner as #krate::Signature>::Answer);
-                (quote!(#inner), quote!(#krate::__private::IncludeEq<#marker, #answer>))
+                (quote!(#inner), quote_spanned!(inner.span()=> __IncludeEq<#marker, #answer>))
             }
         };
         require_quietly(&mut generics, &ty, &bound);
@@ -82,11 +85,14 @@ fn answer_eq(context: &Context<'_>) -> TokenStream {
         });
     }
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
-    // With the user's span on the name, rustc would advise writing this impl by hand.
-    let name = echo(&context.signature.name);
+    // Without the user's span on the trait, rustc advises writing this impl by hand.
+    let answer_eq = Ident::new("__AnswerEq", context.signature.name.span());
     quote! {
+        #[allow(unused_imports)]
+        use #krate::__private::{AnswerEq as #answer_eq, ArityEq as __ArityEq, IncludeEq as __IncludeEq};
+
         #[automatically_derived]
-        impl #impl_generics #krate::__private::AnswerEq for #name #parameters #where_clause {
+        impl #impl_generics #answer_eq for #own_type #where_clause {
             #[inline]
             fn same_answer(
                 #left: &__Answer #parameters,
