@@ -72,7 +72,7 @@ pub trait Level {
     /// The signature at this level.
     type Signature: Signature;
 
-    /// Makes an answer at this level one to the observed signature.
+    /// Turns an answer at this level into an answer to the observed signature.
     fn widen(answer: Answer<Self::Signature>) -> Answer<Observed<Self>>;
 }
 
@@ -113,25 +113,25 @@ pub struct Unknown;
 
 /// Where a variant that a table of markers gives at level `L` leads.
 pub trait Entry<L> {
-    /// One of the three types above.
-    type Leads;
-    /// Its only value.
-    const LEADS: Self::Leads;
+    /// [`AtSignature`], [`AtOperation`] or [`Unknown`].
+    type Target;
+    /// The only value of `Target`.
+    const TARGET: Self::Target;
 }
 
 impl<L, K> Entry<L> for OperationEntry<K> {
-    type Leads = AtOperation<L, K>;
-    const LEADS: Self::Leads = AtOperation(PhantomData);
+    type Target = AtOperation<L, K>;
+    const TARGET: Self::Target = AtOperation(PhantomData);
 }
 
 impl<L, K> Entry<L> for IncludeEntry<K> {
-    type Leads = AtSignature<Below<L, K>>;
-    const LEADS: Self::Leads = AtSignature(PhantomData);
+    type Target = AtSignature<Below<L, K>>;
+    const TARGET: Self::Target = AtSignature(PhantomData);
 }
 
 impl<L> Entry<L> for Unknown {
-    type Leads = Self;
-    const LEADS: Self = Self;
+    type Target = Self;
+    const TARGET: Self = Self;
 }
 
 /// Where every pattern starts.
@@ -140,7 +140,7 @@ pub fn top<O>() -> AtSignature<Top<O>> {
     AtSignature(PhantomData)
 }
 
-/// Never holds: it is there for its message.
+/// No type implements this trait, which exists for its error message.
 #[diagnostic::on_unimplemented(
     message = "`atom` needs an operation's arity, and this pattern matches any operation of `{Self}`",
     label = "which operation does this answer?",
@@ -148,7 +148,7 @@ pub fn top<O>() -> AtSignature<Top<O>> {
 )]
 pub trait IsOneOperation<A> {}
 
-/// Never holds: it is there for its message.
+/// No type implements this trait, which exists for its error message.
 #[diagnostic::on_unimplemented(
     message = "this variant of `{Self}` is an operation, and a part answers an included signature",
     label = "not an `#[include]` variant",
@@ -162,11 +162,11 @@ impl<L: Level> AtSignature<L> {
     pub fn enter<E: Entry<L>>(
         self,
         _pick: fn(<L::Signature as Signature>::Markers) -> E,
-    ) -> E::Leads {
-        E::LEADS
+    ) -> E::Target {
+        E::TARGET
     }
 
-    /// A mistake.
+    /// Lets a mistaken rule get one error, and is never run.
     pub fn atom<A, N>(self, _: A, _: N) -> Test<Branch<L::Tokens>>
     where
         L::Signature: IsOneOperation<A>,
@@ -208,7 +208,7 @@ impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
         atom(Branch::__new(L::widen(K::inject(answer)), next.owned()))
     }
 
-    /// A mistake.
+    /// Lets a mistaken rule get one error, and is never run.
     pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Sized, _: impl Fn(P) -> L::Tokens) -> !
     where
         L::Signature: IsIncluded<P>,
@@ -225,12 +225,12 @@ impl Unknown {
         self
     }
 
-    /// A mistake.
+    /// Lets a mistaken rule get one error, and is never run.
     pub fn atom<A, N, O: Observation>(self, _: A, _: N) -> Test<Branch<O>> {
         Self::reject()
     }
 
-    /// A mistake.
+    /// Lets a mistaken rule get one error, and is never run.
     pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized, _: impl Sized) -> ! {
         match Self::reject::<Infallible>() {}
     }
@@ -250,7 +250,7 @@ pub fn halves<O>() -> Halves<O> {
 }
 
 impl<O> Halves<O> {
-    /// Observes the first program with `first`, and the one that it returns with `second`.
+    /// Observes the first program with `first`, and the program after it with `second`.
     #[inline]
     pub fn atom(self, first: impl Token<O>, second: impl Token<O>) -> Test<(O, O)> {
         atom((first.owned(), second.owned()))

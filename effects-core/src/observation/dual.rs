@@ -1,4 +1,4 @@
-//! The dual of a token.
+//! Turns a token into its dual, which swaps `&` with `|` and `true` with `false` in node rules.
 
 use std::fmt;
 

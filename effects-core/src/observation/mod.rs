@@ -12,7 +12,8 @@ pub use source::RuleSource;
 use crate::signature::Signature;
 use crate::test::Test;
 
-/// An enum of tokens, or a struct that is one token. A token is a way to observe programs over one signature.
+/// An enum of tokens, or a struct that is one token. A token is a way to observe programs over one
+/// signature.
 ///
 /// Implement it with [`#[observations]`](macro@crate::observations), and never by hand: it may gain
 /// items.

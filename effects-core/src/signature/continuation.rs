@@ -1,4 +1,4 @@
-//! The typed continuations that the nodes of a signature carry.
+//! The continuation in a node: an operation's answer goes in, and the next step comes out.
 
 use std::fmt;
 use std::marker::PhantomData;

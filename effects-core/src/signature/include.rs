@@ -1,4 +1,4 @@
-//! One signature inside another.
+//! Converts operations and answers between a signature and a signature that it includes.
 
 use std::marker::PhantomData;
 

@@ -74,7 +74,7 @@ pub trait Operation<S: Signature>: Sized {
 
     /// The operation's fields, nested in pairs so that there may be any number.
     ///
-    /// It has no bounds, since the enum's derives already report a field that lacks a trait.
+    /// This type has no bounds, since the macro already reports a field that lacks a trait.
     #[doc(hidden)]
     type Fields;
 

@@ -1,4 +1,4 @@
-//! The few rewrites that turn the expression of a rule into plain Rust.
+//! Rewrites a rule's expression into plain Rust, and answers questions about its shape.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
@@ -213,24 +213,24 @@ pub(super) struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
-    /// A leaf rule or a guard. `atom` becomes a method of `witness`, which knows its types.
-    pub(super) fn plain(&self, code: &Expr, witness: &TokenStream) -> TokenStream {
-        self.rewrite(code, witness, false)
+    /// A leaf rule or a guard. `atom` becomes a method of `atom_receiver`, which knows its types.
+    pub(super) fn plain(&self, code: &Expr, atom_receiver: &TokenStream) -> TokenStream {
+        self.rewrite(code, atom_receiver, false)
     }
 
     /// A rule that gives a `Test`, or a `bool` in its place.
-    pub(super) fn test(&self, code: &Expr, witness: &TokenStream) -> TokenStream {
-        self.rewrite(code, witness, true)
+    pub(super) fn test(&self, code: &Expr, atom_receiver: &TokenStream) -> TokenStream {
+        self.rewrite(code, atom_receiver, true)
     }
 
-    fn rewrite(&self, code: &Expr, witness: &TokenStream, gives_test: bool) -> TokenStream {
+    fn rewrite(&self, code: &Expr, atom_receiver: &TokenStream, gives_test: bool) -> TokenStream {
         // In `macro_rules!`, the rules' `self`s may each belong to another expansion.
         let code = replace_self(code.to_token_stream(), |ident| {
             Ident::new("self", ident.span().resolved_at(self.receiver))
         });
         let code = match syn::parse2::<Expr>(code.clone()) {
             Ok(mut code) => {
-                let mut visitor = Tests { krate: self.krate, returns_test: gives_test };
+                let mut visitor = TestConverter { krate: self.krate, returns_test: gives_test };
                 visitor.visit_expr_mut(&mut code);
                 if gives_test {
                     visitor.convert_tails(&mut code);
@@ -240,22 +240,22 @@ impl Rewriter<'_> {
             Err(_) => code,
         };
         replace_idents(code, &mut |before, ident, after| {
-            let witness = atom_call(before, ident, after).map(|_| witness.clone())?;
+            let atom_receiver = atom_call(before, ident, after).map(|_| atom_receiver.clone())?;
             // The parentheses make the call start at the user's token.
-            Some(quote_spanned!(ident.span()=> (#witness).#ident))
+            Some(quote_spanned!(ident.span()=> (#atom_receiver).#ident))
         })
     }
 }
 
 /// Lets a `bool` stand for a test, and lets a lazy form's closure use `self`.
-struct Tests<'a> {
+struct TestConverter<'a> {
     krate: &'a Path,
     /// Whether a `return` here gives a test.
     returns_test: bool,
 }
 
-impl Tests<'_> {
-    /// Converts each branch's value on its own, so that they need not have one type.
+impl TestConverter<'_> {
+    /// Converts each branch's value on its own, so that the branches need not have one type.
     fn convert_tails(&self, expression: &mut Expr) {
         for_each_tail(expression, &mut |tail| match tail {
             // What is verbatim has been converted.
@@ -281,14 +281,15 @@ impl Tests<'_> {
 
     fn visit_term(&mut self, closure: &mut ExprClosure) {
         let is_inferred = matches!(closure.output, ReturnType::Default);
-        Tests { krate: self.krate, returns_test: is_inferred }.visit_expr_mut(&mut closure.body);
+        TestConverter { krate: self.krate, returns_test: is_inferred }
+            .visit_expr_mut(&mut closure.body);
         if is_inferred {
             self.convert_tails(&mut closure.body);
         }
     }
 }
 
-impl Visitor for Tests<'_> {
+impl Visitor for TestConverter<'_> {
     fn visit_expr_mut(&mut self, code: &mut Expr) {
         let chooses_a_test =
             matches!(code, Expr::If(_) | Expr::Match(_)) && is_plainly_a_test(code);
@@ -311,7 +312,7 @@ impl Visitor for Tests<'_> {
     }
 
     fn visit_expr_closure_mut(&mut self, closure: &mut ExprClosure) {
-        Tests { krate: self.krate, returns_test: false }.visit_expr_mut(&mut closure.body);
+        TestConverter { krate: self.krate, returns_test: false }.visit_expr_mut(&mut closure.body);
     }
 
     fn visit_expr_call_mut(&mut self, call: &mut ExprCall) {
@@ -322,7 +323,7 @@ impl Visitor for Tests<'_> {
                 Expr::Closure(closure) if is_eager || is_lazy => {
                     self.visit_term(closure);
                     if is_lazy {
-                        *argument = owning(closure);
+                        *argument = with_owned_token(closure);
                     }
                 }
                 other => self.visit_expr_mut(other),
@@ -341,8 +342,8 @@ impl Visitor for Tests<'_> {
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
 }
 
-/// The closure made to own what it uses, a clone of the token included: it outlives the rule.
-pub(super) fn owning(closure: &mut ExprClosure) -> Expr {
+/// `closure` as a `move` closure that holds a clone of the token, so that it can outlive the rule.
+pub(super) fn with_owned_token(closure: &mut ExprClosure) -> Expr {
     closure.capture.get_or_insert_default();
     let (owned, token) = (local("owned"), local("token"));
     let mut receiver = None;

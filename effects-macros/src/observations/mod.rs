@@ -15,7 +15,7 @@ use syn::{Expr, Generics, Member, Pat, Path, Type, WherePredicate};
 use crate::support::Errors;
 use crate::support::attributes::Owner;
 use crate::support::declaration::{self, Declaration};
-use crate::support::names::echo;
+use crate::support::names::as_generated;
 
 /// An enum of tokens, or a struct, which is one token.
 struct Family {
@@ -104,7 +104,7 @@ struct NodeRule {
 impl Token {
     /// `Self::Variant`, or `Self` for a struct.
     fn path(&self) -> TokenStream {
-        let name = echo(&self.name);
+        let name = as_generated(&self.name);
         if self.is_variant { quote!(Self::#name) } else { quote!(Self) }
     }
 
@@ -120,7 +120,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     declaration::prepare(Owner::Observations, arguments, item)
 }
 
-/// The second stage. After a mistake it emits all that it can, so that no other error follows.
+/// The hidden derive. After a mistake it emits all that it can, so that no other error follows.
 pub(crate) fn derive(item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let Some(declaration) = Declaration::receive(Owner::Observations, item, &mut errors) else {

@@ -1,8 +1,8 @@
-//! The patterns of node rules.
+//! Takes the pattern of a node rule, and gives its alternatives, operation and bindings.
 //!
-//! A macro cannot tell an `#[include]` variant from an operation with one field. So it treats the
-//! whole *spine* of a pattern, its chain of one-field variants, as a possible path to an operation,
-//! and the type checker finds where that path ends.
+//! A pattern's *variant chain* is its nest of one-field variants, as in `Cell(Store::Lookup)`. A
+//! macro cannot tell an `#[include]` variant from an operation with one field. So the whole chain
+//! is treated as a possible path to an operation, and the type checker finds where that path ends.
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
@@ -11,7 +11,7 @@ use syn::{Pat, PatIdent, Path, PathArguments, Type, TypePath, parse_quote_spanne
 use crate::support::tokens::relocate;
 use crate::support::visit::{self, Visitor};
 
-/// The next pattern along the spine.
+/// The next pattern along the variant chain.
 fn inner(pattern: &mut Pat) -> Option<&mut Pat> {
     match pattern {
         Pat::Paren(paren) => Some(&mut paren.pat),
@@ -25,7 +25,7 @@ fn inner(pattern: &mut Pat) -> Option<&mut Pat> {
     }
 }
 
-/// Splits the or-patterns on the spine, since each alternative may have another arity.
+/// Splits the or-patterns on the variant chain, since each alternative may have another arity.
 pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
     match pattern {
         Pat::Or(or) => return or.cases.into_iter().flat_map(alternatives).collect(),
@@ -37,7 +37,7 @@ pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
         None => return vec![pattern],
     };
     // Literals, as in `Choose(0 | 1)`, name no operation.
-    if cases.iter().all(|case| spine(case).is_empty()) {
+    if cases.iter().all(|case| variant_chain(case).is_empty()) {
         return vec![pattern];
     }
     let with_case = |case| {
@@ -50,8 +50,8 @@ pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
     cases.into_iter().map(with_case).collect()
 }
 
-/// The variants that the spine names, outermost first.
-pub(super) fn spine(pattern: &Pat) -> Vec<Ident> {
+/// The variants that the variant chain names, outermost first.
+pub(super) fn variant_chain(pattern: &Pat) -> Vec<Ident> {
     let mut pattern = pattern.clone();
     let mut names = Vec::new();
     let mut next = Some(&mut pattern);
@@ -132,7 +132,7 @@ pub(super) fn prefix(signature: &Type) -> Option<Path> {
     }
 }
 
-/// `prefix::name`, all of it where the user wrote `name`.
+/// `prefix::name`, with every token located where the user wrote `name`.
 pub(super) fn variant_path(prefix: &Path, name: &Ident) -> Path {
     let prefix = relocate(prefix, name.span());
     parse_quote_spanned!(name.span()=> #prefix::#name)
@@ -166,5 +166,5 @@ pub(super) fn plainly_covers(wide: &Pat, narrow: &Pat) -> bool {
         Pat::TupleStruct(variant) => variant.elems.iter().all(is_free),
         other => matches!(other, Pat::Ident(_) | Pat::Path(_)),
     };
-    takes_any_fields && spine(wide).first() == spine(narrow).first()
+    takes_any_fields && variant_chain(wide).first() == variant_chain(narrow).first()
 }

@@ -9,9 +9,9 @@ use syn::ext::IdentExt;
 use syn::{Expr, ExprCall, ExprStruct, FieldValue};
 
 use super::Token;
-use super::expression::{self, owning, visit_std_macro};
+use super::expression::{self, visit_std_macro, with_owned_token};
 use crate::support::Errors;
-use crate::support::names::{echo_member, local, variable_name};
+use crate::support::names::{local, member_as_generated, variable_name};
 use crate::support::visit::{self, Visitor};
 
 /// Expands each bare `..` in a rule of the type `family`. `served` are the tokens that the rule
@@ -80,7 +80,7 @@ fn fill(literal: &mut ExprStruct, token: &Token, dots: Span) {
     let written: Vec<String> = literal.fields.iter().map(|it| variable_name(&it.member)).collect();
     let (path, receiver, value) = (token.path(), Ident::new("self", dots), local("field"));
     for field in token.fields.iter().filter(|it| !written.contains(&variable_name(&it.member))) {
-        let (member, cloned) = (echo_member(&field.member), &field.cloned);
+        let (member, cloned) = (member_as_generated(&field.member), &field.cloned);
         let expr = Expr::Verbatim(quote! {
             match #receiver {
                 #path { #member: #value, .. } => #cloned,
@@ -104,7 +104,7 @@ impl Visitor for Expander<'_> {
             Expr::Struct(literal) => self.expand(literal),
             // The closure may outlive `self`, as that of `Test::and_then` does.
             Expr::Closure(closure) if closure.capture.is_some() && self.expanded > before => {
-                *code = owning(closure);
+                *code = with_owned_token(closure);
             }
             _ => {}
         }

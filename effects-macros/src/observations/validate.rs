@@ -29,7 +29,7 @@ pub(super) fn validate(family: &mut Family, errors: &mut Errors) {
     }
     let Family { name, tokens, shared, .. } = family;
     for token in &mut *tokens {
-        // Without its rules, the token counts as served by each of them.
+        // With its rules taken out, the token does not count as overriding any of those rules.
         let mut rules = std::mem::take(&mut token.rules);
         check_rules(&mut rules, name, &[token], errors);
         token.rules = rules;
@@ -50,8 +50,8 @@ fn report_lacking(
     let Some(first) = lacking.first() else { return };
     let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect();
     let names = names.join(", ");
-    let home = if tokens[0].is_variant { "the token or on the enum" } else { "the struct" };
-    errors.report(first, format!("no {rule} for {names}: {advice} on {home}"));
+    let placement = if tokens[0].is_variant { "the token or on the enum" } else { "the struct" };
+    errors.report(first, format!("no {rule} for {names}: {advice} on {placement}"));
 }
 
 /// Checks `rules`, which serve each of `tokens` that has no rule of its own for the case.
@@ -104,7 +104,7 @@ fn check_node(NodeRule { pattern, guard, body, .. }: &NodeRule) -> syn::Result<(
     pattern::check_head(pattern)?;
     let code = quote!(#guard, #body);
     if let Some((atom, _)) = atom_calls(code.clone()).first()
-        && pattern::spine(pattern).is_empty()
+        && pattern::variant_chain(pattern).is_empty()
     {
         let message = "`atom` needs the operation's arity, and `_` names no operation; \
                        list them, as in `#[node(Tick | Log(_) => ..)]`";

@@ -52,7 +52,7 @@ pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     declaration::prepare(Owner::Signature, arguments, item)
 }
 
-/// The second stage. After a mistake it emits all that it can, so that no other error follows.
+/// The hidden derive. After a mistake it emits all that it can, so that no other error follows.
 pub(crate) fn derive(item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let items = Declaration::receive(Owner::Signature, item, &mut errors).map(|declaration| {

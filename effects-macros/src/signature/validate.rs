@@ -1,4 +1,4 @@
-//! Finds the constructors whose names are taken, and drops them.
+//! Checks a parsed [`Signature`]: reports and drops each constructor whose name is taken.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! The arguments of a macro: `crate = path`, which all three take, and the rest.
+//! Parses a macro's arguments into `crate = path`, which all three macros take, and the rest.
 
 use proc_macro2::TokenStream;
 use syn::parse::{ParseStream, Parser};

@@ -1,4 +1,4 @@
-//! The helper attributes of `#[signature]` and `#[observations]`: where each goes, and misspellings.
+//! Takes a type with helper attributes, reports the misplaced and misspelt, and packs the rest.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Attribute, Data, DeriveInput, GenericParam, Meta, parse_quote};
@@ -35,13 +35,13 @@ struct Helper {
     name: &'static str,
     owner: Owner,
     places: &'static [Place],
-    /// Completes "it goes on".
-    home: &'static str,
+    /// Where the attribute belongs, as the end of the message "`#[name]` goes on ..".
+    placement: &'static str,
 }
 
 impl Helper {
     const fn on_operation(name: &'static str) -> Self {
-        Self { name, owner: Owner::Signature, places: &[Place::Variant], home: "a variant" }
+        Self { name, owner: Owner::Signature, places: &[Place::Variant], placement: "a variant" }
     }
 
     const fn rule(name: &'static str) -> Self {
@@ -50,7 +50,7 @@ impl Helper {
             name,
             owner: Owner::Observations,
             places,
-            home: "a variant, or on the enum or struct",
+            placement: "a variant, or on the enum or struct",
         }
     }
 
@@ -74,7 +74,7 @@ const HELPERS: [Helper; 7] = [
         name: "part",
         owner: Owner::Observations,
         places: &[Place::Field],
-        home: "a field of a token",
+        placement: "a field of a token",
     },
 ];
 
@@ -112,10 +112,16 @@ pub(crate) fn contents(attribute: &Attribute, usage: &str) -> syn::Result<TokenS
     }
 }
 
-/// Reports the attributes that rustc would not find, and mends or drops them so that it is silent.
+/// Reports the attributes that rustc would not find, and corrects or drops each, so that rustc
+/// does not report it again.
 ///
-/// A near miss is left to rustc if another macro on the enum might own it.
-pub(crate) fn mend_unknown(item: &mut DeriveInput, owner: Owner, alone: bool, errors: &mut Errors) {
+/// A near miss is left to rustc unless `only_std_derives`, since another derive might own it.
+pub(crate) fn correct_unknown(
+    item: &mut DeriveInput,
+    owner: Owner,
+    only_std_derives: bool,
+    errors: &mut Errors,
+) {
     let mut mend = |attribute: &mut Attribute| {
         let Some(name) = attribute.path().get_ident().cloned() else { return true };
         if let Some(helper) = Helper::of(attribute) {
@@ -138,7 +144,7 @@ pub(crate) fn mend_unknown(item: &mut DeriveInput, owner: Owner, alone: bool, er
         }
         true
     };
-    if alone {
+    if only_std_derives {
         for_each_list(item, |_, attributes| attributes.retain_mut(&mut mend));
     }
 }
@@ -148,7 +154,10 @@ pub(crate) fn reject_misplaced(item: &mut DeriveInput, owner: Owner, errors: &mu
     for_each_list(item, |place, attributes| {
         attributes.retain(|attribute| match Helper::of(attribute) {
             Some(helper) if helper.owner == owner && !helper.places.contains(&place) => {
-                errors.report(attribute, format!("`#[{}]` goes on {}", helper.name, helper.home));
+                errors.report(
+                    attribute,
+                    format!("`#[{}]` goes on {}", helper.name, helper.placement),
+                );
                 false
             }
             _ => true,

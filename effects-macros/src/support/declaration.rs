@@ -45,7 +45,7 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
     let above = source::attributes_above(Span::call_site());
     attributes::reject_above(&item.attrs, &above, owner, &mut errors);
     let derives = Derives::of(&item.attrs, &above, owner, &mut errors);
-    attributes::mend_unknown(&mut item, owner, derives.are_all_std(), &mut errors);
+    attributes::correct_unknown(&mut item, owner, derives.are_all_std(), &mut errors);
     rustdoc::add(&mut item, owner, derives.are_all_std());
     attributes::bundle(&mut item, owner);
     if let Data::Enum(data) = &mut item.data {
@@ -56,7 +56,7 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
     let krate = Arguments::parse(arguments.clone(), &mut Errors::default()).krate;
     let derive = Ident::new(&format!("derive_{}", owner.name()), Span::call_site());
     let derives = derives.attributes(&quote!(#krate::__private::#derive));
-    let carrier = Ident::new(ARGUMENTS, Span::call_site());
+    let arguments_attribute = Ident::new(ARGUMENTS, Span::call_site());
     let arguments = keep_precedence(arguments);
     // A helper attribute must follow the derive that declares it.
     let (helpers, others): (Vec<_>, Vec<_>) = item.attrs.drain(..).partition(attributes::is_helper);
@@ -68,18 +68,18 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
         #(#others)*
         #allow
         #derives
-        #[#carrier(#arguments)]
+        #[#arguments_attribute(#arguments)]
         #(#helpers)*
         #item
     }
 }
 
 fn wrong_item(owner: Owner, span: Span) -> syn::Error {
-    let home = match owner {
+    let placement = match owner {
         Owner::Signature => "an enum, with a variant for each operation",
         Owner::Observations => "a struct, or on an enum with a variant for each token",
     };
-    syn::Error::new(span, format!("`#[{}]` goes on {home}", owner.name()))
+    syn::Error::new(span, format!("`#[{}]` goes on {placement}", owner.name()))
 }
 
 fn keyword_of(item: &syn::Item) -> Span {
@@ -139,13 +139,13 @@ pub(crate) fn phantom_name() -> Ident {
 /// A prepared type, as the derive sees it.
 pub(crate) struct Declaration {
     pub(crate) arguments: Arguments,
-    /// Whether the arguments parsed. If not, a missing one needs no message of its own.
+    /// Whether the arguments parsed. If not, a missing argument needs no message of its own.
     pub(crate) arguments_parsed: bool,
     pub(crate) attributes: Vec<Attribute>,
     pub(crate) visibility: Visibility,
     pub(crate) name: Ident,
     pub(crate) generics: Generics,
-    /// The user's variants, without the hidden one. A struct is given as one variant, with the
+    /// The user's variants, without the phantom. A struct is given as one variant, with the
     /// struct's name and attributes.
     pub(crate) variants: Vec<Variant>,
     pub(crate) is_struct: bool,

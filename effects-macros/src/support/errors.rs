@@ -1,4 +1,4 @@
-//! Collects mistakes, so that independent ones are reported together.
+//! Collects mistakes, and gives them back together as `compile_error!` calls.
 
 use std::fmt::Display;
 

@@ -1,4 +1,4 @@
-//! The generic parameters of a user's enum, and the bounds that its impls need.
+//! Takes the generic parameters of a user's type, and adds the bounds that its impls need.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
@@ -47,7 +47,7 @@ pub(crate) fn mentions_parameter(ty: &Type, generics: &Generics) -> bool {
 
 /// Like [`require`], but it is no error for the bound to be false of a concrete type.
 ///
-/// An item that is given a bound does not report it, so a mistake is reported in one place only.
+/// The item with this bound reports no error, so that another item can report the mistake once.
 pub(crate) fn require_quietly(generics: &mut Generics, ty: impl ToTokens, bounds: &TokenStream) {
     require(generics, quote!(for<'__any> #ty), bounds);
 }

@@ -1,4 +1,4 @@
-//! The names of generated items.
+//! Turns the user's names into the names and spans of generated items.
 
 use proc_macro2::{Ident, Span};
 use syn::Member;
@@ -12,22 +12,22 @@ pub(crate) fn local(name: &str) -> Ident {
 
 /// The span of something generated for the user's tokens at `source`.
 ///
-/// Editors and errors lead to those tokens, and lints know that the user did not write it.
+/// Editors and errors lead to the user's tokens, and lints know that the code is generated.
 pub(crate) fn generated_at(source: Span) -> Span {
     Span::call_site().located_at(source)
 }
 
-/// The user's `name`, as generated code repeats it: the original is linted once already.
-pub(crate) fn echo(name: &Ident) -> Ident {
+/// The user's `name` with a generated span, so that only the original is linted.
+pub(crate) fn as_generated(name: &Ident) -> Ident {
     let mut name = name.clone();
     name.set_span(generated_at(name.span()));
     name
 }
 
-/// `member`, as generated code repeats it. `field: field` is then not the user's own longhand.
-pub(crate) fn echo_member(member: &Member) -> Member {
+/// `member` with a generated span, so that no lint asks to shorten a generated `field: field`.
+pub(crate) fn member_as_generated(member: &Member) -> Member {
     match member {
-        Member::Named(name) => Member::Named(echo(name)),
+        Member::Named(name) => Member::Named(as_generated(name)),
         Member::Unnamed(position) => Member::from(position.index as usize),
     }
 }

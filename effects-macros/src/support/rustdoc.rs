@@ -14,22 +14,22 @@ use super::attributes::{Owner, named};
 use super::names::{constructor_name, markers_name, node_name};
 use super::source::{layout, text};
 
-/// Documents `item` and its variants. `alone` says that no other crate's derive reads the docs.
-pub(super) fn add(item: &mut DeriveInput, owner: Owner, alone: bool) {
+/// Documents `item` and its variants. With `only_std_derives`, no other macro reads the docs.
+pub(super) fn add(item: &mut DeriveInput, owner: Owner, only_std_derives: bool) {
     let DeriveInput { attrs, ident: name, data, .. } = item;
     let docs = match (owner, &*data) {
         (Owner::Signature, _) => generated_items(name),
         (Owner::Observations, Data::Struct(data)) => rules("Rules:", attrs, &data.fields),
         (Owner::Observations, _) => rules("Rules for every token:", attrs, &Fields::Unit),
     };
-    docs.append_to(attrs, alone);
+    docs.append_to(attrs, only_std_derives);
     let Data::Enum(data) = data else { return };
     for variant in &mut data.variants {
         let docs = match owner {
             Owner::Signature => operation(name, &variant.ident, &variant.attrs),
             Owner::Observations => rules("Rules:", &variant.attrs, &variant.fields),
         };
-        docs.append_to(&mut variant.attrs, alone);
+        docs.append_to(&mut variant.attrs, only_std_derives);
     }
 }
 
@@ -151,10 +151,10 @@ impl Docs {
     ///
     /// Only rustdoc sees them if they would silence `missing_docs`, or reach another crate's
     /// derive. Otherwise editors, and the pages of a crate that re-exports the type, do too.
-    fn append_to(self, attributes: &mut Vec<Attribute>, alone: bool) {
+    fn append_to(self, attributes: &mut Vec<Attribute>, only_std_derives: bool) {
         let is_documented =
             named(attributes, "doc").any(|it| matches!(it.meta, Meta::NameValue(_)));
-        let audience = (!(alone && is_documented)).then(|| quote!(doc));
+        let audience = (!(only_std_derives && is_documented)).then(|| quote!(doc));
         let separator = (!self.0.is_empty()).then(|| (None, String::new()));
         for (condition, text) in separator.into_iter().chain(self.0) {
             let conditions: Vec<&TokenStream> = audience.iter().chain(&condition).collect();

@@ -12,7 +12,7 @@ use syn::{Data, DeriveInput, Fields, Generics, Path, Type, Variant};
 use super::generics::{
     mentions_type_parameter, require_of_parameters, require_of_projections, state_traits,
 };
-use super::names::{echo, echo_member, generated_at, local, variable_name};
+use super::names::{as_generated, generated_at, local, member_as_generated, variable_name};
 use super::tokens::{find_ident, relocate};
 
 /// The impls of the `traits` of `item`, and a check of all of its fields.
@@ -140,7 +140,7 @@ let values = self.apply(variant, bindings, &self.action("AsDebug"), |it| quote!(
         bounds: &TokenStream,
         items: &TokenStream,
     ) -> TokenStream {
-        let (name, mut generics) = (echo(&self.item.ident), self.item.generics.clone());
+        let (name, mut generics) = (as_generated(&self.item.ident), self.item.generics.clone());
         require_of_parameters(&mut generics, bounds);
         for field in self.variants.iter().flat_map(|variant| &variant.fields) {
             require_of_projections(&mut generics, &field.ty, bounds);
@@ -174,9 +174,10 @@ let values = self.apply(variant, bindings, &self.action("AsDebug"), |it| quote!(
         variant: &Variant,
         values: impl Iterator<Item = TokenStream>,
     ) -> TokenStream {
-        let name =
-            matches!(self.item.data, Data::Enum(_)).then(|| echo(&variant.ident)).into_iter();
-        let members = variant.fields.members().map(|member| echo_member(&member));
+        let name = matches!(self.item.data, Data::Enum(_))
+            .then(|| as_generated(&variant.ident))
+            .into_iter();
+        let members = variant.fields.members().map(|member| member_as_generated(&member));
         quote!(Self #(::#name)* { #(#members: #values),* })
     }
 

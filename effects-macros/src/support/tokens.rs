@@ -20,7 +20,8 @@ pub(crate) fn regroup(group: &Group, contents: TokenStream) -> TokenTree {
     new.into()
 }
 
-/// Puts what `replace` returns in place of an identifier. It also sees the tokens on either side.
+/// Puts what `replace` returns in place of an identifier. `replace` also sees the tokens on
+/// either side of the identifier.
 pub(crate) fn replace_idents(
     tokens: TokenStream,
     replace: &mut impl FnMut(&[TokenTree], &Ident, &[TokenTree]) -> Option<TokenStream>,
@@ -66,7 +67,7 @@ pub(crate) fn is_path_separator(pair: Option<&[TokenTree; 2]>) -> bool {
 
 /// Puts real parentheses round the `$e:expr` fragments that need them.
 ///
-/// rustc ignores the invisible ones in a macro's output, so that `$e * 2` would become `1 + 1 * 2`.
+/// rustc ignores invisible groups in a macro's output, so that `$e * 2` would become `1 + 1 * 2`.
 pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
     let trees: Vec<TokenTree> = tokens.into_iter().collect();
     let protect = |(index, tree): (usize, &TokenTree)| {
@@ -75,7 +76,7 @@ pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
         let is_operand = group.delimiter() == Delimiter::None && trees.len() > 1;
         if is_operand && binds_loosely(contents.clone(), &trees[index + 1..]) {
             let mut parentheses = Group::new(Delimiter::Parenthesis, contents);
-            // As the macro's own tokens, they are never linted as needless.
+            // With the macro's span, the parentheses are never linted as needless.
             parentheses.set_span(Span::call_site().located_at(group.span()));
             return parentheses.into();
         }
@@ -108,9 +109,9 @@ fn binds_loosely(fragment: TokenStream, after: &[TokenTree]) -> bool {
     match expression {
         Ok(Expr::Binary(_) | Expr::Cast(_) | Expr::Range(_)) => true,
         Ok(Expr::Unary(_) | Expr::Reference(_) | Expr::RawAddr(_)) => has_postfix,
-        // These would take in whatever follows.
+        // Without parentheses, these forms would extend over the tokens that follow.
         Ok(Expr::Closure(_) | Expr::Return(_) | Expr::Break(_) | Expr::Assign(_)) => !is_whole,
-        // This would become a call of the method with the field's name.
+        // A field before `(` would become a call of the method with the field's name.
         Ok(Expr::Field(_)) => next_group == Some(Delimiter::Parenthesis),
         _ => false,
     }

@@ -1,7 +1,7 @@
 //! syn's `VisitMut`, compiled once.
 //!
 //! Each implementor of that trait gets its own copy of some 350 functions, which every user would
-//! have to build. So one relay implements it, and calls a [`Visitor`] through `dyn`.
+//! have to build. So one adapter implements it, and calls a [`Visitor`] through `dyn`.
 
 use syn::visit_mut::{self, VisitMut};
 
@@ -16,7 +16,7 @@ impl<V: Visitor> AsVisitor for V {
     }
 }
 
-struct Relay<'a>(&'a mut dyn Visitor);
+struct Adapter<'a>(&'a mut dyn Visitor);
 
 macro_rules! hooks {
     ($($hook:ident($node:ty),)+) => {
@@ -31,7 +31,7 @@ macro_rules! hooks {
             }
         }
 
-        impl VisitMut for Relay<'_> {
+        impl VisitMut for Adapter<'_> {
             $(fn $hook(&mut self, node: &mut $node) {
                 self.0.$hook(node);
             })+
@@ -43,7 +43,7 @@ macro_rules! hooks {
 
         $(/// Visits the children of `node`.
         pub(crate) fn $hook(visitor: &mut dyn Visitor, node: &mut $node) {
-            visit_mut::$hook(&mut Relay(visitor), node);
+            visit_mut::$hook(&mut Adapter(visitor), node);
         })+
     };
 }

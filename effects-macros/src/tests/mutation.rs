@@ -11,8 +11,8 @@ use crate::support::tokens::regroup;
 const MUTANTS_PER_CASE: usize = 600;
 
 /// Pieces that the cases lack, to put where they do not belong.
-const STRANGERS: &str = "self Self _ r#fn crate super __ É 0 'a' \"s\" ! ? @ & | .. , ; = # () [] {} \
-    (dyn A + B) (impl A) (fn()) (<T>::A) (for<'a> fn(&'a T)) (m!()) (where) (ref mut x) (1..=2) \
+const EXTRA_TOKENS: &str = "self Self _ r#fn crate super __ É 0 'a' \"s\" ! ? @ & | .. , ; = # \
+    () [] {} (dyn A + B) (impl A) (fn()) (<T>::A) (for<'a> fn(&'a T)) (m!()) (where) (ref mut x) (1..=2) \
     (#[include]) (#[arity(T)]) (#[part(A)]) (#[cfg(a)]) (#[node(A | (B | _) => return)]) \
     (const N: usize) (_.await) (atom()) (all_nat(|| self))";
 
@@ -92,7 +92,7 @@ fn no_mutant_of_a_valid_input_breaks_a_macro() {
     for Case { name, expand, arguments, item } in cases().into_iter().chain(long_cases()) {
         let mut random = Rng::with_seed(2);
         let mut pool: Vec<TokenTree> =
-            STRANGERS.parse::<TokenStream>().unwrap().into_iter().collect();
+            EXTRA_TOKENS.parse::<TokenStream>().unwrap().into_iter().collect();
         all_trees(item.clone(), &mut pool);
         let (mut accepted, mut rejected) = (0, 0);
         for _ in 0..MUTANTS_PER_CASE {

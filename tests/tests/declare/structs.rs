@@ -99,3 +99,51 @@ fn the_own_rules_of_a_struct_come_before_its_parts() {
     assert_eq!(rule(picky(0), App::Cell(Store::Update(13))), "false");
     assert_eq!(rule(picky(0), App::Cell(Store::Update(12))), format!("atom((), {:?})", picky(12)));
 }
+
+#[signature]
+enum Door {
+    Enter,
+    Leave,
+    #[arity(bool)]
+    Knock,
+    #[cancel_safe]
+    Crash,
+}
+
+#[observations(Door)]
+#[leaf(inside == 0)]
+#[node(Enter if inside > 0 => Test::blocked())]
+#[node(Enter => atom((), Self { inside: inside + 1, .. }))]
+#[node(Leave => atom((), Self { inside: inside - 1, served: true }))]
+#[node(Knock => atom(true, self) & atom(false, self).fault())]
+#[node(Crash => atom((), self).fault())]
+struct Room {
+    inside: u8,
+    served: bool,
+}
+
+#[test]
+fn a_rule_may_block_and_mark_faults() {
+    let room = |inside| Room { inside, served: true };
+    assert_eq!(rule(room(1), Door::Enter), "blocked()");
+    assert_eq!(rule(room(0), Door::Enter), format!("atom((), {:?})", room(1)));
+    let knock = format!("(atom(true, {0:?}) & atom(false, {0:?}).fault())", room(0));
+    assert_eq!(rule(room(0), Door::Knock), knock);
+    assert_eq!(rule(room(0), Door::Crash), format!("atom((), {:?}).fault()", room(0)));
+}
+
+#[test]
+fn a_marked_or_blocked_branch_may_stand_beside_a_bool_in_an_operand() {
+    #[observations(Nondet)]
+    #[leaf(true)]
+    #[node(Or => atom(true, self) & if _0 { atom(false, self).timeout() } else { true })]
+    #[node(Choose(_) => true & if _0 { Test::blocked() } else { true })]
+    struct Flaky(bool);
+
+    let both = "(atom(true, Flaky(true)) & atom(false, Flaky(true)).timeout())";
+    assert_eq!(
+        [true, false].map(|it| rule(Flaky(it), Nondet::Or)),
+        [both, "atom(true, Flaky(false))"]
+    );
+    assert_eq!([true, false].map(|it| rule(Flaky(it), Nondet::Choose(1))), ["blocked()", "true"]);
+}

@@ -1,4 +1,4 @@
-//! Writes the impls of `Observation` and `Decompose`.
+//! Turns a validated [`Family`] into its impls of `Observation` and `Decompose`.
 //!
 //! Each method is one `match` on clones, so that rules get fields by value, and so that rustc
 //! reports a missing rule with its token and operation, wherever the signature was declared.
@@ -17,7 +17,7 @@ use super::{Family, LeafRule, Rules, Token};
 use crate::support::generics::{
     mentions, require_of_parameters, require_of_projections, state_traits,
 };
-use crate::support::names::{echo, generated_at};
+use crate::support::names::{as_generated, generated_at};
 use crate::support::tokens::find_ident;
 
 struct Context<'a> {
@@ -26,7 +26,7 @@ struct Context<'a> {
     /// The methods' `self`.
     receiver: Ident,
     /// After a mistake, an arm that stands in for the rules which were dropped.
-    filler: Option<TokenStream>,
+    catch_all_arm: Option<TokenStream>,
 }
 
 pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
@@ -38,7 +38,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
         family,
         rewriter: Rewriter { krate, receiver: receiver.span() },
         receiver,
-        filler: has_mistakes.then(|| quote!(_ => ::core::unreachable!(),)),
+        catch_all_arm: has_mistakes.then(|| quote!(_ => ::core::unreachable!(),)),
     };
     let generics = observation_generics(family);
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
@@ -74,7 +74,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
 /// Two aliases, for an outer block and an inner, that give the signature its own name again.
 ///
 /// If that name is unknown, rustc then says so once, and not again at each pattern. An alias cannot
-/// do all that an enum can, so there is none if the user's code may see it.
+/// do all that an enum can, so there are no aliases if the user's code mentions the name.
 fn signature_aliases(family: &Family) -> Option<(TokenStream, TokenStream)> {
     let Family { name, generics, signature, tokens, .. } = family;
     let plain_name: Ident = syn::parse2(signature.to_token_stream()).ok()?;
@@ -82,7 +82,7 @@ fn signature_aliases(family: &Family) -> Option<(TokenStream, TokenStream)> {
     let (bounds, more_bounds) = (&generics.where_clause, &family.decompose_bounds);
     let code = family.code(Rules::all_code);
     let users = quote!(#name #generics #bounds #(#more_bounds)* #(#types)* #code);
-    let alias = echo(&plain_name);
+    let alias = as_generated(&plain_name);
     (!mentions(users, &plain_name))
         .then(|| (quote!(type __Observed = #signature;), quote!(type #alias = __Observed;)))
 }
@@ -106,7 +106,7 @@ fn is_lazy(code: TokenStream) -> bool {
 }
 
 fn leaf(context: &Context<'_>) -> TokenStream {
-    let Context { family, rewriter, receiver, filler } = context;
+    let Context { family, rewriter, receiver, catch_all_arm } = context;
     let krate = &family.krate;
     let arms = family.tokens.iter().map(|token| {
         let rule = family.leaf_rule(token).map(|rule| &rule.condition);
@@ -126,7 +126,7 @@ fn leaf(context: &Context<'_>) -> TokenStream {
     quote! {
         #[inline]
         fn leaf(&#receiver) -> ::core::primitive::bool {
-            match ::core::clone::Clone::clone(#receiver) { #(#arms)* #filler }
+            match ::core::clone::Clone::clone(#receiver) { #(#arms)* #catch_all_arm }
         }
     }
 }
@@ -138,25 +138,25 @@ fn method_of_part(krate: &Path, ty: &Type, method: &str) -> TokenStream {
 }
 
 fn decompose(context: &Context<'_>, mut generics: Generics) -> TokenStream {
-    let Context { family, rewriter, receiver, filler } = context;
+    let Context { family, rewriter, receiver, catch_all_arm } = context;
     let Family { krate, name, .. } = family;
     generics.make_where_clause().predicates.extend(family.decompose_bounds.iter().cloned());
     if is_lazy(family.code(|rules| rules.decomposition().into_token_stream())) {
         require_of_parameters(&mut generics, &quote!('static));
     }
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
-    let witness = quote!(#krate::__private::halves::<Self>());
+    let atom_receiver = quote!(#krate::__private::halves::<Self>());
     let arms = family.tokens.iter().filter_map(|token| {
         let rule = token.rules.decompose.as_ref().or(family.shared.decompose.as_ref())?.valid()?;
         let pattern = scope::token_pattern(token, &rule.to_token_stream(), &[]);
-        let rule = rewriter.test(rule, &witness);
+        let rule = rewriter.test(rule, &atom_receiver);
         Some(quote!(#pattern => #rule,))
     });
     quote! {
         #[automatically_derived]
         impl #impl_generics #krate::Decompose for #name #parameters #where_clause {
             fn decompose(&#receiver) -> #krate::Test<(Self, Self)> {
-                match ::core::clone::Clone::clone(#receiver) { #(#arms)* #filler }
+                match ::core::clone::Clone::clone(#receiver) { #(#arms)* #catch_all_arm }
             }
         }
     }

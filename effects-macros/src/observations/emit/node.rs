@@ -1,4 +1,4 @@
-//! Writes `Observation::__node`.
+//! Turns a family's node rules and parts into the arms of `Observation::__node`.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,7 @@ use crate::support::names::{generated_at, local, table_entry};
 use crate::support::tokens::relocate;
 
 pub(super) fn emit(context: &Context<'_>) -> TokenStream {
-    let Context { family, receiver, filler, .. } = context;
+    let Context { family, receiver, catch_all_arm, .. } = context;
     let Family { krate, name, tokens, shared, .. } = family;
     let mut arms = TokenStream::new();
     for token in tokens {
@@ -20,8 +20,8 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
         arms.extend(part_arms(family, token));
     }
     arms.extend(shared.nodes.iter().map(|rule| shared_arms(context, rule)));
-    // rustc offers to write a missing arm after the last one, which would be nonsense in an
-    // attribute. It does not if the last two come from different expansions.
+    // rustc offers to write a missing arm after the last arm, which would be nonsense in an
+    // attribute. It makes no such offer if the last two arms come from different expansions.
     arms.extend(quote_spanned!(Span::mixed_site()=> _ if false => ::core::unreachable!(),));
     let (operation, matched) = (local("operation"), local("matched"));
     let clones = quote! {
@@ -37,7 +37,7 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
             #operation: &<Self as #krate::Observation>::Signature,
             #matched: &mut ::core::option::Option<&'static #krate::__private::RuleSource>,
         ) -> #krate::Test<#krate::Branch<Self>> {
-            match #scrutinee { #arms #filler }
+            match #scrutinee { #arms #catch_all_arm }
         }
     }
 }
@@ -50,32 +50,34 @@ fn own_arm(context: &Context<'_>, token: &Token, rule: &NodeRule) -> TokenStream
     quote_spanned!(rule.span=> (#token, #operation) #rest)
 }
 
-/// The tokens of which `rule` uses no field share one arm. Each of the others gets a copy.
+/// The arms for a rule on the enum: one for all the tokens whose fields the rule does not use, and
+/// a copy for each other token.
 fn shared_arms(context: &Context<'_>, rule: &NodeRule) -> TokenStream {
     let (code, bound) = (rule.code(), pattern::bindings(&rule.pattern));
-    let (alike, apart): (Vec<_>, Vec<_>) = (context.family.tokens.iter())
+    let (without_fields, using_fields): (Vec<_>, Vec<_>) = (context.family.tokens.iter())
         .filter(|token| !token.overrides(rule))
         .partition(|token| scope::used_fields(token, &code, &bound).is_empty());
     let pattern_of = |token| scope::token_pattern(token, &code, &bound);
-    let alike = (!alike.is_empty()).then(|| {
-        let patterns = alike.into_iter().map(pattern_of);
+    let without_fields = (!without_fields.is_empty()).then(|| {
+        let patterns = without_fields.into_iter().map(pattern_of);
         quote!(#(#patterns)|*)
     });
-    let tokens = apart.into_iter().map(pattern_of).chain(alike);
+    let tokens = using_fields.into_iter().map(pattern_of).chain(without_fields);
     let (operation, rest) =
         (pattern::qualify(&rule.pattern, &context.family.prefix), guard_and_body(context, rule));
-    // A copy may be dead with no mistake. This arm is dead only if all are, and then rustc warns.
-    let probe = (!context.family.tokens.is_empty()).then(|| {
+    // One copy may be unreachable with no mistake. This arm is unreachable only if every copy is,
+    // and only then does rustc warn.
+    let reachability_arm = (!context.family.tokens.is_empty()).then(|| {
         let pattern = quote_spanned!(rule.span=> (_, #operation));
         quote!(#[allow(unused_variables)] #pattern if false => ::core::unreachable!(),)
     });
-    quote!(#probe #((#tokens, #operation) #rest)*)
+    quote!(#reachability_arm #((#tokens, #operation) #rest)*)
 }
 
 fn guard_and_body(context: &Context<'_>, rule: &NodeRule) -> TokenStream {
-    let witness = witness(context.family, &pattern::spine(&rule.pattern));
-    let guard = rule.guard.iter().map(|guard| context.rewriter.plain(guard, &witness));
-    let body = context.rewriter.test(&rule.body, &witness);
+    let atom_receiver = atom_receiver(context.family, &pattern::variant_chain(&rule.pattern));
+    let guard = rule.guard.iter().map(|guard| context.rewriter.plain(guard, &atom_receiver));
+    let body = context.rewriter.test(&rule.body, &atom_receiver);
     let (matched, source) = (local("matched"), sources::name(rule.source));
     // As an arm, and not the tail of a block, the body may have braces without a warning.
     quote!(#(if #guard)* => match *#matched = ::core::option::Option::Some(&#source) { () => #body },)
@@ -95,11 +97,11 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
             })
             .collect();
         let (rebuilt, ty) = (scope::with_fields(token, &values), &field.ty);
-        let witness = witness(family, std::slice::from_ref(variant));
+        let atom_receiver = atom_receiver(family, std::slice::from_ref(variant));
         let delegate = Ident::new("delegate", generated_at(variant.span()));
         let part = relocate(&bindings[index], ty.span());
-        // A part that is no token first gets the very error that it gets in `leaf`, and rustc
-        // then shows that one only.
+        // If the part is no token, naming its `leaf` gives the same error as in the method `leaf`.
+        // rustc shows that error once, and hides those that follow here.
         let leaf = method_of_part(&family.krate, ty, "leaf");
         // A struct has no enum for a last `_` rule, so such a rule is likely to hide the part.
         // With the user's span, rustc warns of that.
@@ -109,30 +111,30 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
         Some(quote! {
             #pattern => {
                 let _ = #leaf;
-                #witness.#delegate::<#ty>(&#part, #operation, #matched, move |#next| #rebuilt)
+                #atom_receiver.#delegate::<#ty>(&#part, #operation, #matched, move |#next| #rebuilt)
             }
         })
     };
     token.fields.iter().enumerate().filter_map(arm).collect()
 }
 
-/// A value whose type says which operation `spine` leads to.
-fn witness(Family { krate, .. }: &Family, spine: &[Ident]) -> TokenStream {
+/// A value whose type says which operation `chain` leads to.
+fn atom_receiver(Family { krate, .. }: &Family, chain: &[Ident]) -> TokenStream {
     let markers = local("markers");
-    let entries = spine.iter().map(table_entry);
+    let entries = chain.iter().map(table_entry);
     quote!(#krate::__private::top::<Self>() #(.enter(|#markers| #markers.#entries()))*)
 }
 
-/// Gives `Unknown`, to which every table of markers derefs, a method for each name in a spine.
+/// Gives `Unknown`, to which every table of markers derefs, a method for each name in a chain.
 ///
-/// A spine may run on into an operation's field, or name an operation that does not exist. The
+/// A chain may run on into an operation's field, or name an operation that does not exist. The
 /// first is no mistake, and rustc reports the second at the pattern.
 pub(super) fn fallback(family: &Family) -> TokenStream {
     let krate = &family.krate;
     let rules = family.all_rules().flat_map(|rules| &rules.nodes);
     let parts = family.tokens.iter().flat_map(|token| &token.fields);
     let names: BTreeSet<Ident> = rules
-        .flat_map(|rule| pattern::spine(&rule.pattern))
+        .flat_map(|rule| pattern::variant_chain(&rule.pattern))
         .chain(parts.filter_map(|field| field.part.as_ref()?.valid().cloned()))
         .map(|name| table_entry(&name))
         .collect();

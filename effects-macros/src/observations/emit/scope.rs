@@ -1,4 +1,4 @@
-//! The patterns that bring a token's fields into scope.
+//! Takes a token and a rule's code, and gives the pattern that brings the fields into scope.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};
@@ -6,7 +6,7 @@ use syn::Member;
 use syn::ext::IdentExt;
 
 use crate::observations::Token;
-use crate::support::names::{echo_member, local};
+use crate::support::names::{local, member_as_generated};
 use crate::support::tokens::find_ident;
 
 /// The fields that `code` may use and that `shadowed` does not name, as `field: variable`.
@@ -18,7 +18,7 @@ pub(super) fn used_fields(
     let bind = |member: &Member| {
         let variable = match member {
             Member::Named(name) => name.clone(),
-            // The user never wrote this name in the token, so it takes the hygiene of its use.
+            // The token does not spell this name, so the variable takes its span from a use.
             Member::Unnamed(position) => {
                 let name = format_ident!("_{}", position.index, span = token.name.span());
                 find_ident(code.clone(), &|ident| *ident == name).unwrap_or(name)
@@ -26,13 +26,13 @@ pub(super) fn used_fields(
         };
         let name = variable.unraw().to_string();
         let is_used = may_use(code.clone(), &name) && !shadowed.iter().any(|it| it.unraw() == name);
-        let member = echo_member(member);
+        let member = member_as_generated(member);
         is_used.then(|| quote!(#[allow(unused_variables)] #member: #variable))
     };
     token.fields.iter().filter_map(|field| bind(&field.member)).collect()
 }
 
-/// Errs on the side of yes: a format string uses the variables that it names.
+/// Whether `code` may use the variable `name`. Any literal with that text may be a format string.
 fn may_use(code: TokenStream, name: &str) -> bool {
     code.into_iter().any(|tree| match tree {
         TokenTree::Ident(ident) => ident.unraw() == name,
@@ -57,6 +57,7 @@ pub(super) fn all_fields(token: &Token) -> (TokenStream, Vec<Ident>) {
 
 /// `Self::Token { field: value, .. }`.
 pub(super) fn with_fields(token: &Token, values: &[impl quote::ToTokens]) -> TokenStream {
-    let (path, members) = (token.path(), token.fields.iter().map(|it| echo_member(&it.member)));
+    let (path, members) =
+        (token.path(), token.fields.iter().map(|it| member_as_generated(&it.member)));
     quote!(#path { #(#members: #values),* })
 }

@@ -1,4 +1,4 @@
-//! The trait impls of a signature, and the two unnameable types that they need.
+//! Turns a signature into its trait impls, and the two unnameable types that the impls need.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -10,7 +10,7 @@ use super::{Context, metadata, nested_pairs, with_parameter};
 use crate::signature::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
-use crate::support::names::{echo, local, table_entry};
+use crate::support::names::{as_generated, local, table_entry};
 use crate::support::std_impls::with_field;
 use crate::support::tokens::relocate;
 
@@ -32,7 +32,7 @@ fn answer(context: &Context<'_>) -> TokenStream {
     let (impl_generics, parameters, where_clause) = context.impl_generics.split_for_impl();
     let (declared_where, value, formatter) =
         (&type_generics.where_clause, local("value"), local("f"));
-    let names: Vec<Ident> = variants.iter().map(|variant| echo(&variant.name)).collect();
+    let names: Vec<Ident> = variants.iter().map(|variant| as_generated(&variant.name)).collect();
     let types = variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => quote!(#arity),
         Kind::Include(inner) => quote!(<#inner as #krate::Signature>::Answer),
@@ -67,7 +67,7 @@ fn answer_eq(context: &Context<'_>) -> TokenStream {
     let (left, right) = (local("left"), local("right"));
     let mut arms = TokenStream::new();
     for variant in variants {
-        let (name, marker) = (echo(&variant.name), context.marker(variant));
+        let (name, marker) = (as_generated(&variant.name), context.marker(variant));
         // With the user's span on a bound, rustc points to the type that does not meet it.
         let (ty, bound) = match &variant.kind {
             Kind::Operation(arity) => {
@@ -143,7 +143,8 @@ fn signature(context: &Context<'_>) -> TokenStream {
     let node_generics = with_parameter(&context.type_generics, &continuation);
     let (_, node_parameters, _) = node_generics.split_for_impl();
     let (rest, metadata) = (local("continuation"), metadata::emit(context.signature));
-    // Each arm of a handler gets a copy, so forcing a wide one in takes quadratic time to compile.
+    // Each arm of a handler inlines `into_node`, so with many variants the time to compile that
+    // handler would be quadratic.
     let inline = if variants.len() <= 16 { quote!(#[inline(always)]) } else { quote!(#[inline]) };
     let arms = variants.iter().map(|variant| {
         let (pattern, bindings) = (variant.with_bindings(name), variant.bindings());
@@ -156,7 +157,7 @@ fn signature(context: &Context<'_>) -> TokenStream {
                 #krate::Signature::into_node(#(#bindings)*, #krate::__private::Nested::new(#rest))
             },
         };
-        let variant = echo(&variant.name);
+        let variant = as_generated(&variant.name);
         quote!(#pattern => #node::#variant(#fields),)
     });
     quote! {
@@ -184,7 +185,7 @@ fn debug_node(context: &Context<'_>) -> TokenStream {
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
     let (formatter, last) = (local("f"), local("last"));
     let arms = variants.iter().map(|variant| {
-        let (name, text) = (echo(&variant.name), variant.name.unraw().to_string());
+        let (name, text) = (as_generated(&variant.name), variant.name.unraw().to_string());
         let is_operation = matches!(variant.kind, Kind::Operation(_));
         let fields = if is_operation { variant.bindings() } else { Vec::new() };
         let values = variant.fields.iter().zip(&fields).map(|((_, ty), field)| {
@@ -217,7 +218,7 @@ fn operation(context: &Context<'_>, variant: &Variant, arity: &Arity) -> TokenSt
     let (marker, built) = (context.marker(variant), variant.with_bindings(name));
     let field_types = nested_pairs(variant.fields.iter().map(|(_, ty)| ty));
     let fields = nested_pairs(variant.bindings().into_iter());
-    let (answer, variant) = (local("answer"), echo(&variant.name));
+    let (answer, variant) = (local("answer"), as_generated(&variant.name));
     quote! {
         #[automatically_derived]
         impl #impl_generics #krate::Operation<#own_type> for #marker #where_clause {
@@ -252,20 +253,20 @@ fn include(context: &Context<'_>, variant: &Variant, inner: &Type) -> TokenStrea
     let (bindings, answer, operation) = (variant.bindings(), local("answer"), local("operation"));
     let inner_answer = quote!(<#inner as #krate::Signature>::Answer);
 
-    let mut reaching = context.impl_generics.clone();
-    reaching.params.push(parse_quote!(__F: #krate::Signature));
-    reaching.params.push(parse_quote!(__Rest));
-    require(&mut reaching, inner, &quote!(#krate::Includes<__F, __Rest>));
-    let (reaching_generics, _, reaching_where) = reaching.split_for_impl();
-    let onward = quote!(<#inner as #krate::Includes<__F, __Rest>>);
+    let mut transitive = context.impl_generics.clone();
+    transitive.params.push(parse_quote!(__F: #krate::Signature));
+    transitive.params.push(parse_quote!(__Rest));
+    require(&mut transitive, inner, &quote!(#krate::Includes<__F, __Rest>));
+    let (transitive_generics, _, transitive_where) = transitive.split_for_impl();
+    let inner_includes = quote!(<#inner as #krate::Includes<__F, __Rest>>);
     let step = quote!(<#marker as #krate::__private::Include<Self>>);
-    let far_answer = quote!(<__F as #krate::Signature>::Answer);
+    let included_answer = quote!(<__F as #krate::Signature>::Answer);
     let own_answer = quote!(<Self as #krate::Signature>::Answer);
 
     // Every other item is given that a concrete `inner` is a signature.
     let is_concrete = !mentions_parameter(inner, &context.signature.generics);
     let check = is_concrete.then(|| quote!(const _: () = #krate::__private::included::<#inner>();));
-    let variant = echo(&variant.name);
+    let variant = as_generated(&variant.name);
     quote! {
         #check
 
@@ -302,22 +303,22 @@ fn include(context: &Context<'_>, variant: &Variant, inner: &Type) -> TokenStrea
 
         #[automatically_derived]
         #[diagnostic::do_not_recommend]
-        impl #reaching_generics #krate::Includes<__F, #krate::__private::Via<#marker, __Rest>>
-            for #own_type #reaching_where
+        impl #transitive_generics #krate::Includes<__F, #krate::__private::Via<#marker, __Rest>>
+            for #own_type #transitive_where
         {
             #[inline(always)]
             fn widen_operation(#operation: __F) -> Self {
-                #step::wrap(#onward::widen_operation(#operation))
+                #step::wrap(#inner_includes::widen_operation(#operation))
             }
 
             #[inline(always)]
-            fn widen_answer(#answer: #far_answer) -> #own_answer {
-                #step::inject(#onward::widen_answer(#answer))
+            fn widen_answer(#answer: #included_answer) -> #own_answer {
+                #step::inject(#inner_includes::widen_answer(#answer))
             }
 
             #[inline(always)]
-            fn narrow_answer(#answer: #own_answer) -> #far_answer {
-                #onward::narrow_answer(#step::project(#answer))
+            fn narrow_answer(#answer: #own_answer) -> #included_answer {
+                #inner_includes::narrow_answer(#step::project(#answer))
             }
         }
     }

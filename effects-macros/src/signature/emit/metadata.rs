@@ -5,7 +5,7 @@ use quote::quote;
 use syn::ext::IdentExt;
 
 use crate::signature::{Arity, Kind, Signature, Variant};
-use crate::support::names::{echo, local};
+use crate::support::names::{as_generated, local};
 
 pub(super) fn emit(signature: &Signature) -> TokenStream {
     let Signature { krate, variants, .. } = signature;
@@ -38,7 +38,7 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
             Kind::Operation(arity) => quote!(#krate::__private::Comparable::<#arity>::same),
             Kind::Include(inner) => quote!(<#inner as #krate::Signature>::__same_answer),
         };
-        let name = echo(&variant.name);
+        let name = as_generated(&variant.name);
         quote!((__Answer::#name(#left), __Answer::#name(#right)) => #compare(#left, #right),)
     });
     quote! {
@@ -88,7 +88,7 @@ fn dispatch(
             let inner = variant.bindings();
             (variant.with_bindings(name), Some(quote!(#krate::Signature::#method(#(#inner)*))))
         } else {
-            let variant = echo(&variant.name);
+            let variant = as_generated(&variant.name);
             (quote!(#name::#variant { .. }), None)
         };
         let value = value(position, variant, included);

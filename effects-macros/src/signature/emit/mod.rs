@@ -1,4 +1,4 @@
-//! Writes the items of a signature.
+//! Turns a validated [`Signature`] into its generated items.
 
 mod impls;
 mod metadata;
@@ -14,7 +14,7 @@ use crate::support::generics::{
     mentions_parameter, mentions_type_parameter, require, require_of_parameters,
     require_of_projections, require_quietly, state_traits, without_defaults,
 };
-use crate::support::names::{echo, echo_member, local, markers_name, node_name};
+use crate::support::names::{as_generated, local, markers_name, member_as_generated, node_name};
 use crate::support::tokens::find_ident;
 
 /// A signature, with the names and bounds that its items share.
@@ -91,7 +91,7 @@ impl<'a> Context<'a> {
     }
 
     fn marker(&self, variant: &Variant) -> TokenStream {
-        let (markers, name) = (&self.markers, echo(&variant.name));
+        let (markers, name) = (&self.markers, as_generated(&variant.name));
         quote!(#markers::#name)
     }
 }
@@ -109,12 +109,12 @@ impl Signature {
     }
 
     /// A name for a type parameter that shadows nothing which the enum mentions.
-    fn unused_name(&self, wish: &str) -> Ident {
+    fn unused_name(&self, preferred: &str) -> Ident {
         let Self { name, generics, variants, .. } = self;
         let (types, clause) = (variants.iter().flat_map(|it| &it.fields), &generics.where_clause);
         let types = types.map(|(_, ty)| ty);
         let mentioned = quote!(#name #generics #clause #(#types)*);
-        let mut name = wish.to_owned();
+        let mut name = preferred.to_owned();
         while find_ident(mentioned.clone(), &|ident| *ident == name).is_some() {
             name.push('_');
         }
@@ -142,8 +142,8 @@ impl Variant {
 
     /// `Enum::Variant { field: binding, .. }`, which is both a pattern and an expression.
     fn with_bindings(&self, owner: &Ident) -> TokenStream {
-        let (name, bindings) = (echo(&self.name), self.bindings());
-        let members = self.fields.iter().map(|(member, _)| echo_member(member));
+        let (name, bindings) = (as_generated(&self.name), self.bindings());
+        let members = self.fields.iter().map(|(member, _)| member_as_generated(member));
         quote!(#owner::#name { #(#members: #bindings),* })
     }
 }

@@ -1,4 +1,4 @@
-//! The generated items that users name: markers, the node and the constructors.
+//! Turns a signature into the items that users name: markers, the node and the constructors.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -8,14 +8,14 @@ use syn::{Member, Type};
 use super::{Context, nested_pairs, with_parameter};
 use crate::signature::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::phantom_variant;
-use crate::support::names::echo;
+use crate::support::names::as_generated;
 
 pub(super) fn markers(context: &Context<'_>) -> TokenStream {
     let Context { signature: Signature { visibility, name, variants, .. }, markers, .. } = context;
     let name = name.unraw();
     let doc = format!("A marker type for each variant of [`{name}`](enum@{name}).");
     let items = variants.iter().map(|variant| {
-        let marker = echo(&variant.name);
+        let marker = as_generated(&variant.name);
         let doc = format!("Names [`{name}::{0}`](variant@super::{name}::{0}).", marker.unraw());
         quote! {
             #[doc = #doc]
@@ -56,7 +56,7 @@ pub(super) fn node(context: &Context<'_>) -> TokenStream {
             },
         };
         let docs = docs(name, variant, "The program waits at");
-        let variant = echo(&variant.name);
+        let variant = as_generated(&variant.name);
         quote!(#docs #variant(#fields))
     });
     quote! {
@@ -106,7 +106,7 @@ fn perform(
         }
     };
     let parameter = |(member, _): &(Member, Type)| match member {
-        Member::Named(name) => echo(name),
+        Member::Named(name) => as_generated(name),
         // A constant in scope would make a word such as `value` a pattern.
         Member::Unnamed(position) => format_ident!("_{}", position.index),
     };
