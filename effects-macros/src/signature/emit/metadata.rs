@@ -63,6 +63,7 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
             #left: &<Self as #krate::Signature>::Answer,
             #right: &<Self as #krate::Signature>::Answer,
         ) -> ::core::option::Option<::core::primitive::bool> {
+            #[allow(unused_imports)]
             use #krate::__private::Incomparable as _;
             match (#left, #right) { #(#comparisons)* _ => ::core::option::Option::Some(false) }
         }
