@@ -60,9 +60,9 @@ fn callee(call: &Expr) -> Option<&Ident> {
     names.next().filter(|&owner| is_capitalized(owner) && owner != "Self").or(Some(name))
 }
 
-fn last_name(function: &Expr) -> Span {
-    let last = if let Expr::Path(path) = function { path.path.segments.last() } else { None };
-    last.map_or_else(|| function.span(), |last| last.ident.span())
+fn last_name(function: &Expr) -> Option<&Ident> {
+    let Expr::Path(function) = function else { return None };
+    function.path.segments.last().map(|last| &last.ident)
 }
 
 fn is_capitalized(name: &Ident) -> bool {
@@ -94,17 +94,25 @@ struct Checker {
 
 impl Checker {
     fn seems_a_program(&self, call: &Expr) -> bool {
-        callee(call).is_some_and(|name| match call {
+        let Some(callee) = callee(call) else { return false };
+        match call {
             Expr::MethodCall(call) => {
                 scan::bare_name(&call.receiver).is_some_and(|receiver| receiver == "self")
-                    && self.file.declares("async fn", name)
+                    && self.file.declares("async fn", callee)
+            }
+            Expr::Call(call) if is_capitalized(callee) => {
+                // A signature's constructors are generated, so the file has no `fn` for them.
+                let is_handwritten = last_name(&call.func).is_some_and(|name| {
+                    self.file.declares("fn", name) && !self.file.declares("async fn", name)
+                });
+                !is_handwritten
+                    && (self.awaited.contains(&callee.to_string())
+                        || self.file.declares("enum", callee))
             }
             _ => {
-                self.awaited.contains(&name.to_string())
-                    || self.file.declares("async fn", name)
-                    || self.file.declares("enum", name)
+                self.awaited.contains(&callee.to_string()) || self.file.declares("async fn", callee)
             }
-        })
+        }
     }
 
     /// Notes that `expr` cannot be a program.
@@ -116,7 +124,7 @@ impl Checker {
         } else if self.seems_a_program(expr) {
             let (name, end) = match &*expr {
                 Expr::Call(syn::ExprCall { func, paren_token, .. }) => {
-                    (last_name(func), paren_token.span.join())
+                    (last_name(func).map_or(func.span(), Ident::span), paren_token.span.join())
                 }
                 Expr::MethodCall(call) => (call.method.span(), call.paren_token.span.join()),
                 _ => return,
@@ -126,9 +134,12 @@ impl Checker {
             let method = Ident::new("result_needed", name);
             let argument = quote::quote_spanned!(names::generated(end)=> (#value));
             let mut check: ExprMatch = parse_quote_spanned! {names::generated(start)=>
-                match () { #value => #runtime::TypeHint::of(&#value).#method #argument }
+                match ((),) { (#value,) => #runtime::TypeHint::of(&#value).#method #argument }
             };
-            *check.expr = std::mem::replace(expr, Expr::PLACEHOLDER);
+            // In a tuple a `!` keeps its type. An unknown type would be taken for a program.
+            if let Expr::Tuple(tuple) = &mut *check.expr {
+                tuple.elems[0] = std::mem::replace(expr, Expr::PLACEHOLDER);
+            }
             *expr = Expr::Match(check);
         }
     }

@@ -42,7 +42,37 @@ fn length_plus(text: &str, more: u32) -> usize {
     text.len() + more as usize
 }
 
+#[derive(Debug)]
+enum Level {
+    Low,
+}
+
+impl Level {
+    fn give_up() -> ! {
+        panic!("no level")
+    }
+
+    fn any<T: Default>() -> T {
+        T::default()
+    }
+}
+
+impl From<u32> for Level {
+    fn from(_: u32) -> Self {
+        Self::Low
+    }
+}
+
 twins! {
+    #[allow(clippy::unnecessary_fallible_conversions)]
+    fn calls_that_only_look_like_operations() -> Level {
+        let n: u32 = Level::any();
+        match ask(n).await {
+            0 => Level::give_up(),
+            n => Level::try_from(ask(n).await).unwrap_or(Level::Low),
+        }
+    }
+
     #[allow(unused_braces, clippy::excessive_precision, clippy::char_lit_as_u8, clippy::unnecessary_cast)]
     fn a_cast_types_the_literal_at_the_end_of_a_block() -> (char, u64, u64, u8) {
         note(({ ask(0).await; 16777217.0000000001 }) as f32);

@@ -35,7 +35,7 @@ marker_impls! { HoldsGuard:
 marker_impls! { Inert:
     [T: ?Sized] &T, [T: ?Sized] &mut T, [T: ?Sized] Rc<T>, [T: ?Sized] Arc<T>,
     [T: ?Sized + PartialEq] Box<T>, [T: PartialEq] Vec<T>, [T: PartialEq] VecDeque<T>,
-    [K, V: PartialEq] BTreeMap<K, V>
+    [K, V: PartialEq] BTreeMap<K, V>, [T: Inert] Option<T>
 }
 
 macro_rules! methods {
