@@ -7,7 +7,8 @@ use syn::parse::{Parse, ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{Attribute, Expr, Pat, Token, Type, WhereClause, WherePredicate};
 
-use super::{Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written, pattern};
+use super::ast::{Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written};
+use super::pattern;
 use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;

@@ -8,7 +8,7 @@ use quote::quote;
 use syn::ext::IdentExt;
 use syn::{Expr, ExprCall, ExprStruct, FieldValue};
 
-use super::Token;
+use super::ast::Token;
 use super::expression::{self, visit_std_macro, with_owned_token};
 use crate::support::Errors;
 use crate::support::names::{local, member_as_generated, variable_name};

@@ -7,7 +7,7 @@ use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::{BinOp, Expr, PatIdent, UnOp};
 
-use super::Token;
+use super::ast::Token;
 use super::expression::visit_std_macro;
 use crate::support::Errors;
 use crate::support::names::variable_name;

@@ -7,8 +7,9 @@ use syn::Expr;
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 
+use super::ast::{Family, LeafRule, NodeRule, Rules, Token, Written};
 use super::expression::{atom_calls, short_circuit};
-use super::{Family, LeafRule, NodeRule, Rules, Token, Written, pattern, rest, self_access};
+use super::{pattern, rest, self_access};
 use crate::support::Errors;
 
 const NODE_ATOM: &str = "`atom` takes an answer and the next token, as in `atom((), self)`";

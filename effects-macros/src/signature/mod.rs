@@ -1,52 +1,16 @@
 //! `#[signature]`: an enum of operations comes in, and its node, constructors and impls go out.
 
+mod ast;
 mod emit;
 mod parse;
 mod validate;
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{Attribute, Generics, Member, Path, Type, Visibility};
 
 use crate::support::Errors;
 use crate::support::attributes::Owner;
 use crate::support::declaration::{self, Declaration};
-
-/// An enum of operations. Its types say the enum's name where the user wrote `Self`.
-struct Signature {
-    krate: Path,
-    visibility: Visibility,
-    name: Ident,
-    generics: Generics,
-    non_exhaustive: bool,
-    /// Whether the macro has checked that each field is `Clone + Debug + Eq + Hash`.
-    checks_fields: bool,
-    variants: Vec<Variant>,
-}
-
-struct Variant {
-    name: Ident,
-    docs: Vec<Attribute>,
-    deprecation: Option<Attribute>,
-    fields: Vec<(Member, Type)>,
-    /// `None` if its name is taken.
-    constructor: Option<Ident>,
-    kind: Kind,
-    is_cancel_safe: bool,
-}
-
-enum Kind {
-    Operation(Arity),
-    /// The variant's one field is this signature.
-    Include(Box<Type>),
-}
-
-enum Arity {
-    Never,
-    Type(Box<Type>),
-    /// An error has been reported. Any answer is accepted, so that no other error follows.
-    Mistaken,
-}
 
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
     declaration::prepare(Owner::Signature, arguments, item)

@@ -5,7 +5,7 @@ use quote::{ToTokens, quote};
 use syn::parse::Parse;
 use syn::{Attribute, Meta, Type, parse_quote};
 
-use super::{Arity, Kind, Signature, Variant};
+use super::ast::{Arity, Kind, Signature, Variant};
 use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;

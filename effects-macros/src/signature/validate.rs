@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use syn::ext::IdentExt;
 
-use super::Signature;
+use super::ast::Signature;
 use crate::support::Errors;
 
 pub(super) fn validate(signature: &mut Signature, errors: &mut Errors) {

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use syn::parse::{ParseStream, Parser};
 use syn::{Path, Token, Type, parse_quote};
 
-use super::Errors;
+use super::errors::Errors;
 
 pub(crate) struct Arguments {
     /// How generated code names `effects-core`.

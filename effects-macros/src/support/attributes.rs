@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use syn::{Attribute, Data, DeriveInput, GenericParam, Meta, parse_quote};
 
-use super::Errors;
+use super::errors::Errors;
 use super::names::edit_distance;
 use super::source::location;
 

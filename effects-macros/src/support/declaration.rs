@@ -9,11 +9,13 @@ use quote::{ToTokens, quote};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Data, DeriveInput, Generics, Token, Variant, Visibility, parse_quote};
 
+use super::arguments::Arguments;
 use super::attributes::{self, Owner};
 use super::derives::{self, Derives};
+use super::errors::Errors;
 use super::generics::{mentions, mentions_lifetime};
 use super::tokens::keep_precedence;
-use super::{Arguments, Errors, rustdoc, source, std_impls};
+use super::{rustdoc, source, std_impls};
 
 /// Carries the attribute's arguments to the derive.
 const ARGUMENTS: &str = "__effects_arguments";

@@ -7,8 +7,8 @@ use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
-use super::Errors;
 use super::attributes::{Owner, named};
+use super::errors::Errors;
 
 /// Tells the hidden derive which traits to implement.
 const REQUEST: &str = "__effects_impls";

@@ -1,5 +1,6 @@
 //! Tests of whole expansions. A new entry in [`cases`] is both snapshotted and mutated.
 
+mod imports;
 mod mutation;
 
 use proc_macro2::TokenStream;

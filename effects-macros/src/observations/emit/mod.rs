@@ -3,31 +3,23 @@
 //! Each method is one `match` on clones, so that rules get fields by value, and so that rustc
 //! reports a missing rule with its token and operation, wherever the signature was declared.
 
+mod context;
 mod node;
 mod scope;
 mod sources;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
-use syn::spanned::Spanned;
-use syn::{Expr, Generics, Path, Type};
+use quote::{ToTokens, quote};
+use syn::Generics;
 
+use super::ast::{Family, Rules};
 use super::expression::{LAZY_FORMS, Rewriter};
-use super::{Family, LeafRule, Rules, Token};
 use crate::support::generics::{
     mentions, require_of_parameters, require_of_projections, state_traits,
 };
-use crate::support::names::{as_generated, generated_at};
+use crate::support::names::as_generated;
 use crate::support::tokens::find_ident;
-
-struct Context<'a> {
-    family: &'a Family,
-    rewriter: Rewriter<'a>,
-    /// The methods' `self`.
-    receiver: Ident,
-    /// After a mistake, an arm that stands in for the rules which were dropped.
-    catch_all_arm: Option<TokenStream>,
-}
+use context::{Context, method_of_part};
 
 pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
     let Family { krate, name, signature, .. } = family;
@@ -131,12 +123,6 @@ fn leaf(context: &Context<'_>) -> TokenStream {
     }
 }
 
-/// Written alike everywhere, so that rustc reports a part that is no token only once.
-fn method_of_part(krate: &Path, ty: &Type, method: &str) -> TokenStream {
-    let method = Ident::new(method, generated_at(ty.span()));
-    quote_spanned!(method.span()=> <#ty as #krate::Observation>::#method)
-}
-
 fn decompose(context: &Context<'_>, mut generics: Generics) -> TokenStream {
     let Context { family, rewriter, receiver, catch_all_arm } = context;
     let Family { krate, name, .. } = family;
@@ -159,39 +145,5 @@ fn decompose(context: &Context<'_>, mut generics: Generics) -> TokenStream {
                 match ::core::clone::Clone::clone(#receiver) { #(#arms)* #catch_all_arm }
             }
         }
-    }
-}
-
-impl Family {
-    fn leaf_rule<'a>(&'a self, token: &'a Token) -> Option<&'a LeafRule> {
-        token.rules.leaf.as_ref().or(self.shared.leaf.as_ref())?.valid()
-    }
-
-    fn all_rules(&self) -> impl Iterator<Item = &Rules> {
-        self.tokens.iter().map(|Token { rules, .. }| rules).chain([&self.shared])
-    }
-
-    /// What `select` takes from each set of rules, to be searched.
-    fn code(&self, select: impl Fn(&Rules) -> TokenStream) -> TokenStream {
-        self.all_rules().map(select).collect()
-    }
-}
-
-impl Rules {
-    fn leaf(&self) -> Option<&Expr> {
-        Some(&self.leaf.as_ref()?.valid()?.condition)
-    }
-
-    fn decomposition(&self) -> Option<&Expr> {
-        self.decompose.as_ref()?.valid()
-    }
-
-    fn all_code(&self) -> TokenStream {
-        let (leaf, nodes, decompose) = (self.leaf(), self.node_code(), self.decomposition());
-        quote!(#leaf #nodes #decompose)
-    }
-
-    fn node_code(&self) -> TokenStream {
-        self.nodes.iter().map(|super::NodeRule { guard, body, .. }| quote!(#guard #body)).collect()
     }
 }

@@ -6,8 +6,10 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Context, method_of_part, scope, sources};
-use crate::observations::{Family, Field, NodeRule, Token, pattern};
+use super::context::{Context, method_of_part};
+use super::{scope, sources};
+use crate::observations::ast::{Family, Field, NodeRule, Token};
+use crate::observations::pattern;
 use crate::support::names::{generated_at, local, table_entry};
 use crate::support::tokens::relocate;
 

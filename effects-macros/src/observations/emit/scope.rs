@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use syn::Member;
 use syn::ext::IdentExt;
 
-use crate::observations::Token;
+use crate::observations::ast::Token;
 use crate::support::names::{local, member_as_generated};
 use crate::support::tokens::find_ident;
 

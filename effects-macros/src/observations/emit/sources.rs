@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{Context, method_of_part, scope};
-use crate::observations::{Family, Source, SourceId};
+use super::context::{Context, method_of_part};
+use super::scope;
+use crate::observations::ast::{Family, Source, SourceId};
 use crate::support::names::local;
 use crate::support::source::location;
 

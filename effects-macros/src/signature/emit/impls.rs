@@ -6,8 +6,9 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote};
 
-use super::{Context, metadata, nested_pairs, with_parameter};
-use crate::signature::{Arity, Kind, Signature, Variant};
+use super::context::{Context, nested_pairs, with_parameter};
+use super::metadata;
+use crate::signature::ast::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
 use crate::support::names::{as_generated, local, table_entry};

@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::ext::IdentExt;
 
-use crate::signature::{Arity, Kind, Signature, Variant};
+use crate::signature::ast::{Arity, Kind, Signature, Variant};
 use crate::support::names::{as_generated, local};
 
 pub(super) fn emit(signature: &Signature) -> TokenStream {

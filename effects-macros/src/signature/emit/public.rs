@@ -5,8 +5,8 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Member, Type};
 
-use super::{Context, nested_pairs, with_parameter};
-use crate::signature::{Arity, Kind, Signature, Variant};
+use super::context::{Context, nested_pairs, with_parameter};
+use crate::signature::ast::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::phantom_variant;
 use crate::support::names::as_generated;
 
