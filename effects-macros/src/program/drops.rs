@@ -2,7 +2,7 @@
 //!
 //! An `async fn` keeps such a variable to the end of its scope, which matters if it is a guard.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
 use proc_macro2::Ident;
 
@@ -51,7 +51,9 @@ pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Error
             .partition(|&point| liveness.at(point).binary_search(&id).is_ok());
         let name = &variable.name;
         if dead.is_empty() {
-        } else if matches!(variable.role, Role::DropGuard) && !variable.is_passed {
+            continue;
+        }
+        if matches!(variable.role, Role::DropGuard) && !variable.is_passed {
             let message = format!(
                 "`{name}` would be dropped at the next `.await`, not at the end of its scope; \
                  write `drop({name})` where it should end, or `let _ =` to discard it now; \
@@ -81,11 +83,13 @@ pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Error
 /// that is at least as sure as `moves`.
 fn is_held_at_any(graph: &Graph, id: VariableId, points: &[Point], moves: Move) -> bool {
     let variable = &graph.variables[id];
-    let (mut pending, mut seen) = (points.to_vec(), HashSet::new());
+    // The earliest point is tried first, as it is nearest to a write.
+    let mut pending: Vec<Point> = points.iter().rev().copied().collect();
+    let mut is_seen = vec![false; graph.flow.nodes().len()];
     while let Some(point) = pending.pop() {
         let node = &graph.flow.nodes()[point];
         let is_moved = node.moves.is_some_and(|(moved, how)| moved == id && how >= moves);
-        if is_moved || !node.is_reachable || !seen.insert(point) {
+        if is_moved || !node.is_reachable || std::mem::replace(&mut is_seen[point], true) {
             continue;
         }
         if node.writes != Some(id) {
