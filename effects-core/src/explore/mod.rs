@@ -125,6 +125,11 @@ where
         self.lease.set(0);
     }
 
+    /// A copy of the program and the token at the start.
+    pub(crate) fn start(&self) -> (P, O) {
+        (self.start.0.clone(), self.start.1.clone())
+    }
+
     /// Adds a vertex for a result. A frontier that was made before must not be used again.
     pub(crate) fn add_result(&mut self, graph: &mut Graph) -> Id {
         self.table.reserve();

@@ -29,6 +29,11 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
     /// Judges a result. It keeps `culprit` up to date, in case the user's code panics.
     fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id;
 
+    /// Judges the result of a real run, whose place in the graph holds the vertex `searched`.
+    fn real_leaf(&mut self, value: &P::Output, token: &O, _searched: Id) -> Id {
+        self.leaf(value, token, &mut Culprit::Other)
+    }
+
     /// What a state is in which no task can move, or `None` to go on with its faults.
     fn deadlock(&mut self) -> Option<Id>;
 

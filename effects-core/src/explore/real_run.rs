@@ -107,11 +107,15 @@ impl Walk<'_> {
         index
     }
 
+    fn is_end(&self, vertex: Id) -> bool {
+        vertex < OPEN || self.graph.role(vertex) == Role::Result
+    }
+
     /// Requires that the graph, too, goes on with a vertex of this role.
     fn goes_on(&self, role: Role) -> Result<(), Stop> {
         match self.vertex {
             Some(OPEN) => Err(None),
-            Some(vertex) if vertex < OPEN => {
+            Some(vertex) if self.is_end(vertex) => {
                 Err(Some("The real run went on, where the search saw it end.".to_owned()))
             }
             Some(vertex) if self.graph.role(vertex) != role => Err(Some(OTHER_RULE.to_owned())),
@@ -122,7 +126,11 @@ impl Walk<'_> {
     /// Requires that the graph, too, ends with `constant`. `how` words the real run's end.
     fn ends(&self, constant: Id, how: impl FnOnce() -> String) -> Stop {
         let searched = self.vertex.unwrap_or(FALSE);
-        let seen = if searched < OPEN { "end with the opposite outcome" } else { "go on" };
+        let seen = match searched {
+            _ if searched < OPEN => "end with the opposite outcome",
+            _ if self.is_end(searched) => "return another result",
+            _ => "go on",
+        };
         (constant != searched && constant != OPEN && searched != OPEN)
             .then(|| format!("The real run {}, where the search saw it {seen}.", how()))
     }
@@ -150,10 +158,22 @@ where
         &mut self,
         graph: &Graph,
         strategy: Strategy,
-        mut original: Option<(P, O)>,
+        original: Option<(P, O)>,
         show: &dyn Fn(&P::Output) -> String,
     ) -> Result<(), Divergence> {
         let allowance = (32 * graph.work().min(128) + 64) + graph.work() / 400;
+        self.confirm_within(allowance, graph, strategy, original, show)
+    }
+
+    /// As [`confirm`](Self::confirm), with about `allowance` steps for all the runs together.
+    pub(crate) fn confirm_within(
+        &mut self,
+        allowance: usize,
+        graph: &Graph,
+        strategy: Strategy,
+        mut original: Option<(P, O)>,
+        show: &dyn Fn(&P::Output) -> String,
+    ) -> Result<(), Divergence> {
         let mut walk = Walk {
             graph,
             chooser: strategy.chooser,
@@ -168,8 +188,7 @@ where
         loop {
             (walk.vertex, walk.path) = (Some(START), Path::default());
             let run = || {
-                let copy = || (self.start.0.clone(), self.start.1.clone());
-                let (program, token) = original.take().unwrap_or_else(copy);
+                let (program, token) = original.take().unwrap_or_else(|| self.start());
                 let mut state = (program, token, Q::Extra::default());
                 (0..length).try_for_each(|_| self.take_real_step(&mut state, &mut walk, show)).err()
             };
@@ -260,7 +279,7 @@ where
         show: &dyn Fn(&P::Output) -> String,
     ) -> Result<(), Stop> {
         if let Event::Leaf(value) = event {
-            let constant = self.objective.leaf(&value, token, &mut Culprit::Other);
+            let constant = self.objective.real_leaf(&value, token, walk.vertex.unwrap_or(FALSE));
             return Err(walk.ends(constant, || format!("returned {}", show(&value))));
         }
         walk.goes_on(Role::State)?;

@@ -164,6 +164,18 @@ impl<'a> Budget<'a> {
         work()
     }
 
+    /// Runs `work` with room for states of its own. It takes no states and no ticks from the search.
+    pub(crate) fn aside<R>(&self, work: impl FnOnce() -> R) -> R {
+        let (states, skipped) = (self.states.replace(0), self.skipped.get());
+        let (ticks, share_ends) = (self.ticks.get(), self.share_ends.replace(u64::MAX));
+        let result = work();
+        self.states.set(states);
+        self.skipped.set(skipped);
+        self.ticks.set(ticks);
+        self.share_ends.set(share_ends);
+        result
+    }
+
     fn end_share_after(&self, ticks: u64) {
         self.share_ends.set(self.ticks.get().saturating_add(ticks));
     }

@@ -20,6 +20,8 @@ pub(crate) struct Deepening<'b, 'a> {
     pub(super) max_terms: u64,
     /// What to keep of the runs that explain the answer.
     pub(super) evidence: Keep,
+    /// Whether searches are to be held against real runs.
+    pub(super) wants_real_runs: Cell<bool>,
     /// How often a part has run out of its quota.
     times_ran_out: Cell<u64>,
     /// The quota of the latest round.
@@ -50,6 +52,7 @@ impl<'b, 'a> Deepening<'b, 'a> {
             budget,
             max_terms: budget.max_terms(),
             evidence: Keep::default(),
+            wants_real_runs: Cell::new(true),
             times_ran_out: Cell::new(0),
             round: Cell::new(Self::FIRST_QUOTA),
             tables: RefCell::default(),
@@ -112,6 +115,15 @@ impl<'b, 'a> Deepening<'b, 'a> {
             }
             settled => settled,
         }
+    }
+
+    /// Runs `work`, whose parts neither count towards the question nor get real runs of their own.
+    pub(super) fn aside<R>(&self, work: impl FnOnce() -> R) -> R {
+        let (times, wants) = (self.times_ran_out.get(), self.wants_real_runs.replace(false));
+        let result = self.budget.aside(work);
+        self.times_ran_out.set(times);
+        self.wants_real_runs.set(wants);
+        result
     }
 
     /// The one table of this type. The borrow must end before a part is asked.

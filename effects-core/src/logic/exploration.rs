@@ -5,22 +5,28 @@
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::fmt::Debug;
 use std::hash::Hash;
 use std::mem;
 use std::rc::Rc;
 
 use foldhash::fast::FixedState;
 
+use super::deepening::Deepening;
+use super::real_runs::{self, show_result};
 use crate::certificate::{Culprit, schedule_of};
+use crate::check::withdraw::NOT_DETERMINISTIC;
 use crate::explore::{Explore, Explorer, Objective, Transition};
 use crate::footprint::hashed_bytes;
-use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, START, constant};
+use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, START, TRUE, constant};
 use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 use crate::observation::{Observation, RuleSource};
 use crate::program::Tree;
 use crate::solve::boolean::solve_under;
 use crate::test::{Junction, Offer};
+use crate::unwind::inconclusive;
+use crate::wording::{LONG_TEXT, describe};
 
 /// The results of some explorations, numbered in the order of discovery. Equal ones behave alike.
 pub(super) struct Values<A> {
@@ -94,20 +100,34 @@ impl Equations {
 }
 
 /// An explorer that can be resumed, and its equations so far.
-pub(super) struct Exploration<'b, 'a, O: Observation + 'static, A: Clone + Eq + Hash + 'static> {
+pub(super) struct Exploration<
+    'b,
+    'a,
+    O: Observation + 'static,
+    A: Clone + Debug + Eq + Hash + 'static,
+> {
     explorer: Explorer<'b, 'a, Tree<O::Signature, A>, O, NumberResults<'b, 'a, A>>,
     pub(super) equations: Equations,
 }
 
-impl<'b, 'a, O: Observation + 'static, A: Clone + Eq + Hash + 'static> Exploration<'b, 'a, O, A> {
+impl<'b, 'a, O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
+    Exploration<'b, 'a, O, A>
+{
     pub(super) fn new(
         start: (Tree<O::Signature, A>, O),
         values: &Rc<RefCell<Values<A>>>,
         budget: &'b Budget<'a>,
     ) -> Self {
         let (values, vertices) = (Rc::clone(values), HashMap::default());
-        let objective =
-            NumberResults { values, budget, vertices, latest: None, edges: Vec::new(), bytes: 0 };
+        let objective = NumberResults {
+            values,
+            budget,
+            vertices,
+            latest: None,
+            edges: Vec::new(),
+            bytes: 0,
+            real: RealResults { searched: BTreeMap::new(), unequal: Vec::new(), rejected: None },
+        };
         let (graph, results) = (RefCell::new(Graph::new(usize::MAX)), BTreeMap::new());
         let equations = Equations { graph, results, can_grow: true, is_complete: false };
         Self { explorer: Explorer::new(start, objective, budget), equations }
@@ -137,6 +157,32 @@ impl<'b, 'a, O: Observation + 'static, A: Clone + Eq + Hash + 'static> Explorati
         let is_closed = |id| graph.gate(id).is_some() && !graph.operands(id).contains(&OPEN);
         *is_complete = graph.value(START).is_some() || graph.ids().all(is_closed);
     }
+
+    /// Holds the equations against real runs, and ends the question as unknown if one leaves them.
+    ///
+    /// Equal behaviour need not give equal results, if those hold closures. So `differ` is asked
+    /// about some of the real results that only print as the explored ones do.
+    pub(super) fn confirm(
+        &mut self,
+        deepening: &Deepening<'_, '_>,
+        mut differ: impl FnMut([&A; 2]) -> bool,
+    ) {
+        let (explorer, graph) = (&mut self.explorer, &*self.equations.graph.borrow());
+        let Some((steps, strategy)) = real_runs::plan::<A>(graph, None, deepening) else { return };
+        explorer.objective.real.searched = self.equations.results.clone();
+        let outcome = deepening.aside(|| {
+            explorer.confirm_within(steps, graph, strategy, None, &show_result)?;
+            let unequal = mem::take(&mut explorer.objective.real.unequal);
+            let Some(index) = unequal.iter().position(|pair| differ(pair.each_ref())) else {
+                return Ok(());
+            };
+            // The runs are seeded, so a second pass meets the same result, and keeps the path to it.
+            explorer.objective.real.rejected = Some(index);
+            explorer.confirm_within(steps, graph, strategy, None, &show_result)?;
+            inconclusive(NOT_DETERMINISTIC)
+        });
+        outcome.unwrap_or_else(|divergence| real_runs::withdraw(divergence, explorer.start()));
+    }
 }
 
 /// The objective of `total`, except that each result is numbered and left open.
@@ -150,10 +196,21 @@ struct NumberResults<'b, 'a, A> {
     /// Edges that are still to be led to the vertex of a result.
     edges: Vec<(usize, usize)>,
     bytes: usize,
+    real: RealResults<A>,
 }
 
-impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Objective<Tree<O::Signature, A>, O>
-    for NumberResults<'_, '_, A>
+/// What real runs need to know, and what they have returned.
+struct RealResults<A> {
+    /// The number of the result that each of these vertices stands for.
+    searched: BTreeMap<Id, usize>,
+    /// The first explored and real results that print alike, and are not equal.
+    unequal: Vec<[A; 2]>,
+    /// The index in `unequal` of a pair that is known to behave differently.
+    rejected: Option<usize>,
+}
+
+impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
+    Objective<Tree<O::Signature, A>, O> for NumberResults<'_, '_, A>
 {
     type Extra = ();
 
@@ -187,6 +244,30 @@ impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> Objective<Tree<O:
             self.latest = Some(number);
         }
         OPEN
+    }
+
+    fn real_leaf(&mut self, value: &A, token: &O, searched: Id) -> Id {
+        const MOST_UNEQUAL: usize = 4;
+
+        let RealResults { searched: numbers, unequal, rejected } = &mut self.real;
+        let another = if searched == TRUE { FALSE } else { TRUE };
+        if !token.leaf() {
+            return FALSE;
+        }
+        let Some(&number) = numbers.get(&searched) else { return another };
+        let explored = &self.values.borrow().list[number];
+        if explored == value {
+            return searched;
+        }
+        if describe(explored, LONG_TEXT) != describe(value, LONG_TEXT)
+            || *rejected == Some(unequal.len())
+        {
+            return another;
+        }
+        if unequal.len() < MOST_UNEQUAL {
+            unequal.push([explored.clone(), value.clone()]);
+        }
+        searched
     }
 
     fn deadlock(&mut self) -> Option<Id> {

@@ -10,7 +10,9 @@ use foldhash::fast::FixedState;
 
 use super::deepening::{Attempt, Deepening, Quotas};
 use super::formula::{Explanation, Former, Formula, Style, test, thunk};
+use super::real_runs::{self, RESULT_QUOTA, show_result};
 use crate::check::lifting::{Keep, LiftingQuery};
+use crate::graph::equations::Gate;
 use crate::observation::{Decompose, Observation};
 use crate::program::Tree;
 use crate::solve::boolean::{Lifting, Mode, Search};
@@ -128,21 +130,35 @@ impl<O: Observation + 'static, A: Debug> Alpha<O, A> {
         quota: u64,
         deepening: &Deepening<'_, '_>,
     ) -> Option<bool> {
+        /// Enough of the graph for real runs to try every branch of a small program.
+        const MOVES_KEPT: usize = 256;
+
         let budget = deepening.budget;
         // The start counts, or countless searches that end at once would never reach a limit.
         if !budget.admit_state() {
             return None;
         }
         let accepts: Accepts<'_, A> = &predicate(&self.body, quota, deepening);
-        budget.with_share(quota, || {
-            let start = (tree.clone(), self.token.clone());
-            let outcome = Search::new(start, Lifting::new(Mode::Total, &accepts), budget, 0).run();
-            let holds = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
+        let accepts_real: Accepts<'_, A> = &predicate(&self.body, RESULT_QUOTA, deepening);
+        let start = || (tree.clone(), self.token.clone());
+        let mut search =
+            Search::new(start(), Lifting::new(Mode::Total, accepts), budget, MOVES_KEPT);
+        let holds = budget.with_share(quota, || {
+            let holds = search.run().unwrap_or_else(|payload| panic::resume_unwind(payload));
             if holds.is_none() && budget.is_share_spent() {
                 deepening.note_ran_out();
             }
             holds
-        })
+        })?;
+
+        let Search { explorer, graph, .. } = &mut search;
+        let chooser = if holds { Gate::Or } else { Gate::And };
+        if let Some((steps, strategy)) = real_runs::plan::<A>(graph, Some(chooser), deepening) {
+            explorer.objective = Lifting::new(Mode::Total, accepts_real);
+            let runs = || explorer.confirm_within(steps, graph, strategy, None, &show_result);
+            deepening.aside(runs).unwrap_or_else(|it| real_runs::withdraw(it, start()));
+        }
+        Some(holds)
     }
 }
 

@@ -38,6 +38,7 @@ mod ground;
 mod junctions;
 mod laws;
 mod lifting;
+mod real_runs;
 mod satisfy;
 mod values;
 

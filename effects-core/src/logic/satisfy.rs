@@ -121,6 +121,7 @@ impl<T> Formula<T> {
             Outcome::Panicked => verdict,
             _ if verdict.is_panicked() => verdict,
             Outcome::Proved | Outcome::Refuted if !self.is_one_search() => verdict,
+            Outcome::Unknown(None) => again.about(subject),
             _ => Verdict::new(Outcome::Unknown(None), subject, verdict.states())
                 .with_note(NOT_DETERMINISTIC),
         }

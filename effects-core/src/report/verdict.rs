@@ -104,7 +104,6 @@ impl Verdict {
     }
 
     /// The same verdict on another question.
-    #[cfg(feature = "probability")]
     pub(crate) fn about(self, subject: String) -> Self {
         Self { subject, ..self }
     }

@@ -7,5 +7,7 @@ mod equivalence;
 mod formulae;
 mod model;
 mod properties;
+mod real_runs;
 mod simulation;
 mod support;
+mod tasks;

@@ -58,6 +58,20 @@ impl Machine {
         self.tree(start).map(move |at| inner.tree(at)).boxed()
     }
 
+    pub fn trees(&self) -> [Choice<usize>; STATES] {
+        std::array::from_fn(|start| self.tree(start))
+    }
+
+    /// Its results are clones of `thunks`, so a relation can list them.
+    pub fn shared_double_tree(
+        &self,
+        start: usize,
+        thunks: &[Choice<usize>; STATES],
+    ) -> Choice<Choice<usize>> {
+        let thunks = thunks.clone();
+        self.tree(start).map(move |at| thunks[at].clone()).boxed()
+    }
+
     pub fn lift(&self, is_beta: bool, player: Player, accepts: Set) -> Set {
         let index = |player| PLAYERS.iter().position(|&it| it == player).unwrap();
         let mut holds = [[is_beta; STATES]; 4];

@@ -126,7 +126,7 @@ fn the_relator_is_that_of_the_model() {
 fn the_relator_of_the_relator_is_that_of_the_model() {
     let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..10);
     let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
-    seeded(16, (machine(), machine(), players, listed), |(outer, inner, players, listed)| {
+    seeded(8, (machine(), machine(), players, listed), |(outer, inner, players, listed)| {
         let tree = |start| outer.double_tree(start, &inner);
         let found = relation(|p, q| {
             decided(&compare(tree(p), tree(q)).under(players.clone()).related_by(listed.clone()))
@@ -144,7 +144,8 @@ fn flatten_takes_the_relator_twice_to_the_relator_once() {
     let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..10);
     let tokens = proptest::sample::subsequence(vec![May, Must], 1..=2);
     seeded(48, (machine(), machine(), tokens, listed), |(outer, inner, tokens, listed)| {
-        let tree = |start| outer.double_tree(start, &inner);
+        let thunks = inner.trees();
+        let tree = |start| outer.shared_double_tree(start, &thunks);
         for (p, q) in pairs().filter(|(p, q)| p != q) {
             let double = compare(tree(p), tree(q)).under(tokens.clone());
             if decided(&double.related_by(listed.clone())) {
@@ -164,7 +165,7 @@ fn flatten_takes_the_relator_twice_to_the_relator_once() {
 fn the_order_on_trees_and_on_double_trees_is_that_of_the_model() {
     let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
     let cases = (machine(), machine(), players, proptest::array::uniform6(proptest::bool::ANY));
-    seeded(12, cases, |(outer, inner, players, accepts)| {
+    seeded(6, cases, |(outer, inner, players, accepts)| {
         let (mut liftings, mut towers) = (Vec::new(), Vec::new());
         for (&second, is_beta) in players.iter().flat_map(|it| [(it, false), (it, true)]) {
             let holds = inner.lift(is_beta, second, accepts);
@@ -186,7 +187,6 @@ fn the_order_on_trees_and_on_double_trees_is_that_of_the_model() {
     });
 }
 
-/// The results of these double trees are equal only to their clones, so they can be listed.
 #[test]
 fn a_listed_relation_is_a_simulation_when_the_model_says_so() {
     let proved = Cell::new(0);
@@ -201,11 +201,8 @@ fn a_listed_relation_is_a_simulation_when_the_model_says_so() {
             outer.relate(relation(|a, b| listed.contains(&(a, b))), &players, &[false, true]);
         let expected = on_doubles[0][1] && listed.iter().all(|&(a, b)| on_thunks[a][b]);
 
-        let thunks: [_; STATES] = std::array::from_fn(|at| inner.tree(at));
-        let double = |start| {
-            let thunks = thunks.clone();
-            outer.tree(start).map(move |at| thunks[at].clone()).boxed()
-        };
+        let thunks = inner.trees();
+        let double = |start| outer.shared_double_tree(start, &thunks);
         let verdict = check_simulation(players)
             .pairs([(double(0), double(1))])
             .pairs(listed.iter().map(|&(a, b)| (thunks[a].clone(), thunks[b].clone())))

@@ -6,7 +6,7 @@ use std::fmt::Debug;
 
 use super::context::Context;
 use super::listed::{self, ListedRelation};
-use super::similarity::{Simulate, call};
+use super::similarity::{Simulate, call, differ};
 use crate::logic::func::Func;
 use crate::logic::ground::Ground;
 use crate::observation::Observation;
@@ -110,7 +110,7 @@ impl<E: Signature + 'static, A: Clauses<E>> Clauses<E> for Tree<E, A> {
         quota: u64,
         context: &Context<'_, '_, O>,
     ) -> Option<Option<String>> {
-        let violation = listed::explain(trees, quota, context)?;
+        let violation = listed::explain(trees, differ, quota, context)?;
         Some(violation.map(|text| if A::IS_PLAIN { text } else { format!("{text}\n{LOOKUP}") }))
     }
 }

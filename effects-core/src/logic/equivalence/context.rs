@@ -74,9 +74,11 @@ impl Arguments {
 }
 
 /// An exploration, with the type of its results erased.
-pub(super) trait AnyExploration {
+pub(super) trait AnyExploration<O> {
     fn grow(&mut self, size: u64);
     fn equations(&self) -> &Equations;
+    /// Holds the equations against real runs.
+    fn confirm(&mut self, context: &Context<'_, '_, O>);
 }
 
 /// One comparison's lists and progress. It is `pub` only because a sealed trait names it.
@@ -86,7 +88,7 @@ pub struct Context<'b, 'a, O> {
     arguments: &'b Arguments,
     pub(super) relation: Relation,
     /// Explorers borrow the budget, so the tables of `deepening` cannot hold them.
-    pub(super) explorations: RefCell<Vec<Rc<RefCell<dyn AnyExploration + 'b>>>>,
+    pub(super) explorations: RefCell<Vec<Rc<RefCell<dyn AnyExploration<O> + 'b>>>>,
     pub(super) predicates_tried: Cell<u64>,
     /// A type that a function takes, and of which no arguments were listed.
     pub(super) unlisted: Cell<Option<&'static str>>,
@@ -112,6 +114,14 @@ impl<'b, 'a, O> Context<'b, 'a, O> {
             predicates_tried,
             unlisted,
             panic_path,
+        }
+    }
+
+    /// Holds every exploration so far against real runs. A divergence unwinds.
+    pub(super) fn confirm_explorations(&self) {
+        let explorations = self.explorations.borrow().clone();
+        for exploration in explorations.iter().take_while(|_| self.deepening.budget.is_in_time()) {
+            exploration.borrow_mut().confirm(self);
         }
     }
 

@@ -10,7 +10,7 @@ use std::hash::Hash;
 use foldhash::fast::FixedState;
 
 use super::context::Context;
-use super::relator::{Relator, ValueOrder, Witness};
+use super::relator::{Differ, Relator, ValueOrder, Witness};
 use crate::logic::deepening::Deepening;
 use crate::observation::Observation;
 use crate::program::Tree;
@@ -98,6 +98,7 @@ impl<A: Clone + Eq + Hash> ListedRelation<A> {
 pub(super) fn relate<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
     relator: &mut Relator<O, A>,
     trees: [&Tree<O::Signature, A>; 2],
+    differ: Differ<O, A>,
     quota: u64,
     context: &Context<'_, '_, O>,
 ) -> Option<Option<Witness>> {
@@ -105,17 +106,18 @@ pub(super) fn relate<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 's
         let mut listed = context.deepening.table::<ListedRelation<A>>();
         listed.reaches(pair.map(|at| &values[at]), &context.deepening)
     };
-    relator.relate(trees, Some(order), quota, context)
+    relator.relate(trees, Some(order), differ, quota, context)
 }
 
 /// [`relate`], with the witness in words.
 pub(super) fn explain<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
     trees: [&Tree<O::Signature, A>; 2],
+    differ: Differ<O, A>,
     quota: u64,
     context: &Context<'_, '_, O>,
 ) -> Option<Option<String>> {
     context.with_table(|relator: &mut Relator<O, A>| {
-        let witness = relate(relator, trees, quota, context)?;
+        let witness = relate(relator, trees, differ, quota, context)?;
         Some(witness.map(|witness| {
             describe_witness(&witness, &relator.values.borrow().list, context.tokens)
         }))

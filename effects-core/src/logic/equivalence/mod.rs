@@ -35,7 +35,7 @@ use crate::wording::{Count, LONG_TEXT, describe};
 use context::{Arguments, Context, Relation, describe_list};
 use listed::ListedRelation;
 use order::Layers;
-use similarity::Simulate;
+use similarity::{Simulate, differ};
 use term::{FirstFunction, FirstPlain, IntoTerm};
 
 /// Begins a comparison of two programs, two [`Func`](crate::logic::Func)s or two pairs.
@@ -241,8 +241,9 @@ impl<A, O: Observation + 'static> Compare<'_, Tree<O::Signature, A>, O> {
         if !A::IS_PLAIN {
             return distinguish(terms, context, subject, Tree::difference).verdict;
         }
-        let (verdict, difference) =
-            conclude(context, &subject, |quota, context| listed::explain(terms, quota, context));
+        let (verdict, difference) = conclude(context, &subject, |quota, context| {
+            listed::explain(terms, differ, quota, context)
+        });
         difference.into_iter().fold(verdict, Verdict::with_note)
     }
 }
@@ -292,7 +293,11 @@ fn conclude<O, D>(
         let note = "No tokens were listed, and under none all programs are alike.";
         return (Verdict::of(None, subject, budget).with_note(note), None);
     }
-    match catch(|| context.deepening.deepen(|quota| find(quota, &context))) {
+    let decide = || {
+        let answer = context.deepening.deepen(|quota| find(quota, &context));
+        answer.inspect(|_| context.confirm_explorations())
+    };
+    match catch(decide) {
         Ok(Some(None)) => {
             let note = "This is relative to what is listed. Other tokens, or other arguments to a \
                         function, may tell the two apart.";
@@ -337,8 +342,11 @@ fn confirm<T>(
         budget.forget_states();
         formula.verdict_as(format!("the {which} satisfies it"), term, Keep::default(), budget)
     });
-    let is_withdrawn = |verdict: &Verdict| verdict.outcome() == Outcome::Unknown(None);
-    if left.is_refuted() || right.is_proved() || is_withdrawn(&left) || is_withdrawn(&right) {
+    let is_withdrawn = |verdict: &&Verdict| verdict.outcome() == Outcome::Unknown(None);
+    if let Some(withdrawn) = [&left, &right].into_iter().find(is_withdrawn) {
+        return Comparison { verdict: withdrawn.clone().about(subject), formula: None };
+    }
+    if left.is_refuted() || right.is_proved() {
         let verdict = Verdict::new(Outcome::Unknown(None), subject, verdict.states());
         return Comparison { verdict: verdict.with_note(NOT_DETERMINISTIC), formula: None };
     }

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fmt::Debug;
 use std::hash::Hash;
+use std::marker::PhantomData;
 use std::panic;
 use std::rc::Rc;
 
@@ -24,6 +25,9 @@ use crate::unwind::catch;
 /// Whether the first of two numbered values is below the second, given the list of all values.
 pub(super) type ValueOrder<'o, A> =
     &'o mut dyn FnMut(&[A], [usize; 2], &Quotas<'_, '_>) -> Option<bool>;
+
+/// Whether two results are known to behave differently.
+pub(super) type Differ<O, A> = fn([&A; 2], &Context<'_, '_, O>) -> bool;
 
 /// Why one program is not related to another.
 pub(super) struct Witness {
@@ -61,6 +65,7 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
         &mut self,
         [left, right]: [&Tree<O::Signature, A>; 2],
         mut order: Option<ValueOrder<'_, A>>,
+        differ: Differ<O, A>,
         quota: u64,
         context: &Context<'_, '_, O>,
     ) -> Option<Option<Witness>> {
@@ -74,7 +79,7 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
             // is closed in the reverse order. Bisimilarity is its own reverse.
             let trees = if is_beta { [right, left] } else { [left, right] };
             let is_reversed = is_beta && context.relation == Relation::Listed;
-            let places = trees.map(|tree| self.place(tree, token, context));
+            let places = trees.map(|tree| self.place(tree, token, differ, context));
             let earlier = self.separations.get(&(places, is_reversed)).cloned();
             let attempt = context.deepening.attempt(earlier, quota, || {
                 for (place, tree) in places.into_iter().zip(trees) {
@@ -96,6 +101,7 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
         &mut self,
         tree: &Tree<O::Signature, A>,
         token: usize,
+        differ: Differ<O, A>,
         context: &Context<'_, '_, O>,
     ) -> usize {
         *self.places.entry((tree.clone(), token)).or_insert_with(|| {
@@ -104,21 +110,49 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
             deepening.count_memory(size_of::<Exploration<'_, '_, O, A>>());
             let exploration = Exploration::new(start, &self.values, deepening.budget);
             let mut explorations = context.explorations.borrow_mut();
-            explorations.push(Rc::new(RefCell::new(exploration)));
+            explorations.push(Rc::new(RefCell::new(Explored { exploration, differ })));
             explorations.len() - 1
         })
     }
 }
 
-impl<O: Observation + 'static, A: Clone + Eq + Hash + 'static> AnyExploration
-    for Exploration<'_, '_, O, A>
+struct Explored<'b, 'a, O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> {
+    exploration: Exploration<'b, 'a, O, A>,
+    differ: Differ<O, A>,
+}
+
+/// How many real results have been compared by behaviour with explored results of type `A`.
+struct RealResultsCompared<A>(usize, PhantomData<A>);
+
+impl<A> Default for RealResultsCompared<A> {
+    fn default() -> Self {
+        Self(0, PhantomData)
+    }
+}
+
+impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> AnyExploration<O>
+    for Explored<'_, '_, O, A>
 {
     fn grow(&mut self, size: u64) {
-        self.grow(size);
+        self.exploration.grow(size);
     }
 
     fn equations(&self) -> &Equations {
-        &self.equations
+        &self.exploration.equations
+    }
+
+    fn confirm(&mut self, context: &Context<'_, '_, O>) {
+        /// Each costs a comparison of its own.
+        const MOST_COMPARED: usize = 8;
+
+        self.exploration.confirm(&context.deepening, |results| {
+            let count = {
+                let mut compared = context.deepening.table::<RealResultsCompared<A>>();
+                compared.0 += 1;
+                compared.0
+            };
+            count <= MOST_COMPARED && (self.differ)(results, context)
+        });
     }
 }
 

@@ -18,6 +18,7 @@ use crate::logic::formula::{Formula, test, thunk};
 use crate::logic::func::Func;
 use crate::logic::ground::Ground;
 use crate::logic::lifting::alpha;
+use crate::logic::real_runs::RESULT_QUOTA;
 use crate::logic::values::{apply, eq, fst, snd};
 use crate::observation::Observation;
 use crate::program::Tree;
@@ -47,6 +48,15 @@ pub trait Simulate<E: Signature>: Clone + Debug + Eq + Hash + 'static {
         quota: u64,
         context: &Context<'_, '_, O>,
     ) -> Difference<Self>;
+}
+
+/// Whether a short comparison shows that one of two terms is not related to the other.
+pub(super) fn differ<O: Observation + 'static, T: Simulate<O::Signature>>(
+    [left, right]: [&T; 2],
+    context: &Context<'_, '_, O>,
+) -> bool {
+    let differs = |terms| matches!(T::difference(terms, RESULT_QUOTA, context), Some(Some(_)));
+    differs([left, right]) || context.relation != Relation::Bisimilarity && differs([right, left])
 }
 
 impl<E: Signature, T: Ground> Simulate<E> for T {
@@ -164,9 +174,9 @@ impl<E: Signature + 'static, A: Simulate<E>> Simulate<E> for Tree<E, A> {
                 Some(known.find(values, pair, quotas, context)?.is_none())
             };
             let witness = if A::IS_PLAIN && is_listed {
-                listed::relate(relator, trees, quota, context)
+                listed::relate(relator, trees, differ, quota, context)
             } else {
-                relator.relate(trees, (!A::IS_PLAIN).then_some(order), quota, context)
+                relator.relate(trees, (!A::IS_PLAIN).then_some(order), differ, quota, context)
             };
             let Some(Witness { token, is_beta, predicate }) = witness? else { return Some(None) };
             let (accepted, rejected) = (&predicate.accepted, &predicate.rejected);

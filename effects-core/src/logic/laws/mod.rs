@@ -137,6 +137,8 @@ impl<O: Decompose + 'static> Case<'_, '_, O> {
         self.budget.forget_states();
         let mut deepening = Deepening::new(self.budget);
         deepening.max_terms = deepening.max_terms.min(self.max_terms);
+        // A test of many thousands of small trees proves nothing that real runs would have to guard.
+        deepening.wants_real_runs.set(false);
         formula.decide(term, &deepening)
     }
 }

@@ -3,6 +3,7 @@
 //!
 //! Each layer is explored once for each token, and its equations are solved for many predicates.
 
+use std::fmt::Debug;
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -64,7 +65,7 @@ fn liftings<O: Observation + 'static>(
 }
 
 /// The equations of `tree` under each token, and the results that they number.
-fn explore<O: Observation + 'static, A: Clone + Eq + Hash + 'static>(
+fn explore<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
     tree: &Tree<O::Signature, A>,
     tokens: &[O],
     budget: &Budget<'_>,

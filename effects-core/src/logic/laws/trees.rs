@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 use std::iter;
 use std::rc::Rc;
 
-use crate::program::step::{Event, Host};
+use crate::program::step::{Driver, Event};
 use crate::program::{Program, Tree};
 use crate::signature::Signature;
 
@@ -88,7 +88,7 @@ impl<E: Signature + 'static> SmallTrees<E> {
     where
         P: Program<Signature = E, Output: Debug + PartialEq + Send + Sync> + Send + Sync + 'static,
     {
-        let text = match operation.clone().step(None, Host::for_run()) {
+        let text = match operation.clone().step(None, Driver::of_replay().host()) {
             Event::Ask(operation, _) => format!("{operation:?}"),
             _ => format!("operation {}", self.operations.len() + 1),
         };
