@@ -30,8 +30,8 @@ pub(crate) struct Budget<'a> {
     frames: Cell<u32>,
     /// How many ticks there have been.
     ticks: Cell<u64>,
-    /// The tick at which the innermost [share](Self::with_share) runs out.
-    share_ends: Cell<u64>,
+    /// The tick at which the innermost [quota](Self::with_quota) runs out.
+    quota_ends: Cell<u64>,
     poller: RefCell<Poller<'a>>,
 }
 
@@ -67,7 +67,7 @@ impl<'a> Budget<'a> {
             ticks_left: Cell::new(1),
             frames: Cell::new(0),
             ticks: Cell::new(0),
-            share_ends: Cell::new(u64::MAX),
+            quota_ends: Cell::new(u64::MAX),
             poller: RefCell::new(Poller { quick_polls: 0, last: started, memory, reporter }),
         }
     }
@@ -131,7 +131,7 @@ impl<'a> Budget<'a> {
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {
-        self.exhausted.get().is_some() || self.is_share_spent()
+        self.exhausted.get().is_some() || self.is_quota_spent()
     }
 
     pub(crate) fn has_room(&self) -> bool {
@@ -142,42 +142,42 @@ impl<'a> Budget<'a> {
         self.ticks.get()
     }
 
-    pub(crate) fn is_share_spent(&self) -> bool {
-        self.ticks.get() >= self.share_ends.get()
+    pub(crate) fn is_quota_spent(&self) -> bool {
+        self.ticks.get() >= self.quota_ends.get()
     }
 
     /// Runs `work`, to which the budget looks exhausted after `ticks` ticks.
     ///
-    /// Shares nest, and what an inner one uses is not taken from the outer one.
-    pub(crate) fn with_share<R>(&self, ticks: u64, work: impl FnOnce() -> R) -> R {
-        /// Gives the outer share its ticks back, even if the user's code panics.
+    /// Quotas nest, and what an inner one uses is not taken from the outer one.
+    pub(crate) fn with_quota<R>(&self, ticks: u64, work: impl FnOnce() -> R) -> R {
+        /// Gives the outer quota its ticks back, even if the user's code panics.
         struct Outer<'b, 'a>(&'b Budget<'a>, u64);
 
         impl Drop for Outer<'_, '_> {
             fn drop(&mut self) {
-                self.0.end_share_after(self.1);
+                self.0.end_quota_after(self.1);
             }
         }
 
-        let _outer = Outer(self, self.share_ends.get().saturating_sub(self.ticks.get()));
-        self.end_share_after(ticks);
+        let _outer = Outer(self, self.quota_ends.get().saturating_sub(self.ticks.get()));
+        self.end_quota_after(ticks);
         work()
     }
 
     /// Runs `work` with room for states of its own. It takes no states and no ticks from the search.
     pub(crate) fn aside<R>(&self, work: impl FnOnce() -> R) -> R {
         let (states, skipped) = (self.states.replace(0), self.skipped.get());
-        let (ticks, share_ends) = (self.ticks.get(), self.share_ends.replace(u64::MAX));
+        let (ticks, quota_ends) = (self.ticks.get(), self.quota_ends.replace(u64::MAX));
         let result = work();
         self.states.set(states);
         self.skipped.set(skipped);
         self.ticks.set(ticks);
-        self.share_ends.set(share_ends);
+        self.quota_ends.set(quota_ends);
         result
     }
 
-    fn end_share_after(&self, ticks: u64) {
-        self.share_ends.set(self.ticks.get().saturating_add(ticks));
+    fn end_quota_after(&self, ticks: u64) {
+        self.quota_ends.set(self.ticks.get().saturating_add(ticks));
     }
 
     /// The limit to blame if the answer is unknown.

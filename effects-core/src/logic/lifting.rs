@@ -143,9 +143,9 @@ impl<O: Observation + 'static, A: Debug> Alpha<O, A> {
         let start = || (tree.clone(), self.token.clone());
         let mut search =
             Search::new(start(), Lifting::new(Mode::Total, accepts), budget, MOVES_KEPT);
-        let holds = budget.with_share(quota, || {
+        let holds = budget.with_quota(quota, || {
             let holds = search.run().unwrap_or_else(|payload| panic::resume_unwind(payload));
-            if holds.is_none() && budget.is_share_spent() {
+            if holds.is_none() && budget.is_quota_spent() {
                 deepening.note_ran_out();
             }
             holds
@@ -172,7 +172,7 @@ fn predicate<A>(
     let quotas = Quotas::new(quota, deepening);
     move |value| {
         let evaluate = || quotas.allot(|quota| body.evaluate(value, quota, deepening));
-        deepening.budget.with_share(u64::MAX, evaluate)
+        deepening.budget.with_quota(u64::MAX, evaluate)
     }
 }
 
@@ -214,7 +214,7 @@ impl<O: Observation + 'static, A: Debug> Former<Tree<O::Signature, A>> for Alpha
         let part = describe(&fmt::from_fn(|f| self.show(style, f)), 2 * SHORT_TEXT);
         let (tree, token, subject) = (tree.clone(), self.token.clone(), part.clone());
         budget.forget_states();
-        budget.with_share(quota.saturating_add(EXTRA_TICKS), || {
+        budget.with_quota(quota.saturating_add(EXTRA_TICKS), || {
             let verdict = if is_negated {
                 let (start, mode) = ((tree, token.dual()), Mode::Partial);
                 LiftingQuery { start, mode, accepts, subject }.judge(keep, budget)

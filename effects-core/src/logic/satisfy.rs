@@ -109,7 +109,7 @@ impl<T> Formula<T> {
         }
         budget.forget_states();
         let explain = || {
-            budget.with_share(u64::MAX, || self.explain(term, deepening.next_quota(), &deepening))
+            budget.with_quota(u64::MAX, || self.explain(term, deepening.next_quota(), &deepening))
         };
         let Ok(Some(Explanation { part, verdict: again })) = catch(explain) else { return verdict };
         match again.outcome() {
