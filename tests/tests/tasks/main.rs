@@ -1,0 +1,11 @@
+//! Tasks, named properties and fairness, from a user's side.
+
+mod conformance;
+mod evidence;
+mod expressions;
+mod properties;
+mod random;
+mod reference;
+mod rules;
+mod sizes;
+mod support;
