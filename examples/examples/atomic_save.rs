@@ -4,24 +4,24 @@ use std::collections::BTreeMap;
 use std::{env, fmt, fs, io, path::Path, process};
 
 use effects_core::prelude::*;
+use effects_core::task::{named, race};
 
 type Name = &'static str;
-
-/// The power failed before the operation. What the program does next, it does after the reboot.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Crash;
 
 #[signature]
 enum Fs {
     /// Creates or truncates the file, and writes the text.
-    #[arity(Result<(), Crash>)]
     Write(Name, &'static str),
-    #[arity(Result<(), Crash>)]
     Sync(Name),
-    #[arity(Result<(), Crash>)]
-    Rename { from: Name, to: Name },
-    #[arity(Result<String, Crash>)]
+    Rename {
+        from: Name,
+        to: Name,
+    },
+    #[arity(String)]
     Read(Name),
+    /// Waits for the power to fail. What the program does next, it does after the reboot.
+    #[cancel_safe]
+    Crash,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -32,27 +32,22 @@ enum Syncs {
 }
 
 #[program(Fs)]
-async fn save(text: &'static str, syncs: Syncs) -> Result<(), Crash> {
-    Fs::write("draft", text).await?;
+async fn save(text: &'static str, syncs: Syncs) {
+    Fs::write("draft", text).await;
     if syncs == Syncs::BeforeRename {
-        Fs::sync("draft").await?;
+        Fs::sync("draft").await;
     }
-    Fs::rename("draft", "config").await?;
+    Fs::rename("draft", "config").await;
     if syncs == Syncs::AfterRename {
-        Fs::sync("config").await?;
+        Fs::sync("config").await;
     }
-    Ok(())
 }
 
-/// What the next reader finds, however far the save got.
+/// What the next reader finds, wherever a crash cuts the save short.
 #[program(Fs)]
 async fn save_then_load(syncs: Syncs) -> String {
-    let _ = save("new", syncs).await;
-    loop {
-        if let Ok(text) = Fs::read("config").await {
-            return text;
-        }
-    }
+    race(named("save", save("new", syncs)), named("power", Fs::crash())).await;
+    Fs::read("config").await
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -140,65 +135,43 @@ impl fmt::Debug for Volume {
 
 #[observations(Fs)]
 #[leaf(true)]
-enum Disk {
-    #[node(Write(name, text) => atom(Ok(()), Self::Holds(_0.write(name, text)))
-        & all(self.reboots(), |next| atom(Err(Crash), next)))]
-    #[node(Sync(name) => atom(Ok(()), Self::Holds(_0.sync(name)))
-        & all(self.reboots(), |next| atom(Err(Crash), next)))]
-    #[node(Rename { from, to } => atom(Ok(()), Self::Holds(_0.rename(from, to)))
-        & all(self.reboots(), |next| atom(Err(Crash), next)))]
-    #[node(Read(name) => atom(Ok(_0.read(name)), self)
-        & all(self.reboots(), |next| atom(Err(Crash), next)))]
-    Holds(Volume),
+#[node(Write(name, text) => atom((), Self(_0.write(name, text))))]
+#[node(Sync(name) => atom((), Self(_0.sync(name))))]
+#[node(Rename { from, to } => atom((), Self(_0.rename(from, to))))]
+#[node(Read(name) => atom(_0.read(name), self))]
+#[node(Crash => all(_0.after_crash(), |volume| atom((), Self(volume))).fault())]
+struct Disk(Volume);
 
-    /// The one crash is over. Only reading is expected of the program.
-    #[node(Read(name) => atom(Ok(_0.read(name)), self))]
-    #[node(_ => false)]
-    Rebooted(Volume),
-}
-
-impl Disk {
-    fn reboots(&self) -> impl Iterator<Item = Self> {
-        let (Self::Holds(volume) | Self::Rebooted(volume)) = self;
-        volume.after_crash().into_iter().map(Self::Rebooted)
-    }
-}
-
-/// The loop of `run`, written out so that `?` can leave it.
+/// Runs a program on real files, with the power on.
 fn run_in<P: Program<Signature = Fs>>(directory: &Path, program: P) -> io::Result<P::Output> {
-    let mut step = program.start();
-    loop {
-        step = match step {
-            Step::Leaf(value) => return Ok(value),
-            Step::Node(FsNode::Write(name, text, k)) => {
-                fs::write(directory.join(name), text)?;
-                k.resume(Ok(()))
+    let run = program.try_run_async(async |call| {
+        Ok(match call {
+            FsNode::Write(name, text, k) => k.resume(fs::write(directory.join(name), text)?),
+            FsNode::Sync(name, k) => {
+                k.resume(fs::File::options().write(true).open(directory.join(name))?.sync_all()?)
             }
-            Step::Node(FsNode::Sync(name, k)) => {
-                fs::File::options().write(true).open(directory.join(name))?.sync_all()?;
-                k.resume(Ok(()))
+            FsNode::Rename(from, to, k) => {
+                k.resume(fs::rename(directory.join(from), directory.join(to))?)
             }
-            Step::Node(FsNode::Rename(from, to, k)) => {
-                fs::rename(directory.join(from), directory.join(to))?;
-                k.resume(Ok(()))
-            }
-            Step::Node(FsNode::Read(name, k)) => {
-                k.resume(Ok(fs::read_to_string(directory.join(name))?))
-            }
-        };
-    }
+            FsNode::Read(name, k) => k.resume(fs::read_to_string(directory.join(name))?),
+            FsNode::Crash(_) => std::future::pending().await,
+        })
+    });
+    tokio::runtime::Builder::new_current_thread().build()?.block_on(run)
 }
 
 fn main() -> io::Result<()> {
     let loads = |syncs, allowed: &[&str]| {
-        let disk = Disk::Holds(Volume::holding("config", "old"));
-        check(save_then_load(syncs)).total(disk, |text| allowed.contains(&text.as_str()))
+        check(save_then_load(syncs))
+            .under(Disk(Volume::holding("config", "old")))
+            .on_return("the file is whole", |_, text| allowed.contains(&text.as_str()))
+            .verdict()
     };
 
     let hasty = loads(Syncs::Never, &["old", "new"]);
     println!("{hasty}");
     hasty.assert_refuted();
-    assert_eq!(hasty.traces().next().unwrap(), ["Ok(())", "Ok(())", "Err(Crash)", r#"Ok("")"#]);
+    assert_eq!(hasty.traces().next().unwrap(), ["save: ()", "save: ()", "power: ()", r#""""#]);
     loads(Syncs::AfterRename, &["old", "new"]).assert_refuted();
 
     let careful = loads(Syncs::BeforeRename, &["old", "new"]);

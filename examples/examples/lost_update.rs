@@ -1,7 +1,7 @@
 //! Two clients add to one counter. A read and then a write can lose an update; compare-and-swap
 //! cannot.
 
-use effects_core::{catalog::*, prelude::*};
+use effects_core::{prelude::*, task::join};
 
 #[signature]
 enum Counter {
@@ -17,40 +17,22 @@ enum Counter {
 }
 
 #[observations(Counter)]
-enum CounterObs {
-    #[leaf(true)]
-    #[node(Read => atom(value, self))]
-    #[node(Write(value) => atom((), Self::Holds { value }))]
-    #[node(Swap { old, new } if old == value => atom(true, Self::Holds { value: new }))]
-    #[node(Swap { .. } => atom(false, self))]
-    Holds { value: u32 },
+#[leaf(true)]
+#[node(Read => atom(value, self))]
+#[node(Write(value) => atom((), Self { value }))]
+#[node(Swap { old, new } if old == value => atom(true, Self { value: new }))]
+#[node(Swap { .. } => atom(false, self))]
+struct Database {
+    value: u32,
 }
 
-#[signature]
-enum App {
-    #[include]
-    Database(Counter),
-    #[include]
-    Turn(Nondet),
-}
-
-#[observations(App)]
-enum Run {
-    With {
-        #[part(Database)]
-        counter: CounterObs,
-        #[part(Turn)]
-        schedule: NondetObs,
-    },
-}
-
-#[program(App)]
+#[program(Counter)]
 async fn add_carelessly(amount: u32) {
     let old = Counter::read().await;
     Counter::write(old + amount).await;
 }
 
-#[program(App)]
+#[program(Counter)]
 async fn add_with_swap(amount: u32) {
     loop {
         let old = Counter::read().await;
@@ -60,25 +42,22 @@ async fn add_with_swap(amount: u32) {
     }
 }
 
-/// What the counter holds once both clients are done.
-#[program(App)]
-async fn race<P: Program<Signature = App, Output = ()>>(first: P, second: P) -> u32 {
-    interleave(first, second).await;
-    Counter::read().await
+fn verdict(first: Tree<Counter, ()>, second: Tree<Counter, ()>) -> Verdict {
+    check(join(first, second))
+        .under(Database { value: 0 })
+        .on_return("both are added", |database, _| database.value == 11)
+        .terminates()
+        .verdict()
 }
 
 fn main() {
-    let every_schedule = Run::With { counter: CounterObs::Holds { value: 0 }, schedule: Must };
+    let careless = verdict(add_carelessly(1).boxed(), add_carelessly(10).boxed());
+    careless.assert_refuted();
+    println!("{careless}\n");
 
-    let careless = race(add_carelessly(1), add_carelessly(10));
-    let verdict = check(careless).total(every_schedule.clone(), |&total| total == 11);
-    verdict.assert_refuted();
-    println!("{verdict}\n");
-
-    let careful = race(add_with_swap(1), add_with_swap(10));
-    let verdict = check(careful).total(every_schedule, |&total| total == 11);
-    verdict.assert_proved();
-    println!("{verdict}");
+    let careful = verdict(add_with_swap(1).boxed(), add_with_swap(10).boxed());
+    careful.assert_proved();
+    println!("{careful}");
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Peterson's lock, with real spin loops. With its two writes swapped, both threads can get in.
+//! As written, neither starves, provided that the scheduler is weakly fair.
 
-use effects_core::{catalog::*, prelude::*};
+use effects_core::task::join;
+use effects_core::{Fairness, prelude::*};
 
 #[signature]
 enum Memory {
@@ -15,34 +17,30 @@ enum Memory {
     SetTurn(usize),
     #[arity(usize)]
     GetTurn,
-    Enter,
-    Leave,
-    #[include]
-    Turn(Nondet),
+    SetInside {
+        thread: usize,
+        is_inside: bool,
+    },
 }
 
-/// Every read sees the latest write, and no thread may enter while another is inside.
+/// Every read sees the latest write.
 #[observations(Memory)]
-enum Exclusive {
-    #[leaf(!occupied)]
-    #[node(SetFlag { thread, wants } => {
-        let mut flags = flags;
-        flags[thread] = wants;
-        atom((), Self::With { flags, turn, occupied, schedule })
-    })]
-    #[node(GetFlag { thread } => atom(flags[thread], self))]
-    #[node(SetTurn(turn) => atom((), Self::With { flags, turn, occupied, schedule }))]
-    #[node(GetTurn => atom(turn, self))]
-    #[node(Enter if occupied => false)]
-    #[node(Enter => atom((), Self::With { flags, turn, occupied: true, schedule }))]
-    #[node(Leave => atom((), Self::With { flags, turn, occupied: false, schedule }))]
-    With {
-        flags: [bool; 2],
-        turn: usize,
-        occupied: bool,
-        #[part(Turn)]
-        schedule: NondetObs,
-    },
+#[derive(Default)]
+#[leaf(true)]
+#[node(SetFlag { thread, wants } => atom((), Self { flags: with(flags, thread, wants), .. }))]
+#[node(GetFlag { thread } => atom(flags[thread], self))]
+#[node(SetTurn(turn) => atom((), Self { turn, .. }))]
+#[node(GetTurn => atom(turn, self))]
+#[node(SetInside { thread, is_inside } => atom((), Self { inside: with(inside, thread, is_inside), .. }))]
+struct Cells {
+    flags: [bool; 2],
+    turn: usize,
+    inside: [bool; 2],
+}
+
+fn with(mut pair: [bool; 2], index: usize, value: bool) -> [bool; 2] {
+    pair[index] = value;
+    pair
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -71,26 +69,34 @@ async fn lock(me: usize, order: Order) {
 async fn thread(me: usize, order: Order) {
     loop {
         lock(me, order).await;
-        Memory::enter().await;
-        Memory::leave().await;
+        Memory::set_inside(me, true).await;
+        Memory::set_inside(me, false).await;
         Memory::set_flag(me, false).await;
     }
 }
 
-/// The threads never stop, so the question is whether any run goes wrong: partial correctness.
-fn mutual_exclusion(order: Order) -> Verdict {
-    let start = Exclusive::With { flags: [false; 2], turn: 0, occupied: false, schedule: Must };
-    check(interleave(thread(0, order), thread(1, order))).partial(start, |_| true)
+fn verdict(order: Order, fairness: Fairness) -> Verdict {
+    check(join(thread(0, order), thread(1, order)))
+        .under(Cells::default())
+        .always("mutual exclusion", |cells| cells.inside != [true; 2])
+        .leads_to("thread 0 gets in", |cells| cells.flags[0], |cells| cells.inside[0])
+        .leads_to("thread 1 gets in", |cells| cells.flags[1], |cells| cells.inside[1])
+        .fairness(fairness)
+        .verdict()
 }
 
 fn main() {
-    let swapped = mutual_exclusion(Order::TurnFirst);
-    swapped.assert_refuted();
+    let swapped = verdict(Order::TurnFirst, Fairness::Weak);
     println!("{swapped}\n");
+    assert!(swapped.to_string().starts_with("refuted: always \"mutual exclusion\""));
 
-    let right = mutual_exclusion(Order::FlagFirst);
-    right.assert_proved();
+    let unfair = verdict(Order::FlagFirst, Fairness::None);
+    println!("{unfair}\n");
+    assert!(unfair.to_string().starts_with("refuted: leads_to \"thread 0 gets in\""));
+
+    let right = verdict(Order::FlagFirst, Fairness::Weak);
     println!("{right}");
+    right.assert_proved();
 }
 
 #[test]

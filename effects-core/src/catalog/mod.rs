@@ -2,6 +2,10 @@
 //!
 //! | Signature | Operations | Tokens |
 //! |---|---|---|
+//! | [`Lock`] | `acquire(n)`, `try_acquire(n)`, `release(n)` | [`LockObs`] |
+//! | [`Channel<T>`] | `send(value)`, `receive()`, `close()` | [`ChannelObs`] |
+//! | [`Timer`] | `sleep(duration)` | [`TimerObs`] |
+//! | [`Network<M>`] | `send(from, to, message)`, `receive(node)` | [`NetworkObs`] |
 //! | [`Pure`] | none | [`PureObs`] |
 //! | [`Skip`] | `step()` | [`SkipObs`] |
 //! | [`Nondet`] | `or()`, `choose(n)` | [`NondetObs`], or bare [`May`] and [`Must`] |
@@ -12,6 +16,7 @@
 //! | [`Fail<E>`] | `raise(error)` | [`FailObs`] |
 //! | `Coin`, with the feature `probability` | `flip()`, `biased(chance)` | `CoinObs` |
 
+mod channel;
 #[cfg(feature = "probability")]
 pub(crate) mod coin;
 mod countable;
@@ -19,15 +24,20 @@ mod fail;
 mod input;
 mod interleave;
 mod list;
+mod lock;
+mod network;
 mod nondet;
 mod output;
 mod pure;
 #[cfg(feature = "probability")]
 mod ratio;
+mod shared;
 mod skip;
 mod store;
+mod timer;
 mod toggle;
 
+pub use channel::{Channel, ChannelHandler, ChannelNode, ChannelObs, channel_ops};
 #[cfg(feature = "probability")]
 pub use coin::{Coin, CoinNode, CoinObs, coin_ops};
 pub use countable::Countable;
@@ -35,6 +45,8 @@ pub use fail::{Fail, FailNode, FailObs, fail_ops};
 pub use input::{Input, InputNode, InputObs, input_ops};
 pub use interleave::{interleave, interleave_all};
 pub use list::List;
+pub use lock::{Lock, LockHandler, LockNode, LockObs, lock_ops};
+pub use network::{Network, NetworkHandler, NetworkNode, NetworkObs, network_ops};
 pub use nondet::NondetObs::{May, Must};
 pub use nondet::{Nondet, NondetNode, NondetObs, nondet_ops};
 pub use output::{Output, OutputNode, OutputObs, output_ops};
@@ -43,4 +55,5 @@ pub use pure::{Pure, PureNode, PureObs, pure_ops};
 pub use ratio::{ParseRatioError, Ratio};
 pub use skip::{Skip, SkipNode, SkipObs, skip_ops};
 pub use store::{Store, StoreNode, StoreObs, store_ops};
+pub use timer::{Timer, TimerHandler, TimerNode, TimerObs, timer_ops};
 pub use toggle::{Toggle, ToggleNode, ToggleObs, toggle_ops};

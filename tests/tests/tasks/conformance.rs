@@ -28,7 +28,12 @@ fn number(value: &Value) -> usize {
     value.as_u64().unwrap() as usize
 }
 
-fn moves(case: Leaked<Value>, task: usize, state: usize, world: usize) -> Vec<(usize, usize, bool)> {
+fn moves(
+    case: Leaked<Value>,
+    task: usize,
+    state: usize,
+    world: usize,
+) -> Vec<(usize, usize, bool)> {
     let moves = case.0["tasks"][task][state][world].as_array().unwrap();
     moves.iter().map(|step| (number(&step[0]), number(&step[1]), number(&step[2]) == 1)).collect()
 }
@@ -55,11 +60,13 @@ fn cases() -> impl Iterator<Item = (Leaked<Value>, World)> {
 fn total_and_partial_agree_with_every_case() {
     for (case, token) in cases() {
         let begin = || check(system(case)).with_certificate();
-        let (total, partial) = (begin().total(token.clone(), |_| true), begin().partial(token.clone(), |_| true));
+        let (total, partial) =
+            (begin().total(token.clone(), |_| true), begin().partial(token.clone(), |_| true));
         for (verdict, key) in [(total, "total"), (partial, "deadlock_free")] {
             assert_eq!(decided(&verdict), case.0[key], "{key} of {}", case.0);
             assert!(verdict.states() <= number(&case.0["states"]) + 1, "{verdict}");
-            let claim = verdict.certificate().unwrap().verify(system(case), token.clone(), |_| true);
+            let claim =
+                verdict.certificate().unwrap().verify(system(case), token.clone(), |_| true);
             assert_eq!(claim.map(Claim::holds), Ok(verdict.is_proved()));
         }
     }
@@ -92,7 +99,9 @@ fn named_properties_agree_with_every_case() {
             let holds = verified(|| begin().allow_deadlock().sometimes(key, is(world)));
             assert_eq!(holds, case.0[key].as_bool(), "{key} of {}", case.0);
         }
-        for (key, fairness) in [("none", Fairness::None), ("weak", Fairness::Weak), ("strong", Fairness::Strong)] {
+        for (key, fairness) in
+            [("none", Fairness::None), ("weak", Fairness::Weak), ("strong", Fairness::Strong)]
+        {
             let begin = || begin().allow_deadlock().fairness(fairness);
             let expected = |property: &str| case.0[key][property].as_bool();
             let found = [
@@ -101,7 +110,12 @@ fn named_properties_agree_with_every_case() {
                 verified(|| begin().leads_to("p to q", is("p"), is("q"))),
             ];
             let leads_to = expected("leads_to").filter(|_| case.0["reaches_p"] == true);
-            assert_eq!(found, [expected("terminates"), expected("eventually"), leads_to], "{key} of {}", case.0);
+            assert_eq!(
+                found,
+                [expected("terminates"), expected("eventually"), leads_to],
+                "{key} of {}",
+                case.0
+            );
         }
         count += 1;
     }

@@ -19,7 +19,10 @@ fn a_deadlock_lists_each_task_with_its_operation_and_line() {
         ]
     );
     let text = verdict.to_string();
-    assert!(text.lines().skip(3).all(|line| line.contains("  at tests/tests/tasks/support.rs:")), "{text}");
+    assert!(
+        text.lines().skip(3).all(|line| line.contains("  at tests/tests/tasks/support.rs:")),
+        "{text}"
+    );
     assert!(verdict.to_dot().contains(r"task 2.2 waits at Lock"));
 
     assert_eq!(verdict.traces().collect::<Vec<_>>(), [["ann: ()"]]);
@@ -33,7 +36,9 @@ fn a_deadlock_lists_each_task_with_its_operation_and_line() {
 #[test]
 fn a_cancelled_operation_says_whether_it_took_effect() {
     let job = || first_of(call("write", act(Add(1), 1)), call("timer", act(Sleep, 0)));
-    let timed_out_with = |sum| under(job()).on_return("fine", move |till, &won| won == 1 || till.sum != sum).verdict();
+    let timed_out_with = |sum| {
+        under(job()).on_return("fine", move |till, &won| won == 1 || till.sum != sum).verdict()
+    };
     assert_eq!(
         lines(&timed_out_with(0))[1..],
         [
@@ -44,7 +49,10 @@ fn a_cancelled_operation_says_whether_it_took_effect() {
         ]
     );
     let verdict = timed_out_with(1);
-    assert_eq!(lines(&verdict)[4], "↳ write is cancelled: Add(1) took effect, and its answer is lost");
+    assert_eq!(
+        lines(&verdict)[4],
+        "↳ write is cancelled: Add(1) took effect, and its answer is lost"
+    );
     let trace = verdict.traces().next().unwrap();
     assert_eq!(trace, ["write: ()", "timer: ()", "timer: (receives)"]);
     assert_eq!(check(job()).replay(Till::default(), &trace), Ok(Replay::Returned(0)));
@@ -63,7 +71,10 @@ fn a_false_rule_is_given_with_its_own_line() {
     let job = || both(act(Read, 0), act(Forbidden, 0));
     for verdict in [under(job()).verdict(), check(job()).total(Till::default(), |_| true)] {
         assert_eq!(lines(&verdict)[1], "1. 2: Forbidden");
-        assert!(verdict.to_string().ends_with(&format!("support.rs:{FORBIDDEN_LINE}")), "{verdict}");
+        assert!(
+            verdict.to_string().ends_with(&format!("support.rs:{FORBIDDEN_LINE}")),
+            "{verdict}"
+        );
     }
 }
 
@@ -72,7 +83,9 @@ fn a_panic_in_a_task_comes_with_the_path_to_it() {
     let fragile = act(Read, 0).map(|seen| if seen == 0 { 0 } else { panic!("saw {seen}") }).boxed();
     let verdict = under(both(fragile, act(Add(3), 0))).verdict();
     assert_eq!(lines(&verdict)[3..], ["2. 1: Read → 3", "the program panics"]);
-    let verdict = under(script(vec![Add(200), Add(200)])).always("odd", |till| 1 / (200 - till.sum) < 9).verdict();
+    let verdict = under(script(vec![Add(200), Add(200)]))
+        .always("odd", |till| 1 / (200 - till.sum) < 9)
+        .verdict();
     assert_eq!(lines(&verdict).last().unwrap(), "a condition on the token panics");
     let verdict = under(both(act(Add(200), 0), act(Add(201), 0))).verdict();
     assert_eq!(lines(&verdict)[3..], ["2. 2: Add(201)", "the node rule panics"]);
@@ -96,7 +109,8 @@ struct Cluster {
 fn a_nested_change_shows_its_path_however_large_the_token() {
     for length in [0, 30, 100_000] {
         let replica = Replica { log: (0..length).collect(), term: 1 };
-        let verdict = check(act(Add(2), 0)).total(Cluster { replicas: [replica.clone(), replica] }, |_| true);
+        let verdict =
+            check(act(Add(2), 0)).total(Cluster { replicas: [replica.clone(), replica] }, |_| true);
         assert_eq!(lines(&verdict)[1], "1. Add(2) → (), now replicas[1].term: 1 → 2");
     }
 }

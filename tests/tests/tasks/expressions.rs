@@ -73,17 +73,20 @@ pub fn systems(is_lively: bool) -> impl Strategy<Value = System> {
         ]
     });
     let root = [root.clone(), root].prop_map(|parts| Expression::Join(parts.into()));
-    let kind = prop_oneof![10 => Just(Kind::Ordinary), 1 => Just(Kind::Fault), 1 => Just(Kind::Timeout)];
+    let kind =
+        prop_oneof![10 => Just(Kind::Ordinary), 1 => Just(Kind::Fault), 1 => Just(Kind::Timeout)];
     let branch = (0..2_u8, 0..WORLDS, kind);
     let branches = prop_oneof![1 + 4 * rare => Just(Vec::new()), 20 => vec(branch, 1..3)];
     let rules = vec(vec(branches, usize::from(WORLDS)), OPERATIONS);
     (root, rules, proptest::bool::ANY).prop_map(move |(mut root, mut rules, has_churn)| {
         // A task that flips the world for ever blocks the others now and then, so fairness matters.
         if is_lively && has_churn {
-            rules[1] = [1, 0, 2].map(|next| vec![(u8::from(next != 2), next, Kind::Ordinary)]).into();
+            rules[1] =
+                [1, 0, 2].map(|next| vec![(u8::from(next != 2), next, Kind::Ordinary)]).into();
             rules[0][0] = vec![(0, 2, Kind::Ordinary)];
             rules[0][1].clear();
-            root = Expression::Join([Expression::Repeat(Expression::Perform(1).into()), root].into());
+            root =
+                Expression::Join([Expression::Repeat(Expression::Perform(1).into()), root].into());
         }
         System { root, rules }
     })
@@ -127,7 +130,9 @@ pub struct World {
 pub async fn interpret(expression: Leaked<Expression>) -> u8 {
     match expression.0 {
         Expression::Return(value) => *value,
-        &Expression::Perform(operation) if is_cancel_safe(operation) => Random::safe(operation).await,
+        &Expression::Perform(operation) if is_cancel_safe(operation) => {
+            Random::safe(operation).await
+        }
         &Expression::Perform(operation) => Random::plain(operation).await,
         Expression::Spin => Tree::<Random, u8>::diverge().await,
         Expression::Branch(parts) => {
@@ -136,10 +141,13 @@ pub async fn interpret(expression: Leaked<Expression>) -> u8 {
             interpret(if is_even { then } else { otherwise }).await
         }
         Expression::Join(parts) => {
-            let (first, second) = join(interpret(Leaked(&parts[0])), interpret(Leaked(&parts[1]))).await;
+            let (first, second) =
+                join(interpret(Leaked(&parts[0])), interpret(Leaked(&parts[1]))).await;
             combine(&[first, second])
         }
-        Expression::Race(parts) => race(interpret(Leaked(&parts[0])), interpret(Leaked(&parts[1]))).await,
+        Expression::Race(parts) => {
+            race(interpret(Leaked(&parts[0])), interpret(Leaked(&parts[1]))).await
+        }
         Expression::Quorum(count, parts) => {
             let results = quorum(*count, parts.iter().map(|part| interpret(Leaked(part)))).await;
             combine(&results)

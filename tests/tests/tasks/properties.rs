@@ -20,7 +20,10 @@ fn a_proof_prints_its_properties_its_assumptions_and_what_no_run_reached() {
         .within("tiny", |till| till.sum < 9)
         .verdict();
     let lines = lines(&verdict);
-    assert!(lines[0].starts_with("proved: 2 properties under Till { held: false, sum: 0 } ("), "{verdict}");
+    assert!(
+        lines[0].starts_with("proved: 2 properties under Till { held: false, sum: 0 } ("),
+        "{verdict}"
+    );
     assert_eq!(
         lines[1..6],
         [
@@ -49,11 +52,20 @@ fn a_refutation_names_the_property_that_fails() {
         lines(&verdict)[0].split(" under ").next().unwrap().replace("refuted: ", "")
     };
     let add = || under(act(Add(1), 0));
-    assert_eq!(subject(add().always("at the start", |till| till.sum != 0)), "always \"at the start\"");
+    assert_eq!(
+        subject(add().always("at the start", |till| till.sum != 0)),
+        "always \"at the start\""
+    );
     assert_eq!(subject(add().always("at the end", |till| till.sum != 1)), "always \"at the end\"");
     assert_eq!(subject(add().sometimes("two", |till| till.sum == 2)), "sometimes \"two\"");
-    assert_eq!(subject(add().terminates().eventually("two", |till| till.sum == 2)), "eventually \"two\"");
-    assert_eq!(subject(add().leads_to("back", |till| till.sum == 1, |till| till.sum == 0)), "leads_to \"back\"");
+    assert_eq!(
+        subject(add().terminates().eventually("two", |till| till.sum == 2)),
+        "eventually \"two\""
+    );
+    assert_eq!(
+        subject(add().leads_to("back", |till| till.sum == 1, |till| till.sum == 0)),
+        "leads_to \"back\""
+    );
     assert_eq!(subject(under(act(Lock, 0))), "the leaf rule");
     assert_eq!(subject(under(act(Forbidden, 0))), "the node rules");
     assert_eq!(subject(under(act(Crash, 0))), "freedom from deadlock");
@@ -65,27 +77,64 @@ fn it_cannot_pass_by_accident() {
     assert_unknown(&under(script(vec![Log, Forbidden])).verdict(), "The rule `Log` at tests/");
     assert_unknown(&under(both(act(Read, 0), act(Log, 0))).verdict(), "offers no answer to Log");
     assert_unknown(&under(act(Either, 0)).verdict(), "has a `|`");
-    assert_unknown(&under(both(act(Either, 0), act(Read, 0))).sometimes("no", |_| false).verdict(), "has a `|`");
-    assert_unknown(&under(for_ever(act(Read, 0))).on_return("no", |_, _| false).verdict(), "No run returns");
-    assert_unknown(&under(act(Read, 0)).leads_to("no", |_| false, |_| false).verdict(), "is never true");
-    assert_unknown(&under(act(Forbidden, 0)).within("no", |_| false).verdict(), "false at the start");
+    assert_unknown(
+        &under(both(act(Either, 0), act(Read, 0))).sometimes("no", |_| false).verdict(),
+        "has a `|`",
+    );
+    assert_unknown(
+        &under(for_ever(act(Read, 0))).on_return("no", |_, _| false).verdict(),
+        "No run returns",
+    );
+    assert_unknown(
+        &under(act(Read, 0)).leads_to("no", |_| false, |_| false).verdict(),
+        "is never true",
+    );
+    assert_unknown(
+        &under(act(Forbidden, 0)).within("no", |_| false).verdict(),
+        "false at the start",
+    );
 
     under(both(act(Log, 0), act(Forbidden, 0))).verdict().assert_refuted();
-    under(both(act(Either, 0), act(Add(1), 0))).always("zero", |till| till.sum == 0).verdict().assert_refuted();
+    under(both(act(Either, 0), act(Add(1), 0)))
+        .always("zero", |till| till.sum == 0)
+        .verdict()
+        .assert_refuted();
     let verdict = under(act(Abort, 0)).verdict();
-    assert!(verdict.is_proved() && verdict.to_string().contains("ends runs with no return: the rule `Abort`"), "{verdict}");
+    assert!(
+        verdict.is_proved()
+            && verdict.to_string().contains("ends runs with no return: the rule `Abort`"),
+        "{verdict}"
+    );
 }
 
 #[test]
 fn bounds_leave_runs_out() {
     let three_tries = || script(vec![Send, Send, Send]).and_then(|sent| act(Add(sent), 0)).boxed();
-    let last_is_sent = |faults| decided(&under(three_tries()).max_faults(faults).eventually("sent", |till| till.sum == 1).verdict());
+    let last_is_sent = |faults| {
+        decided(
+            &under(three_tries())
+                .max_faults(faults)
+                .eventually("sent", |till| till.sum == 1)
+                .verdict(),
+        )
+    };
     assert_eq!([0, 1].map(last_is_sent), [true, false]);
 
     let counting = || under(for_ever(act(Add(1), 0)));
-    counting().within("small", |till| till.sum < 5).always("small", |till| till.sum < 5).verdict().assert_proved();
-    counting().within("small", |till| till.sum < 5).always("smaller", |till| till.sum < 4).verdict().assert_refuted();
-    assert_eq!(counting().max_states(50).sometimes("no", |_| false).verdict().limit(), Some(Limit::States));
+    counting()
+        .within("small", |till| till.sum < 5)
+        .always("small", |till| till.sum < 5)
+        .verdict()
+        .assert_proved();
+    counting()
+        .within("small", |till| till.sum < 5)
+        .always("smaller", |till| till.sum < 4)
+        .verdict()
+        .assert_refuted();
+    assert_eq!(
+        counting().max_states(50).sometimes("no", |_| false).verdict().limit(),
+        Some(Limit::States)
+    );
     assert_eq!(counting().max_states(50).terminates().verdict().limit(), Some(Limit::States));
 }
 
@@ -118,8 +167,15 @@ fn a_loop_says_why_it_is_fair_and_what_would_rule_it_out() {
 #[test]
 fn a_task_that_is_dropped_and_started_again_is_owed_nothing() {
     let rounds = until_nonzero(first_of(act(AddSafely(0), 0), call("slow", act(Add(1), 1))));
-    let verdict = under(rounds).fairness(Fairness::Strong).within("small", |till| till.sum < 2).terminates().verdict();
-    assert!(verdict.is_refuted() && verdict.to_string().contains("slow is dropped at step 1"), "{verdict}");
+    let verdict = under(rounds)
+        .fairness(Fairness::Strong)
+        .within("small", |till| till.sum < 2)
+        .terminates()
+        .verdict();
+    assert!(
+        verdict.is_refuted() && verdict.to_string().contains("slow is dropped at step 1"),
+        "{verdict}"
+    );
 }
 
 #[test]

@@ -31,20 +31,42 @@ fn the_liftings_and_their_duals_agree_with_the_reference() {
     for is_lively in [false, true] {
         seeded(cases(100), systems(is_lively), |system| {
             let Some((graph, program, token)) = prepare(system) else { return };
-            let (deadlocks, diverges) = (graph.0.iter().any(|state| state.is_deadlock()), graph.has_endless_run());
+            let (deadlocks, diverges) =
+                (graph.0.iter().any(|state| state.is_deadlock()), graph.has_endless_run());
             count(&terminating, !deadlocks && !diverges);
             count(&stuck, deadlocks);
             count(&endless, diverges);
             for rejected in [1, 3] {
-                let (accepts, rejects) = (|&result: &u8| result != rejected, |&result: &u8| result == rejected);
-                let is_safe = !deadlocks && graph.0.iter().all(|state| state.result != Some(rejected));
+                let (accepts, rejects) =
+                    (|&result: &u8| result != rejected, |&result: &u8| result == rejected);
+                let is_safe =
+                    !deadlocks && graph.0.iter().all(|state| state.result != Some(rejected));
                 let begin = || check(program.clone()).with_certificate();
-                let verdicts = [begin().partial(token.clone(), accepts), begin().total(token.clone(), accepts)];
-                let duals = [begin().total(token.clone().dual(), rejects), begin().partial(token.clone().dual(), rejects)];
-                for ((verdict, dual), holds) in verdicts.iter().zip(&duals).zip([is_safe, is_safe && !diverges]) {
-                    assert_eq!((decided(verdict), decided(dual)), (holds, !holds), "{verdict}\n{dual}");
-                    verdict.certificate().unwrap().verify(program.clone(), token.clone(), accepts).unwrap();
-                    dual.certificate().unwrap().verify(program.clone(), token.clone().dual(), rejects).unwrap();
+                let verdicts = [
+                    begin().partial(token.clone(), accepts),
+                    begin().total(token.clone(), accepts),
+                ];
+                let duals = [
+                    begin().total(token.clone().dual(), rejects),
+                    begin().partial(token.clone().dual(), rejects),
+                ];
+                for ((verdict, dual), holds) in
+                    verdicts.iter().zip(&duals).zip([is_safe, is_safe && !diverges])
+                {
+                    assert_eq!(
+                        (decided(verdict), decided(dual)),
+                        (holds, !holds),
+                        "{verdict}\n{dual}"
+                    );
+                    verdict
+                        .certificate()
+                        .unwrap()
+                        .verify(program.clone(), token.clone(), accepts)
+                        .unwrap();
+                    dual.certificate()
+                        .unwrap()
+                        .verify(program.clone(), token.clone().dual(), rejects)
+                        .unwrap();
                 }
                 if !is_safe {
                     let trace = verdicts[0].traces().next().unwrap();
@@ -55,7 +77,10 @@ fn the_liftings_and_their_duals_agree_with_the_reference() {
             }
         });
     }
-    assert!([&terminating, &stuck, &endless].iter().all(|count| count.get() >= 20), "{terminating:?} {stuck:?} {endless:?}");
+    assert!(
+        [&terminating, &stuck, &endless].iter().all(|count| count.get() >= 20),
+        "{terminating:?} {stuck:?} {endless:?}"
+    );
 }
 
 #[test]
@@ -68,7 +93,8 @@ fn every_reachable_outcome_is_found_and_no_other() {
             found.borrow_mut().insert((token.world, result));
             true
         };
-        let verdict = check(program).under(token).allow_deadlock().on_return("any", record).verdict();
+        let verdict =
+            check(program).under(token).allow_deadlock().on_return("any", record).verdict();
         assert_eq!(verdict.is_proved(), !found.borrow().is_empty(), "{verdict}");
         assert_eq!(found.into_inner(), expected.collect());
     });
@@ -80,17 +106,22 @@ fn liveness_agrees_with_the_reference_under_each_fairness() {
     seeded(cases(300), systems(true), |system| {
         let Some((graph, program, token)) = prepare(system) else { return };
         let found = [Fairness::None, Fairness::Weak, Fairness::Strong].map(|fairness| {
-            let begin = || check(program.clone()).under(token.clone()).allow_deadlock().fairness(fairness);
+            let begin =
+                || check(program.clone()).under(token.clone()).allow_deadlock().fairness(fairness);
             let found = [
                 verified(|| begin().terminates()),
                 verified(|| begin().eventually("2", |token| token.world == 2)),
-                verified(|| begin().leads_to("1 to 2", |token| token.world == 1, |token| token.world == 2)),
+                verified(|| {
+                    begin().leads_to("1 to 2", |token| token.world == 1, |token| token.world == 2)
+                }),
             ];
             let is_one = |index: usize| graph.0[index].world == 1;
             let expected = [
                 Some(graph.leads_to(|index| index == 0, |state| state.result.is_some(), fairness)),
                 Some(graph.leads_to(|index| index == 0, |state| state.world == 2, fairness)),
-                (0..graph.0.len()).any(is_one).then(|| graph.leads_to(is_one, |state| state.world == 2, fairness)),
+                (0..graph.0.len())
+                    .any(is_one)
+                    .then(|| graph.leads_to(is_one, |state| state.world == 2, fairness)),
             ];
             assert_eq!(found, expected, "{fairness:?}");
             found
@@ -98,5 +129,8 @@ fn liveness_agrees_with_the_reference_under_each_fairness() {
         count(&weak_matters, found[0] != found[1]);
         count(&strong_matters, found[1] != found[2]);
     });
-    assert!(weak_matters.get() >= 10 && strong_matters.get() >= 5, "{weak_matters:?} {strong_matters:?}");
+    assert!(
+        weak_matters.get() >= 10 && strong_matters.get() >= 5,
+        "{weak_matters:?} {strong_matters:?}"
+    );
 }

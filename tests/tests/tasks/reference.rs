@@ -33,13 +33,20 @@ enum Activity {
 
 fn start(expression: &'static Expression) -> Term {
     let first = |count, is_race, parts: &'static [Expression]| {
-        Term::First(count, Vec::new(), is_race, parts.iter().map(|part| Some(start(part))).collect())
+        Term::First(
+            count,
+            Vec::new(),
+            is_race,
+            parts.iter().map(|part| Some(start(part))).collect(),
+        )
     };
     reduce(match expression {
         Expression::Return(value) => Term::Done(*value),
         Expression::Perform(operation) => Term::Task(Activity::Waits(*operation), false),
         Expression::Spin => Term::Task(Activity::Spins, false),
-        Expression::Branch(parts) => Term::Branch(start(&parts[0]).into(), Leaked(&parts[1]), Leaked(&parts[2])),
+        Expression::Branch(parts) => {
+            Term::Branch(start(&parts[0]).into(), Leaked(&parts[1]), Leaked(&parts[2]))
+        }
         Expression::Join(parts) => Term::Join(parts.iter().map(start).collect()),
         Expression::Race(parts) => first(1, true, &parts[..]),
         Expression::Quorum(count, parts) => first(*count, false, parts),
@@ -59,12 +66,17 @@ fn reduce(term: Term) -> Term {
             start(if value % 2 == 0 { even.0 } else { odd.0 })
         }
         Term::Repeat(head, _) if result(&head) == Some(0) => Term::Done(0),
-        Term::Repeat(head, part) if result(&head).is_some() => Term::Repeat(start(part.0).into(), part),
-        Term::Join(parts) if let Some(results) = parts.iter().map(result).collect::<Option<Vec<_>>>() => {
+        Term::Repeat(head, part) if result(&head).is_some() => {
+            Term::Repeat(start(part.0).into(), part)
+        }
+        Term::Join(parts)
+            if let Some(results) = parts.iter().map(result).collect::<Option<Vec<_>>>() =>
+        {
             Term::Done(combine(&results))
         }
         Term::First(count, mut results, is_race, mut parts) => {
-            let done = parts.iter_mut().filter_map(|part| part.take_if(|part| result(part).is_some()));
+            let done =
+                parts.iter_mut().filter_map(|part| part.take_if(|part| result(part).is_some()));
             results.extend(done.filter_map(|part| result(&part)));
             match results.get(..count) {
                 Some(results) => Term::Done(if is_race { results[0] } else { combine(results) }),
@@ -76,13 +88,20 @@ fn reduce(term: Term) -> Term {
 }
 
 /// Calls `visit` with each task, its path, and whether it can be cancelled.
-fn walk(term: &mut Term, path: &Path, cancels: bool, visit: &mut dyn FnMut(&mut Term, &Path, bool)) {
+fn walk(
+    term: &mut Term,
+    path: &Path,
+    cancels: bool,
+    visit: &mut dyn FnMut(&mut Term, &Path, bool),
+) {
     let below = |index| [&path[..], &[index]].concat();
     match term {
         Term::Done(_) => return,
         Term::Task(..) => return visit(term, path, cancels),
         Term::Branch(head, ..) | Term::Repeat(head, _) => walk(head, path, cancels, visit),
-        Term::Join(parts) => (0..).zip(parts).for_each(|(index, part)| walk(part, &below(index), cancels, visit)),
+        Term::Join(parts) => {
+            (0..).zip(parts).for_each(|(index, part)| walk(part, &below(index), cancels, visit))
+        }
         Term::First(.., parts) => {
             for (index, part) in (0..).zip(parts) {
                 part.iter_mut().for_each(|part| walk(part, &below(index), true, visit));
@@ -127,7 +146,9 @@ impl Graph {
                 *is_old = true;
                 let mut add = |next, world, kind| moves.push((path.clone(), next, world, kind));
                 match *activity {
-                    Activity::Spins => add(Term::Task(Activity::Spins, false), world, Kind::Ordinary),
+                    Activity::Spins => {
+                        add(Term::Task(Activity::Spins, false), world, Kind::Ordinary)
+                    }
                     Activity::InFlight(answer) => add(Term::Done(answer), world, Kind::Ordinary),
                     Activity::Waits(operation) => {
                         for &(answer, world, kind) in &system.rules[operation][usize::from(world)] {
@@ -150,7 +171,9 @@ impl Graph {
                     }
                 });
                 walk(&mut next, &Vec::new(), false, &mut |task, path, _| {
-                    if let Term::Task(_, is_old) = task && std::mem::take(is_old) {
+                    if let Term::Task(_, is_old) = task
+                        && std::mem::take(is_old)
+                    {
                         served.remove(path);
                     }
                 });
@@ -171,7 +194,9 @@ impl Graph {
     /// The greatest set within `set` in which each state `stays`.
     fn greatest(&self, mut set: Vec<bool>, stays: impl Fn(&[bool]) -> Vec<bool>) -> Vec<bool> {
         loop {
-            let next = Vec::from_iter(stays(&set).into_iter().zip(&set).map(|(stays, &is_in)| stays && is_in));
+            let next = Vec::from_iter(
+                stays(&set).into_iter().zip(&set).map(|(stays, &is_in)| stays && is_in),
+            );
             if next == set {
                 return set;
             }
@@ -182,9 +207,13 @@ impl Graph {
     /// The states of `set` that can reach an edge that is `wanted`, by edges within `set` that are no faults.
     fn can_take(&self, set: &[bool], wanted: impl Fn(&State, &Edge) -> bool) -> Vec<bool> {
         let cannot = self.greatest(vec![true; set.len()], |cannot| {
-            let can = |state: &State| state.edges.iter().any(|edge| {
-                !edge.is_fault && set[edge.target] && (wanted(state, edge) || !cannot[edge.target])
-            });
+            let can = |state: &State| {
+                state.edges.iter().any(|edge| {
+                    !edge.is_fault
+                        && set[edge.target]
+                        && (wanted(state, edge) || !cannot[edge.target])
+                })
+            };
             self.0.iter().zip(set).map(|(state, &is_in)| !(is_in && can(state))).collect()
         });
         cannot.into_iter().map(|cannot| !cannot).collect()
@@ -192,11 +221,14 @@ impl Graph {
 
     /// Whether `set` holds a fair endless run with no faults.
     fn has_fair_loop(&self, set: &[bool], fairness: Fairness) -> bool {
-        let tasks = Vec::from_iter(BTreeSet::from_iter(self.0.iter().flat_map(|state| &state.enabled)));
+        let tasks =
+            Vec::from_iter(BTreeSet::from_iter(self.0.iter().flat_map(|state| &state.enabled)));
         let recurs = |set: Vec<bool>, owed: &[&Path], is_weak: bool| {
             self.greatest(set, |set| {
                 owed.iter().fold(self.can_take(set, |_, _| true), |all, &task| {
-                    let pays = |state: &State, edge: &Edge| edge.served.contains(task) || is_weak && !state.enabled.contains(task);
+                    let pays = |state: &State, edge: &Edge| {
+                        edge.served.contains(task) || is_weak && !state.enabled.contains(task)
+                    };
                     self.can_take(set, pays).into_iter().zip(all).map(|(a, b)| a && b).collect()
                 })
             })
@@ -205,16 +237,30 @@ impl Graph {
         match fairness {
             Fairness::None => recurs(set.to_vec(), &[], false),
             Fairness::Weak => recurs(set.to_vec(), &tasks, true),
-            _ => recurs(set.to_vec(), &tasks, true) && (0..1_u32 << tasks.len()).any(|chosen| {
-                let owed = Vec::from_iter((0..tasks.len()).filter(|bit| chosen >> bit & 1 == 1).map(|bit| tasks[bit]));
-                let fits = |(state, &is_in): (&State, &bool)| is_in && state.enabled.iter().all(|task| owed.contains(&task));
-                recurs(self.0.iter().zip(set).map(fits).collect(), &owed, false)
-            }),
+            _ => {
+                recurs(set.to_vec(), &tasks, true)
+                    && (0..1_u32 << tasks.len()).any(|chosen| {
+                        let owed = Vec::from_iter(
+                            (0..tasks.len())
+                                .filter(|bit| chosen >> bit & 1 == 1)
+                                .map(|bit| tasks[bit]),
+                        );
+                        let fits = |(state, &is_in): (&State, &bool)| {
+                            is_in && state.enabled.iter().all(|task| owed.contains(&task))
+                        };
+                        recurs(self.0.iter().zip(set).map(fits).collect(), &owed, false)
+                    })
+            }
         }
     }
 
     /// Whether each fair run meets `goal` at or after each `trigger`.
-    pub fn leads_to(&self, trigger: impl Fn(usize) -> bool, goal: impl Fn(&State) -> bool, fairness: Fairness) -> bool {
+    pub fn leads_to(
+        &self,
+        trigger: impl Fn(usize) -> bool,
+        goal: impl Fn(&State) -> bool,
+        fairness: Fairness,
+    ) -> bool {
         let mut pending = vec![false; self.0.len()];
         let mut stack = Vec::from_iter((0..self.0.len()).filter(|&index| trigger(index)));
         while let Some(index) = stack.pop() {
@@ -222,13 +268,19 @@ impl Graph {
                 stack.extend(self.0[index].edges.iter().map(|edge| edge.target));
             }
         }
-        let ends = self.0.iter().zip(&pending).any(|(state, &is_pending)| is_pending && state.enabled.is_empty());
+        let ends = self
+            .0
+            .iter()
+            .zip(&pending)
+            .any(|(state, &is_pending)| is_pending && state.enabled.is_empty());
         !ends && !self.has_fair_loop(&pending, fairness)
     }
 
     /// Whether some run goes on for ever, with faults or without.
     pub fn has_endless_run(&self) -> bool {
-        let goes_on = |set: &[bool]| self.0.iter().map(|state| state.edges.iter().any(|edge| set[edge.target])).collect();
+        let goes_on = |set: &[bool]| {
+            self.0.iter().map(|state| state.edges.iter().any(|edge| set[edge.target])).collect()
+        };
         self.greatest(vec![true; self.0.len()], goes_on)[0]
     }
 

@@ -19,7 +19,10 @@ fn blocked_is_neutral_beside_a_branch_and_outranks_a_neutral_constant() {
         (true | blocked(), "true"),
         (blocked().dual().fault().map(|n| n + 1), "blocked()"),
         ((atom(1).timeout() & atom(2)).fault().timeout(), "(atom(1).fault() & atom(2).fault())"),
-        (atom(1).timeout().and_then(|n| atom(n) | atom(2)), "(atom(1).timeout() | atom(2).timeout())"),
+        (
+            atom(1).timeout().and_then(|n| atom(n) | atom(2)),
+            "(atom(1).timeout() | atom(2).timeout())",
+        ),
     ];
     for (test, expected) in cases {
         assert_eq!(format!("{test:?}"), expected);
@@ -69,7 +72,10 @@ fn a_lazy_test_is_blocked_exactly_when_an_eager_one_would_be() {
     assert!(!decided(&can_move(long(1000, 'b', 't'))));
     for token in [long(5000, 'b', 't'), long(5000, 'f', 't'), long(u64::MAX, 'a', 'b')] {
         let verdict = can_move(token);
-        assert!(verdict.is_unknown() && verdict.to_string().contains("too long to tell"), "{verdict}");
+        assert!(
+            verdict.is_unknown() && verdict.to_string().contains("too long to tell"),
+            "{verdict}"
+        );
     }
 }
 
@@ -88,7 +94,11 @@ fn a_fault_ends_no_deadlock_and_a_timer_does() {
 fn a_timer_can_fire_early_but_not_for_ever() {
     let attempt = || first_of(script(vec![Read, Send]), act(Sleep, 0));
     under(attempt()).on_return("sent", |_, &result| result == 1).verdict().assert_refuted();
-    under(attempt()).max_faults(0).on_return("sent", |_, &result| result == 1).verdict().assert_proved();
+    under(attempt())
+        .max_faults(0)
+        .on_return("sent", |_, &result| result == 1)
+        .verdict()
+        .assert_proved();
     under(until_nonzero(attempt())).terminates().verdict().assert_proved();
     check(until_nonzero(attempt())).total(Till::default(), |_| true).assert_refuted();
 }
@@ -120,7 +130,8 @@ fn a_spinning_task_hides_nothing() {
 
 #[test]
 fn a_run_takes_tasks_in_turn() {
-    let chooser = |first: usize| Nondet::choose(first).and_then(move |_| Nondet::choose(first + 1)).boxed();
+    let chooser =
+        |first: usize| Nondet::choose(first).and_then(move |_| Nondet::choose(first + 1)).boxed();
     let order_of = |program: Tree<Nondet, ()>| {
         let mut order = Vec::new();
         program.run(|node| {
@@ -130,10 +141,16 @@ fn a_run_takes_tasks_in_turn() {
         });
         order
     };
-    assert_eq!(order_of(join_all([10, 20, 30].map(chooser)).map(drop).boxed()), [10, 20, 30, 11, 21, 31]);
+    assert_eq!(
+        order_of(join_all([10, 20, 30].map(chooser)).map(drop).boxed()),
+        [10, 20, 30, 11, 21, 31]
+    );
     assert_eq!(order_of(race(chooser(10), chooser(20)).map(drop).boxed()), [10, 20, 11]);
     let first_two = quorum(2, [chooser(10), Tree::leaf(5), chooser(30)]);
-    assert_eq!(order_of(first_two.map(|results| assert_eq!(results, [5, 11])).boxed()), [10, 30, 11]);
+    assert_eq!(
+        order_of(first_two.map(|results| assert_eq!(results, [5, 11])).boxed()),
+        [10, 30, 11]
+    );
     let nested = join(join(chooser(10), chooser(20)), chooser(30));
     assert_eq!(order_of(nested.map(drop).boxed()), [10, 30, 20, 31, 11, 21]);
 }
@@ -141,7 +158,11 @@ fn a_run_takes_tasks_in_turn() {
 #[test]
 fn tasks_inside_an_interleaving_keep_all_their_schedules() {
     let pick = |n| Nondet::choose(1).map(move |_| n).boxed();
-    let program = || interleave(race(pick(1), pick(2)), join(pick(3), pick(4))).map(|(winner, _)| winner == 1).boxed();
+    let program = || {
+        interleave(race(pick(1), pick(2)), join(pick(3), pick(4)))
+            .map(|(winner, _)| winner == 1)
+            .boxed()
+    };
     for wanted in [false, true] {
         check(program()).total(NondetObs::Must, |&first_won| first_won == wanted).assert_refuted();
     }

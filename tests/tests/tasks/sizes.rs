@@ -26,7 +26,10 @@ fn count_reads(job: Job) -> usize {
 #[test]
 fn an_empty_group_returns_at_once() {
     let never = || act(Forbidden, 1);
-    for job in [join_all(Vec::<Job>::new()).map(sum).boxed(), quorum(0, [never(), never()]).map(sum).boxed()] {
+    for job in [
+        join_all(Vec::<Job>::new()).map(sum).boxed(),
+        quorum(0, [never(), never()]).map(sum).boxed(),
+    ] {
         check(job.clone()).total(Till::default(), |&result| result == 0).assert_proved();
         assert_eq!(count_reads(job), 0);
     }
@@ -40,7 +43,8 @@ fn a_quorum_that_cannot_be_reached_panics() {
 
 #[test]
 fn a_thousand_tasks_end_within_the_limits() {
-    let thousand = |operation: Shop| join_all((0..1000).map(|_| act(operation.clone(), 0))).map(sum).boxed();
+    let thousand =
+        |operation: Shop| join_all((0..1000).map(|_| act(operation.clone(), 0))).map(sum).boxed();
     let verdict = check(thousand(Read)).max_states(2).total(Till::default(), |_| true);
     assert_eq!(verdict.limit(), Some(Limit::States), "{verdict}");
     assert_eq!(count_reads(thousand(Read)), 1000);
@@ -81,7 +85,9 @@ async fn fork_after_each_read() -> u8 {
 
 #[test]
 fn tasks_that_fork_for_ever_end_within_the_limits() {
-    let limit = |job: Job, timeout| check(job).max_states(100).timeout(timeout).total(Till::default(), |_| true).limit();
+    let limit = |job: Job, timeout| {
+        check(job).max_states(100).timeout(timeout).total(Till::default(), |_| true).limit()
+    };
     assert_eq!(limit(fork(u32::MAX), Duration::MAX), Some(Limit::Depth));
     assert_eq!(limit(fork_after_each_read(), Duration::MAX), Some(Limit::States));
     // Its first step alone would take days.

@@ -1,0 +1,88 @@
+//! Numbered locks.
+
+use std::collections::BTreeSet;
+
+use super::shared::Shared;
+use crate::signature::Continuation;
+use crate::test::Test;
+use crate::{observations, signature};
+
+/// Any number of locks, each named by a number. A lock has no owner, and keeps no queue of waiters.
+///
+/// A task that is dropped while it holds a lock does not release it.
+#[signature]
+#[non_exhaustive]
+pub enum Lock {
+    /// Waits until the lock is free, and takes it.
+    #[cancel_safe]
+    Acquire(usize),
+
+    /// Takes the lock if it is free, and says whether it was.
+    #[arity(bool)]
+    #[cancel_safe]
+    TryAcquire(usize),
+
+    /// Frees the lock. A check fails if the lock is not held.
+    #[cancel_safe]
+    Release(usize),
+}
+
+/// Which [`Lock`]s are held. By default none is.
+#[observations(Lock)]
+#[derive(Default)]
+#[leaf(true)]
+#[node(Acquire(lock) if held.contains(&lock) => Test::blocked())]
+#[node(Acquire(lock) => atom((), Self { held: toggled(held, lock) }))]
+#[node(TryAcquire(lock) if held.contains(&lock) => atom(false, self))]
+#[node(TryAcquire(lock) => atom(true, Self { held: toggled(held, lock) }))]
+#[node(Release(lock) => if held.contains(&lock) { atom((), Self { held: toggled(held, lock) }) } else { false })]
+pub struct LockObs {
+    held: BTreeSet<usize>,
+}
+
+fn toggled(mut held: BTreeSet<usize>, lock: usize) -> BTreeSet<usize> {
+    if !held.remove(&lock) {
+        held.insert(lock);
+    }
+    held
+}
+
+impl LockObs {
+    /// The locks that are held.
+    pub fn held(&self) -> &BTreeSet<usize> {
+        &self.held
+    }
+}
+
+/// [`Lock`]s in memory, for [`run_async`](crate::Program::run_async). Its clones share the locks.
+#[derive(Clone, Debug, Default)]
+pub struct LockHandler(Shared<BTreeSet<usize>>);
+
+impl LockHandler {
+    /// Answers one operation.
+    ///
+    /// # Panics
+    ///
+    /// The future panics if it is to release a lock that is not held.
+    pub fn handle<C: Continuation<Lock>>(
+        &self,
+        node: LockNode<C>,
+    ) -> impl Future<Output = C::Next> + use<C> {
+        let held = self.0.clone();
+        async move {
+            match node {
+                LockNode::Acquire(lock, k) => {
+                    k.resume(held.when(|held| held.insert(lock).then_some(())).await)
+                }
+                LockNode::TryAcquire(lock, k) => {
+                    k.resume(held.when(|held| Some(held.insert(lock))).await)
+                }
+                LockNode::Release(lock, k) => {
+                    let was_held = held.when(|held| Some(held.remove(&lock))).await;
+                    assert!(was_held, "lock {lock} was released, but is not held");
+                    k.resume(())
+                }
+            }
+        }
+    }
+}
