@@ -1,83 +1,82 @@
 //! The tutorial's worker, which loses a job if it acknowledges before it works.
 
 use effects_core::prelude::*;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Killed;
+use effects_core::task::{named, race};
 
 #[signature]
 enum Queue {
     /// Whether a job is waiting.
     #[arity(bool)]
     Peek,
-    #[arity(Result<(), Killed>)]
     Work,
-    #[arity(Result<(), Killed>)]
     Acknowledge,
+    /// Waits until the worker is killed.
+    #[cancel_safe]
+    Kill,
 }
 
 #[program(Queue)]
-async fn hasty_worker() {
+async fn worker(acknowledges_first: bool) {
     while Queue::peek().await {
-        if Queue::acknowledge().await.is_ok() {
-            let _ = Queue::work().await;
+        if acknowledges_first {
+            Queue::acknowledge().await;
+            Queue::work().await;
+        } else {
+            Queue::work().await;
+            Queue::acknowledge().await;
+        }
+    }
+}
+
+#[program(Queue)]
+async fn restarted(acknowledges_first: bool) {
+    loop {
+        let finished = named("worker", worker(acknowledges_first)).map(|()| true);
+        let killed = named("killer", Queue::kill()).map(|()| false);
+        if race(finished, killed).await {
+            return;
         }
     }
 }
 
 #[observations(Queue)]
-enum World {
-    #[leaf(done > 0)]
-    #[node(Peek => atom(waiting, self))]
-    #[node(Work =>
-        atom(Ok(()), Self::With { waiting, done: done + 1, kills })
-            & all(self.killed(), |next| atom(Err(Killed), next)))]
-    #[node(Acknowledge =>
-        atom(Ok(()), Self::With { waiting: false, done, kills })
-            & all(self.killed(), |next| atom(Err(Killed), next)))]
-    With { waiting: bool, done: u8, kills: u8 },
+#[leaf(true)]
+#[node(Peek => atom(waiting, self))]
+#[node(Work => atom((), Self { done: 2.min(done + 1), .. }))]
+#[node(Acknowledge => atom((), Self { waiting: false, .. }))]
+#[node(Kill => atom((), self).fault())]
+struct World {
+    waiting: bool,
+    /// How often the job has been done. It stops at two, so that the states are finitely many.
+    done: u8,
 }
 
-impl World {
-    /// The world after a kill, if there is one left.
-    fn killed(&self) -> Option<Self> {
-        let Self::With { waiting, done, kills } = *self;
-        Some(Self::With { waiting, done, kills: kills.checked_sub(1)? })
-    }
-}
-
-const ONE_JOB: World = World::With { waiting: true, done: 0, kills: 2 };
-
-fn find_the_bug() {
-    let verdict = check(hasty_worker()).total(ONE_JOB, |()| true);
-    verdict.assert_refuted();
-    println!("{verdict}");
-}
-
-#[program(Queue)]
-async fn worker() {
-    while Queue::peek().await {
-        if Queue::work().await.is_ok() {
-            let _ = Queue::acknowledge().await;
-        }
-    }
+fn verdict(acknowledges_first: bool) -> Verdict {
+    check(restarted(acknowledges_first))
+        .under(World { waiting: true, done: 0 })
+        .on_return("the job is done", |world, ()| world.done > 0)
+        .terminates()
+        .verdict()
 }
 
 fn main() {
-    find_the_bug();
-    check(worker()).total(ONE_JOB, |()| true).assert_proved();
+    let hasty = verdict(true);
+    hasty.assert_refuted();
+    println!("{hasty}");
+    verdict(false).assert_proved();
 
     let mut jobs = vec!["resize", "upload"];
-    worker().run(|node| match node {
+    worker(false).run(|node| match node {
         QueueNode::Peek(k) => k.resume(!jobs.is_empty()),
         QueueNode::Work(k) => {
             println!("{}", jobs[0]);
-            k.resume(Ok(()))
+            k.resume(())
         }
         QueueNode::Acknowledge(k) => {
             jobs.remove(0);
-            k.resume(Ok(()))
+            k.resume(())
         }
+        QueueNode::Kill(_) => unreachable!("only the check asks for a kill"),
     });
     assert!(jobs.is_empty());
 }

@@ -23,3 +23,9 @@ mod logic {}
 
 #[doc = include_str!("../../docs/programs.md")]
 mod programs {}
+
+#[doc = include_str!("../../docs/tasks.md")]
+mod tasks {}
+
+#[doc = include_str!("../../docs/properties.md")]
+mod properties {}

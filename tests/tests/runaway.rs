@@ -148,3 +148,20 @@ fn countably_many_countable_tests() {
 fn the_widest_choice() {
     assert_stopped(Nondet::choose(usize::MAX), Must, &[Limit::States]);
 }
+
+#[test]
+fn memory_that_another_thread_only_reserves_ends_no_check() {
+    let _alone = whole_process();
+    let reserved = std::cell::RefCell::new(Vec::new());
+    let steps = iterate(0, |step: u32| {
+        if step == 1000 && reserved.borrow().is_empty() {
+            let reserve = || Vec::<u8>::with_capacity(1 << 30);
+            reserved.borrow_mut().push(std::thread::spawn(reserve).join().unwrap());
+        }
+        let next =
+            if step < 20_000 { ControlFlow::Continue(step + 1) } else { ControlFlow::Break(()) };
+        Tree::<Pure, _>::leaf(next)
+    });
+    check(steps).max_memory(64 << 20).total(PureObs::Returns, |()| true).assert_proved();
+    assert_eq!(reserved.borrow().len(), 1);
+}

@@ -8,6 +8,8 @@ mod fair_loop;
 mod kernel;
 mod lifting;
 mod properties;
+#[cfg(test)]
+mod property_tampering;
 mod ranking;
 mod run;
 mod specification;

@@ -5,7 +5,6 @@ use super::trace::{Culprit, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Answer, Event, EventOf};
-use crate::program::waiting::Place;
 use crate::test::{Junction, Mark};
 use crate::unwind::catch;
 
@@ -87,22 +86,24 @@ where
     }
 
     /// Takes the next step, whatever it is. `None` if the run ends at a constant.
-    fn step(&mut self) -> Result<Option<(EventOf<P>, Vec<Place>)>, Stop> {
+    fn step(&mut self) -> Result<Option<EventOf<P>>, Stop> {
         let mut waiting = match self.open()? {
             Ok(waiting) => waiting,
-            Err(event) => return Ok(Some((event, Vec::new()))),
+            Err(event) => return Ok(Some(event)),
         };
         let Choice::Move { task, answer, .. } = self.choose(&mut waiting, |_| Ok(()))? else {
             return Ok(None);
         };
-        waiting.step(&mut self.program, task, answer, &mut self.listener).map(Some)
+        waiting
+            .step(&mut self.program, task, answer, &mut self.listener)
+            .map(|(event, _)| Some(event))
     }
 
     /// Reports as much of the last state as came before the panic, and stops short of that.
     fn approach(&mut self, culprit: Culprit, stops_in_branch: bool) -> Result<(), Stop> {
         match (culprit, stops_in_branch) {
             (Culprit::LeafRule | Culprit::Predicate, _) => {
-                if let Some((Event::Leaf(value), _)) = self.step()? {
+                if let Some(Event::Leaf(value)) = self.step()? {
                     let (value, token) = (&value, &self.token);
                     (self.listener)(TraceEvent::Returns { value, token, may_return: true });
                     return Ok(());
@@ -145,7 +146,7 @@ impl Path {
                 (run.listener)(TraceEvent::State(&run.token));
                 match run.step()? {
                     None => return Ok(()),
-                    Some((Event::Leaf(_), _)) => return Err(Stop::Incomplete),
+                    Some(Event::Leaf(_)) => return Err(Stop::Incomplete),
                     Some(_) => (run.listener)(TraceEvent::Cites(step as u32)),
                 }
             }

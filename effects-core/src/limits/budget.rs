@@ -1,9 +1,10 @@
 //! What is left of the limits while a check runs.
 
 use std::cell::{Cell, RefCell};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::memory::MemoryWatch;
+use super::memory::{MemoryWatch, Shortage};
+use super::platform::Stopwatch;
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
 use crate::program::step::Meter;
@@ -16,7 +17,7 @@ pub(crate) struct Budget<'a> {
     timeout: Duration,
     /// The timeout, and any overtime.
     time_allowed: Cell<Duration>,
-    started: Instant,
+    started: Stopwatch,
     /// How many states have been admitted, by searches that have ended too.
     states: Cell<usize>,
     /// The sum of the live leases.
@@ -39,8 +40,9 @@ struct Poller<'a> {
     /// How many looks at the clock in a row have come soon after the one before. The ticks between
     /// two looks grow with it, slowly: a few quick steps say little about the next.
     quick_polls: u32,
-    last: Instant,
+    last: Duration,
     memory: MemoryWatch,
+    shortage: Option<Shortage>,
     reporter: Reporter<'a>,
 }
 
@@ -52,7 +54,7 @@ impl<'a> Budget<'a> {
 
     pub(crate) fn new(limits: Limits<'a>) -> Self {
         let Limits { max_states, max_memory, timeout, on_progress } = limits;
-        let started = Instant::now();
+        let started = Stopwatch::start();
         let (memory, reporter) = (MemoryWatch::new(max_memory), Reporter::new(on_progress));
         Self {
             max_states,
@@ -68,7 +70,13 @@ impl<'a> Budget<'a> {
             frames: Cell::new(0),
             ticks: Cell::new(0),
             quota_ends: Cell::new(u64::MAX),
-            poller: RefCell::new(Poller { quick_polls: 0, last: started, memory, reporter }),
+            poller: RefCell::new(Poller {
+                quick_polls: 0,
+                last: Duration::ZERO,
+                memory,
+                shortage: None,
+                reporter,
+            }),
         }
     }
 
@@ -204,20 +212,20 @@ impl<'a> Budget<'a> {
     #[cold]
     fn poll(&self) {
         let mut poller = self.poller.borrow_mut();
-        let now = Instant::now();
+        let now = self.started.elapsed();
         let was_slow = now - poller.last > Self::SLOW_STRIDE;
         poller.quick_polls = if was_slow { 0 } else { poller.quick_polls.saturating_add(1) };
         poller.last = now;
         let stride = 1 + poller.quick_polls / Self::POLLS_PER_STRIDE;
         self.ticks_left.set(stride.min(Self::LONGEST_STRIDE));
 
-        let elapsed = now - self.started;
-        if elapsed >= self.time_allowed.get() {
+        if now >= self.time_allowed.get() {
             self.exhaust(Limit::Time);
-        } else if poller.memory.is_over(self.bytes.get(), now) {
+        } else if let Some(shortage) = poller.memory.shortage(self.bytes.get(), self.started, now) {
+            poller.shortage = Some(shortage);
             self.exhaust(Limit::Memory);
         }
-        poller.reporter.report(&Progress { states: self.states(), elapsed });
+        poller.reporter.report(&Progress { states: self.states(), elapsed: now });
     }
 
     /// Names the limit that was hit, and says what to try next.
@@ -229,7 +237,14 @@ impl<'a> Budget<'a> {
                 "The search reached max_states({}).\nTry a higher `.max_states(..)`.\n{SHRINK}",
                 Count(self.max_states)
             ),
-            Limit::Memory if self.poller.borrow().memory.is_crowded_out() => format!(
+            Limit::Memory if let Some(Shortage::System(most)) = self.poller.borrow().shortage => {
+                format!(
+                    "The process came near the {} MiB that the system or its container allows it.\n\
+                 Try with more memory, or keep less across each `.await`.\n{SHRINK}",
+                    Count((most >> 20) as usize)
+                )
+            }
+            Limit::Memory if self.poller.borrow().shortage == Some(Shortage::Shared) => format!(
                 "The process grew too far past max_memory({}), perhaps through another check \
                  that ran beside this one.\nTry this one alone, or a higher `.max_memory(..)`.\n\
                  {SHRINK}",

@@ -2,6 +2,7 @@
 
 mod budget;
 mod memory;
+mod platform;
 mod progress;
 
 use std::fmt;

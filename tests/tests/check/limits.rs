@@ -95,3 +95,23 @@ fn the_callback_hears_of_progress() {
     let progress = last.get().unwrap();
     assert!(progress.states > 0 && progress.elapsed >= Duration::from_millis(250));
 }
+
+#[program(Nondet, boxed)]
+async fn fork(depth: u32) {
+    if depth > 0 {
+        interleave(fork(depth - 1), fork(depth - 1)).await;
+    }
+    Nondet::or().await;
+}
+
+#[test]
+fn the_limits_end_a_step_that_would_take_days() {
+    let limit = |begin: effects_core::Check<'_, _>| begin.total(Must, |()| true).limit();
+    assert_eq!(limit(check(fork(40)).timeout(Duration::from_millis(30))), Some(Limit::Time));
+    if cfg!(target_os = "linux") {
+        assert_eq!(
+            limit(check(fork(40)).max_memory(1 << 20).timeout(Duration::MAX)),
+            Some(Limit::Memory)
+        );
+    }
+}

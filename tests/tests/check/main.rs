@@ -13,5 +13,7 @@ mod limits;
 mod panics;
 mod programs;
 mod random;
+mod real_runs;
+mod reliance;
 mod replay;
 mod two_phase_commit;

@@ -32,3 +32,36 @@ fn endless_silence_that_never_repeats_meets_a_limit() {
     let error = check(counting).max_states(100).replay(PureObs::Returns, &[]).unwrap_err();
     assert!(error.to_string().contains("max_states(100)"), "{error}");
 }
+
+#[derive(Debug)]
+struct Incomparable;
+
+#[signature]
+enum Source {
+    #[arity(List<u8>)]
+    Fetch,
+    #[arity(Incomparable)]
+    Ping,
+}
+
+#[observations(Source)]
+#[leaf(true)]
+#[node(Fetch => all([1, 2], |last| atom(vec![0; _0].into_iter().chain([last]).collect(), self)))]
+#[node(Ping => atom(Incomparable, self) & atom(Incomparable, Self(0)))]
+struct Padded(usize);
+
+#[test]
+fn a_trace_replays_its_own_run_or_is_called_ambiguous() {
+    let last = || Source::fetch().map(|list| list[list.len() - 1]).boxed();
+    let replay_own_trace = |padding| {
+        let verdict = check(last()).total(Padded(padding), |&last| last == 1);
+        check(last()).replay(Padded(padding), &verdict.traces().next().unwrap())
+    };
+    assert_eq!(replay_own_trace(7), Ok(Replay::Returned(2)));
+    let error = replay_own_trace(8).unwrap_err().to_string();
+    assert!(error.contains("at step 1") && error.contains("ambiguous"), "{error}");
+
+    // One answer under two tokens is no ambiguity, even if it has no `Eq`.
+    let ping = Source::ping().map(|_| 0).boxed();
+    assert_eq!(check(ping).replay(Padded(1), &["Incomparable"]), Ok(Replay::Returned(0)));
+}

@@ -70,7 +70,7 @@ fn tasks_that_share_a_name_are_told_apart() {
 fn a_false_rule_is_given_with_its_own_line() {
     let job = || both(act(Read, 0), act(Forbidden, 0));
     for verdict in [under(job()).verdict(), check(job()).total(Till::default(), |_| true)] {
-        assert_eq!(lines(&verdict)[1], "1. 2: Forbidden");
+        assert_eq!(lines(&verdict)[1], "1. task 2: Forbidden");
         assert!(
             verdict.to_string().ends_with(&format!("support.rs:{FORBIDDEN_LINE}")),
             "{verdict}"
@@ -82,13 +82,13 @@ fn a_false_rule_is_given_with_its_own_line() {
 fn a_panic_in_a_task_comes_with_the_path_to_it() {
     let fragile = act(Read, 0).map(|seen| if seen == 0 { 0 } else { panic!("saw {seen}") }).boxed();
     let verdict = under(both(fragile, act(Add(3), 0))).verdict();
-    assert_eq!(lines(&verdict)[3..], ["2. 1: Read → 3", "the program panics"]);
+    assert_eq!(lines(&verdict)[3..], ["2. task 1: Read → 3", "the program panics"]);
     let verdict = under(script(vec![Add(200), Add(200)]))
         .always("odd", |till| 1 / (200 - till.sum) < 9)
         .verdict();
     assert_eq!(lines(&verdict).last().unwrap(), "a condition on the token panics");
     let verdict = under(both(act(Add(200), 0), act(Add(201), 0))).verdict();
-    assert_eq!(lines(&verdict)[3..], ["2. 2: Add(201)", "the node rule panics"]);
+    assert_eq!(lines(&verdict)[3..], ["2. task 2: Add(201)", "the node rule panics"]);
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

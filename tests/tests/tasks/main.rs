@@ -1,5 +1,6 @@
 //! Tasks, named properties and fairness, from a user's side.
 
+mod catalog;
 mod conformance;
 mod evidence;
 mod expressions;

@@ -174,7 +174,11 @@ fn explain_loop(record: &LoopRecord, fairness: Fairness) -> Vec<String> {
     });
     let mut lines = Vec::from_iter(tasks);
     if !lines.is_empty() {
-        lines.insert(0, format!("The loop has no fault, and is fair under {}:", name_of(fairness)));
+        let heading = match fairness {
+            Fairness::None => "The loop has no fault, and no fairness is assumed:".to_owned(),
+            _ => format!("The loop has no fault, and is fair under {}:", name_of(fairness)),
+        };
+        lines.insert(0, heading);
     }
     let stronger =
         [Fairness::Weak, Fairness::Strong].into_iter().find(|&stronger| !record.is_fair(stronger));

@@ -26,6 +26,8 @@ pub(crate) struct EvidenceBuilder {
     compared_bytes: usize,
     /// The transition that is being followed. It has no target yet.
     current: Option<Transition>,
+    /// The label of the task that takes that transition.
+    label: Option<String>,
     /// For each state after the first, the state and the transition that first led to it.
     origins: Vec<(u32, u32)>,
     /// For each transition that is an operation of one task among several, that task's place.
@@ -89,14 +91,15 @@ impl EvidenceBuilder {
     }
 
     fn schedule<S: Debug>(&mut self, tasks: &[Task<S>], index: usize) {
-        let (task, label) = (&tasks[index], Task::label(tasks, index));
+        let task = &tasks[index];
+        self.label = Task::label(tasks, index);
         let operation = match &task.wait {
             Wait::Operation(operation) => {
                 self.movers.insert(self.transitions.len() as u32, task.place.clone());
                 self.text(operation)
             }
             Wait::Silent(silence) => {
-                let entry = self.intern(trace_entry(label.as_deref(), silence.entry()));
+                let entry = self.intern(trace_entry(self.label.as_deref(), silence.entry()));
                 self.transition().entry = Some(entry);
                 let words = match silence {
                     Silence::Spin => "runs on with no operation".to_owned(),
@@ -107,8 +110,10 @@ impl EvidenceBuilder {
                 self.intern(words)
             }
         };
-        let (task, location) =
-            (label.map(|label| self.intern(label)), Location::of_site(task.site));
+        let (task, location) = (
+            Task::name_in_sentence(tasks, index).map(|name| self.intern(name)),
+            Location::of_site(task.site),
+        );
         self.transition().action = Some(Action { task, operation, location });
         self.state().is_silent = false;
     }
@@ -116,8 +121,7 @@ impl EvidenceBuilder {
     fn follow(&mut self, answer: &dyn Debug, from: &dyn Debug, to: &dyn Debug) {
         // A trace is replayed by its answers, so these are never cut shorter.
         let answer = describe(answer, LONG_TEXT);
-        let task = self.transition().action.and_then(|action| action.task);
-        let entry = task.map(|task| trace_entry(Some(&self.texts[task as usize]), &answer));
+        let entry = self.label.as_deref().map(|label| trace_entry(Some(label), &answer));
         let (answer, entry) = (self.intern(answer), entry.map(|entry| self.intern(entry)));
         let (old, token) = (self.state().token, self.text(to));
         let is_cut = [old, token].iter().any(|&text| self.texts[text as usize].ends_with('…'));
@@ -212,7 +216,7 @@ impl EvidenceBuilder {
         if matches!(target, Target::State(state) if state as usize == self.origins.len() + 1) {
             self.origins.push((self.states.len() as u32 - 1, self.transitions.len() as u32));
         }
-        self.current = None;
+        (self.current, self.label) = (None, None);
         self.transitions.push(transition);
         self.state().transitions.end += 1;
     }

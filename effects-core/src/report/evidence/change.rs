@@ -122,7 +122,7 @@ fn split_at(text: &str, separator: char) -> Option<Vec<&str>> {
             _ => {}
         }
     }
-    pieces.push(text[start..].trim());
+    pieces.extend(Some(text[start..].trim()).filter(|last| !last.is_empty()));
     (depth == 0 && quote.is_none()).then_some(pieces)
 }
 
@@ -153,6 +153,7 @@ mod tests {
             ("A { b: B { x: 0, y: [1, 2] } }", "A { b: B { x: 0, y: [1, 3] } }", "b.y[1]: 2 → 3"),
             ("A(0, {1: Some(2)})", "A(5, {1: Some(3)})", "0: 0 → 5, 1[1].0: 2 → 3"),
             (r#"A { m: {"k: (": [1]} }"#, r#"A { m: {"k: (": []} }"#, r#"m["k: ("]: [1] → []"#),
+            ("A { b: B { x: [] } }", "A { b: B { x: [1] } }", "b.x: [] → [1]"),
             ("A { b: (0, {1, 2}) }", "A { b: (0, {1, 3}) }", "b.1: {1, 2} → {1, 3}"),
         ];
         for (old, new, expected) in cases {

@@ -1,0 +1,166 @@
+//! What the platform tells of time and memory. Only Linux tells of memory, through `/proc` and `/sys`.
+
+use std::fs;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+/// Measures the time since it was made.
+#[derive(Clone, Copy)]
+pub(super) struct Stopwatch(Option<Instant>);
+
+impl Stopwatch {
+    /// On `wasm32-unknown-unknown`, where `Instant::now` panics, it stays at zero.
+    pub(super) fn start() -> Self {
+        Self((!cfg!(all(target_family = "wasm", target_os = "unknown"))).then(Instant::now))
+    }
+
+    pub(super) fn elapsed(self) -> Duration {
+        self.0.map_or(Duration::ZERO, |started| started.elapsed())
+    }
+}
+
+/// The memory in use, in bytes.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Usage {
+    pub(super) resident: u64,
+    /// The process's address space, resident or not.
+    pub(super) reserved: u64,
+    /// What this thread has ever made resident.
+    pub(super) touched: u64,
+}
+
+impl Usage {
+    pub(super) fn read() -> Option<Self> {
+        let status = read("/proc/self/status")?;
+        let faults = read("/proc/thread-self/stat").and_then(|stat| minor_faults(&stat));
+        Some(Self {
+            resident: number_after(&status, "VmRSS:")? << 10,
+            reserved: number_after(&status, "VmSize:")? << 10,
+            touched: faults.unwrap_or(0).saturating_mul(Capacity::get().page),
+        })
+    }
+}
+
+/// The figures, in bytes, at which the system would end the process or refuse it memory.
+#[derive(Clone, Copy)]
+pub(super) struct Capacity {
+    pub(super) resident: u64,
+    pub(super) reserved: u64,
+    page: u64,
+}
+
+impl Capacity {
+    /// What any process can reserve: half of a 32-bit address space, or of a 39-bit one.
+    const ADDRESS_SPACE: u64 = if usize::BITS == 32 { 1 << 31 } else { 1 << 38 };
+
+    pub(super) fn get() -> Self {
+        static CAPACITY: OnceLock<Capacity> = OnceLock::new();
+        *CAPACITY.get_or_init(|| {
+            let (limits, totals) = (read("/proc/self/limits"), read("/proc/meminfo"));
+            let limit = |name| number_after(limits.as_deref()?, name);
+            let total = |name| Some(number_after(totals.as_deref()?, name)? << 10);
+            let is_commit_strict =
+                read("/proc/sys/vm/overcommit_memory").is_some_and(|mode| mode.trim() == "2");
+            let commit = total("CommitLimit:").filter(|_| is_commit_strict);
+            let container =
+                read("/proc/self/cgroup").and_then(|groups| container_limit(&groups, &read));
+            let least = |bounds: &[Option<u64>], most| {
+                bounds.iter().flatten().fold(most, |least, &bound| bound.min(least))
+            };
+            Self {
+                resident: least(&[container, total("MemTotal:")], u64::MAX),
+                reserved: least(
+                    &[limit("Max address space"), limit("Max data size"), commit],
+                    Self::ADDRESS_SPACE,
+                ),
+                page: fs::read("/proc/self/auxv")
+                    .ok()
+                    .and_then(|vector| page_size(&vector))
+                    .unwrap_or(4096),
+            }
+        })
+    }
+
+    #[cfg(test)]
+    pub(super) fn of(resident: u64, reserved: u64) -> Self {
+        Self { resident, reserved, page: 4096 }
+    }
+}
+
+fn read(path: &str) -> Option<String> {
+    cfg!(target_os = "linux").then(|| fs::read_to_string(path).ok())?
+}
+
+/// The first word after `name` on the line that starts with it, unless that word is `unlimited`.
+fn number_after(text: &str, name: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+}
+
+/// The field `minflt` of `proc_pid_stat(5)`: the eighth after the name, which may hold spaces.
+fn minor_faults(stat: &str) -> Option<u64> {
+    stat.rsplit_once(')')?.1.split_whitespace().nth(7)?.parse().ok()
+}
+
+/// `AT_PAGESZ` in the auxiliary vector, which is a list of pairs of machine words (`getauxval(3)`).
+fn page_size(vector: &[u8]) -> Option<u64> {
+    const AT_PAGESZ: usize = 6;
+    let words = Vec::from_iter(vector.as_chunks().0.iter().map(|&word| usize::from_ne_bytes(word)));
+    words.as_chunks().0.iter().find_map(|&[key, value]| (key == AT_PAGESZ).then_some(value as u64))
+}
+
+/// The least memory limit on the control groups in `/proc/self/cgroup`, or on a group above them.
+fn container_limit(groups: &str, read: &dyn Fn(&str) -> Option<String>) -> Option<u64> {
+    let limits = groups.lines().filter_map(|line| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (mount, file) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                ("/sys/fs/cgroup/memory", "memory.limit_in_bytes")
+            }
+            _ => return None,
+        };
+        let limit = |group: &Path| {
+            let group = group.to_str()?.trim_end_matches('/');
+            read(&format!("{mount}{group}/{file}"))?.trim().parse::<u64>().ok()
+        };
+        Path::new(group).ancestors().filter_map(limit).min()
+    });
+    limits.min()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_page_size_is_read_from_its_own_entry() {
+        let vector = [33_usize, 6, 6, 65_536, 0, 0].map(usize::to_ne_bytes).concat();
+        assert_eq!(page_size(&vector), Some(65_536));
+        assert_eq!(page_size(&vector[..3 * size_of::<usize>()]), None);
+    }
+
+    #[test]
+    fn a_container_has_the_least_limit_above_it() {
+        let read = |path: &str| match path {
+            "/sys/fs/cgroup/pod/job/memory.max" => Some("max\n".to_owned()),
+            "/sys/fs/cgroup/pod/memory.max" => Some("512\n".to_owned()),
+            "/sys/fs/cgroup/memory/memory.limit_in_bytes" => Some("256\n".to_owned()),
+            _ => None,
+        };
+        assert_eq!(container_limit("0::/pod/job\n", &read), Some(512));
+        assert_eq!(container_limit("5:cpu:/x\n4:blkio,memory:/docker/1\n", &read), Some(256));
+        assert_eq!(container_limit("0::/\n", &read), None);
+    }
+
+    #[test]
+    fn a_limit_may_be_unlimited() {
+        let limits =
+            "Max data size  unlimited  unlimited  bytes\nMax address space  4096  8192  bytes";
+        assert_eq!(
+            ["Max data size", "Max address space"].map(|name| number_after(limits, name)),
+            [None, Some(4096)]
+        );
+        assert_eq!(minor_faults("7 (a ) b) R 1 2 3 4 5 6 99 0"), Some(99));
+    }
+}
