@@ -49,6 +49,7 @@ fn the_opposite_claim_is_rejected() {
             Claim::TotalFails => Claim::TotalHolds,
             Claim::PartialHolds => Claim::PartialFails,
             Claim::PartialFails => Claim::PartialHolds,
+            claim => panic!("no lifting claims that {claim}"),
         };
         assert!(certificate.verify(maze(), token, predicate).is_err());
     }
