@@ -38,6 +38,15 @@ pub(crate) enum Failure {
     Loops(usize, LoopRecord),
 }
 
+/// A loop is walked twice, since a `Tree` that is kept to compare with makes the run use a clone.
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    /// To go round the loop several times, with no clone.
+    RealRun,
+    /// To see that one lap ends in the state in which it began.
+    Closure,
+}
+
 /// Ends the walk along a run.
 enum Halt {
     Fails(Failure),
@@ -69,6 +78,20 @@ impl Counterexample {
         specification: &Specification<'_, O, P::Output>,
         listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
     ) -> Result<Failure, CertificateError> {
+        let copy = self.loop_start.map(|_| start.clone());
+        let failure = self.walk(start, specification, Purpose::RealRun, listener)?;
+        copy.map(|copy| self.walk(copy, specification, Purpose::Closure, &mut |_| {}))
+            .transpose()?;
+        Ok(failure)
+    }
+
+    fn walk<P: Program, O: Observation<Signature = P::Signature>>(
+        &self,
+        start: (P, O),
+        specification: &Specification<'_, O, P::Output>,
+        purpose: Purpose,
+        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+    ) -> Result<Failure, CertificateError> {
         let is_listening = Cell::new(true);
         let listener = |event: TraceEvent<'_, P, O>| {
             if is_listening.get() {
@@ -79,7 +102,7 @@ impl Counterexample {
         let (liveness, record) = (self.liveness, None);
         let mut walk =
             Walk { run, specification, liveness, is_pending: false, faults: 0, steps: 0, record };
-        let reason = match walk.follow(self, &is_listening) {
+        let reason = match walk.follow(self, purpose, &is_listening) {
             Ok(failure) => return Ok(failure),
             Err(Halt::Fails(failure)) if is_listening.get() => return Ok(failure),
             Err(Halt::Fails(_)) => "its loop goes another way the next time round",
@@ -99,6 +122,7 @@ where
     fn follow(
         &mut self,
         claim: &Counterexample,
+        purpose: Purpose,
         is_listening: &Cell<bool>,
     ) -> Result<Failure, Halt> {
         /// Equal states can behave differently, which only going round the loop again can show.
@@ -114,7 +138,7 @@ where
             return Err(Stop::Rejected("the run breaks no property").into());
         };
         require(first < claim.states, MISFIT)?;
-        let (entry, picks) = ((self.run.program.clone(), self.run.token.clone()), self.run.picks);
+        let picks = self.run.picks;
         let lap = |walk: &mut Self| {
             (walk.run.picks, walk.record) = (picks, Some(LoopRecord::default()));
             for state in first..claim.states {
@@ -124,13 +148,13 @@ where
             require(record.is_fair(walk.specification.fairness), "its loop is not fair")?;
             Ok::<_, Halt>(record)
         };
+        let state = |walk: &Self| (walk.run.program.clone(), walk.run.token.clone());
+        let entry = (purpose == Purpose::Closure).then(|| state(self));
         let record = lap(self)?;
-        require(
-            (&self.run.program, &self.run.token) == (&entry.0, &entry.1),
-            "its loop does not close",
-        )?;
+        require(entry.is_none_or(|entry| entry == state(self)), "its loop does not close")?;
         is_listening.set(false);
-        (0..EXTRA_LAPS).try_for_each(|_| lap(self).map(drop))?;
+        let laps = if purpose == Purpose::RealRun { EXTRA_LAPS } else { 0 };
+        (0..laps).try_for_each(|_| lap(self).map(drop))?;
         Ok(Failure::Loops(property, record))
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use crate::certificate::{Culprit, Path};
+use crate::certificate::{Counterexample, Culprit, Path};
 use crate::explore::{Divergence, Objective};
 use crate::limits::Budget;
 use crate::observation::Observation;
@@ -102,11 +102,21 @@ where
 }
 
 /// A counterexample did not happen in a real run, of which `evidence` has been told.
-pub(super) fn at_unreal_run(subject: String, states: usize, evidence: EvidenceBuilder) -> Verdict {
+pub(super) fn at_unreal_run(
+    run: &Counterexample,
+    subject: String,
+    states: usize,
+    evidence: EvidenceBuilder,
+) -> Verdict {
     let headline = "The search found a counterexample, but a real run, in which the program was never \
                     cloned, went another way. So no answer can be trusted.";
     let mut verdict = Verdict::new(Outcome::Unknown(None), subject, states);
     verdict.evidence = evidence.finish(Conclusion::Failure(PARTING.to_owned()));
+    if run.loop_start.is_some() {
+        verdict
+            .closing_notes
+            .push("The real run and the search part within three laps.".to_owned());
+    }
     verdict.with_note(headline).with_note(CLONE_OR_EQ)
 }
 

@@ -161,7 +161,7 @@ where
         original: Option<(P, O)>,
         show: &dyn Fn(&P::Output) -> String,
     ) -> Result<(), Divergence> {
-        let allowance = (32 * graph.work().min(128) + 64) + graph.work() / 400;
+        let allowance = (8 * graph.work().min(512) + 64) + graph.work() / 400;
         self.confirm_within(allowance, graph, strategy, original, show)
     }
 

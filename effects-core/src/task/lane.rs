@@ -10,8 +10,9 @@ use crate::signature::Signature;
 /// The most silent steps in one move. No token sees them, so taking them at once spares a check
 /// their interleavings. A task that needs more is spinning, and the other tasks may move meanwhile.
 const SILENT_STEPS: u32 = 1 << 10;
-/// The silent steps of a move before it starts to look for a cycle, which costs a clone.
-const SILENT_STEPS_UNWATCHED: u32 = 8;
+/// The silent steps before a task is watched for a cycle. Watching clones the task, and a `Tree`
+/// that has been cloned goes on with a copy of its variables.
+const SILENT_STEPS_UNWATCHED: u32 = 64;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Lane<P, A> {
@@ -65,7 +66,7 @@ impl<P: Program> AnyLane<P::Signature> for Lane<P, P::Output> {
             return Event::Leaf(());
         };
         let (mut answer, mut step_host, mut steps) = (answer, host.detached(), 0);
-        let mut checkpoint = None;
+        let mut checkpoint = is_spinning.then(|| Box::new(program.clone()));
         // Where tasks ask in turn, nested groups would multiply a spinning task's steps.
         let is_one_step = *is_spinning && host.is_in_turn();
         let value = loop {

@@ -36,7 +36,7 @@ async fn capacity_after_an_await() -> usize {
     buffer.capacity()
 }
 
-#[program(Nondet, boxed)]
+#[program(Nondet)]
 async fn capacity_of(buffer: Vec<u8>) -> usize {
     Nondet::or().await;
     buffer.capacity()
@@ -45,7 +45,7 @@ async fn capacity_of(buffer: Vec<u8>) -> usize {
 #[test]
 fn a_clone_that_differs_from_its_original_is_caught() {
     assert_no_wrong_verdict(capacity_after_an_await, 4);
-    assert_no_wrong_verdict(|| capacity_of(Vec::with_capacity(4)), 4);
+    assert_withdrawn(&check(capacity_of(Vec::with_capacity(4))).total(Must, |&n| n == 0), &[]);
     let in_a_task = || {
         effects_core::task::join(capacity_after_an_await(), Nondet::or()).map(|pair| pair.0).boxed()
     };

@@ -88,7 +88,7 @@ fn a_panic_in_a_task_comes_with_the_path_to_it() {
         .verdict();
     assert_eq!(lines(&verdict).last().unwrap(), "a condition on the token panics");
     let verdict = under(both(act(Add(200), 0), act(Add(201), 0))).verdict();
-    assert_eq!(lines(&verdict)[3..], ["2. task 2: Add(201)", "the node rule panics"]);
+    assert_eq!(lines(&verdict)[4..], ["2. task 2: Add(201)", "the node rule panics"]);
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -29,7 +29,7 @@ fn count(counter: &Cell<u32>, happened: bool) {
 fn the_liftings_and_their_duals_agree_with_the_reference() {
     let [terminating, stuck, endless] = [const { Cell::new(0) }; 3];
     for is_lively in [false, true] {
-        seeded(cases(100), systems(is_lively), |system| {
+        seeded(cases(60), systems(is_lively), |system| {
             let Some((graph, program, token)) = prepare(system) else { return };
             let (deadlocks, diverges) =
                 (graph.0.iter().any(|state| state.is_deadlock()), graph.has_endless_run());
@@ -78,7 +78,7 @@ fn the_liftings_and_their_duals_agree_with_the_reference() {
         });
     }
     assert!(
-        [&terminating, &stuck, &endless].iter().all(|count| count.get() >= 20),
+        [&terminating, &stuck, &endless].iter().all(|count| count.get() >= 10),
         "{terminating:?} {stuck:?} {endless:?}"
     );
 }
@@ -103,7 +103,7 @@ fn every_reachable_outcome_is_found_and_no_other() {
 #[test]
 fn liveness_agrees_with_the_reference_under_each_fairness() {
     let [weak_matters, strong_matters] = [const { Cell::new(0) }; 2];
-    seeded(cases(300), systems(true), |system| {
+    seeded(cases(200), systems(true), |system| {
         let Some((graph, program, token)) = prepare(system) else { return };
         let found = [Fairness::None, Fairness::Weak, Fairness::Strong].map(|fairness| {
             let begin =

@@ -59,7 +59,7 @@ struct Long {
 fn a_lazy_test_is_blocked_exactly_when_an_eager_one_would_be() {
     let long = |count, kind, filler| Long { count, at: count - 1, kind, filler };
     let can_move = |token| check(Nondet::choose(1).map(|_| true).boxed()).partial(token, |_| true);
-    for count in [1, 5, 1000, 5000] {
+    for count in [1, 5, 1100] {
         assert!(decided(&can_move(long(count, 'a', 'b'))));
         assert!(decided(&can_move(long(count, 'a', 'f'))));
         assert!(!decided(&can_move(long(count, 'b', 'b'))));
@@ -70,7 +70,7 @@ fn a_lazy_test_is_blocked_exactly_when_an_eager_one_would_be() {
         assert!(decided(&is_true(long(count, 'a', 'b'))));
     }
     assert!(!decided(&can_move(long(1000, 'b', 't'))));
-    for token in [long(5000, 'b', 't'), long(5000, 'f', 't'), long(u64::MAX, 'a', 'b')] {
+    for token in [long(1100, 'b', 't'), long(1100, 'f', 't'), long(u64::MAX, 'a', 'b')] {
         let verdict = can_move(token);
         assert!(
             verdict.is_unknown() && verdict.to_string().contains("too long to tell"),

@@ -94,7 +94,9 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
             run.check(original, self.specification, &mut |event| evidence.add(event))
         }) {
             Ok(Ok(failure)) => failure,
-            Ok(Err(_)) => return withdraw::at_unreal_run(self.wording.subject(), states, evidence),
+            Ok(Err(_)) => {
+                return withdraw::at_unreal_run(&run, self.wording.subject(), states, evidence);
+            }
             Err(payload) => {
                 return withdraw::at_late_panic(&payload, self.wording.subject(), self.budget);
             }
