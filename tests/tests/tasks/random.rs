@@ -103,7 +103,7 @@ fn every_reachable_outcome_is_found_and_no_other() {
 #[test]
 fn liveness_agrees_with_the_reference_under_each_fairness() {
     let [weak_matters, strong_matters] = [const { Cell::new(0) }; 2];
-    seeded(cases(200), systems(true), |system| {
+    seeded(cases(300), systems(true), |system| {
         let Some((graph, program, token)) = prepare(system) else { return };
         let found = [Fairness::None, Fairness::Weak, Fairness::Strong].map(|fairness| {
             let begin =
