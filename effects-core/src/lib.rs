@@ -54,6 +54,7 @@ mod certificate;
 mod check;
 mod explore;
 mod footprint;
+pub mod future;
 mod graph;
 pub mod handler;
 mod limits;

@@ -46,6 +46,14 @@ pub(crate) fn inconclusive(cause: impl Into<String>) -> ! {
     panic::resume_unwind(Box::new(Inconclusive(cause.into())))
 }
 
+/// What `work` gives, or else the cause with which it ends as inconclusive.
+pub(crate) fn unless_inconclusive<R>(work: impl FnOnce() -> R) -> Result<R, String> {
+    catch(work).map_err(|payload| match payload.downcast::<Inconclusive>() {
+        Ok(inconclusive) => inconclusive.0,
+        Err(payload) => panic::resume_unwind(payload),
+    })
+}
+
 /// The text that a panic carries.
 pub(crate) fn panic_message(payload: &Payload) -> &str {
     let owned = payload.downcast_ref::<String>().map(String::as_str);

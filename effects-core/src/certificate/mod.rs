@@ -34,6 +34,7 @@ pub(crate) use trace::{Culprit, TraceEvent};
 
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::unwind::unless_inconclusive;
 
 /// The proof behind a verdict, proved or refuted.
 ///
@@ -145,11 +146,16 @@ impl Certificate {
         token: O,
         predicate: impl Fn(&P::Output) -> bool,
     ) -> Result<Claim, CertificateError> {
-        self.require_whole(self.replay((program, token), &predicate, &mut |_| {})?)
+        self.require_whole(|| self.replay((program, token), &predicate, &mut |_| {}))
     }
 
-    pub(crate) fn require_whole(&self, coverage: Coverage) -> Result<Claim, CertificateError> {
-        match coverage {
+    /// The claim, if `replay` covers a whole proof.
+    pub(crate) fn require_whole(
+        &self,
+        replay: impl FnOnce() -> Result<Coverage, CertificateError>,
+    ) -> Result<Claim, CertificateError> {
+        let reason = "the program cannot be replayed, and a check of it says why";
+        match unless_inconclusive(replay).or(Err(CertificateError { step: 0, reason }))?? {
             Coverage::Whole => Ok(self.claim),
             Coverage::Part(step) => Err(CertificateError { step, reason: "it leaves a case out" }),
         }

@@ -57,6 +57,7 @@ where
         // Copying the start and freeing the states run the user's code too, but have no path.
         catch(|| self.search(keep, budget))
             .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
+            .after_sampling(budget)
     }
 
     fn search(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
@@ -66,9 +67,10 @@ where
             Search::new(start.clone(), Lifting::new(mode, &accepts), budget, keep.moves());
         let value = match search.run() {
             Ok(Some(value)) => value,
-            Ok(None) => return withdraw::at_limit(subject, search.depth(), budget),
+            Ok(None) => return withdraw::at_limit(&search, start, subject, budget),
             Err(payload) => return withdraw::at_panic(search, start, &payload, subject, budget),
         };
+        search.explorer.compare_results(&search.graph);
         let claim = mode.claim(mode.orient(value));
         let mut verdict = Verdict::of(Some(claim.holds()), subject.clone(), budget);
         let mut reliance = search.explorer.objective.reliance.clone();

@@ -1,5 +1,6 @@
 //! The builders that users call: a program and a question come in, and a verdict goes out.
 
+mod growth;
 pub(crate) mod lifting;
 mod replay;
 mod under;

@@ -15,7 +15,7 @@ use crate::program::step::{Answer, Driver, Event};
 use crate::program::waiting::{Move, Task, Wait};
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Test};
-use crate::unwind::unless_abandoned;
+use crate::unwind::{unless_abandoned, unless_inconclusive};
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
 
 /// Where [`Check::replay`] has brought a program over `S` that returns an `A`.
@@ -83,7 +83,8 @@ impl<P: Program> Check<'_, P> {
         loop {
             let (program, seen) = (self.program.clone(), HashMap::default());
             let mut run = Run { program, seen, budget: &budget, reach, has_passed_over: false };
-            let result = run.follow(token.clone(), answers);
+            let result =
+                unless_inconclusive(|| run.follow(token.clone(), answers)).map_err(ReplayError)?;
             let may_improve = run.has_passed_over && reach < budget.max_terms();
             if result.is_ok() || !may_improve || budget.limit().is_some() {
                 return result;

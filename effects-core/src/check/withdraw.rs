@@ -2,6 +2,7 @@
 
 use std::fmt::Debug;
 
+use super::growth;
 use crate::certificate::{Counterexample, Culprit, Path};
 use crate::explore::{Divergence, Objective};
 use crate::limits::Budget;
@@ -28,13 +29,25 @@ pub(crate) const CLONE_OR_EQ: &str = "The likely cause is a value, held across a
 
 const PARTING: &str = "here the real run and the search part";
 
-/// The search met a limit, `depth` operations from the start.
-pub(super) fn at_limit(subject: String, depth: usize, budget: &Budget<'_>) -> Verdict {
+/// The search met a limit.
+pub(super) fn at_limit<P, O, Q>(
+    search: &Search<'_, '_, P, O, Q>,
+    start: (P, O),
+    subject: String,
+    budget: &Budget<'_>,
+) -> Verdict
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
     let note = format!(
         "It got {} deep. That is evidence for neither answer.",
-        Counted(depth, "operation")
+        Counted(search.depth(), "operation")
     );
-    Verdict::of(None, subject, budget).with_note(note)
+    let verdict = Verdict::of(None, subject, budget).with_note(note);
+    let growth = || growth::note(&search.graph, start, &search.explorer.objective);
+    budget.has_sampled().then(growth).flatten().into_iter().fold(verdict, Verdict::with_note)
 }
 
 /// The user's code panicked during the search.

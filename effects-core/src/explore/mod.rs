@@ -6,6 +6,7 @@
 mod batch;
 mod objective;
 mod real_run;
+mod results;
 mod rules;
 pub(crate) mod table;
 mod terms;
@@ -63,6 +64,8 @@ where
     deferred: HashMap<Id, Expansion<P, O, Q>, FixedState>,
     countable_parts: u64,
     batch: Batch<State<P, O, Q>>,
+    /// The edges at which a sampled program has returned.
+    returns: Vec<Edge>,
 }
 
 impl<P, O, Q> Explore for Explorer<'_, '_, P, O, Q>
@@ -108,6 +111,7 @@ where
             deferred: HashMap::default(),
             countable_parts: 0,
             batch: Batch::new(),
+            returns: Vec::new(),
         }
     }
 
@@ -122,6 +126,7 @@ where
         (self.table, self.deferred, self.batch) =
             (Self::empty_table(), HashMap::default(), Batch::new());
         self.countable_parts = 0;
+        self.returns.clear();
         self.lease.set(0);
     }
 
@@ -302,6 +307,7 @@ where
         let mut transition = Transition { mover, is_fault, dropped, returned: None };
         if let Event::Leaf(value) = event {
             let operand = self.objective.leaf(&value, &state.1, &mut self.activity.culprit);
+            self.returns.extend(self.budget.has_sampled().then(|| self.activity.edge()));
             transition.returned = Some((&value, &state.1));
             self.objective.note_edge(edge, &transition);
             return self.batch.push(operand);

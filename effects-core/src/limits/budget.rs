@@ -1,12 +1,15 @@
 //! What is left of the limits while a check runs.
 
 use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::memory::{MemoryWatch, Shortage};
 use super::platform::Stopwatch;
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
+use crate::program::sampled::{ALLOWANCE, Sampled};
 use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
 
@@ -34,6 +37,8 @@ pub(crate) struct Budget<'a> {
     /// The tick at which the innermost [quota](Self::with_quota) runs out.
     quota_ends: Cell<u64>,
     poller: RefCell<Poller<'a>>,
+    /// The programs that have asked to be sampled, in order, and the set of their addresses.
+    sampled: RefCell<(Vec<Arc<dyn Sampled>>, HashSet<usize>)>,
 }
 
 struct Poller<'a> {
@@ -69,14 +74,9 @@ impl<'a> Budget<'a> {
             ticks_left: Cell::new(1),
             frames: Cell::new(0),
             ticks: Cell::new(0),
-            quota_ends: Cell::new(u64::MAX),
-            poller: RefCell::new(Poller {
-                quick_polls: 0,
-                last: Duration::ZERO,
-                memory,
-                shortage: None,
-                reporter,
-            }),
+            share_ends: Cell::new(u64::MAX),
+            poller: RefCell::new(Poller { quick_polls: 0, last: started, memory, reporter }),
+            sampled: RefCell::default(),
         }
     }
 
@@ -204,6 +204,22 @@ impl<'a> Budget<'a> {
         !self.is_exhausted()
     }
 
+    /// Whether some program has asked to be [sampled](crate::program::sampled).
+    #[inline]
+    pub(crate) fn has_sampled(&self) -> bool {
+        !self.sampled.borrow().0.is_empty()
+    }
+
+    /// Repeats runs of those programs, and unwinds as inconclusive if they differ.
+    pub(crate) fn sample(&self) {
+        /// A closure that is made anew in many states counts many times.
+        const MOST_PROGRAMS: usize = 512;
+        let programs = self.sampled.borrow().0.clone();
+        for runs in programs.iter().step_by(programs.len().div_ceil(MOST_PROGRAMS).max(1)) {
+            runs.sample(ALLOWANCE / programs.len().min(32), &|| self.is_in_time());
+        }
+    }
+
     /// Whether the timeout has yet to pass, by the clock itself.
     pub(crate) fn is_in_time(&self) -> bool {
         self.started.elapsed() < self.time_allowed.get()
@@ -280,6 +296,13 @@ impl Meter for Budget<'_> {
             return self.exhausted.get().is_none();
         }
         true
+    }
+
+    fn register(&self, runs: Arc<dyn Sampled>) {
+        let (programs, addresses) = &mut *self.sampled.borrow_mut();
+        if addresses.insert(Arc::as_ptr(&runs).addr()) {
+            programs.push(runs);
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Closures as parts of a state.
 
+use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Arc;
@@ -10,12 +11,26 @@ use std::sync::Arc;
 /// an address cannot be reused while a state that could be compared still holds it.
 pub(crate) struct Closure<F>(Arc<F>);
 
+thread_local! {
+    static WITH_CAPTURES: Cell<u64> = const { Cell::new(0) };
+}
+
+impl Closure<()> {
+    /// How many closures that equal only their own clones this thread has made.
+    pub(crate) fn with_captures_so_far() -> u64 {
+        WITH_CAPTURES.get()
+    }
+}
+
 impl<F> Closure<F> {
     pub(crate) fn new(f: F) -> Self {
+        if size_of::<F>() != 0 {
+            WITH_CAPTURES.set(WITH_CAPTURES.get() + 1);
+        }
         Self(Arc::new(f))
     }
 
-    fn address(&self) -> Option<*const F> {
+    pub(crate) fn address(&self) -> Option<*const F> {
         (size_of::<F>() != 0).then_some(Arc::as_ptr(&self.0))
     }
 }

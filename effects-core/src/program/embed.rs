@@ -28,6 +28,8 @@ impl<S: Signature, K: Include<S>, P: Program<Signature = K::Inner>> Program for 
     type Signature = S;
     type Output = P::Output;
 
+    const __IS_ONE_OPERATION: bool = P::__IS_ONE_OPERATION;
+
     #[inline(always)]
     fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
         self.program.step(answer.map(K::project), host).widen(K::wrap)

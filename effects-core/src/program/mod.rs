@@ -7,6 +7,7 @@ mod iterate;
 mod perform;
 mod run;
 pub(crate) mod run_async;
+pub(crate) mod sampled;
 mod sequence;
 pub(crate) mod step;
 mod tree;
@@ -65,6 +66,10 @@ pub trait Program: Clone + Eq + Hash {
 
     /// What it returns.
     type Output;
+
+    /// Whether the program is sure to return as soon as its first operation is answered.
+    #[doc(hidden)]
+    const __IS_ONE_OPERATION: bool = false;
 
     #[doc(hidden)]
     fn step(&mut self, answer: Option<Answer<Self>>, host: Host<'_>) -> EventOf<Self>;

@@ -39,6 +39,8 @@ impl<S: Signature, K: Operation<S, Fields: OperationFields>> Program for Perform
     type Signature = S;
     type Output = S::Arity<K>;
 
+    const __IS_ONE_OPERATION: bool = true;
+
     #[inline(always)]
     fn step(&mut self, answer: Option<S::Answer>, _: Host<'_>) -> EventOf<Self> {
         match answer {

@@ -84,7 +84,7 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
         context: &mut Context<'_>,
         into_reply: impl Fn(F::Output) -> Result<Reply<P::Signature>, E>,
     ) -> ControlFlow<Result<P::Output, E>> {
-        let driver = Driver::of_run();
+        let driver = Driver::of_run(context.waker());
         for _ in 0..ROUNDS {
             let mut is_busy = self.move_silently(&driver).map_break(Ok)?;
             for _ in 0..self.in_flight.len() {
@@ -124,12 +124,12 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
             if !was_forked {
                 continue;
             }
-            // One spin is already many steps.
+            // One spin or poll is already many steps.
             if has_spun || self.silent.is_empty() {
                 return Continue(!self.silent.is_empty());
             }
             if let Some((place, silence)) = self.silent.pop_front() {
-                has_spun = silence == Silence::Spin;
+                has_spun = silence != Silence::Arrival;
                 self.advance(&place, None, driver)?;
             }
         }

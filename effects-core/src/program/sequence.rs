@@ -22,6 +22,8 @@ impl<P: Program, B, F: Fn(P::Output) -> B> Program for Map<P, F> {
     type Signature = P::Signature;
     type Output = B;
 
+    const __IS_ONE_OPERATION: bool = P::__IS_ONE_OPERATION;
+
     #[inline]
     fn step(&mut self, answer: Option<Answer<P>>, mut host: Host<'_>) -> EventOf<Self> {
         match self.program.step(answer, host.inner()).finished() {

@@ -11,10 +11,13 @@
 //! Under [`Host::for_run`] a program never forks: its tasks ask in turn.
 
 use std::any::Any;
+use std::sync::Arc;
+use std::task::Waker;
 
 use super::Program;
+use super::sampled::Sampled;
 pub use super::waiting::Site;
-use super::waiting::{Move, Task};
+use super::waiting::{Move, Place, Task};
 use crate::signature::Signature;
 use crate::unwind::Abandoned;
 
@@ -89,12 +92,17 @@ fn widen_all<S, T>(tasks: Vec<Task<S>>, widen: &dyn Fn(S) -> T) -> Vec<Task<T>> 
 pub(crate) trait Meter {
     /// Counts a little work, and returns whether the step may go on.
     fn may_go_on(&self) -> bool;
+
+    /// Keeps `runs` until the check ends, and has it sample them before it answers.
+    fn register(&self, runs: Arc<dyn Sampled>);
 }
 
 /// Whatever steps a program and picks among its tasks: a check, a kernel or an asynchronous run.
 #[derive(Clone, Copy)]
 pub(crate) struct Driver<'a> {
     meter: Option<&'a dyn Meter>,
+    /// Only an asynchronous run has one.
+    waker: Option<&'a Waker>,
     /// An address on the stack of the thread, and how far from it a step may go.
     stack: (usize, usize),
 }
@@ -105,21 +113,21 @@ impl<'a> Driver<'a> {
 
     /// The driver of a search, whose steps are abandoned when `meter` or the stack runs out.
     pub(crate) fn of_search(meter: &'a dyn Meter) -> Self {
-        Self { meter: Some(meter), stack: (stack_address(), Self::STACK_BYTES) }
+        Self { meter: Some(meter), waker: None, stack: (stack_address(), Self::STACK_BYTES) }
     }
 
     /// The driver that repeats a search's steps. It has some more stack, so that they all fit.
     pub(crate) fn of_replay() -> Self {
-        Self { meter: None, stack: (stack_address(), Self::STACK_BYTES + (64 << 10)) }
+        Self { meter: None, waker: None, stack: (stack_address(), Self::STACK_BYTES + (64 << 10)) }
     }
 
     /// The driver of an asynchronous run, whose steps are never abandoned.
-    pub(crate) fn of_run() -> Self {
-        Self { meter: None, stack: (0, usize::MAX) }
+    pub(crate) fn of_run(waker: &'a Waker) -> Self {
+        Self { meter: None, waker: Some(waker), stack: (0, usize::MAX) }
     }
 
     fn is_of_run(&self) -> bool {
-        self.stack.1 == usize::MAX
+        self.waker.is_some()
     }
 
     /// The host for a step that moves no particular task.
@@ -231,6 +239,34 @@ impl<'a> Host<'a> {
         self.driver.is_none()
     }
 
+    /// Whether a handler runs the program, and not a check.
+    pub(crate) fn is_real(&self) -> bool {
+        self.driver.is_none_or(Driver::is_of_run)
+    }
+
+    /// What to wake, in an asynchronous run, for the program's tasks to be listed again.
+    pub(crate) fn waker(&self) -> Option<&'a Waker> {
+        self.driver?.waker
+    }
+
+    /// Counts a little work in a long step, and abandons the step if the check is over a limit.
+    pub(crate) fn tick(&self) {
+        self.driver.into_iter().for_each(Driver::enter_frame);
+    }
+
+    /// Has a search [sample](super::sampled) the runs of a program that is starting.
+    pub(crate) fn ask_for_samples(&self, runs: impl FnOnce() -> Arc<dyn Sampled>) {
+        if let Some(meter) = self.driver.and_then(|driver| driver.meter) {
+            meter.register(runs());
+        }
+    }
+
+    /// Whether the task at `place` within this part is the one to move. With no target, it is.
+    pub(crate) fn is_target(&self, place: &Place) -> bool {
+        let skipped = self.depth as usize;
+        self.target.is_none_or(|target| target.place.indices().skip(skipped).eq(place.indices()))
+    }
+
     /// The move that the driver asks for, if it asks for one.
     #[inline]
     pub(crate) fn target(&self) -> Option<&'a Move<'a>> {
@@ -241,6 +277,15 @@ impl<'a> Host<'a> {
     pub(crate) fn drop_tasks(&self) {
         if let Some(target) = self.target {
             target.dropped.borrow_mut().push(target.place.prefix(self.depth as usize));
+        }
+    }
+
+    /// Reports that the target's move has dropped the tasks at these indices within this part.
+    pub(crate) fn drop_task(&self, indices: [u32; 2]) {
+        if let Some(target) = self.target {
+            let (outer, mut place) = (target.place.prefix(self.depth as usize), Place::default());
+            outer.indices().chain(indices).rev().for_each(|index| place.nest(index));
+            target.dropped.borrow_mut().push(place);
         }
     }
 }

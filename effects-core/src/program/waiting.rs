@@ -99,6 +99,8 @@ pub(crate) enum Silence {
     Spin,
     /// The answer to an operation that has taken effect arrives.
     Arrival,
+    /// A future that has been woken is polled once.
+    Poll,
 }
 
 impl Silence {
@@ -107,6 +109,7 @@ impl Silence {
         match self {
             Self::Spin => "(runs)",
             Self::Arrival => "(receives)",
+            Self::Poll => "(polled)",
         }
     }
 }

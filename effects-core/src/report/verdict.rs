@@ -5,7 +5,8 @@ use std::fmt;
 use super::evidence::{self, Evidence};
 use crate::certificate::Certificate;
 use crate::limits::{Budget, Limit};
-use crate::unwind::{Inconclusive, Payload, panic_message};
+use crate::program::sampled::ASSUMPTION;
+use crate::unwind::{Inconclusive, Payload, catch, panic_message};
 use crate::wording::Counted;
 
 /// What a check found: proved, refuted, unknown, or that the user's code panicked.
@@ -90,6 +91,18 @@ impl Verdict {
             }
             None => Self::new(Outcome::Panicked, subject, budget.states())
                 .with_note(format!("The panic said: {}", panic_message(payload))),
+        }
+    }
+
+    /// This verdict, unless the program asked to be sampled and its repeated runs differ.
+    pub(crate) fn after_sampling(self, budget: &Budget<'_>) -> Self {
+        if !budget.has_sampled() || !(self.is_proved() || self.is_refuted()) {
+            return self;
+        }
+        match catch(|| budget.sample()) {
+            Err(payload) => Self::of_panic(&payload, self.subject, budget),
+            Ok(()) if self.is_proved() => self.with_note(ASSUMPTION),
+            Ok(()) => self,
         }
     }
 

@@ -15,7 +15,7 @@ const SILENT_STEPS: u32 = 1 << 10;
 const SILENT_STEPS_UNWATCHED: u32 = 64;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Lane<P, A> {
+pub(crate) enum Lane<P, A> {
     Running {
         program: P,
         is_spinning: bool,
@@ -28,21 +28,21 @@ pub(super) enum Lane<P, A> {
 }
 
 impl<P, A> Lane<P, A> {
-    pub(super) fn new(program: P) -> Self {
+    pub(crate) fn new(program: P) -> Self {
         Self::Running { program, is_spinning: false }
     }
 
-    pub(super) fn has_returned(&self) -> bool {
+    pub(crate) fn has_returned(&self) -> bool {
         matches!(self, Self::Returned(_))
     }
 
-    pub(super) fn take_result(&mut self) -> A {
+    pub(crate) fn take_result(&mut self) -> A {
         if let Self::Returned(value) = mem::replace(self, Self::Empty) { value } else { spent() }
     }
 }
 
 /// A lane, whatever its program.
-pub(super) trait AnyLane<S: Signature> {
+pub(crate) trait AnyLane<S: Signature> {
     /// Makes one move: starts the program, answers it, lets it spin, or delivers its last answer.
     ///
     /// `Leaf` means that the result is in the lane, to be taken.

@@ -28,7 +28,7 @@
 
 mod group;
 mod join;
-mod lane;
+pub(crate) mod lane;
 mod named;
 mod race;
 

@@ -35,7 +35,8 @@ pub(super) fn judge<P: Program<Output: Debug>, O: Observation<Signature = P::Sig
     let judge = Judge { specification, wording: &wording, keep, budget };
     // Copying the start and freeing the states run the user's code too, but have no path.
     let verdict = catch(|| judge.search(start))
-        .unwrap_or_else(|payload| Verdict::of_panic(&payload, wording.subject(), budget));
+        .unwrap_or_else(|payload| Verdict::of_panic(&payload, wording.subject(), budget))
+        .after_sampling(budget);
     wording.bounds().into_iter().fold(verdict, Verdict::with_note)
 }
 
@@ -57,6 +58,7 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
                 return withdraw::at_panic(search, start, &payload, wording.subject(), budget);
             }
         };
+        search.explorer.compare_results(&search.graph);
         let (states, reached) = (budget.states(), &search.explorer.objective.reached);
         let run = match (finding, reached.vacuity) {
             (Finding::NotLive(run), _) => run,
@@ -67,7 +69,7 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
             }
             (_, Some((vacuity, rule))) => return self.unknown(&wording.vacuity(vacuity, rule)),
             (Finding::Incomplete, _) => {
-                return withdraw::at_limit(wording.subject(), search.depth(), budget);
+                return withdraw::at_limit(&search, start, wording.subject(), budget);
             }
             (Finding::Complete(proof), _) => {
                 return self.of_every_run(search, &proof, original, start);

@@ -174,11 +174,9 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
     ///
     /// If the certificate does not show its claim of this program, token and list of properties.
     pub fn verify(self, certificate: &Certificate) -> Result<Claim, CertificateError> {
-        certificate.require_whole(certificate.replay_properties(
-            self.start,
-            &self.specification,
-            &mut |_| {},
-        )?)
+        certificate.require_whole(|| {
+            certificate.replay_properties(self.start, &self.specification, &mut |_| {})
+        })
     }
 }
 

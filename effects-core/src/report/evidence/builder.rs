@@ -103,6 +103,7 @@ impl EvidenceBuilder {
                 self.transition().entry = Some(entry);
                 let words = match silence {
                     Silence::Spin => "runs on with no operation".to_owned(),
+                    Silence::Poll => "is polled".to_owned(),
                     Silence::Arrival => {
                         format!("receives the answer to {}", self.last_operation(task))
                     }
@@ -151,7 +152,9 @@ impl EvidenceBuilder {
                 Wait::Silent(Silence::Arrival) => {
                     format!(": {} took effect, and its answer is lost", self.last_operation(task))
                 }
-                Wait::Silent(_) => String::new(),
+                // The move may have polled this future to its end.
+                Wait::Silent(Silence::Poll) => continue,
+                Wait::Silent(Silence::Spin) => String::new(),
             };
             self.note(tasks, index, &format!("is cancelled{fate}"));
         }

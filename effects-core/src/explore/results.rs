@@ -1,0 +1,91 @@
+//! Repeats the runs of a [sampled](crate::program::sampled) program that return, and compares their
+//! results. Only a check can do that, since a result need have no trait but `Debug`.
+
+use std::fmt::Debug;
+
+use super::objective::Objective;
+use super::{Explorer, path_along};
+use crate::certificate::{Culprit, Path, TraceEvent};
+use crate::graph::equations::Graph;
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::program::sampled::{ALLOWANCE, Plan, not_deterministic};
+use crate::unwind::inconclusive;
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten, shorten_around_change};
+
+impl<P, O, Q> Explorer<'_, '_, P, O, Q>
+where
+    P: Program<Output: Debug>,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    /// Unwinds as inconclusive if one run gives two results.
+    pub(crate) fn compare_results(&self, graph: &Graph) {
+        // Depths are estimated from a few runs, since finding them all could take quadratic time.
+        let some = self.returns.iter().step_by(self.returns.len().div_ceil(64).max(1));
+        let depths = Vec::from_iter(some.map(|edge| graph.edges_to(edge.vertex).len() + 1));
+        let steps = depths.iter().sum::<usize>() * self.returns.len() / depths.len().max(1);
+        let plan = Plan::new(steps, ALLOWANCE);
+        for &edge in self.returns.iter().step_by(plan.stride) {
+            let mut edges = graph.edges_to(edge.vertex);
+            edges.push(edge);
+            let path = path_along(graph, &edges);
+            let in_time = (0..plan.repeats).take_while(|_| self.budget.is_in_time());
+            let mut results = in_time.filter_map(|_| self.result_of(&path));
+            let Some(first) = results.next() else { continue };
+            if let Some(other) = results.find(|other| !is_same_result(&first, other)) {
+                let other = shorten_around_change(&first, &other, SHORT_TEXT);
+                let first = shorten(&first, SHORT_TEXT);
+                inconclusive(not_deterministic(&format!(
+                    "A replay returned {other}, where the same run had returned {first}."
+                )));
+            }
+        }
+    }
+
+    fn result_of(&self, path: &Path) -> Option<String> {
+        let (start, mut result) = ((self.start.0.clone(), self.start.1.clone()), None);
+        path.retrace(start, self.objective.schedule(), Culprit::Predicate, |event| {
+            if let TraceEvent::Returns { value, .. } = event {
+                result = Some(describe(value, 16 * LONG_TEXT));
+            }
+        });
+        result
+    }
+}
+
+fn is_same_result(left: &str, right: &str) -> bool {
+    left == right || normalize(left) == normalize(right)
+}
+
+/// A `Debug` text without what differs between equal values: the order of a map's or a set's
+/// entries, and an error's backtrace.
+fn normalize(text: &str) -> String {
+    let text = text.split("Stack backtrace:").next().unwrap_or_default();
+    // For each bracket that is open, the entries inside it so far.
+    let mut open = vec![vec![String::new()]];
+    for character in text.chars() {
+        let mut addition = character.to_string();
+        match character {
+            '(' | '[' | '{' => {
+                open.push(vec![String::new()]);
+                continue;
+            }
+            ')' | ']' | '}' if open.len() > 1 => {
+                let mut entries = open.pop().unwrap_or_default();
+                if character == '}' {
+                    entries.sort_unstable();
+                }
+                addition = format!("<{}{character}", entries.join(","));
+            }
+            _ => {}
+        }
+        let entries = open.last_mut().expect("the outermost level stays open");
+        match (character, entries.last_mut()) {
+            (' ', Some(entry)) if entry.is_empty() => {}
+            (',', _) | (_, None) => entries.push(String::new()),
+            (_, Some(entry)) => entry.push_str(&addition),
+        }
+    }
+    open.concat().join(",")
+}

@@ -1,0 +1,73 @@
+//! Keeps live runs between steps, so that one successor of each node needs no replay.
+//!
+//! A program is `Send` and the user's future need not be, so the runs stay with their thread.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::collections::{HashMap, VecDeque};
+use std::mem;
+use std::sync::Weak;
+
+use foldhash::fast::FixedState;
+
+/// A run is kept until its history has gained this many more.
+const CAPACITY: usize = 1 << 14;
+
+/// The live runs of one history.
+struct Runs {
+    /// It keeps the history's address, which is the key, from being used again.
+    history: Weak<dyn Any>,
+    by_node: HashMap<u32, Box<dyn Any>, FixedState>,
+    oldest_first: VecDeque<u32>,
+}
+
+#[derive(Default)]
+struct Cache {
+    by_history: HashMap<usize, Runs, FixedState>,
+    /// The size at which to look for histories that another thread has dropped.
+    sweep_at: usize,
+}
+
+impl Drop for Cache {
+    /// The futures' destructors may need thread-locals that are gone by now, and would abort.
+    fn drop(&mut self) {
+        self.by_history.drain().for_each(mem::forget);
+    }
+}
+
+thread_local! {
+    static CACHE: RefCell<Cache> = RefCell::default();
+}
+
+/// Runs are returned through this and dropped by the caller, since a destructor may use the cache.
+fn with_cache<R>(work: impl FnOnce(&mut Cache) -> R) -> Option<R> {
+    CACHE.try_with(|cache| work(&mut cache.borrow_mut())).ok()
+}
+
+pub(super) fn take<T: Any>(history: usize, node: u32) -> Option<Box<T>> {
+    let run = with_cache(|cache| cache.by_history.get_mut(&history)?.by_node.remove(&node))??;
+    run.downcast().ok()
+}
+
+pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
+    let _evicted = with_cache(|Cache { by_history, sweep_at }| {
+        let mut orphans = Vec::new();
+        if by_history.len() >= *sweep_at {
+            orphans.extend(by_history.extract_if(|_, runs| runs.history.strong_count() == 0));
+            *sweep_at = 2 * by_history.len() + 2;
+        }
+        let runs = by_history.entry(history.as_ptr().addr()).or_insert_with(|| Runs {
+            history,
+            by_node: HashMap::default(),
+            oldest_first: VecDeque::new(),
+        });
+        let oldest = (runs.oldest_first.len() >= CAPACITY).then(|| runs.oldest_first.pop_front());
+        let oldest = oldest.flatten().and_then(|oldest| runs.by_node.remove(&oldest));
+        runs.oldest_first.push_back(node);
+        (orphans, oldest, runs.by_node.insert(node, run))
+    });
+}
+
+pub(super) fn forget(history: usize) {
+    let _runs = with_cache(|cache| cache.by_history.remove(&history));
+}

@@ -1,0 +1,171 @@
+//! The handle through which a future performs programs: a program comes in, and a future goes out.
+
+use std::fmt;
+use std::hash::Hash;
+use std::marker::PhantomData;
+use std::mem;
+use std::panic::Location;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+
+use super::registry::{Change, Registry, Ticket};
+use super::request::Request;
+use super::spawn::{self, JoinHandle};
+use crate::program::Program;
+use crate::signature::{Includes, Signature};
+
+/// What the future of a [`from_future`](super::from_future) performs operations of `S` with.
+///
+/// It belongs to one run of the closure. Clone it freely within that run.
+pub struct Effects<S: Signature> {
+    pub(super) registry: Arc<Registry<S>>,
+}
+
+impl<S: Signature + 'static> Effects<S> {
+    /// A future that performs an operation, or runs a whole program, and gives its output.
+    ///
+    /// It starts at its first poll, and is never ready at that poll. From then on it is a task:
+    /// dropping it cancels it, as [`race`](crate::task::race) does to its loser.
+    ///
+    /// # Panics
+    ///
+    /// The future panics if it is polled outside its run, or after that run has ended.
+    #[track_caller]
+    pub fn perform<P, Path: 'static>(&self, program: P) -> Performing<S, P::Output>
+    where
+        P: Program<Output: Clone + Eq + Hash + Send + Sync> + Send + Sync + 'static,
+        S: Includes<P::Signature, Path>,
+    {
+        let stage = Stage::Unpolled(Request::new(program, Location::caller()));
+        Performing { registry: Arc::clone(&self.registry), stage, output: PhantomData }
+    }
+
+    /// Runs `future` beside its caller, as `tokio::spawn` would. It need not be `Send`.
+    ///
+    /// Dropping the handle detaches the future. When the root future returns, all are dropped.
+    ///
+    /// # Panics
+    ///
+    /// If it is called outside its run, or after that run has ended.
+    #[track_caller]
+    pub fn spawn<F: Future + 'static>(&self, future: F) -> JoinHandle<F::Output> {
+        self.registry.require_poll();
+        spawn::spawn(future, Location::caller())
+    }
+}
+
+impl<S: Signature> Clone for Effects<S> {
+    fn clone(&self) -> Self {
+        Self { registry: Arc::clone(&self.registry) }
+    }
+}
+
+impl<S: Signature> fmt::Debug for Effects<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Effects").finish_non_exhaustive()
+    }
+}
+
+/// The future that [`Effects::perform`] returns. It is `Send + Sync + Unpin + 'static`.
+#[must_use = "a future does nothing until it is awaited"]
+pub struct Performing<S: Signature, A> {
+    registry: Arc<Registry<S>>,
+    stage: Stage<S>,
+    output: PhantomData<fn() -> A>,
+}
+
+enum Stage<S: Signature> {
+    Unpolled(Request<S>),
+    Pending(Ticket),
+    Done,
+}
+
+impl<S: Signature, A: Clone + 'static> Future for Performing<S, A> {
+    type Output = A;
+
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<A> {
+        let Self { registry, stage, .. } = self.get_mut();
+        if let Stage::Pending(ticket) = *stage {
+            let value = ready!(registry.poll(ticket, context.waker()));
+            registry.forget(ticket, Change::Received);
+            *stage = Stage::Done;
+            return Poll::Ready(value.get());
+        }
+        let Stage::Unpolled(request) = mem::replace(stage, Stage::Done) else {
+            panic!("a `perform` was polled after it had given its output")
+        };
+        *stage = Stage::Pending(registry.start(request, context.waker()));
+        Poll::Pending
+    }
+}
+
+impl<S: Signature, A> Drop for Performing<S, A> {
+    fn drop(&mut self) {
+        if let Stage::Pending(ticket) = self.stage {
+            self.registry.forget(ticket, Change::Dropped);
+        }
+    }
+}
+
+impl<S: Signature, A> fmt::Debug for Performing<S, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Performing").finish_non_exhaustive()
+    }
+}
+
+/// Performs programs from a `poll_*` method, such as that of an `AsyncRead` or a `Stream`.
+///
+/// It keeps the pending `perform` between polls, so an answer is lost only if this is dropped.
+///
+/// # Example
+///
+/// ```
+/// use std::future::poll_fn;
+///
+/// use effects_core::future::{Effects, PollPerform, from_future};
+/// use effects_core::{catalog::*, prelude::*};
+///
+/// let program = from_future(|fx: Effects<Nondet>| async move {
+///     let mut choice = PollPerform::new(fx);
+///     poll_fn(|context| choice.poll(context, || Nondet::choose(3))).await
+/// });
+/// check(program).total(Must, |&n| n < 3).assert_proved();
+/// ```
+pub struct PollPerform<S: Signature, A> {
+    effects: Effects<S>,
+    pending: Option<Performing<S, A>>,
+}
+
+impl<S: Signature + 'static, A: Clone + Eq + Hash + Send + Sync + 'static> PollPerform<S, A> {
+    /// One with nothing pending.
+    pub fn new(effects: Effects<S>) -> Self {
+        Self { effects, pending: None }
+    }
+
+    /// Polls the pending `perform`. If there is none, starts the one that `program` makes.
+    #[track_caller]
+    pub fn poll<P, Path: 'static>(
+        &mut self,
+        context: &mut Context<'_>,
+        program: impl FnOnce() -> P,
+    ) -> Poll<A>
+    where
+        P: Program<Output = A> + Send + Sync + 'static,
+        S: Includes<P::Signature, Path>,
+    {
+        let pending = match &mut self.pending {
+            Some(pending) => pending,
+            none => none.insert(self.effects.perform(program())),
+        };
+        let output = ready!(Pin::new(pending).poll(context));
+        self.pending = None;
+        Poll::Ready(output)
+    }
+}
+
+impl<S: Signature, A> fmt::Debug for PollPerform<S, A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PollPerform").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,228 @@
+//! The tree of all the inputs that a closure's futures have been given: a node and an input come
+//! in, and the child node goes out. The user's code runs only for a child that is new.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::panic;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
+
+use foldhash::fast::FixedState;
+
+use super::cache;
+use super::executor::{Executor, Identity, Input, Source, Woken};
+use super::node::Node;
+use super::registry::lock;
+use super::replay::{self, Difference, Path, on_fresh_thread};
+use crate::program::sampled::{Plan, Sampled};
+use crate::program::step::Host;
+use crate::signature::Signature;
+use crate::unwind::{catch, inconclusive};
+
+pub(super) struct History<S: Signature> {
+    source: Arc<Source<S>>,
+    /// Whether a handler runs the program, and not a check.
+    is_real: bool,
+    tree: Mutex<Tree<S>>,
+    /// The node that a check looked at last, which is where its counterexample ends.
+    last_visited: AtomicU32,
+    /// The first reason that was found to distrust the tree, in case a caller has swallowed it.
+    failure: OnceLock<String>,
+}
+
+struct Tree<S: Signature> {
+    nodes: Vec<Arc<Node<S>>>,
+    by_digest: HashMap<u64, u32, FixedState>,
+}
+
+type AnyHistory = dyn Any + Send + Sync;
+
+thread_local! {
+    /// The histories that this thread's checks hold. A search, its real runs and its kernel share
+    /// one for each closure, and so agree on the wake-ups that are a matter of chance.
+    static SHARED: RefCell<HashMap<Identity, Weak<AnyHistory>, FixedState>> = RefCell::default();
+}
+
+impl<S: Signature + 'static> History<S> {
+    /// The history in which a program that starts under `host` is to run, and its first node.
+    pub(super) fn of(source: &Arc<Source<S>>, host: &Host<'_>) -> (Arc<Self>, Arc<Node<S>>) {
+        let history = if host.is_real() { Self::new(source, true) } else { Self::shared(source) };
+        host.ask_for_samples(|| Arc::clone(&history) as Arc<dyn Sampled>);
+        let first = Arc::clone(&lock(&history.tree).nodes[0]);
+        (history, first)
+    }
+
+    fn new(source: &Arc<Source<S>>, is_real: bool) -> Arc<Self> {
+        let nodes = vec![Arc::new(Node::first(&Executor::new(source)))];
+        Arc::new(Self {
+            source: Arc::clone(source),
+            is_real,
+            tree: Mutex::new(Tree { nodes, by_digest: HashMap::default() }),
+            last_visited: AtomicU32::new(0),
+            failure: OnceLock::new(),
+        })
+    }
+
+    fn shared(source: &Arc<Source<S>>) -> Arc<Self> {
+        let known = SHARED.with_borrow(|shared| shared.get(&source.identity)?.upgrade());
+        known.and_then(|known| known.downcast().ok()).unwrap_or_else(|| {
+            let history = Self::new(source, false);
+            let weak = Arc::downgrade(&history) as Weak<AnyHistory>;
+            SHARED.with_borrow_mut(|shared| shared.insert(source.identity, weak));
+            history
+        })
+    }
+
+    pub(super) fn is_real(&self) -> bool {
+        self.is_real
+    }
+
+    /// The node that `input` leads to from `node`.
+    pub(super) fn after(
+        self: &Arc<Self>,
+        node: &Node<S>,
+        input: Input,
+        host: &Host<'_>,
+    ) -> Arc<Node<S>> {
+        let (digest, origin) = (node.digest_after(&input), (node.index, input));
+        if let Some(child) =
+            self.find(digest).filter(|child| child.origin.as_ref() == Some(&origin))
+        {
+            return child;
+        }
+        let mut executor = self.executor_at(node, host);
+        let activity = catch(|| replay::apply(&mut executor, node, &origin.1, self.is_real))
+            .unwrap_or_else(|payload| match Difference::of_runtime(&payload) {
+                Some(difference) => self.fail(difference.advice()),
+                None => panic::resume_unwind(payload),
+            });
+        let (woken, waiters, depth) = (executor.woken(), executor.waiters(), node.depth + 1);
+        let child = {
+            let mut tree = lock(&self.tree);
+            let (index, origin) = (tree.nodes.len() as u32, Some(origin));
+            let child = Arc::new(Node { index, origin, depth, digest, activity, woken, waiters });
+            tree.nodes.push(Arc::clone(&child));
+            // A handler's run must really take each of its steps.
+            if !self.is_real {
+                tree.by_digest.entry(digest).or_insert(index);
+            }
+            child
+        };
+        self.keep(&child, executor);
+        child
+    }
+
+    fn find(&self, digest: u64) -> Option<Arc<Node<S>>> {
+        let tree = lock(&self.tree);
+        tree.by_digest.get(&digest).map(|&index| Arc::clone(&tree.nodes[index as usize]))
+    }
+
+    /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
+    pub(super) fn output(&self, node: &Node<S>, host: &Host<'_>) -> Box<dyn Any> {
+        self.executor_at(node, host).take_output().expect("the root future has returned")
+    }
+
+    /// The futures that wait for a poll in a handler's run, whatever has woken them. The next
+    /// wake-up wakes the run too.
+    pub(super) fn woken_now(self: &Arc<Self>, node: &Node<S>, host: &Host<'_>) -> Box<[Woken]> {
+        let executor = self.executor_at(node, host);
+        host.waker().into_iter().for_each(|waker| executor.forward_wake(waker));
+        let woken = executor.woken();
+        self.keep(node, executor);
+        woken
+    }
+
+    pub(super) fn visit(&self, node: &Node<S>) {
+        self.last_visited.store(node.index, Ordering::Relaxed);
+    }
+
+    fn keep(self: &Arc<Self>, node: &Node<S>, executor: Box<Executor<S>>) {
+        cache::put(Arc::downgrade(self) as Weak<dyn Any>, node.index, executor);
+    }
+
+    fn executor_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<Executor<S>> {
+        cache::take(self.address(), node.index).unwrap_or_else(|| {
+            let path = self.path_to(node.index);
+            let replayed = path.replay(&|| host.tick());
+            Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
+        })
+    }
+
+    fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
+        self.fail(if self.is_real {
+            format!(
+                "a `from_future` had to be replayed, since its run was cloned or moved to another \
+                 thread. Keep such a run on one thread.\n{}",
+                difference.advice()
+            )
+        } else {
+            path.diagnose(difference)
+        })
+    }
+
+    /// Ends a check as unknown, or a handler's run with a panic.
+    pub(super) fn fail(&self, cause: String) -> ! {
+        assert!(!self.is_real, "{cause}");
+        inconclusive(self.failure.get_or_init(|| cause))
+    }
+}
+
+impl<S: Signature> History<S> {
+    fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    pub(super) fn path_to(&self, index: u32) -> Path<'_, S> {
+        let tree = lock(&self.tree);
+        let node = |index: u32| Arc::clone(&tree.nodes[index as usize]);
+        let mut nodes = Vec::with_capacity(tree.nodes[index as usize].depth + 1);
+        nodes.extend(std::iter::successors(Some(node(index)), |child| {
+            child.origin.as_ref().map(|&(parent, _)| node(parent))
+        }));
+        nodes.reverse();
+        Path { source: &self.source, nodes, is_real: self.is_real }
+    }
+
+    /// The nodes that have no child, each with its depth.
+    fn leaves(&self) -> Vec<(u32, usize)> {
+        let nodes = &lock(&self.tree).nodes;
+        let mut is_leaf = vec![true; nodes.len()];
+        let origins = nodes.iter().filter_map(|node| node.origin.as_ref());
+        origins.for_each(|&(parent, _)| is_leaf[parent as usize] = false);
+        let leaves = nodes.iter().filter(|node| is_leaf[node.index as usize]);
+        leaves.map(|node| (node.index, node.depth)).collect()
+    }
+}
+
+impl<S: Signature + 'static> Sampled for History<S> {
+    fn sample(&self, allowance: usize, is_in_time: &dyn Fn() -> bool) {
+        self.failure.get().into_iter().for_each(|cause| inconclusive(cause));
+        let leaves = self.leaves();
+        let plan = Plan::new(leaves.iter().map(|&(_, depth)| depth).sum(), allowance);
+        let chosen = leaves.iter().step_by(plan.stride).map(|&(index, _)| index);
+        let chosen = [self.last_visited.load(Ordering::Relaxed)].into_iter().chain(chosen);
+        let paths = Vec::from_iter(chosen.map(|index| self.path_to(index)));
+        let differing = |path| Some((path, Path::replay(path, &|| ()).err()?));
+
+        // A runtime around the check can hide a wake-up from every replay on this thread.
+        let elsewhere = on_fresh_thread(|| paths.iter().find_map(differing)).flatten();
+        let repeated = paths.iter().flat_map(|path| std::iter::repeat_n(path, plan.repeats));
+        let found = elsewhere.or_else(|| repeated.take_while(|_| is_in_time()).find_map(differing));
+        if let Some((path, difference)) = found {
+            self.reject(path, &difference);
+        }
+    }
+}
+
+impl<S: Signature> Drop for History<S> {
+    fn drop(&mut self) {
+        cache::forget(self.address());
+        let _ = SHARED.try_with(|shared| {
+            let mut shared = shared.borrow_mut();
+            if shared.get(&self.source.identity).is_some_and(|weak| weak.strong_count() == 0) {
+                shared.remove(&self.source.identity);
+            }
+        });
+    }
+}

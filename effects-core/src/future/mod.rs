@@ -1,0 +1,51 @@
+//! Existing async code as a [`Program`](crate::Program), with its source untouched.
+//!
+//! [`from_future`] takes a closure that makes a future. That future reaches the outside only
+//! through [`Effects::perform`], most often from a test's own impl of a transport or storage trait.
+//! It may hold anything, borrow anything, and use `join!`, `select!` and tokio's `sync` types.
+//!
+//! # Example
+//!
+//! ```
+//! use effects_core::future::{Effects, from_future};
+//! use effects_core::{catalog::*, prelude::*};
+//!
+//! async fn increment(fx: Effects<Store<u8>>) {
+//!     let seen = fx.perform(Store::<u8>::lookup()).await;
+//!     fx.perform(Store::update(seen + 1)).await;
+//! }
+//!
+//! let both = from_future(|fx: Effects<Store<u8>>| async move {
+//!     let other = fx.spawn(increment(fx.clone()));
+//!     increment(fx).await;
+//!     other.await;
+//! });
+//!
+//! // One schedule loses an update.
+//! check(both).total(StoreObs::Goes { from: 0, to: 2 }, |_| true).assert_refuted();
+//! ```
+
+// From the user's future up to the stepping protocol.
+mod request;
+
+mod registry;
+
+mod effects;
+mod spawn;
+
+mod executor;
+
+mod node;
+
+mod replay;
+
+mod cache;
+mod history;
+
+mod schedule;
+
+mod program;
+
+pub use effects::{Effects, Performing, PollPerform};
+pub use program::{FromFuture, from_future};
+pub use spawn::JoinHandle;

@@ -1,0 +1,274 @@
+//! The pending `perform`s of one run. The user's futures poll and drop them, the executor offers
+//! them answers, and a log of what happened goes out.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::mem;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::task::{Poll, Waker};
+
+use super::request::{PerformId, Request, Value};
+use crate::program::waiting::Site;
+use crate::signature::Signature;
+
+/// Locks a mutex whose data is valid even after a panic in the user's code.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Names a `perform` within one run, in order of first poll.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Ticket(u64);
+
+/// What a poll did to a `perform` that was pending before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Change {
+    Received,
+    Dropped,
+    /// It was polled by another future than the one that polled it last.
+    Moved,
+    /// It is the one that the poll watches, and it would have been ready if it had had an answer.
+    Reached,
+}
+
+/// What the arrival of an answer wakes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum WakerKind {
+    /// The owner, and nothing else.
+    Direct,
+    /// A waker of the user's, such as that of a `FuturesUnordered`.
+    Foreign,
+    /// Nothing: the waker has been used, and the `perform` has not been polled since.
+    Spent,
+}
+
+/// How a pending `perform` waits.
+#[derive(Clone, Copy)]
+pub(super) struct Waiter {
+    pub(super) id: PerformId,
+    /// The future that polled it last.
+    pub(super) owner: u32,
+    pub(super) waker: WakerKind,
+    pub(super) site: Site,
+    pub(super) is_one_operation: bool,
+}
+
+struct Entry {
+    ticket: Ticket,
+    waiter: Waiter,
+    foreign_waker: Option<Waker>,
+}
+
+/// The poll that is under way on a thread.
+#[derive(Clone, Copy)]
+struct Current {
+    /// The address of the run's registry.
+    registry: usize,
+    future: u32,
+    /// The address of the data of that future's own waker.
+    waker: usize,
+}
+
+thread_local! {
+    static CURRENT: Cell<Option<Current>> = const { Cell::new(None) };
+}
+
+/// Marks a poll as under way until it is dropped. Polls nest when one run is inside another.
+pub(super) struct Polling(Option<Current>);
+
+impl Drop for Polling {
+    fn drop(&mut self) {
+        CURRENT.set(self.0);
+    }
+}
+
+/// A `perform` that the current poll has started. Its slot is yet to be chosen.
+pub(super) struct Started<S: Signature> {
+    entry: Entry,
+    pub(super) request: Request<S>,
+}
+
+/// No code of the user's runs under the lock, since that code may poll or drop a `perform`.
+pub(super) struct Registry<S: Signature>(Mutex<Contents<S>>);
+
+struct Contents<S: Signature> {
+    /// In the order of their ids.
+    entries: Vec<Entry>,
+    started: Vec<Started<S>>,
+    /// The answers on offer to this poll. Only the first is ready.
+    answers: VecDeque<(PerformId, Value)>,
+    watched: Option<PerformId>,
+    changes: Vec<(PerformId, Change)>,
+    tickets: u64,
+    has_ended: bool,
+}
+
+impl<S: Signature> Registry<S> {
+    pub(super) fn new() -> Self {
+        Self(Mutex::new(Contents {
+            entries: Vec::new(),
+            started: Vec::new(),
+            answers: VecDeque::new(),
+            watched: None,
+            changes: Vec::new(),
+            tickets: 0,
+            has_ended: false,
+        }))
+    }
+
+    fn address(&self) -> usize {
+        std::ptr::from_ref(self).addr()
+    }
+
+    /// Lets the user's code on this thread use the run, as the future whose own waker is `waker`.
+    pub(super) fn enter(&self, future: u32, waker: &Waker) -> Polling {
+        let current = Current { registry: self.address(), future, waker: waker.data().addr() };
+        Polling(CURRENT.replace(Some(current)))
+    }
+
+    /// Panics unless one of the run's own futures is being polled on this thread.
+    #[track_caller]
+    pub(super) fn require_poll(&self) {
+        self.current();
+    }
+
+    #[track_caller]
+    fn current(&self) -> Current {
+        if let Some(current) = CURRENT.get().filter(|current| current.registry == self.address()) {
+            return current;
+        }
+        let has_ended = lock(&self.0).has_ended;
+        assert!(
+            !has_ended,
+            "an `Effects` was used after its run had ended. Each run of `from_future`'s closure has \
+             an `Effects` of its own, so keep it neither in a static nor in the result"
+        );
+        panic!(
+            "an `Effects` was used outside the futures of its own run. Use `fx.spawn` in place of \
+             `tokio::spawn` or a thread, and do not keep an `Effects` from one run of \
+             `from_future`'s closure for the next"
+        )
+    }
+
+    /// The first poll of a `perform`.
+    pub(super) fn start(&self, request: Request<S>, waker: &Waker) -> Ticket {
+        let current = self.current();
+        let (waker, foreign_waker) = classify(waker, current);
+        let waiter = Waiter {
+            id: PerformId { future: current.future, slot: 0 },
+            owner: current.future,
+            waker,
+            site: Some(request.site),
+            is_one_operation: request.is_one_operation,
+        };
+        let mut contents = lock(&self.0);
+        contents.tickets += 1;
+        let ticket = Ticket(contents.tickets);
+        contents.started.push(Started { entry: Entry { ticket, waiter, foreign_waker }, request });
+        ticket
+    }
+
+    /// A later poll of a `perform`. After `Ready`, the `perform` must still be forgotten.
+    pub(super) fn poll(&self, ticket: Ticket, waker: &Waker) -> Poll<Value> {
+        let current = self.current();
+        // Declared before the guard, so that the old waker is dropped after the lock is released.
+        let (waker, mut foreign_waker) = classify(waker, current);
+        let mut contents = lock(&self.0);
+        let Contents { entries, started, answers, watched, changes, .. } = &mut *contents;
+        let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
+            Some(entry) => {
+                let Waiter { id, owner, .. } = entry.waiter;
+                if let Some((_, value)) = answers.pop_front_if(|first| first.0 == id) {
+                    return Poll::Ready(value);
+                }
+                changes.extend((owner != current.future).then_some((id, Change::Moved)));
+                let is_reached = answers.is_empty() && watched.take_if(|&mut w| w == id).is_some();
+                changes.extend(is_reached.then_some((id, Change::Reached)));
+                entry
+            }
+            None => {
+                let mut entries = started.iter_mut().map(|started| &mut started.entry);
+                entries.find(|entry| entry.ticket == ticket).expect("a ticket has an entry")
+            }
+        };
+        (entry.waiter.owner, entry.waiter.waker) = (current.future, waker);
+        mem::swap(&mut entry.foreign_waker, &mut foreign_waker);
+        Poll::Pending
+    }
+
+    /// Ends a `perform`. One that the current poll started leaves no trace.
+    pub(super) fn forget(&self, ticket: Ticket, change: Change) {
+        // Declared before the guard, so that they are dropped after the lock is released.
+        let (_entry, _started);
+        let mut contents = lock(&self.0);
+        if let Some(index) = contents.entries.iter().position(|entry| entry.ticket == ticket) {
+            let id = contents.entries[index].waiter.id;
+            contents.answers.retain(|(answered, _)| *answered != id);
+            contents.changes.push((id, change));
+            _entry = contents.entries.remove(index);
+        } else if let Some(index) =
+            contents.started.iter().position(|started| started.entry.ticket == ticket)
+        {
+            _started = contents.started.remove(index);
+        }
+    }
+
+    /// Uses up the waker of a `perform`, and gives it if it is foreign.
+    pub(super) fn take_waker(&self, id: PerformId) -> Option<Waker> {
+        let mut contents = lock(&self.0);
+        let entry = contents.entries.iter_mut().find(|entry| entry.waiter.id == id)?;
+        entry.waiter.waker = WakerKind::Spent;
+        entry.foreign_waker.take()
+    }
+
+    /// Prepares for a poll, to which `answers` become ready one after another.
+    pub(super) fn offer(&self, answers: &[(PerformId, Value)], watched: Option<PerformId>) {
+        answers.iter().for_each(|&(id, _)| drop(self.take_waker(id)));
+        let mut contents = lock(&self.0);
+        contents.answers.extend(answers.iter().cloned());
+        contents.watched = watched;
+    }
+
+    /// What has happened since the last call. Each of the started `perform`s must be admitted.
+    pub(super) fn take_log(&self) -> (Vec<Started<S>>, Vec<(PerformId, Change)>) {
+        let mut contents = lock(&self.0);
+        contents.answers.clear();
+        contents.watched = None;
+        contents.changes.sort_unstable();
+        (mem::take(&mut contents.started), mem::take(&mut contents.changes))
+    }
+
+    /// Gives a started `perform` its id.
+    pub(super) fn admit(
+        &self,
+        Started { mut entry, request }: Started<S>,
+    ) -> (PerformId, Request<S>) {
+        let entries = &mut lock(&self.0).entries;
+        let mut id = entry.waiter.id;
+        let mut index = entries.partition_point(|entry| entry.waiter.id < id);
+        while entries.get(index).is_some_and(|entry| entry.waiter.id == id) {
+            (id.slot, index) = (id.slot + 1, index + 1);
+        }
+        entry.waiter.id = id;
+        entries.insert(index, entry);
+        (id, request)
+    }
+
+    /// In the order of their ids.
+    pub(super) fn waiters(&self) -> Box<[Waiter]> {
+        lock(&self.0).entries.iter().map(|entry| entry.waiter).collect()
+    }
+
+    pub(super) fn end(&self) {
+        lock(&self.0).has_ended = true;
+    }
+}
+
+fn classify(waker: &Waker, current: Current) -> (WakerKind, Option<Waker>) {
+    // `will_wake` may differ between two polls, since it compares the addresses of tables too.
+    if waker.data().addr() == current.waker {
+        (WakerKind::Direct, None)
+    } else {
+        (WakerKind::Foreign, Some(waker.clone()))
+    }
+}

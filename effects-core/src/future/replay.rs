@@ -1,0 +1,253 @@
+//! Replays: a path of nodes comes in, and a live run goes out, or else the first thing that differed.
+
+use std::panic;
+use std::sync::Arc;
+use std::thread;
+
+use super::executor::{Activity, Executor, Input, ROOT, Source};
+use super::node::Node;
+use super::registry::Change;
+use super::request::{PerformId, Request};
+use crate::program::sampled::not_deterministic;
+use crate::signature::Signature;
+use crate::unwind::{Abandoned, Inconclusive, Payload, catch, panic_message};
+use crate::wording::{Counted, SHORT_TEXT, shorten};
+
+/// How many polls a future may need to come to rest after a wake-up that the record lacks.
+const STRAY_POLLS: usize = 64;
+/// How often to replay on each side, to tell whether the thread makes the difference.
+const TRIALS: usize = 16;
+
+/// Why a replay left its record.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Difference {
+    /// What each of the two did, as a sentence.
+    Behaviour(String),
+    /// The futures asked tokio for a timer, a socket or a task. This is tokio's complaint.
+    Runtime(String),
+}
+
+impl Difference {
+    /// The difference that a panic shows, if the panic is tokio's for want of a runtime.
+    pub(super) fn of_runtime(payload: &Payload) -> Option<Self> {
+        let message = panic_message(payload);
+        let is_tokios = message.contains("Tokio 1.x") || message.contains("`task::LocalSet`");
+        is_tokios.then(|| Self::Runtime(message.to_owned()))
+    }
+
+    /// The cause and the mend.
+    pub(super) fn advice(&self) -> String {
+        match self {
+            Self::Behaviour(sentence) => not_deterministic(sentence),
+            Self::Runtime(complaint) => format!(
+                "The future uses tokio's runtime, which a check can neither steer nor replay. Without \
+                 one, tokio says: {complaint}\n\
+                 In place of `tokio::spawn`, use `fx.spawn`. In place of `tokio::time::sleep`, \
+                 `timeout` or a socket, `fx.perform` an operation; mark a timer's rule `.timeout()`."
+            ),
+        }
+    }
+}
+
+/// The inputs from a first node to some other, with their records.
+pub(super) struct Path<'a, S: Signature> {
+    pub(super) source: &'a Source<S>,
+    pub(super) nodes: Vec<Arc<Node<S>>>,
+    /// Whether the run is a handler's. Wake-ups from outside are then allowed, and are not replayed.
+    pub(super) is_real: bool,
+}
+
+/// Applies `input` to a run that is at `node`.
+///
+/// A poll whose only cause is a wake-up is left out if this run lacks that wake-up. So every replay
+/// is a run that an executor could make, and a wake-up that is lost by chance shows as a difference.
+pub(super) fn apply<S: Signature + 'static>(
+    executor: &mut Executor<S>,
+    node: &Node<S>,
+    input: &Input,
+    is_real: bool,
+) -> Activity<S> {
+    match input {
+        Input::Poll { future, answers, watched: None }
+            if !is_real
+                && answers.is_empty()
+                && node.is_woken(*future)
+                && executor.find_woken(|woken| woken == *future).is_none() =>
+        {
+            Activity::none()
+        }
+        _ => executor.apply(input),
+    }
+}
+
+impl<S: Signature + 'static> Path<'_, S> {
+    /// Runs the closure again. `tick` is called before each input, and may abandon the replay.
+    pub(super) fn replay(&self, tick: &dyn Fn()) -> Result<Executor<S>, Difference> {
+        let (mut executor, mut depth) = (Executor::new(self.source), 0);
+        let follow = || {
+            while depth + 1 < self.nodes.len() {
+                tick();
+                depth += 1;
+                self.take_step(&mut executor, depth)?;
+            }
+            Ok(())
+        };
+        let result = catch(follow).unwrap_or_else(|payload| {
+            if payload.is::<Abandoned>() || payload.is::<Inconclusive>() {
+                panic::resume_unwind(payload);
+            }
+            let panicked = format!("panicked ({})", panic_message(&payload));
+            let of_panic = || self.difference(depth, "went on", &panicked);
+            Err(Difference::of_runtime(&payload).unwrap_or_else(of_panic))
+        });
+        result.map(|()| executor)
+    }
+
+    fn take_step(&self, executor: &mut Executor<S>, depth: usize) -> Result<(), Difference> {
+        let node = &self.nodes[depth];
+        let (_, input) = node.origin.as_ref().expect("only the first node has no input");
+        let activity = apply(executor, &self.nodes[depth - 1], input, self.is_real);
+        self.compare(depth, &node.activity, &activity, executor.has_made_closures)?;
+        if self.is_real {
+            return Ok(());
+        }
+        // The search tries no poll after a wake-up that the record lacks, so none may do anything.
+        for _ in 0..STRAY_POLLS {
+            let Some(future) = executor.find_woken(|future| !node.is_woken(future)) else {
+                return Ok(());
+            };
+            let activity =
+                executor.apply(&Input::Poll { future, answers: [].into(), watched: None });
+            if let Some((_, replayed)) =
+                self.contrast(depth + 1, &Activity::none(), &activity, false)
+            {
+                let replayed = format!("woke {}, which then {replayed}", future_name(future));
+                return Err(self.difference(depth, "did not wake it", &replayed));
+            }
+        }
+        Err(self.difference(depth, "came to rest", "kept waking itself"))
+    }
+
+    fn compare(
+        &self,
+        depth: usize,
+        recorded: &Activity<S>,
+        replayed: &Activity<S>,
+        may_hold_closures: bool,
+    ) -> Result<(), Difference> {
+        match self.contrast(depth, recorded, replayed, may_hold_closures) {
+            None => Ok(()),
+            Some((recorded, replayed)) => Err(self.difference(depth, &recorded, &replayed)),
+        }
+    }
+
+    /// Words for the first part in which two activities differ, at the input that leads to `depth`.
+    fn contrast(
+        &self,
+        depth: usize,
+        left: &Activity<S>,
+        right: &Activity<S>,
+        may_hold_closures: bool,
+    ) -> Option<(String, String)> {
+        let both = |words: &dyn Fn(&Activity<S>) -> String| Some((words(left), words(right)));
+        let starts_match = left.started.len() == right.started.len()
+            && (left.started.iter().zip(&right.started))
+                .all(|(left, right)| left.1.matches(&right.1, may_hold_closures));
+        if !starts_match {
+            let (left, right) = (describe_starts(left), describe_starts(right));
+            let detail = if left == right { " with other arguments" } else { "" };
+            Some((left, right + detail))
+        } else if left.ended != right.ended {
+            both(&|activity| {
+                if activity.ended.is_some() { "returned" } else { "waited" }.to_owned()
+            })
+        } else if left.spawned != right.spawned {
+            both(&|activity| format!("spawned {}", Counted(activity.spawned, "future")))
+        } else if left.changes != right.changes {
+            let is_shared =
+                |change| left.changes.contains(change) && right.changes.contains(change);
+            let &(id, change) =
+                left.changes.iter().chain(&right.changes).find(|c| !is_shared(c))?;
+            let verb = match change {
+                Change::Received => "received the answer to",
+                Change::Dropped => "dropped",
+                Change::Moved | Change::Reached => "polled",
+            };
+            let words = format!("{verb} {}", self.describe_pending(depth, id));
+            both(&|activity| {
+                if activity.has(id, change) { words.clone() } else { "did not".into() }
+            })
+        } else {
+            None
+        }
+    }
+
+    fn describe_pending(&self, depth: usize, id: PerformId) -> String {
+        let mut starts = self.nodes[..depth].iter().rev().flat_map(|node| &node.activity.started);
+        let start = starts.find(|(started, _)| *started == id);
+        start.map_or("a `perform`".to_owned(), |(_, request)| describe_request(request))
+    }
+
+    fn difference(&self, depth: usize, recorded: &str, replayed: &str) -> Difference {
+        let inputs = self.nodes[..=depth].iter().filter_map(|node| Some(&node.origin.as_ref()?.1));
+        let polls = Vec::from_iter(inputs.filter_map(|input| match input {
+            Input::Poll { future, .. } => Some(*future),
+            Input::Wake(_) => None,
+        }));
+        let future = polls.last().copied().unwrap_or(ROOT);
+        let count = polls.iter().filter(|&&polled| polled == future).count();
+        Difference::Behaviour(format!(
+            "At poll {count} of {}, a replay {replayed}, where the first run {recorded}.",
+            future_name(future)
+        ))
+    }
+
+    /// The cause of a difference that a replay of this path has shown, and the mend.
+    pub(super) fn diagnose(&self, difference: &Difference) -> String {
+        let steady_outcome = || {
+            let mut outcomes = (0..TRIALS).map(|_| self.replay(&|| ()).err());
+            let first = outcomes.next()?;
+            outcomes.all(|outcome| outcome == first).then_some(first)
+        };
+        if let Difference::Behaviour(sentence) = difference
+            && let Some(here) = steady_outcome()
+            && let Some(Some(elsewhere)) = on_fresh_thread(steady_outcome)
+            && here != elsewhere
+        {
+            if let Some(runtime @ Difference::Runtime(_)) = elsewhere {
+                return runtime.advice();
+            }
+            return format!(
+                "The future behaves differently on a fresh thread, so no answer can be trusted.\n\
+                 {sentence}\n\
+                 Inside a tokio runtime, `yield_now` and the `sync` types leave wake-ups to that \
+                 runtime. Use `#[test]` in place of `#[tokio::test]`, or check on a thread of its own."
+            );
+        }
+        difference.advice()
+    }
+}
+
+/// Runs `work` where no runtime and no thread-local of the caller's is in force, if a thread can start.
+pub(super) fn on_fresh_thread<R: Send>(work: impl FnOnce() -> R + Send) -> Option<R> {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, work).ok()?;
+        Some(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
+    })
+}
+
+/// What evidence and messages call a future.
+pub(super) fn future_name(future: u32) -> String {
+    if future == ROOT { "main".to_owned() } else { format!("spawn{future}") }
+}
+
+fn describe_request<S: Signature + 'static>(request: &Request<S>) -> String {
+    let (text, site) = (shorten(&request.describe(), SHORT_TEXT), request.site);
+    format!("{text} ({}:{})", site.file(), site.line())
+}
+
+fn describe_starts<S: Signature + 'static>(activity: &Activity<S>) -> String {
+    let texts =
+        Vec::from_iter(activity.started.iter().map(|(_, request)| describe_request(request)));
+    format!("started {}", if texts.is_empty() { "nothing".to_owned() } else { texts.join(", ") })
+}

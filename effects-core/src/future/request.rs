@@ -1,0 +1,148 @@
+//! Erases the types of `perform`: a program comes in, and a comparable request and answer go out.
+
+use std::any::{Any, TypeId};
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::marker::PhantomData;
+use std::panic::Location;
+use std::sync::Arc;
+
+use foldhash::fast::FixedState;
+
+use crate::program::step::{Driver, Event, EventOf, Host};
+use crate::program::waiting::Task;
+use crate::program::{Program, Tree};
+use crate::signature::{Includes, Signature};
+use crate::task::lane::{AnyLane, Lane};
+use crate::wording::{LONG_TEXT, describe};
+
+/// Names a pending `perform`, alike in every replay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct PerformId {
+    /// The future that started it: zero for the root, and then the spawned ones in order.
+    pub(super) future: u32,
+    /// The lowest number that no other pending `perform` of that future had.
+    pub(super) slot: u32,
+}
+
+/// The output of a performed program.
+#[derive(Clone)]
+pub(super) struct Value(Arc<dyn AnyValue>);
+
+trait AnyValue: Any + Send + Sync {
+    fn equals(&self, other: &dyn Any) -> bool;
+    fn feed(&self, hasher: &mut dyn Hasher);
+}
+
+impl<A: Eq + Hash + Send + Sync + 'static> AnyValue for A {
+    fn equals(&self, other: &dyn Any) -> bool {
+        other.downcast_ref() == Some(self)
+    }
+
+    fn feed(&self, mut hasher: &mut dyn Hasher) {
+        self.hash(&mut hasher);
+    }
+}
+
+impl Value {
+    pub(super) fn get<A: Clone + 'static>(&self) -> A {
+        let any: &dyn Any = &*self.0;
+        any.downcast_ref::<A>().expect("replays compare the types of their requests").clone()
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        (*self.0).equals(&*other.0)
+    }
+}
+
+impl Eq for Value {}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (*self.0).feed(hasher);
+    }
+}
+
+/// A performed program while it runs, and then its output.
+pub(super) type Performed<S> = Lane<Tree<S, Value>, Value>;
+
+/// What one call of `perform` asks for.
+pub(super) struct Request<S: Signature> {
+    program: Tree<S, Value>,
+    output: TypeId,
+    pub(super) site: &'static Location<'static>,
+    pub(super) is_one_operation: bool,
+}
+
+impl<S: Signature + 'static> Request<S> {
+    pub(super) fn new<P, Path: 'static>(program: P, site: &'static Location<'static>) -> Self
+    where
+        P: Program<Output: Clone + Eq + Hash + Send + Sync> + Send + Sync + 'static,
+        S: Includes<P::Signature, Path>,
+    {
+        let program = Erased { program, path: PhantomData }.boxed();
+        let (output, is_one_operation) = (TypeId::of::<P::Output>(), P::__IS_ONE_OPERATION);
+        Self { program, output, site, is_one_operation }
+    }
+
+    /// Runs a copy of the program to its first operations.
+    pub(super) fn start(&self, host: &Host<'_>) -> Performed<S> {
+        let mut lane = Lane::new(self.program.clone());
+        lane.advance(None, &host.untargeted());
+        lane
+    }
+
+    /// The text of the program's first operations.
+    pub(super) fn describe(&self) -> String {
+        let (driver, mut tasks) = (Driver::of_replay(), Vec::new());
+        self.start(&driver.host()).list(&driver.host(), &mut tasks);
+        let operations = tasks.iter().filter_map(Task::operation);
+        let texts = Vec::from_iter(operations.map(|operation| describe(operation, LONG_TEXT)));
+        if texts.is_empty() { "a program with no operation".to_owned() } else { texts.join(" & ") }
+    }
+
+    /// Whether two replays have asked for the same thing.
+    ///
+    /// A closure equals only its own clones. So if the programs `may_hold_closures`, then their
+    /// first operations stand for them.
+    pub(super) fn matches(&self, other: &Self, may_hold_closures: bool) -> bool {
+        self.program == other.program
+            || may_hold_closures
+                && self.output == other.output
+                && self.describe() == other.describe()
+    }
+
+    /// Orders the requests of one poll, whichever of them came first. Those that match are level.
+    pub(super) fn sort_key(&self, may_hold_closures: bool) -> impl Ord + use<S> {
+        let text = self.describe();
+        let digest = (!may_hold_closures).then(|| FixedState::default().hash_one(&self.program));
+        // The length comes first so that numbers are in their usual order.
+        (text.len(), text, self.output, digest)
+    }
+}
+
+/// `P` as a program over `S` that returns a [`Value`].
+struct Erased<P, S, Path> {
+    program: P,
+    path: PhantomData<fn(S, Path)>,
+}
+
+impl<P, S, Path> Program for Erased<P, S, Path>
+where
+    P: Program<Output: Eq + Hash + Send + Sync + 'static>,
+    S: Includes<P::Signature, Path>,
+{
+    type Signature = S;
+    type Output = Value;
+
+    fn step(&mut self, answer: Option<S::Answer>, mut host: Host<'_>) -> EventOf<Self> {
+        let event = self.program.step(answer.map(S::narrow_answer), host.inner());
+        match event.widen(S::widen_operation).finished() {
+            Ok(output) => Event::Leaf(Value(Arc::new(output))),
+            Err(event) => event,
+        }
+    }
+}
+
+state_impls!([P: Program, S, Path] Erased<P, S, Path> { program, path });

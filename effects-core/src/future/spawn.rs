@@ -1,0 +1,134 @@
+//! Spawning: a future comes in, and goes out to the executor, joined to a handle.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::future::poll_fn;
+use std::mem;
+use std::panic::Location;
+use std::pin::{Pin, pin};
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll, Waker};
+
+use super::registry::lock;
+
+/// A future that the executor is to poll, and where it was made.
+pub(super) struct Spawned {
+    pub(super) future: Pin<Box<dyn Future<Output = ()>>>,
+    pub(super) site: &'static Location<'static>,
+}
+
+thread_local! {
+    /// An `Effects` is `Send`, so it cannot hold these futures, which need not be.
+    static SPAWNED: RefCell<Vec<Spawned>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Collects what is spawned on this thread during its life. It nests, as polls do.
+pub(super) struct Collector {
+    outer: Vec<Spawned>,
+}
+
+impl Collector {
+    pub(super) fn new() -> Self {
+        Self { outer: SPAWNED.take() }
+    }
+
+    pub(super) fn take(&self) -> Vec<Spawned> {
+        SPAWNED.take()
+    }
+}
+
+impl Drop for Collector {
+    fn drop(&mut self) {
+        drop(SPAWNED.replace(mem::take(&mut self.outer)));
+    }
+}
+
+/// The handle of a future that [`Effects::spawn`](super::Effects::spawn) runs.
+///
+/// Awaiting it gives the future's output. A panic in the future is a panic of the whole program.
+pub struct JoinHandle<T>(Arc<Mutex<Link<T>>>);
+
+/// What a spawned future and its handle share.
+struct Link<T> {
+    output: Option<T>,
+    has_ended: bool,
+    is_aborted: bool,
+    future_waker: Option<Waker>,
+    handle_waker: Option<Waker>,
+}
+
+pub(super) fn spawn<F: Future + 'static>(
+    future: F,
+    site: &'static Location<'static>,
+) -> JoinHandle<F::Output> {
+    let link = Arc::new(Mutex::new(Link {
+        output: None,
+        has_ended: false,
+        is_aborted: false,
+        future_waker: None,
+        handle_waker: None,
+    }));
+    let handle = JoinHandle(Arc::clone(&link));
+    let future = Box::pin(async move {
+        let output = unless_aborted(future, &link).await;
+        let handle_waker = {
+            let mut link = lock(&link);
+            (link.output, link.has_ended) = (output, true);
+            link.handle_waker.take()
+        };
+        handle_waker.into_iter().for_each(Waker::wake);
+    });
+    SPAWNED.with_borrow_mut(|spawned| spawned.push(Spawned { future, site }));
+    handle
+}
+
+async fn unless_aborted<F: Future>(future: F, link: &Mutex<Link<F::Output>>) -> Option<F::Output> {
+    let mut future = pin!(future);
+    poll_fn(|context| {
+        let is_aborted = {
+            let mut link = lock(link);
+            link.future_waker.get_or_insert_with(|| context.waker().clone());
+            link.is_aborted
+        };
+        if is_aborted { Poll::Ready(None) } else { future.as_mut().poll(context).map(Some) }
+    })
+    .await
+}
+
+impl<T> JoinHandle<T> {
+    /// Has the future dropped in place of its next poll, as tokio does.
+    ///
+    /// Until then its pending operations may still take effect.
+    pub fn abort(&self) {
+        let future_waker = {
+            let mut link = lock(&self.0);
+            link.is_aborted = true;
+            link.future_waker.take()
+        };
+        future_waker.into_iter().for_each(Waker::wake);
+    }
+}
+
+impl<T> Future for JoinHandle<T> {
+    type Output = T;
+
+    /// # Panics
+    ///
+    /// If the future was aborted before it had an output.
+    fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
+        let mut waker = Some(context.waker().clone());
+        let mut link = lock(&self.0);
+        if !link.has_ended {
+            mem::swap(&mut link.handle_waker, &mut waker);
+            return Poll::Pending;
+        }
+        let output = link.output.take();
+        Poll::Ready(output.expect("a `JoinHandle` was awaited after `abort`, or a second time"))
+    }
+}
+
+impl<T> fmt::Debug for JoinHandle<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("JoinHandle").finish_non_exhaustive()
+    }
+}

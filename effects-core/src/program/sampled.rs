@@ -1,0 +1,50 @@
+//! How a program whose hidden choices cannot be steered asks a check to sample them.
+//!
+//! Such a program registers with the check as it starts. Before the check gives an answer, it
+//! repeats runs, and ends as unknown if two repeats differ.
+
+/// What a proof about such a program prints.
+pub(crate) const ASSUMPTION: &str = "This assumes that the future is deterministic, which sampled \
+    replays bore out, and that each poll is atomic.";
+
+/// The steps that a check may spend on one kind of repeat.
+pub(crate) const ALLOWANCE: usize = 1 << 17;
+
+/// The runs that a program has made in one check.
+pub(crate) trait Sampled: Send + Sync {
+    /// Repeats runs for about `allowance` steps, and unwinds as inconclusive at a difference.
+    fn sample(&self, allowance: usize, is_in_time: &dyn Fn() -> bool);
+}
+
+/// Which runs to repeat, and how often.
+pub(crate) struct Plan {
+    /// One run in this many is repeated.
+    pub(crate) stride: usize,
+    pub(crate) repeats: usize,
+}
+
+impl Plan {
+    /// A fair coin goes unnoticed in this many repeats once in billions of checks.
+    const REPEATS: usize = 32;
+
+    /// The plan for runs that have `steps` steps in all.
+    ///
+    /// Many runs pass through the same code, so in a large check their number stands in for repeats.
+    pub(crate) fn new(steps: usize, allowance: usize) -> Self {
+        if steps <= allowance / Self::REPEATS {
+            return Self { stride: 1, repeats: Self::REPEATS };
+        }
+        let allowance = allowance / 8;
+        Self { stride: (2 * steps).div_ceil(allowance), repeats: (allowance / steps).max(2) }
+    }
+}
+
+/// The cause and the mend, around a sentence that says what differed.
+pub(crate) fn not_deterministic(difference: &str) -> String {
+    format!(
+        "The future is not deterministic, so no answer can be trusted.\n{difference}\n\
+         A `select!` tosses a coin among ready arms, and among equal operations: add `biased;`, or use \
+         `select_biased!`. Make a clock or a random number an operation, use a `BTreeMap` in place \
+         of a `HashMap` whose order matters, and make all mutable state inside the closure."
+    )
+}

@@ -1,0 +1,9 @@
+//! `from_future`: existing async code under every check, beside real crates and a real runtime.
+
+mod checks;
+mod crates;
+mod differential;
+mod hidden;
+mod schedules;
+mod sync;
+mod world;
