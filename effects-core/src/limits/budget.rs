@@ -74,8 +74,14 @@ impl<'a> Budget<'a> {
             ticks_left: Cell::new(1),
             frames: Cell::new(0),
             ticks: Cell::new(0),
-            share_ends: Cell::new(u64::MAX),
-            poller: RefCell::new(Poller { quick_polls: 0, last: started, memory, reporter }),
+            quota_ends: Cell::new(u64::MAX),
+            poller: RefCell::new(Poller {
+                quick_polls: 0,
+                last: Duration::ZERO,
+                memory,
+                shortage: None,
+                reporter,
+            }),
             sampled: RefCell::default(),
         }
     }
