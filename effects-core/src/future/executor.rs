@@ -204,7 +204,7 @@ impl<S: Signature + 'static> Executor<S> {
             }
             Input::Poll { future, answers, watched } => {
                 self.registry.offer(answers, *watched);
-                self.poll(*future).then_some(*future)
+                self.poll_through_offer(*future).then_some(*future)
             }
         };
         if ended == Some(ROOT) {
@@ -218,6 +218,23 @@ impl<S: Signature + 'static> Executor<S> {
         }
         let started = started.into_iter().map(|started| self.registry.admit(started)).collect();
         Activity { started, changes, spawned: self.futures.len() - futures, ended }
+    }
+
+    /// Polls a future, and again for as long as it takes some answers and leaves others. Returns
+    /// whether the future has ended.
+    ///
+    /// A `select!` may poll an arm either before or after the answer ahead of that arm's is taken.
+    /// With the further polls, both orders come to the same.
+    fn poll_through_offer(&mut self, future: u32) -> bool {
+        let (mut offered, _) = self.registry.on_offer();
+        while !self.poll(future) {
+            let (left, Some(next)) = self.registry.on_offer() else { return false };
+            if left == std::mem::replace(&mut offered, left) {
+                return false;
+            }
+            self.registry.take_waker(next).into_iter().for_each(Waker::wake);
+        }
+        true
     }
 
     /// Returns whether the future has ended.

@@ -229,6 +229,12 @@ impl<S: Signature> Registry<S> {
         contents.watched = watched;
     }
 
+    /// How many answers are still on offer, and whose turn it is. The watched `perform` comes last.
+    pub(super) fn on_offer(&self) -> (usize, Option<PerformId>) {
+        let Contents { answers, watched, .. } = &*lock(&self.0);
+        (answers.len(), answers.front().map(|&(id, _)| id).or(*watched))
+    }
+
     /// What has happened since the last call. Each of the started `perform`s must be admitted.
     pub(super) fn take_log(&self) -> (Vec<Started<S>>, Vec<(PerformId, Change)>) {
         let mut contents = lock(&self.0);

@@ -2,7 +2,6 @@
 
 mod checks;
 mod crates;
-mod differential;
 mod hidden;
 mod schedules;
 mod sync;

@@ -132,14 +132,15 @@ fn a_biased_select_can_time_out_with_a_message_waiting() {
                 let id = inner.increment().await;
                 sender.send(id).map_or(0, |()| id)
             });
-            select! {
-                biased;
-                () = env.sleep() => vec![0, receiver.len() as u8],
-                message = receiver.recv() => Vec::from_iter(message),
-            }
+            let (pause, timer) = (env.sleep(), env.sleep());
+            let waiter = env.spawn(async move {
+                pause.await;
+                select! { biased; () = timer => receiver.len() as u8, _ = receiver.recv() => 2 }
+            });
+            vec![waiter.await]
         })
     };
-    assert_eq!(compare(scenario, &[0, 1]), set(&[&[0, 0], &[0, 1], &[1]]));
+    assert_eq!(compare(scenario, &[1]), set(&[&[0], &[1], &[2]]));
 }
 
 #[test]
