@@ -74,7 +74,7 @@ mod unwind;
 mod wording;
 
 pub use certificate::{Certificate, CertificateError, Claim, Fairness};
-pub use check::{Check, Properties, Replay, ReplayError, check};
+pub use check::{Check, Properties, Replay, ReplayError, ThreadedCheck, check};
 pub use effects_macros::{observations, program, signature};
 pub use limits::{Limit, Progress};
 pub use observation::{Branch, Decompose, Dual, Observation};

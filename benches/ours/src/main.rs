@@ -4,9 +4,11 @@
 #[path = "../../../tests/tests/probability/chains.rs"]
 mod chains;
 mod depth;
+mod invariant;
+mod tasks;
 mod workers;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use effects_core::{Check, catalog::*, prelude::*};
 use two_phase_commit::State;
@@ -22,6 +24,22 @@ async fn commit<const N: usize>() -> State<N> {
         state = state.after(state.enabled().nth(choice).expect("one of those counted"));
     }
     state
+}
+
+/// Its states never merge. One run in 16 returns `false`, after `depth` operations.
+#[program(Nondet)]
+async fn deep_bug(depth: u32) -> bool {
+    let mut history = 1_u64;
+    for _ in 0..depth {
+        history = 2 * history + u64::from(Nondet::or().await);
+    }
+    history % 16 != 5
+}
+
+/// Adds the time by the clock, which is what several threads are to shorten.
+fn by_the_clock(work: impl FnOnce() -> String) -> String {
+    let started = Instant::now();
+    format!("{}\nseconds {}", work(), started.elapsed().as_secs_f64())
 }
 
 /// A check that a busy machine cannot make time out.
@@ -53,6 +71,16 @@ fn main() {
     let result = match (model.as_str(), number) {
         ("commit", 7) => safety(commit::<7>()),
         ("commit", 8) => safety(commit::<8>()),
+        ("commit-on", threads) => by_the_clock(|| {
+            summary(&patiently(commit::<8>()).threads(threads as usize).partial(Must, |_| false))
+        }),
+        ("commit-partial", 8) => invariant::with_partial(),
+        ("commit-under", 8) => invariant::with_under(),
+        ("philosophers", seats) => tasks::philosophers(seats as u8),
+        ("shift-safe", workers) => tasks::shift(workers as u8, false),
+        ("shift-ends", workers) => tasks::shift(workers as u8, true),
+        ("deep-bug", depth) => summary(&check(deep_bug(depth)).partial(Must, |&is_fine| is_fine)),
+        ("deep-search", depth) => summary(&patiently(deep_bug(depth)).partial(Must, |_| true)),
         ("workers-safe", 6) => workers::are_safe(work::<6, 10>(None)),
         ("workers-end", 6) => workers::end(work::<6, 10>(None)),
         ("livelock-safe", straggler) => workers::are_safe(work::<6, 10>(Some(straggler as u8))),

@@ -1,4 +1,4 @@
-//! Two-phase commit under stateright, on one thread.
+//! Two-phase commit under stateright.
 
 use stateright::{Checker, Model, Property};
 use two_phase_commit::{Action, State};
@@ -30,8 +30,8 @@ pub fn breadth_first<const N: usize>() -> usize {
     states(Commit::<N>.checker().threads(1).spawn_bfs())
 }
 
-pub fn depth_first<const N: usize>() -> usize {
-    states(Commit::<N>.checker().threads(1).spawn_dfs())
+pub fn depth_first<const N: usize>(threads: usize) -> usize {
+    states(Commit::<N>.checker().threads(threads).spawn_dfs())
 }
 
 fn states<const N: usize>(checker: impl Checker<Commit<N>>) -> usize {

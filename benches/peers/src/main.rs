@@ -8,7 +8,12 @@ fn main() {
     let [peer, number] = &arguments[..] else { panic!("expected a peer and a number") };
     match (peer.as_str(), number.parse().expect("a number")) {
         ("breadth-first", 8) => println!("proved in {} states", commit::breadth_first::<8>()),
-        ("depth-first", 8) => println!("proved in {} states", commit::depth_first::<8>()),
+        ("depth-first", 8) => println!("proved in {} states", commit::depth_first::<8>(1)),
+        ("depth-first-on", threads) => {
+            let started = std::time::Instant::now();
+            println!("proved in {} states", commit::depth_first::<8>(threads as usize));
+            println!("seconds {}", started.elapsed().as_secs_f64());
+        }
         ("diapause", from) => println!("{} turns", countdown::with_diapause(from)),
         ("corophage", from) => println!("{} turns", countdown::with_corophage(from)),
         _ => panic!("there is no peer {peer} {number}"),

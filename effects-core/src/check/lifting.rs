@@ -2,10 +2,10 @@
 
 use std::fmt::Debug;
 
-use super::withdraw;
+use super::{sampled, withdraw};
 use crate::certificate::{Claim, Coverage, Move, TraceEvent, schedule_of};
-use crate::explore::Strategy;
-use crate::graph::equations::Gate;
+use crate::explore::{End, Probes, SampledRun, Sampler, Sampling, Strategy, Threads, sample};
+use crate::graph::equations::{Gate, constant};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
@@ -52,24 +52,90 @@ where
     O: Observation<Signature = P::Signature>,
     Accepts: Fn(&P::Output) -> Option<bool>,
 {
+    /// The verdict of a plain search, with no probes.
     pub(crate) fn judge(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
+        self.judge_by(None, None, keep, budget)
+    }
+
+    pub(super) fn judge_by(
+        self,
+        sampling: Option<Sampling>,
+        threads: Option<Threads<(P, O, ())>>,
+        keep: Keep,
+        budget: &Budget<'_>,
+    ) -> Verdict {
         let subject = self.subject.clone();
         // Copying the start and freeing the states run the user's code too, but have no path.
-        catch(|| self.search(keep, budget))
+        catch(|| self.decide(sampling, threads, keep, budget))
             .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
             .after_sampling(budget)
     }
 
-    fn search(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
+    fn decide(
+        self,
+        sampling: Option<Sampling>,
+        threads: Option<Threads<(P, O, ())>>,
+        keep: Keep,
+        budget: &Budget<'_>,
+    ) -> Verdict {
+        let Self { start: original, mode, accepts, subject } = self;
+        let (start, objective) = (original.clone(), || Lifting::new(mode, &accepts));
+        let fails = |run: &SampledRun| match run.end {
+            End::Constant(value) => value == constant(mode.orient(false)),
+            _ => mode == Mode::Total,
+        };
+        let mut sampler = Sampler::new(start.clone(), objective(), &fails, budget);
+        let Sampling { runs, seed } = sampling.unwrap_or_default();
+        let run = if let Some(runs) = runs {
+            let mut sample = sample(&mut sampler, runs, seed, budget);
+            let Some(run) = sample.found.take() else {
+                return sampled::of_clean_sample(&sample, seed, subject, budget);
+            };
+            run
+        } else {
+            let mut search = Search::new(start.clone(), objective(), budget, keep.moves());
+            search.explorer.threads = threads;
+            let mut probes = Probes::new(&mut sampler, seed);
+            match (
+                search.run_until(&mut || sampling.is_some() && probes.poll(budget)),
+                probes.found,
+            ) {
+                (_, Some(run)) => run,
+                (Ok(None), _) => return withdraw::at_limit(&search, start, subject, budget),
+                (Err(payload), _) => {
+                    return withdraw::at_panic(search, start, &payload, subject, budget);
+                }
+                (Ok(Some(value)), _) => {
+                    let query = LiftingQuery { start: original, mode, accepts: &accepts, subject };
+                    return query.confirm(search, value, keep, budget);
+                }
+            }
+        };
+        let verdict = sampled::of_panic(&run, &start, schedule_of::<O>(), &subject, budget);
+        let verdict = verdict.unwrap_or_else(|| {
+            let (claim, verdict) = (mode.claim(false), Verdict::of(Some(false), subject, budget));
+            let accepts = |value: &_| accepts(value).unwrap_or(true);
+            sampled::of_counterexample(
+                &run,
+                (&mut sampler, original),
+                (claim, &accepts),
+                verdict,
+                keep,
+            )
+        });
+        verdict.with_note(sampled::origin(Sampling { runs, seed }))
+    }
+
+    /// The verdict on a search that has given the start `value`, once that has had its second look.
+    fn confirm(
+        self,
+        mut search: Search<'_, '_, P, O, Lifting<Accepts>>,
+        value: bool,
+        keep: Keep,
+        budget: &Budget<'_>,
+    ) -> Verdict {
         let Self { start: original, mode, accepts, subject } = self;
         let (start, schedule) = (original.clone(), schedule_of::<O>());
-        let mut search =
-            Search::new(start.clone(), Lifting::new(mode, &accepts), budget, keep.moves());
-        let value = match search.run() {
-            Ok(Some(value)) => value,
-            Ok(None) => return withdraw::at_limit(&search, start, subject, budget),
-            Err(payload) => return withdraw::at_panic(search, start, &payload, subject, budget),
-        };
         search.explorer.compare_results(&search.graph);
         let claim = mode.claim(mode.orient(value));
         let mut verdict = Verdict::of(Some(claim.holds()), subject.clone(), budget);

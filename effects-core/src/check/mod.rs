@@ -3,6 +3,8 @@
 mod growth;
 pub(crate) mod lifting;
 mod replay;
+mod sampled;
+mod threaded;
 mod under;
 pub(crate) mod withdraw;
 
@@ -10,9 +12,11 @@ use std::fmt::{self, Debug};
 
 pub(crate) use crate::report::verdict::Verdict;
 pub use replay::{Replay, ReplayError};
+pub use threaded::ThreadedCheck;
 pub use under::Properties;
 
-use crate::limits::{Budget, Limits, limit_setters};
+use crate::explore::{Sampling, Threads};
+use crate::limits::{Budget, Limits, is_unoptimised, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::solve::boolean::Mode;
@@ -35,7 +39,8 @@ use lifting::{Keep, LiftingQuery};
 /// check(maybe_stuck).total(Must, |&n| n == 1).assert_refuted();
 /// ```
 pub fn check<'a, P: Program>(program: P) -> Check<'a, P> {
-    Check { program, limits: Limits::default(), keep: Keep::default() }
+    let limits = Limits { is_unoptimised: is_unoptimised::<P>(), ..Limits::default() };
+    Check { program, limits, keep: Keep::default(), sampling: Sampling::default() }
 }
 
 /// A program and the settings to check it with. [`check`] makes one.
@@ -46,6 +51,7 @@ pub struct Check<'a, P> {
     pub(crate) program: P,
     pub(crate) limits: Limits<'a>,
     pub(crate) keep: Keep,
+    sampling: Sampling,
 }
 
 impl<'a, P: Program> Check<'a, P> {
@@ -65,6 +71,33 @@ impl<'a, P: Program> Check<'a, P> {
         self
     }
 
+    /// Takes `runs` random runs in place of the search, in the memory of one run.
+    ///
+    /// The verdict is refuted, panicked or unknown, and never proved. End a test with
+    /// [`assert_not_refuted`](Verdict::assert_not_refuted). This is a setting for
+    /// [`under`](Self::under), [`total`](Self::total) and [`partial`](Self::partial).
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, prelude::*};
+    ///
+    /// let huge = || check(Nondet::choose(usize::MAX)).sample(100);
+    /// huge().total(Must, |&n| n != 7).assert_not_refuted();
+    /// huge().total(Must, |&n| n < usize::MAX / 2).assert_refuted();
+    /// ```
+    pub fn sample(mut self, runs: usize) -> Self {
+        self.sampling.runs = Some(runs);
+        self
+    }
+
+    /// Sets the seed of the random runs: those of [`sample`](Self::sample), and the probes that a
+    /// large search takes. The default is zero, so a check gives the same verdict each time.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.sampling.seed = seed;
+        self
+    }
+
     /// Total correctness: the runs that `token` asks about all end, and end well.
     ///
     /// A run ends well if it returns, where the leaf rule holds, a value that `predicate` accepts,
@@ -78,7 +111,7 @@ impl<'a, P: Program> Check<'a, P> {
     where
         P::Output: Debug,
     {
-        self.ask(Mode::Total, token, predicate)
+        self.ask(Mode::Total, token, predicate, None)
     }
 
     /// Partial correctness: none of the runs that `token` asks about goes wrong.
@@ -97,7 +130,7 @@ impl<'a, P: Program> Check<'a, P> {
     where
         P::Output: Debug,
     {
-        self.ask(Mode::Partial, token, predicate)
+        self.ask(Mode::Partial, token, predicate, None)
     }
 
     fn ask<O: Observation<Signature = P::Signature>>(
@@ -105,6 +138,7 @@ impl<'a, P: Program> Check<'a, P> {
         mode: Mode,
         token: O,
         predicate: impl Fn(&P::Output) -> bool,
+        threads: Option<Threads<(P, O, ())>>,
     ) -> Verdict
     where
         P::Output: Debug,
@@ -113,8 +147,10 @@ impl<'a, P: Program> Check<'a, P> {
         let subject = format!("{kind} correctness under {}", describe(&token, SHORT_TEXT));
         // With one type for every predicate, the search is compiled once for a program and a token.
         let accepts: &dyn Fn(&P::Output) -> Option<bool> = &|value| Some(predicate(value));
+        let budget = Budget::new(self.limits);
         LiftingQuery { start: (self.program, token), mode, accepts, subject }
-            .judge(self.keep, &Budget::new(self.limits))
+            .judge_by(Some(self.sampling), threads, self.keep, &budget)
+            .with_speed_advice(&budget)
     }
 }
 

@@ -3,13 +3,13 @@
 use std::fmt::Debug;
 
 use super::growth;
-use crate::certificate::{Counterexample, Culprit, Path};
+use crate::certificate::{Culprit, Path};
 use crate::explore::{Divergence, Objective};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
-use crate::report::verdict::{Outcome, Verdict};
+use crate::report::verdict::Verdict;
 use crate::solve::boolean::Search;
 use crate::test::Junction;
 use crate::unwind::{Payload, catch};
@@ -63,17 +63,31 @@ where
     O: Observation<Signature = P::Signature>,
     Q: Objective<P, O>,
 {
-    let mut verdict = Verdict::of_panic(payload, subject, budget);
+    let verdict = Verdict::of_panic(payload, subject, budget);
     let (path, culprit) = search.explorer.path_to_panic(&search.graph);
+    let verdict =
+        with_path_to_panic(verdict, &path, start, search.explorer.objective.schedule(), culprit);
+    // A `Drop` that panicked may do so again. The first panic is the one to report.
+    let _ = catch(|| drop(search));
+    verdict
+}
+
+pub(super) fn with_path_to_panic<
+    P: Program<Output: Debug>,
+    O: Observation<Signature = P::Signature>,
+>(
+    mut verdict: Verdict,
+    path: &Path,
+    start: (P, O),
+    schedule: Junction,
+    culprit: Culprit,
+) -> Verdict {
     let conclusion = if verdict.is_panicked() {
         Conclusion::Panic(culprit)
     } else {
         Conclusion::Failure("the check stops here".to_owned())
     };
-    verdict.evidence =
-        retrace(&path, start, search.explorer.objective.schedule(), culprit, conclusion);
-    // A `Drop` that panicked may do so again. The first panic is the one to report.
-    let _ = catch(|| drop(search));
+    verdict.evidence = retrace(path, start, schedule, culprit, conclusion);
     verdict
 }
 
@@ -116,16 +130,15 @@ where
 
 /// A counterexample did not happen in a real run, of which `evidence` has been told.
 pub(super) fn at_unreal_run(
-    run: &Counterexample,
-    subject: String,
-    states: usize,
+    verdict: &Verdict,
+    has_loop: bool,
     evidence: EvidenceBuilder,
 ) -> Verdict {
     let headline = "The search found a counterexample, but a real run, in which the program was never \
                     cloned, went another way. So no answer can be trusted.";
-    let mut verdict = Verdict::new(Outcome::Unknown(None), subject, states);
+    let mut verdict = verdict.withdrawn();
     verdict.evidence = evidence.finish(Conclusion::Failure(PARTING.to_owned()));
-    if run.loop_start.is_some() {
+    if has_loop {
         verdict
             .closing_notes
             .push("The real run and the search part within three laps.".to_owned());

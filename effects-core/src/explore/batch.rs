@@ -110,8 +110,7 @@ impl<State: Eq + Hash> Batch<State> {
         }
         for Successor { state, hash, guess, operand, gate, found_by } in self.successors.drain(..) {
             *activity = found_by;
-            let guessed = guess.filter(|&guess| table.get(guess) == Some(&state));
-            let number = guessed.or_else(|| table.find(hash, &state)).or_else(|| {
+            let number = table.confirm(guess, hash, &state).or_else(|| {
                 budget.admit_state().then(|| {
                     table.insert(hash, state);
                     graph.add(found_by.edge(), gate, Role::State)

@@ -5,11 +5,15 @@
 
 mod batch;
 mod objective;
+mod probe;
 mod real_run;
 mod results;
 mod rules;
+mod sample;
 pub(crate) mod table;
 mod terms;
+mod threads;
+mod worker;
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -17,8 +21,11 @@ use std::ops::Range;
 use foldhash::fast::FixedState;
 
 pub(crate) use objective::{Objective, Transition};
+pub(crate) use probe::{Probes, Sample, Sampling, sample};
 pub(crate) use real_run::{Divergence, Strategy};
+pub(crate) use sample::{End, SampledRun, Sampler};
 pub(crate) use terms::{Mover, Terms};
+pub(crate) use threads::Threads;
 
 use crate::certificate::{Culprit, Path};
 use crate::footprint;
@@ -66,6 +73,7 @@ where
     batch: Batch<State<P, O, Q>>,
     /// The edges at which a sampled program has returned.
     returns: Vec<Edge>,
+    pub(crate) threads: Option<Threads<State<P, O, Q>>>,
 }
 
 impl<P, O, Q> Explore for Explorer<'_, '_, P, O, Q>
@@ -75,21 +83,10 @@ where
     Q: Objective<P, O>,
 {
     fn expand(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
-        while !self.batch.is_full()
-            && let Some(vertex) = frontier.pop(graph)
-        {
-            self.activity = Activity::at(vertex);
-            if !self.budget.tick() {
-                break;
-            }
-            self.expand_vertex(graph, vertex);
-            if self.batch.is_settled() {
-                break;
-            }
+        match self.round_size(graph, frontier) {
+            Some(size) => self.expand_round(graph, frontier, size),
+            None => self.expand_batch(graph, frontier),
         }
-        self.batch.look_up(&mut self.table, graph, self.budget, &mut self.activity);
-        self.account(graph);
-        self.batch.commit(graph)
     }
 }
 
@@ -112,6 +109,7 @@ where
             countable_parts: 0,
             batch: Batch::new(),
             returns: Vec::new(),
+            threads: None,
         }
     }
 
@@ -153,6 +151,24 @@ where
     #[inline]
     fn state(&self, vertex: Id) -> Option<&State<P, O, Q>> {
         if vertex == START { Some(&self.start) } else { self.table.get(vertex) }
+    }
+
+    fn expand_batch(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
+        while !self.batch.is_full()
+            && let Some(vertex) = frontier.pop(graph)
+        {
+            self.activity = Activity::at(vertex);
+            if !self.budget.tick() {
+                break;
+            }
+            self.expand_vertex(graph, vertex);
+            if self.batch.is_settled() {
+                break;
+            }
+        }
+        self.batch.look_up(&mut self.table, graph, self.budget, &mut self.activity);
+        self.account(graph);
+        self.batch.commit(graph)
     }
 
     #[inline]

@@ -52,6 +52,8 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
     }
 
     /// The extra part of the state after a branch, or what the branch is if it is not to be taken.
+    ///
+    /// Only a fault may change the extra part, and a branch that is no fault is judged by its token.
     #[inline(always)]
     fn admit(&mut self, extra: Self::Extra, _next: &O, _is_fault: bool) -> Result<Self::Extra, Id> {
         Ok(extra)
@@ -69,6 +71,11 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
     /// edge has in a graph that forgets no operands.
     #[inline(always)]
     fn note_edge(&mut self, _edge: usize, _transition: &Transition<'_, P, O>) {}
+
+    /// Whether it makes any use of `note_enabled` and `note_edge`.
+    fn notes_edges(&self) -> bool {
+        false
+    }
 
     /// The memory that the notes take.
     fn bytes(&self) -> usize {

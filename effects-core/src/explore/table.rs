@@ -68,6 +68,12 @@ impl<T: Eq + Hash> Table<T> {
         self.probe(hash, |number| self.get(number) == Some(state))
     }
 
+    /// As [`find`](Self::find), with the entry that [`guess`](Self::guess) gave tried first.
+    #[inline(always)]
+    pub(crate) fn confirm(&self, guess: Option<u32>, hash: u64, state: &T) -> Option<u32> {
+        guess.filter(|&guess| self.get(guess) == Some(state)).or_else(|| self.find(hash, state))
+    }
+
     /// Adds a state that `find` did not find, and returns its number.
     #[inline]
     pub(crate) fn insert(&mut self, hash: u64, state: T) -> u32 {

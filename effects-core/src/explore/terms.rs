@@ -60,6 +60,12 @@ impl<A> Terms<A> {
         })
     }
 
+    /// The task of each term that is left, if the terms are those of several tasks.
+    pub(super) fn places(&self) -> impl Iterator<Item = &Place> {
+        let terms = if let Self::Tasks(_, terms) = self { terms.as_slice() } else { &[] };
+        terms.iter().map(|(mover, _)| &mover.place)
+    }
+
     /// How many terms have been made on demand.
     pub(super) fn made(&self) -> u64 {
         if let Self::Lazy(_, index) = self { *index } else { 0 }

@@ -52,8 +52,12 @@ impl Frontier {
         Self { backlog, fresh: graph.len() as Id }
     }
 
+    pub(crate) fn len(&self, graph: &Graph) -> usize {
+        self.backlog.len() + graph.len().saturating_sub(self.fresh as usize)
+    }
+
     pub(crate) fn is_empty(&self, graph: &Graph) -> bool {
-        self.backlog.is_empty() && self.fresh as usize >= graph.len()
+        self.len(graph) == 0
     }
 
     #[inline]

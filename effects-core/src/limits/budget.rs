@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::memory::{MemoryWatch, Shortage};
-use super::platform::Stopwatch;
+use super::platform::{Deadline, Stopwatch};
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
 use crate::program::sampled::{ALLOWANCE, Sampled};
@@ -18,6 +18,7 @@ pub(crate) struct Budget<'a> {
     max_states: usize,
     max_memory: usize,
     timeout: Duration,
+    is_unoptimised: bool,
     /// The timeout, and any overtime.
     time_allowed: Cell<Duration>,
     started: Stopwatch,
@@ -58,13 +59,14 @@ impl<'a> Budget<'a> {
     const FEWEST_TERMS: usize = 1 << 16;
 
     pub(crate) fn new(limits: Limits<'a>) -> Self {
-        let Limits { max_states, max_memory, timeout, on_progress } = limits;
+        let Limits { max_states, max_memory, timeout, on_progress, is_unoptimised } = limits;
         let started = Stopwatch::start();
         let (memory, reporter) = (MemoryWatch::new(max_memory), Reporter::new(on_progress));
         Self {
             max_states,
             max_memory,
             timeout,
+            is_unoptimised,
             time_allowed: Cell::new(timeout),
             started,
             states: Cell::new(0),
@@ -226,9 +228,25 @@ impl<'a> Budget<'a> {
         }
     }
 
+    pub(crate) fn deadline(&self) -> Deadline {
+        Deadline(self.started, self.time_allowed.get())
+    }
+
     /// Whether the timeout has yet to pass, by the clock itself.
     pub(crate) fn is_in_time(&self) -> bool {
-        self.started.elapsed() < self.time_allowed.get()
+        !self.deadline().has_passed()
+    }
+
+    fn progress(&self, elapsed: Duration) -> Progress {
+        Progress { states: self.states(), elapsed, is_unoptimised: self.is_unoptimised }
+    }
+
+    /// Says how to speed the check up, if it has been slow for want of optimisation.
+    pub(crate) fn speed_advice(&self) -> Option<String> {
+        let setting = self.progress(self.started.elapsed()).advice()?;
+        Some(format!(
+            "This build is not optimised. With {setting}, checks are over ten times faster."
+        ))
     }
 
     #[cold]
@@ -247,7 +265,7 @@ impl<'a> Budget<'a> {
             poller.shortage = Some(shortage);
             self.exhaust(Limit::Memory);
         }
-        poller.reporter.report(&Progress { states: self.states(), elapsed: now });
+        poller.reporter.report(&self.progress(now));
     }
 
     /// Names the limit that was hit, and says what to try next.

@@ -9,6 +9,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use budget::{Budget, Lease};
+pub(crate) use platform::is_unoptimised;
 pub use progress::Progress;
 
 /// The limit that left a verdict unknown.
@@ -33,6 +34,8 @@ pub(crate) struct Limits<'a> {
     pub(crate) max_memory: usize,
     pub(crate) timeout: Duration,
     pub(crate) on_progress: Option<Callback<'a>>,
+    /// Whether a slow check is to say that optimisation would mend that.
+    pub(crate) is_unoptimised: bool,
 }
 
 impl Limits<'_> {
@@ -46,6 +49,7 @@ impl Default for Limits<'_> {
             max_memory: Self::DEFAULT_MEMORY,
             timeout: Duration::from_secs(60),
             on_progress: None,
+            is_unoptimised: false,
         }
     }
 }
@@ -60,15 +64,18 @@ impl fmt::Debug for Limits<'_> {
     }
 }
 
-/// The setters of a builder that has a field `limits: Limits<$lifetime>`.
+/// The setters of a builder that has a `Limits<$lifetime>`, by default in the field `limits`.
 macro_rules! limit_setters {
     ($lifetime:lifetime) => {
+        $crate::limits::limit_setters!($lifetime, limits);
+    };
+    ($lifetime:lifetime, $($limits:ident).+) => {
         /// Gives up, as unknown, rather than keep more than `states` states. The default is five
         /// million.
         ///
         /// No more terms than that, or than 65,536 if that is more, are tried of one lazy test.
         pub fn max_states(mut self, states: usize) -> Self {
-            self.limits.max_states = states;
+            self.$($limits).+.max_states = states;
             self
         }
 
@@ -77,7 +84,7 @@ macro_rules! limit_setters {
         /// This is an estimate from what states hash. On Linux the process's own figures count too,
         /// which take in what closures capture.
         pub fn max_memory(mut self, bytes: usize) -> Self {
-            self.limits.max_memory = bytes;
+            self.$($limits).+.max_memory = bytes;
             self
         }
 
@@ -85,7 +92,7 @@ macro_rules! limit_setters {
         ///
         /// The clock is read between steps, so it cannot stop a loop that has no `.await`.
         pub fn timeout(mut self, duration: ::std::time::Duration) -> Self {
-            self.limits.timeout = duration;
+            self.$($limits).+.timeout = duration;
             self
         }
 
@@ -93,7 +100,7 @@ macro_rules! limit_setters {
         ///
         /// It takes the place of the line that a terminal shows after two seconds.
         pub fn on_progress(mut self, callback: impl FnMut(&$crate::Progress) + $lifetime) -> Self {
-            self.limits.on_progress = Some(Box::new(callback));
+            self.$($limits).+.on_progress = Some(Box::new(callback));
             self
         }
     };

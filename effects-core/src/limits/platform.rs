@@ -5,6 +5,8 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use crate::program::step::stack_address;
+
 /// Measures the time since it was made.
 #[derive(Clone, Copy)]
 pub(super) struct Stopwatch(Option<Instant>);
@@ -18,6 +20,35 @@ impl Stopwatch {
     pub(super) fn elapsed(self) -> Duration {
         self.0.map_or(Duration::ZERO, |started| started.elapsed())
     }
+}
+
+/// A moment on a stopwatch, which any thread can wait for.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline(pub(super) Stopwatch, pub(super) Duration);
+
+impl Deadline {
+    pub(crate) fn has_passed(self) -> bool {
+        self.0.elapsed() >= self.1
+    }
+}
+
+/// Whether the crate that checks a `P` is built without optimisation.
+///
+/// No `cfg` tells that: a test profile keeps its debug assertions at any level, and the search is
+/// compiled in the user's crate. But an optimiser turns this recursion into a loop, which uses no stack.
+pub(crate) fn is_unoptimised<P>() -> bool {
+    const LEVELS: usize = 64;
+
+    #[inline(never)]
+    fn here() -> usize {
+        stack_address()
+    }
+
+    fn below<P>(levels: usize) -> usize {
+        if levels == 0 { here() } else { below::<P>(levels - 1) }
+    }
+
+    below::<P>(LEVELS).abs_diff(below::<P>(0)) >= LEVELS * size_of::<usize>()
 }
 
 /// The memory in use, in bytes.

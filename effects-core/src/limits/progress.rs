@@ -15,11 +15,22 @@ pub struct Progress {
     pub states: usize,
     /// How long it has run.
     pub elapsed: Duration,
+    pub(super) is_unoptimised: bool,
+}
+
+impl Progress {
+    /// The setting that would speed the check up, once it has been slow.
+    pub(crate) fn advice(&self) -> Option<&'static str> {
+        const SLOW: Duration = Duration::from_secs(3);
+        (self.is_unoptimised && self.elapsed >= SLOW)
+            .then_some("`opt-level = 2` in `[profile.test]`")
+    }
 }
 
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} in {:.1} s", Counted(self.states, "state"), self.elapsed.as_secs_f64())
+        write!(f, "{} in {:.1} s", Counted(self.states, "state"), self.elapsed.as_secs_f64())?;
+        self.advice().map_or(Ok(()), |setting| write!(f, " (try {setting})"))
     }
 }
 

@@ -46,6 +46,8 @@ pub struct Verdict {
     /// Whether the evidence is worth printing unasked. That of a proof about every run is not.
     pub(crate) is_evidence_telling: bool,
     pub(crate) certificate: Option<Box<Certificate>>,
+    /// Whether it is unknown only because random runs, of which none failed, prove nothing.
+    pub(crate) is_clean_sample: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,6 +69,7 @@ impl Verdict {
             closing_notes,
             evidence,
             is_evidence_telling: true,
+            is_clean_sample: false,
             certificate,
         }
     }
@@ -109,6 +112,11 @@ impl Verdict {
     /// The verdict unknown, on the same question.
     pub(crate) fn withdrawn(&self) -> Self {
         Self::new(Outcome::Unknown(None), self.subject.clone(), self.states)
+    }
+
+    pub(crate) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
+        self.closing_notes.extend(budget.speed_advice());
+        self
     }
 
     pub(crate) fn with_note(mut self, note: impl Into<String>) -> Self {
@@ -177,6 +185,17 @@ impl Verdict {
     #[track_caller]
     pub fn assert_refuted(&self) {
         assert!(self.is_refuted(), "expected refuted, but the verdict is {self}");
+    }
+
+    /// Does nothing if the property holds, or if no run of a [`sample`](crate::Check::sample) failed.
+    ///
+    /// # Panics
+    ///
+    /// On any other verdict, which it prints. That includes an unknown that a limit caused.
+    #[track_caller]
+    pub fn assert_not_refuted(&self) {
+        let is_clean = self.is_proved() || self.is_clean_sample;
+        assert!(is_clean, "expected proved or a sample with no failure, but the verdict is {self}");
     }
 
     /// How many states the check kept. A state under two tokens counts twice.

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::support::{Leaked, decided};
 
 #[signature]
-enum Machine {
+pub enum Machine {
     /// Gives the task's next state.
     #[arity(usize)]
     Step { task: usize, state: usize },
@@ -19,7 +19,7 @@ enum Machine {
     let branch = atom(next, Self { world, .. });
     if is_fault { branch.fault() } else { branch }
 }))]
-struct World {
+pub struct World {
     case: Leaked<Value>,
     world: usize,
 }
@@ -46,11 +46,11 @@ async fn task(case: Leaked<Value>, task: usize) {
     }
 }
 
-fn system(case: Leaked<Value>) -> JoinAll<impl Program<Signature = Machine, Output = ()>> {
+pub fn system(case: Leaked<Value>) -> JoinAll<impl Program<Signature = Machine, Output = ()>> {
     join_all((0..case.0["tasks"].as_array().unwrap().len()).map(|index| task(case, index)))
 }
 
-fn cases() -> impl Iterator<Item = (Leaked<Value>, World)> {
+pub fn cases() -> impl Iterator<Item = (Leaked<Value>, World)> {
     let lines = include_str!("../../conformance/tasks.jsonl").lines();
     let cases = lines.map(|line| Leaked::new(serde_json::from_str(line).unwrap()));
     cases.map(|case| (case, World { case, world: 0 }))

@@ -8,5 +8,7 @@ mod properties;
 mod random;
 mod reference;
 mod rules;
+mod sampling;
 mod sizes;
 mod support;
+mod threads;

@@ -15,7 +15,7 @@ fn cases(usual: u32) -> u32 {
     std::env::var("CASES").map_or(usual, |cases| cases.parse().unwrap())
 }
 
-fn prepare(system: System) -> Option<(Graph, Tree<Random, u8>, World)> {
+pub fn prepare(system: System) -> Option<(Graph, Tree<Random, u8>, World)> {
     let system = Leaked::new(system);
     let graph = Graph::of(system.0, 150).filter(|graph| graph.task_count() <= 7)?;
     Some((graph, interpret(Leaked(&system.0.root)), World { system, world: 0 }))

@@ -5,8 +5,9 @@ use std::fmt::Debug;
 use super::wording::Wording;
 use crate::certificate::{Certificate, Claim, Counterexample, PropertyProof, Specification};
 use crate::check::lifting::Keep;
-use crate::check::withdraw;
-use crate::explore::Strategy;
+use crate::check::{sampled, withdraw};
+use crate::explore::{End, Probes, SampledRun, Sampler, Sampling, Strategy, Threads, sample};
+use crate::graph::equations::TRUE;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
@@ -28,36 +29,109 @@ struct Judge<'s, 'a, 'l, O, A> {
 pub(super) fn judge<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
     start: (P, O),
     specification: &Specification<'_, O, P::Output>,
+    (sampling, threads): (Sampling, Option<Threads<(P, O, u32)>>),
     keep: Keep,
     budget: &Budget<'_>,
 ) -> Verdict {
     let wording = Wording::new(specification, &start.1);
     let judge = Judge { specification, wording: &wording, keep, budget };
     // Copying the start and freeing the states run the user's code too, but have no path.
-    let verdict = catch(|| judge.search(start))
+    let verdict = catch(|| judge.decide(start, sampling, threads))
         .unwrap_or_else(|payload| Verdict::of_panic(&payload, wording.subject(), budget))
         .after_sampling(budget);
     wording.bounds().into_iter().fold(verdict, Verdict::with_note)
 }
 
 impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
-    fn search<P: Program<Signature = O::Signature, Output = A>>(
+    fn decide<P: Program<Signature = O::Signature, Output = A>>(
         &self,
         original: (P, O),
+        sampling: Sampling,
+        threads: Option<Threads<(P, O, u32)>>,
     ) -> Verdict {
         let Self { specification, wording, budget, .. } = *self;
         if specification.admit(0, &original.1, false).is_none() {
             return self.unknown("A `within` is false at the start, so it leaves out every run.");
         }
         let start = original.clone();
-        let moves = if specification.liveness.is_empty() { self.keep.moves() } else { usize::MAX };
-        let mut search = Search::new(start.clone(), Safety::new(specification), budget, moves);
-        let finding = match catch(|| fair::solve(&mut search, specification.fairness, budget)) {
-            Ok(finding) => finding,
-            Err(payload) => {
-                return withdraw::at_panic(search, start, &payload, wording.subject(), budget);
+        let fails = |run: &SampledRun| self.counterexample_in(run, &start).is_some();
+        let mut objective = Safety::new(specification);
+        objective.transitions = None;
+        let mut sampler = Sampler::new(start.clone(), objective, &fails, budget);
+        let run = if let Some(runs) = sampling.runs {
+            let mut sample = sample(&mut sampler, runs, sampling.seed, budget);
+            match (sample.found.take(), sampler.objective.reached.vacuity) {
+                (Some(run), _) => run,
+                (_, Some((vacuity, rule))) => return self.unknown(&wording.vacuity(vacuity, rule)),
+                _ => {
+                    return sampled::of_clean_sample(
+                        &sample,
+                        sampling.seed,
+                        wording.subject(),
+                        budget,
+                    );
+                }
+            }
+        } else {
+            let moves =
+                if specification.liveness.is_empty() { self.keep.moves() } else { usize::MAX };
+            let mut search = Search::new(start.clone(), Safety::new(specification), budget, moves);
+            search.explorer.threads = threads;
+            let mut probes = Probes::new(&mut sampler, sampling.seed);
+            let solve = || {
+                fair::solve(&mut search, specification.fairness, budget, &mut || {
+                    probes.poll(budget)
+                })
+            };
+            match (catch(solve), probes.found) {
+                (_, Some(run)) => run,
+                (Ok(finding), _) => return self.of_search(search, finding, original),
+                (Err(payload), _) => {
+                    return withdraw::at_panic(
+                        search,
+                        start.clone(),
+                        &payload,
+                        wording.subject(),
+                        budget,
+                    );
+                }
             }
         };
+        let verdict = sampled::of_panic(&run, &start, Junction::All, &wording.subject(), budget);
+        let verdict = verdict.unwrap_or_else(|| match self.counterexample_in(&run, &start) {
+            Some(run) => self.of_one_run(run, original, budget.states()),
+            None => self.unknown(withdraw::NOT_DETERMINISTIC),
+        });
+        verdict.with_note(sampled::origin(sampling))
+    }
+
+    /// `run` as a counterexample, if it is one. Only the kernel can tell that of a liveness property.
+    fn counterexample_in<P: Program<Signature = O::Signature, Output = A>>(
+        &self,
+        run: &SampledRun,
+        start: &(P, O),
+    ) -> Option<Counterexample> {
+        let loop_start = if let End::Loop(start) = run.end { Some(start) } else { None };
+        let claim = |liveness| Counterexample {
+            picks: run.picks.clone(),
+            states: run.steps.len(),
+            liveness,
+            loop_start,
+        };
+        if let End::Constant(TRUE) = run.end {
+            return Some(claim(None));
+        }
+        let mut claims = (0..self.specification.liveness.len()).map(|index| claim(Some(index)));
+        claims.find(|claim| claim.check(start.clone(), self.specification, &mut |_| {}).is_ok())
+    }
+
+    fn of_search<P: Program<Signature = O::Signature, Output = A>>(
+        &self,
+        mut search: Search<'_, '_, P, O, Safety<'_, '_, O, A>>,
+        finding: Finding,
+        original: (P, O),
+    ) -> Verdict {
+        let (wording, budget, start) = (self.wording, self.budget, original.clone());
         search.explorer.compare_results(&search.graph);
         let (states, reached) = (budget.states(), &search.explorer.objective.reached);
         let run = match (finding, reached.vacuity) {
@@ -97,7 +171,8 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
         }) {
             Ok(Ok(failure)) => failure,
             Ok(Err(_)) => {
-                return withdraw::at_unreal_run(&run, self.wording.subject(), states, evidence);
+                let verdict = Verdict::new(Outcome::Refuted, self.wording.subject(), states);
+                return withdraw::at_unreal_run(&verdict, run.loop_start.is_some(), evidence);
             }
             Err(payload) => {
                 return withdraw::at_late_panic(&payload, self.wording.subject(), self.budget);

@@ -10,6 +10,7 @@ use super::lifting::Keep;
 use crate::certificate::{
     Certificate, CertificateError, Claim, Condition, Fairness, Liveness, Named, Specification,
 };
+use crate::explore::{Sampling, Threads};
 use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
@@ -47,8 +48,9 @@ impl<'a, P: Program> Check<'a, P> {
     ///     .assert_proved();
     /// ```
     pub fn under<O: Observation<Signature = P::Signature>>(self, token: O) -> Properties<'a, P, O> {
-        let Self { program, limits, keep } = self;
-        Properties { start: (program, token), specification: Specification::new(), limits, keep }
+        let Self { program, limits, keep, sampling } = self;
+        let (start, specification) = ((program, token), Specification::new());
+        Properties { start, specification, limits, keep, sampling, threads: None }
     }
 }
 
@@ -66,6 +68,8 @@ pub struct Properties<'a, P: Program, O> {
     specification: Specification<'a, O, P::Output>,
     limits: Limits<'a>,
     keep: Keep,
+    sampling: Sampling,
+    threads: Option<Threads<(P, O, u32)>>,
 }
 
 fn named<T>(method: &str, name: &str, test: T) -> Named<T> {
@@ -73,6 +77,10 @@ fn named<T>(method: &str, name: &str, test: T) -> Named<T> {
 }
 
 impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P, O> {
+    pub(super) fn on(self, threads: Option<Threads<(P, O, u32)>>) -> Self {
+        Self { threads, ..self }
+    }
+
     /// Claims that `condition` is true at the start and after every operation.
     pub fn always(mut self, name: impl AsRef<str>, condition: impl Fn(&O) -> bool + 'a) -> Self {
         self.specification.always.push(named("always", name.as_ref(), Box::new(condition)));
@@ -165,7 +173,10 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
     where
         P::Output: Debug,
     {
-        judge::judge(self.start, &self.specification, self.keep, &Budget::new(self.limits))
+        let Self { start, specification, limits, keep, sampling, threads } = self;
+        let budget = Budget::new(limits);
+        judge::judge(start, &specification, (sampling, threads), keep, &budget)
+            .with_speed_advice(&budget)
     }
 
     /// Replays a certificate through the kernel, with no search, and returns the claim that it shows.

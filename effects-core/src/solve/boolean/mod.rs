@@ -53,7 +53,15 @@ where
 
     /// The start's value in the least solution, if that can be told within the budget.
     pub(crate) fn run(&mut self) -> Result<Option<bool>, Payload> {
-        catch(|| drive(&mut self.graph, &mut self.explorer, self.budget))
+        self.run_until(&mut || false)
+    }
+
+    /// As [`run`](Self::run), but it gives up as soon as `is_over` is true.
+    pub(crate) fn run_until(
+        &mut self,
+        is_over: &mut dyn FnMut() -> bool,
+    ) -> Result<Option<bool>, Payload> {
+        catch(|| drive(&mut self.graph, &mut self.explorer, self.budget, is_over))
     }
 
     /// How many operations lead to the state that was found last.
@@ -101,13 +109,21 @@ where
     }
 }
 
-fn drive(graph: &mut Graph, explorer: &mut dyn Explore, budget: &Budget<'_>) -> Option<bool> {
+fn drive(
+    graph: &mut Graph,
+    explorer: &mut dyn Explore,
+    budget: &Budget<'_>,
+    is_over: &mut dyn FnMut() -> bool,
+) -> Option<bool> {
     let mut frontier = Frontier::start();
     let mut due = 16;
     loop {
         while graph.work() < due && !frontier.is_empty(graph) && !budget.is_exhausted() {
             if let Some(value) = explorer.expand(graph, &mut frontier) {
                 return Some(value);
+            }
+            if is_over() {
+                return None;
             }
         }
         if let Some(value) = fixed_point::solve(graph) {

@@ -49,11 +49,12 @@ impl LivenessProof {
     }
 }
 
-/// Explores until a property fails, every state has been seen, or the budget runs out.
+/// Explores until a property fails, every state has been seen, the budget runs out, or `is_over`.
 pub(crate) fn solve<P: Program, O: Observation<Signature = P::Signature>>(
     search: &mut Search<'_, '_, P, O, Safety<'_, '_, O, P::Output>>,
     fairness: Fairness,
     budget: &Budget<'_>,
+    is_over: &mut dyn FnMut() -> bool,
 ) -> Finding {
     let Search { explorer, graph, .. } = search;
     let (mut frontier, mut due) = (Frontier::start(), 1 << 12);
@@ -61,6 +62,9 @@ pub(crate) fn solve<P: Program, O: Observation<Signature = P::Signature>>(
         while graph.work() < due && !frontier.is_empty(graph) && !budget.is_exhausted() {
             if explorer.expand(graph, &mut frontier) == Some(true) {
                 return Finding::Unsafe;
+            }
+            if is_over() {
+                return Finding::Incomplete;
             }
         }
         let proof = match &explorer.objective.transitions {

@@ -185,6 +185,10 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
         }
     }
 
+    fn notes_edges(&self) -> bool {
+        self.transitions.is_some()
+    }
+
     fn bytes(&self) -> usize {
         self.transitions.as_ref().map_or(0, Transitions::bytes)
     }

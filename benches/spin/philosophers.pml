@@ -1,0 +1,13 @@
+/* Nine philosophers, as in ours/src/tasks.rs. The last takes the forks in the other order. */
+
+bit taken[9];
+
+#define FIRST (_pid == 8 -> 0 : _pid)
+#define SECOND (_pid == 8 -> 8 : _pid + 1)
+
+active [9] proctype philosopher() {
+    d_step { !taken[FIRST] -> taken[FIRST] = 1 };
+    d_step { !taken[SECOND] -> taken[SECOND] = 1 };
+    taken[SECOND] = 0;
+    taken[FIRST] = 0
+}

@@ -1,0 +1,168 @@
+//! Decides which single runs to take, and shrinks a run that fails.
+
+use super::sample::{End, Guide, SampledRun, Walk};
+use crate::limits::Budget;
+use crate::random::Random;
+
+/// The settings for single runs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sampling {
+    /// How many random runs to take in place of the search, if any.
+    pub(crate) runs: Option<usize>,
+    pub(crate) seed: u64,
+}
+
+fn pick_at_random(random: &mut Random, count: Option<u64>) -> u64 {
+    let count = count.unwrap_or_else(|| 2 << random.below(10));
+    random.below(count)
+}
+
+/// The runs that a breadth-first search takes on the side, to find a deep bug early.
+pub(crate) struct Probes<'w> {
+    sampler: &'w mut dyn Walk,
+    random: Random,
+    /// The number of states at which the next round is taken.
+    due: usize,
+    pub(crate) found: Option<SampledRun>,
+}
+
+impl<'w> Probes<'w> {
+    /// A smaller search takes none, and so always has a shortest counterexample.
+    const FIRST_DUE: usize = 10_000;
+    const STEPS_PER_ROUND: usize = 4096;
+    const SHORT_RUN: usize = 96;
+    const SHRINKING_STEPS: usize = 1 << 14;
+
+    pub(crate) fn new(sampler: &'w mut dyn Walk, seed: u64) -> Self {
+        Self { sampler, random: Random::new(seed), due: Self::FIRST_DUE, found: None }
+    }
+
+    /// Takes a round of probes each time that the states have doubled. Returns whether one failed.
+    #[inline]
+    pub(crate) fn poll(&mut self, budget: &Budget<'_>) -> bool {
+        if budget.states() >= self.due {
+            self.due = budget.states().saturating_mul(2);
+            let found = self.round(Self::STEPS_PER_ROUND + budget.states() / 128, budget);
+            self.found = found.map(|run| shrink(self.sampler, run, Self::SHRINKING_STEPS));
+        }
+        self.found.is_some()
+    }
+
+    fn round(&mut self, allowance: usize, budget: &Budget<'_>) -> Option<SampledRun> {
+        let end = self.sampler.work() + allowance;
+        for probe in 0_usize.. {
+            // The first two go down the first and the last branches, as a depth-first search would.
+            let length = match probe {
+                0 | 1 => allowance / 8,
+                _ => Self::SHORT_RUN << (probe.trailing_zeros() & !1),
+            };
+            let picker = &mut |count: Option<u64>, _: &_| match probe {
+                0 => 0,
+                1 => count.map_or(1, |count| count - 1),
+                _ => pick_at_random(&mut self.random, count),
+            };
+            if let (run, true) = self.sampler.walk(length, picker) {
+                return Some(run);
+            }
+            if self.sampler.work() >= end || budget.is_exhausted() {
+                break;
+            }
+        }
+        None
+    }
+}
+
+/// What came of the runs of `.sample(..)`.
+#[derive(Default)]
+pub(crate) struct Sample {
+    /// How many runs were taken, how many of those were given up, and how many met a `|`.
+    pub(crate) runs: usize,
+    pub(crate) cut: usize,
+    pub(crate) choices: usize,
+    pub(crate) found: Option<SampledRun>,
+}
+
+pub(crate) fn sample(
+    sampler: &mut dyn Walk,
+    runs: usize,
+    seed: u64,
+    budget: &Budget<'_>,
+) -> Sample {
+    /// The runs share this many steps, though each may take `SHORTEST_CUT`.
+    const STEPS: usize = 1 << 20;
+    const SHORTEST_CUT: usize = 2000;
+    const SHRINKING_STEPS: usize = 1 << 18;
+
+    let (mut random, mut sample) = (Random::new(seed), Sample::default());
+    while sample.runs < runs && !budget.is_exhausted() {
+        let picker = &mut |count, _: &_| pick_at_random(&mut random, count);
+        let (run, has_failed) = sampler.walk(SHORTEST_CUT.max(STEPS / runs), picker);
+        sample.runs += 1;
+        if has_failed {
+            return Sample { found: Some(shrink(sampler, run, SHRINKING_STEPS)), ..sample };
+        }
+        sample.cut += usize::from(matches!(run.end, End::Cut));
+        sample.choices += usize::from(matches!(run.end, End::Choice));
+    }
+    sample
+}
+
+/// A run that fails in the same way, in as few steps as `allowance` steps of trying can find.
+fn shrink(sampler: &mut dyn Walk, mut best: SampledRun, allowance: usize) -> SampledRun {
+    let end = sampler.work().saturating_add(allowance);
+    let guides = without_detours(&best);
+    improve(sampler, &mut best, &guides);
+    let mut width = best.guides.len().div_ceil(2);
+    while width > 0 {
+        let (mut start, mut has_improved) = (0, false);
+        while start < best.guides.len() && sampler.work() < end {
+            let rest = best.guides.get(start + width..).unwrap_or_default();
+            let guides = [&best.guides[..start], rest].concat();
+            if improve(sampler, &mut best, &guides) {
+                has_improved = true;
+            } else {
+                start += width;
+            }
+        }
+        width = if has_improved { width } else { width / 2 };
+    }
+    best
+}
+
+/// Follows `guides`, and keeps that run if it is shorter than `best` and fails in the same way.
+fn improve(sampler: &mut dyn Walk, best: &mut SampledRun, guides: &[Guide]) -> bool {
+    let mut guides = guides.iter();
+    // A guide whose task cannot move is passed over.
+    let picker = &mut |_, tasks: &[u64]| {
+        let fit = |&Guide { task, index }| {
+            let Some(task) = task else { return tasks.is_empty().then_some(index) };
+            let first = tasks.iter().position(|&other| other == task)? as u64;
+            Some(first + index % tasks.iter().filter(|&&other| other == task).count() as u64)
+        };
+        guides.find_map(fit).unwrap_or(0)
+    };
+    let (run, has_failed) = sampler.walk(best.steps.len().saturating_sub(1), picker);
+    let is_panic = |run: &SampledRun| matches!(run.end, End::Panic { .. });
+    let is_better =
+        has_failed && is_panic(&run) == is_panic(best) && run.steps.len() < best.steps.len();
+    if is_better {
+        *best = run;
+    }
+    is_better
+}
+
+/// The run's guides, less those between two visits to one state before its loop or its end.
+fn without_detours(run: &SampledRun) -> Vec<Guide> {
+    let stem = if let End::Loop(start) = run.end { start } else { run.steps.len() };
+    let mut last_visit = Vec::from_iter(0..run.steps.len());
+    for (index, &(_, first_visit)) in run.steps.iter().enumerate().take(stem + 1) {
+        last_visit[first_visit] = index;
+    }
+    let (mut guides, mut index) = (Vec::new(), 0);
+    while let Some(&(_, first_visit)) = run.steps.get(index) {
+        index = last_visit[first_visit].max(index);
+        guides.extend(&run.guides[run.range_of(index)]);
+        index += 1;
+    }
+    guides
+}

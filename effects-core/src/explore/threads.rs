@@ -1,0 +1,222 @@
+//! Shares the expansion of the frontier among threads, a round at a time.
+//!
+//! In a round the workers step states and look up their successors, while the table does not change.
+//! Then the main thread adds what they found, in the frontier's order. So the table needs no lock, and
+//! states get the numbers that one thread would give them.
+
+use std::hash::Hash;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::thread;
+
+use super::objective::{Objective, Transition};
+use super::rules::Activity;
+use super::table::Table;
+use super::worker::{self, Chunk, Expansion, Pending, Round, RuleUse};
+use super::{Explorer, State};
+use crate::certificate::Culprit;
+use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN, Role};
+use crate::graph::frontier::Frontier;
+use crate::limits::Budget;
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::unwind::catch;
+
+/// How many states a worker takes at a time.
+const CHUNK: usize = 128;
+/// A smaller frontier is not worth starting threads for.
+const SMALLEST_ROUND: usize = 2 * CHUNK;
+const LARGEST_ROUND: usize = 64 * CHUNK;
+/// A round ends early once its pending states hold this much.
+const MOST_PENDING_BYTES: u64 = 16 << 20;
+
+type RunRound<State> = fn(usize, &Round<'_, State>, &[Id], &Budget<'_>) -> Vec<Chunk<State>>;
+
+/// A number of threads, and the proof that states can be shared among them.
+pub(crate) struct Threads<State> {
+    count: usize,
+    run_round: RunRound<State>,
+    known_uses: Vec<RuleUse>,
+}
+
+impl<P, O, Extra> Threads<(P, O, Extra)>
+where
+    P: Program + Send + Sync,
+    O: Observation<Signature = P::Signature> + Send + Sync,
+    Extra: Copy + Eq + Hash + Send + Sync,
+{
+    /// `None` for one thread.
+    pub(crate) fn new(count: usize) -> Option<Self> {
+        (count > 1).then(|| Self { count, run_round: Self::run_round, known_uses: Vec::new() })
+    }
+
+    /// Returns a chunk for each `CHUNK` vertices. A chunk is short or empty if the work was stopped.
+    fn run_round(
+        count: usize,
+        round: &Round<'_, (P, O, Extra)>,
+        vertices: &[Id],
+        budget: &Budget<'_>,
+    ) -> Vec<Chunk<(P, O, Extra)>> {
+        let (next, bytes, is_stopped) =
+            (AtomicUsize::new(0), AtomicU64::new(0), AtomicBool::new(false));
+        let work = |should_stop: &dyn Fn() -> bool| {
+            let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let chunks = claims.map_while(|index| {
+                let vertices = vertices.chunks(CHUNK).nth(index)?;
+                // The main thread meets the panic again, and reports it with its path.
+                let chunk =
+                    catch(|| worker::expand(round, vertices, should_stop)).unwrap_or_default();
+                if bytes.fetch_add(chunk.bytes, Ordering::Relaxed) > MOST_PENDING_BYTES {
+                    is_stopped.store(true, Ordering::Relaxed);
+                }
+                Some((index, chunk))
+            });
+            Vec::from_iter(chunks)
+        };
+        let deadline = budget.deadline();
+        let help = || work(&|| is_stopped.load(Ordering::Relaxed) || deadline.has_passed());
+        let mut chunks = thread::scope(|scope| {
+            let helpers = 1..count.min(vertices.len().div_ceil(CHUNK));
+            // If the system has no thread to give, the others do that thread's share.
+            let helpers = Vec::from_iter(
+                helpers.filter_map(|_| thread::Builder::new().spawn_scoped(scope, help).ok()),
+            );
+            let mut chunks = work(&|| {
+                if !budget.tick() {
+                    is_stopped.store(true, Ordering::Relaxed);
+                }
+                is_stopped.load(Ordering::Relaxed)
+            });
+            chunks.extend(
+                helpers.into_iter().flat_map(|helper| helper.join().expect("panics are caught")),
+            );
+            chunks
+        });
+        chunks.sort_unstable_by_key(|&(index, _)| index);
+        chunks.into_iter().map(|(_, chunk)| chunk).collect()
+    }
+}
+
+impl<P, O, Q> Explorer<'_, '_, P, O, Q>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    /// How many vertices to expand in a round, if the frontier is large enough for one.
+    pub(super) fn round_size(&self, graph: &Graph, frontier: &Frontier) -> Option<usize> {
+        self.threads.as_ref()?;
+        // A round is a small part of the graph, so that the solver is not kept waiting.
+        let size = frontier.len(graph).min(LARGEST_ROUND).min(SMALLEST_ROUND.max(graph.len() / 8));
+        (size >= SMALLEST_ROUND).then_some(size)
+    }
+
+    pub(super) fn expand_round(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        size: usize,
+    ) -> Option<bool> {
+        let vertices = Vec::from_iter(std::iter::from_fn(|| frontier.pop(graph)).take(size));
+        let Threads { count, run_round, known_uses } = self.threads.as_mut()?;
+        let (schedule, notes_edges) = (self.objective.schedule(), self.objective.notes_edges());
+        let round = Round { table: &self.table, schedule, known_uses, notes_edges };
+        let chunks = run_round(*count, &round, &vertices, self.budget);
+        for &used in chunks.iter().flat_map(|chunk| &chunk.new_uses) {
+            known_uses.extend((!known_uses.contains(&used)).then_some(used));
+        }
+        vertices
+            .chunks(CHUNK)
+            .zip(chunks)
+            .find_map(|(vertices, chunk)| self.merge(graph, vertices, chunk))
+    }
+
+    /// Adds a chunk to the table and the graph. Returns the start's value if that decides it.
+    fn merge(
+        &mut self,
+        graph: &mut Graph,
+        vertices: &[Id],
+        mut chunk: Chunk<State<P, O, Q>>,
+    ) -> Option<bool> {
+        chunk.pending.iter().for_each(|pending| self.table.prefetch(pending.hash));
+        let (mut pending, mut enabled) =
+            (chunk.pending.into_iter().peekable(), chunk.enabled.iter());
+        let mut end = 0;
+        for (index, &vertex) in vertices.iter().enumerate() {
+            let expansion = chunk.expansions.get(index).filter(|expansion| expansion.operands > 0);
+            let (operands, tasks) =
+                expansion.map_or((0, 0), |found| (found.operands.into(), found.enabled as usize));
+            let (start, tasks) = (end, enabled.by_ref().take(tasks));
+            end += operands;
+            let own =
+                std::iter::from_fn(|| pending.next_if(|pending| (pending.operand as usize) < end));
+            self.activity = Activity { culprit: Culprit::Condition, ..Activity::at(vertex) };
+            let Some((&Expansion { asks, .. }, gate)) =
+                expansion.and_then(|found| Some((found, self.gate_of(vertex, found)?)))
+            else {
+                (tasks.for_each(drop), own.for_each(drop));
+                match self.expand_batch(graph, &mut Frontier::only(vertex)) {
+                    None if !self.budget.is_exhausted() => continue,
+                    decision => return decision,
+                }
+            };
+            tasks.for_each(|task| self.objective.note_enabled(task));
+            self.objective.note_state(vertex, &self.table.get(vertex)?.1);
+            for successor in own {
+                let operand = successor.operand as usize;
+                chunk.operands[operand] = self.number(
+                    graph,
+                    Edge { vertex, position: (operand - start) as u8 },
+                    gate,
+                    successor,
+                );
+            }
+            for (position, (mover, is_fault, dropped)) in
+                chunk.edges.iter().skip(start).take(operands).enumerate()
+            {
+                let transition = Transition { mover, is_fault: *is_fault, dropped, returned: None };
+                self.objective.note_edge(graph.kept_operands() + position, &transition);
+            }
+            graph.define(vertex, gate, asks, &chunk.operands[start..end]);
+        }
+        self.account(graph);
+        None
+    }
+
+    /// The gate of a state that a worker has expanded, unless the objective has more to say of it.
+    #[inline]
+    fn gate_of(&mut self, vertex: Id, expansion: &Expansion) -> Option<Gate> {
+        self.objective.judge_token(&self.table.get(vertex)?.1).map_or(Some(()), |_| None)?;
+        expansion
+            .junction
+            .map_or(Some(Gate::Single), |(junction, rule)| self.objective.gate(junction, rule))
+    }
+
+    /// The operand for a successor. A new state is added to the table and the graph.
+    #[inline]
+    fn number(
+        &mut self,
+        graph: &mut Graph,
+        edge: Edge,
+        gate: Gate,
+        successor: Pending<State<P, O, Q>>,
+    ) -> Id {
+        let Pending { mut state, mut hash, is_fault, .. } = successor;
+        (self.activity.position, self.activity.culprit) = (Some(edge.position), Culprit::Condition);
+        let extra = match self.objective.admit(state.2, &state.1, is_fault) {
+            Ok(extra) => extra,
+            Err(constant) => return constant,
+        };
+        self.activity.culprit = Culprit::Other;
+        if extra != state.2 {
+            state.2 = extra;
+            hash = Table::hash(&state);
+        }
+        let number = self.table.find(hash, &state).or_else(|| {
+            self.budget.admit_state().then(|| {
+                self.table.insert(hash, state);
+                graph.add(edge, gate, Role::State)
+            })
+        });
+        number.unwrap_or(OPEN)
+    }
+}

@@ -1,0 +1,113 @@
+//! A search on several threads gives what one thread gives.
+
+use std::time::Duration;
+
+use effects_core::task::join_all;
+use effects_core::{Fairness, Limit, Properties, prelude::*};
+
+use crate::conformance::{cases, system};
+use crate::support::Shop::*;
+use crate::support::*;
+
+/// `ROUNDS=200` repeats each comparison that often.
+fn thread_counts() -> impl Iterator<Item = usize> {
+    let rounds = std::env::var("ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
+    std::iter::repeat_n([2, 8], rounds).flatten()
+}
+
+#[test]
+fn the_conformance_cases_hold_on_any_number_of_threads() {
+    for threads in thread_counts() {
+        for (case, token) in cases() {
+            let begin = || check(system(case)).threads(threads);
+            assert_eq!(decided(&begin().total(token.clone(), |_| true)), case.0["total"]);
+            let terminates = begin().under(token).allow_deadlock().terminates().verdict();
+            assert_eq!(decided(&terminates), case.0["weak"]["terminates"]);
+        }
+    }
+}
+
+/// Some thousands of states, wide enough for the threads to share, with a lock, faults and a race.
+fn crowd(last: Job) -> Job {
+    let tasks = [
+        script(vec![Lock, Add(1), Unlock]),
+        script(vec![Send, Send, Add(2)]),
+        script(vec![Send, Read, Add(4)]),
+        script(vec![Read, Lock, Unlock]),
+        first_of(script(vec![Add(8), Read]), act(Sleep, 0)),
+        last,
+    ];
+    join_all(tasks).map(|_| 0).boxed()
+}
+
+type Question = fn(Properties<'static, Job, Till>) -> Properties<'static, Job, Till>;
+
+#[test]
+fn verdicts_counts_and_evidence_are_those_of_one_thread() {
+    let waiter = until_nonzero(script(vec![Read]).map(|sum| sum & 4).boxed());
+    let questions: [(Question, bool); 4] = [
+        (|properties| properties.terminates(), true),
+        (
+            |properties| {
+                properties.fairness(Fairness::None).leads_to(
+                    "ends",
+                    |till| till.sum == 11,
+                    |till| till.sum > 11,
+                )
+            },
+            false,
+        ),
+        (
+            |properties| {
+                properties.max_faults(1).within("small", |till| till.sum < 12).allow_deadlock()
+            },
+            true,
+        ),
+        (|properties| properties.always("not all", |till| till.sum != 15 || !till.held), false),
+    ];
+    for (question, holds) in questions {
+        let begin = |threads| {
+            question(check(crowd(waiter.clone())).threads(threads).under(Till::default()))
+        };
+        let alone = begin(1).verdict();
+        assert!(decided(&alone) == holds && alone.states() > 900, "{alone}");
+        for threads in thread_counts() {
+            let shared = begin(threads).with_certificate().verdict();
+            begin(1).verify(shared.certificate().unwrap()).unwrap();
+            assert_eq!(
+                (decided(&shared), lines(&shared).len()),
+                (holds, lines(&alone).len()),
+                "{shared}"
+            );
+            assert!(!holds || shared.states() == alone.states(), "{shared}");
+        }
+    }
+}
+
+#[test]
+fn a_panic_on_a_worker_is_reported_with_its_path() {
+    let fragile = act(Read, 0).map(|sum| if sum == 15 { panic!("saw it all") } else { 0 }).boxed();
+    let verdict =
+        |threads| check(crowd(fragile.clone())).threads(threads).total(Till::default(), |_| true);
+    let alone = verdict(1);
+    assert!(alone.is_panicked() && alone.states() > 1000, "{alone}");
+    for threads in thread_counts() {
+        assert_eq!(lines(&verdict(threads))[1..], lines(&alone)[1..]);
+    }
+}
+
+#[test]
+fn the_limits_hold() {
+    let begin = || check(join_all((0..40).map(|_| act(Read, 0))).map(|_| 0_u8).boxed()).threads(3);
+    let limit = |verdict: Verdict| (verdict.limit(), verdict.states());
+    assert_eq!(
+        limit(begin().max_states(900).total(Till::default(), |_| true)),
+        (Some(Limit::States), 900)
+    );
+    assert_eq!(
+        limit(begin().max_memory(1 << 20).total(Till::default(), |_| true)).0,
+        Some(Limit::Memory)
+    );
+    let hurried = begin().timeout(Duration::from_millis(200)).total(Till::default(), |_| true);
+    assert_eq!(hurried.limit(), Some(Limit::Time));
+}
