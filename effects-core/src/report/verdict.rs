@@ -115,7 +115,7 @@ impl Verdict {
     }
 
     pub(crate) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
-        self.closing_notes.extend(budget.speed_advice());
+        self.notes.extend(budget.speed_advice());
         self
     }
 
