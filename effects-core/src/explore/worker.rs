@@ -19,11 +19,11 @@ use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::sampled::Sampled;
-use crate::unwind::Abandoned;
 use crate::program::step::{Driver, Event, Meter};
 use crate::program::waiting::Place;
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Mark, Offer};
+use crate::unwind::Abandoned;
 
 /// An operation's index, the address of the rule that it matched, and what that rule offered.
 pub(super) type RuleUse = (usize, usize, Offer);
