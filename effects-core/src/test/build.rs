@@ -114,11 +114,24 @@ impl<A> Test<A> {
                 _ => kept.push(term),
             }
         }
+        // Lazy terms may all turn out to be neutral constants, which `blocked` outranks.
+        if has_blocked && !kept.is_empty() && kept.iter().all(Self::may_be_constant) {
+            kept.push(Self::blocked());
+        }
         if kept.len() > 1 {
             return Self(Form::Finite(junction, kept));
         }
         let empty = || if has_blocked { Self::blocked() } else { Self::from(!junction.decisive()) };
         kept.pop().unwrap_or_else(empty)
+    }
+
+    /// Whether a term of a finite junction could stand for a constant, once its lazy parts are read.
+    fn may_be_constant(&self) -> bool {
+        match &self.0 {
+            Form::Finite(_, terms) => terms.iter().any(Self::may_be_constant),
+            Form::Atom(..) => false,
+            _ => true,
+        }
     }
 
     #[inline]

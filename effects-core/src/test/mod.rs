@@ -39,7 +39,8 @@ pub(crate) enum Form<A> {
     Atom(A, Option<Mark>),
     Const(bool),
     Blocked,
-    /// Two or more terms. None is a constant, `Blocked`, or a finite junction of the same kind.
+    /// Two or more terms. None is a constant or a finite junction of the same kind. `Blocked` is
+    /// a term only where lazy terms left it open whether there is a branch.
     Finite(Junction, Vec<Test<A>>),
     Lazy(Lazy<A>),
 }

@@ -1,8 +1,8 @@
 //! `blocked`, `fault` and `timeout`, and what they mean for deadlock.
 
 use effects_core::catalog::{Nondet, NondetNode, NondetObs};
-use effects_core::prelude::*;
 use effects_core::task::{join, join_all, quorum, race};
+use effects_core::prelude::*;
 
 use crate::support::Shop::*;
 use crate::support::*;
@@ -77,6 +77,30 @@ fn a_lazy_test_is_blocked_exactly_when_an_eager_one_would_be() {
             "{verdict}"
         );
     }
+}
+
+/// `Or` is `blocked()` beside a lazy `&`, and `Choose` beside a lazy `|`. The term at `ready` is a branch.
+#[observations(Nondet)]
+#[leaf(true)]
+#[node(Or => Test::blocked() & all_below(2, move |index| if index == ready { atom(true, self) } else { true.into() }))]
+#[node(Choose(_) => any_below(2, move |index| if index == ready { atom(0, self) } else { false.into() }) | Test::blocked())]
+struct Guarded {
+    ready: u64,
+}
+
+#[test]
+fn blocked_outranks_a_lazy_test_with_no_branch() {
+    let (or, choose) = (Nondet::or().boxed(), Nondet::choose(1).map(|_| true).boxed());
+    for (program, ready) in [(&or, 1), (&or, 2), (&choose, 1), (&choose, 2)] {
+        let verdict = check(program.clone()).total(Guarded { ready }, |_| true);
+        assert_eq!(decided(&verdict), ready == 1, "{verdict}");
+        assert_eq!(verdict.to_string().contains("deadlock"), ready == 2, "{verdict}");
+    }
+    // A task that is blocked does not fail its group.
+    let waiting = race(choose, Tree::diverge()).boxed();
+    check(waiting).partial(Guarded { ready: 2 }, |_| false).assert_proved();
+    let nested = Test::blocked() & (all_below(1, |_| true) | all_below(1, |_| false));
+    assert_eq!(nested.eval(9, |_: &u8| Some(true)), None);
 }
 
 #[test]
