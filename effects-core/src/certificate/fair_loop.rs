@@ -23,7 +23,7 @@ pub(crate) struct TaskRecord {
     pub(crate) name: Option<String>,
     pub(crate) moves_at: Option<usize>,
     pub(crate) dropped_at: Option<usize>,
-    /// The first step before which the task cannot move.
+    /// The first step before or during which the task cannot move.
     pub(crate) blocked_at: Option<usize>,
     /// In how many states of the loop the task can move.
     pub(crate) enabled_states: usize,
@@ -42,7 +42,9 @@ impl LoopRecord {
         dropped: &[Place],
         step: usize,
     ) {
-        self.states += 1;
+        // The wait for a timer's answer is a state too, in which only the mover can move.
+        let delays_timers = waiting.delays_timers(mover);
+        self.states += 1 + usize::from(delays_timers);
         let mut enabled = waiting.enabled().peekable();
         for (index, task) in waiting.tasks.iter().enumerate() {
             let position = *self.indices.entry(task.place.clone()).or_insert_with(|| {
@@ -67,6 +69,8 @@ impl LoopRecord {
                 record.moves_at.get_or_insert(step);
             } else if dropped.iter().any(|outer| task.place.is_within(outer)) {
                 record.dropped_at.get_or_insert(step);
+            } else if delays_timers {
+                record.blocked_at.get_or_insert(step);
             }
         }
     }

@@ -24,6 +24,8 @@ pub(super) struct Transition<'a> {
     pub(super) lemma: usize,
     pub(super) mover: &'a Place,
     pub(super) is_fault: bool,
+    /// Whether the step passes a moment at which no other task's timer can move.
+    pub(super) delays_timers: bool,
     /// The places within which the step dropped every task.
     pub(super) dropped: &'a [Place],
 }
@@ -134,7 +136,13 @@ where
             Err(event) => {
                 self.claim.state(self.lemma, &token, None)?;
                 let mover = &Place::default();
-                let step = Transition { lemma: self.lemma, mover, is_fault: false, dropped: &[] };
+                let step = Transition {
+                    lemma: self.lemma,
+                    mover,
+                    is_fault: false,
+                    delays_timers: false,
+                    dropped: &[],
+                };
                 self.check_event(event, (program, token, faults), &step)?;
             }
         }
@@ -184,8 +192,9 @@ where
             };
             let mut program = program.clone();
             let (event, dropped) = waiting.step(&mut program, task, answer, &mut self.listener)?;
-            let mover = &waiting.tasks[task].place;
-            let step = Transition { lemma: self.lemma, mover, is_fault, dropped: &dropped };
+            let (mover, delays_timers) = (&waiting.tasks[task].place, waiting.delays_timers(task));
+            let step =
+                Transition { lemma: self.lemma, mover, is_fault, delays_timers, dropped: &dropped };
             self.check_event(event, (program, next, faults), &step)?;
         }
         Ok(())

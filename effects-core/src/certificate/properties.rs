@@ -174,7 +174,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
     fn citation(&self, step: &Transition<'_>, cited: usize, token: &O) -> Result<(), Stop> {
         for (ranking, liveness) in self.rankings.iter().zip(&self.specification.liveness) {
             if ranking.is_pending(step.lemma) && !liveness.test.is_met(token, Moment::Midway) {
-                ranking.check_step(step, cited)?;
+                ranking.check_step(step, cited, self.specification.fairness)?;
             }
         }
         Ok(())

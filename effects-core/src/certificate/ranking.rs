@@ -67,11 +67,18 @@ impl Ranking {
     }
 
     /// Checks a step from a pending state to the state of `cited`, in which the goal is not met.
-    pub(super) fn check_step(&self, step: &Transition<'_>, cited: usize) -> Result<(), Stop> {
+    pub(super) fn check_step(
+        &self,
+        step: &Transition<'_>,
+        cited: usize,
+        fairness: Fairness,
+    ) -> Result<(), Stop> {
         require(self.is_pending(cited), "its ranking leaves out a state")?;
         if step.is_fault {
             return Ok(());
         }
+        // Where a timer is no fault, a helpful task waits at a timer too.
+        let is_anyone_excused = step.delays_timers && fairness == Fairness::Weak;
         for ((from, helpful), (to, _)) in
             self.regions_around(step.lemma)?.into_iter().zip(self.regions_around(cited)?)
         {
@@ -79,7 +86,9 @@ impl Ranking {
                 return require(to < from, "its ranking does not descend");
             }
             let serves = |task: &Place| {
-                task == step.mover || step.dropped.iter().any(|outer| task.is_within(outer))
+                is_anyone_excused
+                    || task == step.mover
+                    || step.dropped.iter().any(|outer| task.is_within(outer))
             };
             require(helpful.is_some_and(|task| !serves(task)), "its ranking allows a fair loop")?;
         }

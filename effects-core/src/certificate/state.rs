@@ -113,6 +113,12 @@ impl<O: Observation> Waiting<O> {
             .map(|(task, _)| task)
     }
 
+    /// Whether the task at `index` waits at a timer whose answer is late. Until that answer has
+    /// arrived, which may be within the same step, the task can move and so no timer can.
+    pub(super) fn delays_timers(&self, index: usize) -> bool {
+        self.rules[index].1 == Offer::Timer && self.tasks[index].is_answer_late()
+    }
+
     pub(super) fn is_deadlocked(&self) -> bool {
         self.enabled().next().is_none()
     }

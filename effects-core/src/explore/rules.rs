@@ -88,7 +88,8 @@ pub(super) fn of_tasks<P: Program, O: Observation<Signature = P::Signature>>(
         } else if offer == Offer::Timer {
             timers.push(task.place.clone());
         }
-        let mover = Mover { place: task.place, rule, is_answer_late, is_silent: test.is_none() };
+        let (delays_timers, is_silent) = (is_answer_late && offer == Offer::Timer, test.is_none());
+        let mover = Mover { place: task.place, rule, is_answer_late, delays_timers, is_silent };
         match test {
             None => terms.push((mover, Test::from(true))),
             Some(_) if offer == Offer::Blocked => {}

@@ -2,8 +2,9 @@
 
 use effects_core::catalog::{Nondet, NondetNode, NondetObs};
 use effects_core::task::{join, join_all, quorum, race};
-use effects_core::prelude::*;
+use effects_core::{Fairness, prelude::*};
 
+use crate::conformance::verified;
 use crate::support::Shop::*;
 use crate::support::*;
 
@@ -125,6 +126,20 @@ fn a_timer_can_fire_early_but_not_for_ever() {
         .assert_proved();
     under(until_nonzero(attempt())).terminates().verdict().assert_proved();
     check(until_nonzero(attempt())).total(Till::default(), |_| true).assert_refuted();
+}
+
+#[test]
+fn no_timer_can_move_while_the_answer_to_another_is_on_its_way() {
+    let ticking = || for_ever(act(Sleep, 0));
+    let proves = |job: Job, fairness| {
+        let properties = || under(job.clone()).eventually("rung", |till| till.sum == 1);
+        verified(|| properties().fairness(fairness)).unwrap()
+    };
+    let alarm = || script(vec![Sleep, Add(1)]);
+    assert!(!proves(first_of(ticking(), alarm()), Fairness::Weak));
+    assert!(proves(first_of(ticking(), alarm()), Fairness::Strong));
+    // Under `join` an answer is never on its way.
+    assert!(proves(both(ticking(), alarm()), Fairness::Weak));
 }
 
 #[test]

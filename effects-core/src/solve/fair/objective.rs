@@ -181,7 +181,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
             let at_return = returned.map(|(_, token)| {
                 conditions(self.specification, triggers, token, Moment::Return).collect()
             });
-            transitions.add_edge(edge, &mover.place, is_fault, dropped, at_return);
+            transitions.add_edge(edge, mover, is_fault, dropped, at_return);
         }
     }
 

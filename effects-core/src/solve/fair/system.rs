@@ -17,7 +17,7 @@ pub(super) struct System<'g> {
 #[derive(Default)]
 pub(super) struct Step {
     pub(super) is_fault: bool,
-    /// The tasks that move or are dropped.
+    /// The tasks that move or are dropped, or that the step blocks for a while, if that is enough.
     pub(super) served: Vec<u32>,
     at_return: Option<Conditions>,
 }
@@ -36,7 +36,11 @@ impl<'g> System<'g> {
         fairness: Fairness,
         property: usize,
     ) -> Self {
-        let step = |(label, served): (&Label, _)| {
+        let step = |(label, mut served): (&Label, Vec<u32>)| {
+            // Where a timer is no fault, every task that can move waits at a timer.
+            if label.delays_timers && fairness == Fairness::Weak {
+                served = (0..transitions.tasks().count() as u32).collect();
+            }
             let at_return = label.at_return.as_ref().map(|conditions| conditions[property]);
             Step { is_fault: label.is_fault, served, at_return }
         };

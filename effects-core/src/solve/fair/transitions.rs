@@ -1,5 +1,6 @@
 //! What liveness needs to know of a graph: which tasks can move in each state, and which each edge serves.
 
+use crate::explore::Mover;
 use crate::explore::table::Table;
 use crate::graph::equations::Id;
 use crate::program::waiting::Place;
@@ -24,6 +25,7 @@ impl Conditions {
 pub(super) struct Label {
     mover: u32,
     dropped: Vec<Place>,
+    pub(super) delays_timers: bool,
     pub(super) is_fault: bool,
     /// By liveness property, if the program returns.
     pub(super) at_return: Option<Vec<Conditions>>,
@@ -88,13 +90,14 @@ impl Transitions {
     pub(super) fn add_edge(
         &mut self,
         edge: usize,
-        mover: &Place,
+        mover: &Mover,
         is_fault: bool,
         dropped: &[Place],
         at_return: Option<Vec<Conditions>>,
     ) {
         let label = Label {
-            mover: self.tasks.intern(mover),
+            mover: self.tasks.intern(&mover.place),
+            delays_timers: mover.delays_timers,
             dropped: dropped.to_vec(),
             is_fault,
             at_return,
