@@ -2,8 +2,10 @@
 
 pub mod twins;
 
+mod colliding;
 #[cfg(doctest)]
 mod manual;
 mod seeded;
 
+pub use colliding::Colliding;
 pub use seeded::seeded;

@@ -18,10 +18,10 @@ fn name(path: &Path) -> String {
 
 fn children(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    // The tests that forge certificates use the whole crate to make genuine ones.
+    // Files of tests, such as those that forge certificates, use the whole crate.
     entries
         .filter(|path| {
-            !["mod", "lib"].contains(&&*name(path)) && !name(path).ends_with("tampering")
+            !["mod", "lib", "tests"].contains(&&*name(path)) && !name(path).ends_with("tampering")
         })
         .collect()
 }

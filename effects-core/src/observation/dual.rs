@@ -39,7 +39,7 @@ impl<O: Observation + 'static> Observation for Dual<O> {
         matched: &mut Option<&'static RuleSource>,
     ) -> Test<Branch<Self>> {
         let test = self.0.__node(operation, matched).dual();
-        test.map(|branch| Branch::__new(branch.answer, Self(branch.next)))
+        test.map(|branch| branch.__wrap(Self))
     }
 
     fn __leaf_rule(&self) -> Option<&'static RuleSource> {

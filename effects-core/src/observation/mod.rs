@@ -83,6 +83,16 @@ impl<O: Observation> Branch<O> {
         Self { answer, next }
     }
 
+    /// The same answer, with the token that `wrap` makes of the next one.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __wrap<W: Observation<Signature = O::Signature>>(
+        self,
+        wrap: impl FnOnce(O) -> W,
+    ) -> Branch<W> {
+        Branch { answer: self.answer, next: wrap(self.next) }
+    }
+
     /// The answer, which prints as a value of the operation's arity.
     pub fn answer(&self) -> &impl Debug {
         &self.answer

@@ -31,6 +31,8 @@ mod join;
 pub(crate) mod lane;
 mod named;
 mod race;
+#[cfg(test)]
+mod tests;
 
 pub use join::{Join, JoinAll, join, join_all};
 pub use named::{Named, named};

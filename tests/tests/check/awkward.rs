@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::time::Duration;
 
 use effects_core::{Limit, Replay, catalog::*, prelude::*};
+use effects_tests::Colliding;
 
 #[test]
 fn steps_that_turn_slow_do_not_run_far_past_the_timeout() {
@@ -109,19 +110,12 @@ fn a_replay_that_runs_out_of_time_does_not_blame_the_trace() {
     assert!(error.to_string().contains("timeout(20ms)"), "{error}");
 }
 
-#[derive(Clone, PartialEq, Eq)]
-struct Colliding(usize);
-
-impl std::hash::Hash for Colliding {
-    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
-}
-
 #[program(Nondet)]
 async fn collide() -> usize {
     // Neighbouring answers lead to equal states, which are then looked up together.
-    let kept = Colliding(Nondet::choose(600).await / 2);
+    let kept = Colliding::new(Nondet::choose(600).await / 2);
     Nondet::or().await;
-    kept.0
+    *kept
 }
 
 #[test]

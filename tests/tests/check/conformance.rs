@@ -1,14 +1,17 @@
-//! Automata whose verdicts were computed elsewhere.
+//! Automata whose verdicts were computed elsewhere. Each is checked again with one hash for all states.
 
 use std::hash::Hash;
 
 use effects_core::{catalog::*, prelude::*};
+use effects_tests::Colliding;
 use serde_json::Value;
 
 use crate::programs::assert_traces_replay;
 
 /// Performs a state's operation, and returns the index of its answer.
 type Perform<S> = fn(&str, &Value) -> Tree<S, usize>;
+
+type Automaton<S> = Colliding<Tree<S, u64>>;
 
 fn number(value: &Value) -> u64 {
     value.as_u64().unwrap_or_else(|| panic!("{value} is not a number"))
@@ -22,17 +25,22 @@ fn list<T: Hash>(value: &Value, item: fn(&Value) -> T) -> List<T> {
     value.as_array().unwrap().iter().map(item).collect::<Vec<_>>().into()
 }
 
-fn automaton<S: Signature + 'static>(states: Value, perform: Perform<S>) -> Tree<S, u64> {
-    iterate(0, move |index: u64| {
+fn automaton<S: Signature + 'static>(
+    states: Value,
+    perform: Perform<S>,
+    collides: bool,
+) -> Automaton<S> {
+    let program = iterate(0, move |index: u64| {
         let state = &states[index as usize];
         let Some(operation) = state["op"].as_str() else {
             return Tree::leaf(ControlFlow::Break(number(&state["leaf"])));
         };
         let next: Vec<u64> = state["next"].as_array().unwrap().iter().map(number).collect();
         let answer = if operation == "silent" { Tree::leaf(0) } else { perform(operation, state) };
-        answer.map(move |answer| ControlFlow::Continue(next[answer])).boxed()
-    })
-    .boxed()
+        Colliding::when(collides, answer.map(move |answer| ControlFlow::Continue(next[answer])))
+            .boxed()
+    });
+    Colliding::when(collides, Colliding::when(collides, program).boxed())
 }
 
 fn conform<O>(cases: &str, perform: Perform<O::Signature>, token: fn(&Value) -> O)
@@ -40,11 +48,12 @@ where
     O: Observation + 'static,
 {
     assert_eq!(cases.lines().count(), 60);
-    for (line, case) in (1..).zip(cases.lines()) {
+    let lines = (1..).zip(cases.lines());
+    for ((line, case), collides) in lines.flat_map(|line| [(line, false), (line, true)]) {
         let case: Value = serde_json::from_str(case).unwrap();
-        let program = automaton(case["states"].clone(), perform);
+        let program = automaton(case["states"].clone(), perform, collides);
         for query in case["queries"].as_array().unwrap() {
-            let token = token(&query["token"]);
+            let token = Colliding::when(collides, token(&query["token"]));
             conform_under(&program, token.clone(), query, ["total", "partial"], line);
             conform_under(&program, token.dual(), query, ["dual_total", "dual_partial"], line);
         }
@@ -52,7 +61,7 @@ where
 }
 
 fn conform_under<O: Observation + 'static>(
-    program: &Tree<O::Signature, u64>,
+    program: &Automaton<O::Signature>,
     token: O,
     query: &Value,
     [total, partial]: [&str; 2],

@@ -6,6 +6,7 @@ mod conformance;
 mod cycles;
 mod depth;
 mod endless;
+mod equality;
 mod evidence;
 mod interleaving;
 mod laws;

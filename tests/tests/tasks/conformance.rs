@@ -1,7 +1,8 @@
 //! The systems of tasks in `conformance/tasks.jsonl`, whose verdicts were computed elsewhere.
 
-use effects_core::task::{JoinAll, join_all};
+use effects_core::task::join_all;
 use effects_core::{Fairness, Properties, prelude::*};
+use effects_tests::Colliding;
 use serde_json::Value;
 
 use crate::support::{Leaked, decided};
@@ -46,27 +47,38 @@ async fn task(case: Leaked<Value>, task: usize) {
     }
 }
 
-pub fn system(case: Leaked<Value>) -> JoinAll<impl Program<Signature = Machine, Output = ()>> {
-    join_all((0..case.0["tasks"].as_array().unwrap().len()).map(|index| task(case, index)))
+pub fn system(
+    case: Leaked<Value>,
+    collides: bool,
+) -> Colliding<JoinAll<impl Program<Signature = Machine, Output = ()>>> {
+    let tasks = (0..case.0["tasks"].as_array().unwrap().len()).map(|index| task(case, index));
+    Colliding::when(collides, join_all(tasks))
 }
 
-pub fn cases() -> impl Iterator<Item = (Leaked<Value>, World)> {
+/// Each case twice: the second time, all its states have one hash.
+pub fn cases() -> impl Iterator<Item = (Leaked<Value>, Colliding<World>, bool)> {
     let lines = include_str!("../../conformance/tasks.jsonl").lines();
     let cases = lines.map(|line| Leaked::new(serde_json::from_str(line).unwrap()));
-    cases.map(|case| (case, World { case, world: 0 }))
+    cases.flat_map(|case| {
+        [false, true]
+            .map(|collides| (case, Colliding::when(collides, World { case, world: 0 }), collides))
+    })
 }
 
 #[test]
 fn total_and_partial_agree_with_every_case() {
-    for (case, token) in cases() {
-        let begin = || check(system(case)).with_certificate();
+    for (case, token, collides) in cases() {
+        let begin = || check(system(case, collides)).with_certificate();
         let (total, partial) =
             (begin().total(token.clone(), |_| true), begin().partial(token.clone(), |_| true));
         for (verdict, key) in [(total, "total"), (partial, "deadlock_free")] {
             assert_eq!(decided(&verdict), case.0[key], "{key} of {}", case.0);
             assert!(verdict.states() <= number(&case.0["states"]) + 1, "{verdict}");
-            let claim =
-                verdict.certificate().unwrap().verify(system(case), token.clone(), |_| true);
+            let claim = verdict.certificate().unwrap().verify(
+                system(case, collides),
+                token.clone(),
+                |_| true,
+            );
             assert_eq!(claim.map(Claim::holds), Ok(verdict.is_proved()));
         }
     }
@@ -91,9 +103,9 @@ where
 #[test]
 fn named_properties_agree_with_every_case() {
     let mut count = 0;
-    for (case, token) in cases() {
-        let is = |key| move |token: &World| token.world == number(&case.0[key]);
-        let begin = || check(system(case)).under(token.clone());
+    for (case, token, collides) in cases() {
+        let is = |key| move |token: &Colliding<World>| token.world == number(&case.0[key]);
+        let begin = || check(system(case, collides)).under(token.clone());
         assert_eq!(verified(begin), case.0["deadlock_free"].as_bool(), "{}", case.0);
         for (key, world) in [("reaches_p", "p"), ("reaches_q", "q")] {
             let holds = verified(|| begin().allow_deadlock().sometimes(key, is(world)));
@@ -119,5 +131,5 @@ fn named_properties_agree_with_every_case() {
         }
         count += 1;
     }
-    assert!(count >= 100, "{count}");
+    assert!(count >= 200, "{count}");
 }

@@ -18,8 +18,8 @@ fn thread_counts() -> impl Iterator<Item = usize> {
 #[test]
 fn the_conformance_cases_hold_on_any_number_of_threads() {
     for threads in thread_counts() {
-        for (case, token) in cases() {
-            let begin = || check(system(case)).threads(threads);
+        for (case, token, collides) in cases() {
+            let begin = || check(system(case, collides)).threads(threads);
             assert_eq!(decided(&begin().total(token.clone(), |_| true)), case.0["total"]);
             let terminates = begin().under(token).allow_deadlock().terminates().verdict();
             assert_eq!(decided(&terminates), case.0["weak"]["terminates"]);
