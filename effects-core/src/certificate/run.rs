@@ -130,6 +130,17 @@ where
 }
 
 impl Path {
+    /// The result of a path that is one step from `state`, which need not be the start.
+    pub(crate) fn result_from<P: Program, O: Observation<Signature = P::Signature>>(
+        &self,
+        state: (P, O),
+        schedule: Junction,
+    ) -> Option<P::Output> {
+        let mut run = Run::new(state, schedule, &self.picks, |_| {});
+        run.is_at_start = false;
+        run.step().ok()??.0.finished::<()>().ok()
+    }
+
     /// Reports the run to `listener`, up to where `culprit` is about to be called.
     ///
     /// It judges nothing, and stops early if the program has gone another way.

@@ -74,6 +74,8 @@ where
     /// The edges at which a sampled program has returned.
     returns: Vec<Edge>,
     pub(crate) threads: Option<Threads<State<P, O, Q>>>,
+    /// Whether a sampled part of the program has returned before the whole.
+    has_inner_output: bool,
 }
 
 impl<P, O, Q> Explore for Explorer<'_, '_, P, O, Q>
@@ -110,6 +112,7 @@ where
             batch: Batch::new(),
             returns: Vec::new(),
             threads: None,
+            has_inner_output: false,
         }
     }
 
@@ -321,6 +324,7 @@ where
     ) {
         let edge = graph.kept_operands() + self.batch.len();
         let mut transition = Transition { mover, is_fault, dropped, returned: None };
+        let has_output = self.budget.take_sampled_output();
         if let Event::Leaf(value) = event {
             let operand = self.objective.leaf(&value, &state.1, &mut self.activity.culprit);
             self.returns.extend(self.budget.has_sampled().then(|| self.activity.edge()));
@@ -328,6 +332,7 @@ where
             self.objective.note_edge(edge, &transition);
             return self.batch.push(operand);
         }
+        self.has_inner_output |= has_output;
         self.activity.culprit = Culprit::Other;
         self.objective.note_edge(edge, &transition);
         // Many models have steps that change nothing, and those need no lookup.

@@ -6,7 +6,7 @@ use std::fmt::Debug;
 use super::objective::Objective;
 use super::{Explorer, path_along};
 use crate::certificate::{Culprit, Path, TraceEvent};
-use crate::graph::equations::Graph;
+use crate::graph::equations::{Graph, Id, Role};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::sampled::{ALLOWANCE, Plan, not_deterministic};
@@ -29,9 +29,12 @@ where
         for &edge in self.returns.iter().step_by(plan.stride) {
             let mut edges = graph.edges_to(edge.vertex);
             edges.push(edge);
-            let path = path_along(graph, &edges);
+            // The step that gives a sampled program's output replays its whole run.
+            let last = edges.iter().rposition(|edge| graph.role(edge.vertex) == Role::State);
+            let first = last.filter(|_| !self.has_inner_output).unwrap_or(0);
+            let (vertex, path) = (edges[first].vertex, path_along(graph, &edges[first..]));
             let in_time = (0..plan.repeats).take_while(|_| self.budget.is_in_time());
-            let mut results = in_time.filter_map(|_| self.result_of(&path));
+            let mut results = in_time.filter_map(|_| self.result_of(vertex, &path));
             let Some(first) = results.next() else { continue };
             if let Some(other) = results.find(|other| !is_same_result(&first, other)) {
                 let other = shorten_around_change(&first, &other, SHORT_TEXT);
@@ -43,11 +46,16 @@ where
         }
     }
 
-    fn result_of(&self, path: &Path) -> Option<String> {
-        let (start, mut result) = ((self.start.0.clone(), self.start.1.clone()), None);
-        path.retrace(start, self.objective.schedule(), Culprit::Predicate, |event| {
+    fn result_of(&self, vertex: Id, path: &Path) -> Option<String> {
+        let (program, token, _) = self.state(vertex)?.clone();
+        let show = |value: &P::Output| describe(value, 16 * LONG_TEXT);
+        let (schedule, mut result) = (self.objective.schedule(), None);
+        if path.steps == 0 {
+            return path.result_from((program, token), schedule).as_ref().map(show);
+        }
+        path.retrace((program, token), schedule, Culprit::Predicate, |event| {
             if let TraceEvent::Returns { value, .. } = event {
-                result = Some(describe(value, 16 * LONG_TEXT));
+                result = Some(show(value));
             }
         });
         result

@@ -101,7 +101,16 @@ impl<S: Signature + 'static> History<S> {
         let child = {
             let mut tree = lock(&self.tree);
             let (index, origin) = (tree.nodes.len() as u32, Some(origin));
-            let child = Arc::new(Node { index, origin, depth, digest, activity, woken, waiters });
+            let child = Arc::new(Node {
+                index,
+                origin,
+                depth,
+                digest,
+                activity,
+                woken,
+                waiters,
+                replays: 0.into(),
+            });
             tree.nodes.push(Arc::clone(&child));
             // A handler's run must really take each of its steps.
             if !self.is_real {
@@ -120,6 +129,7 @@ impl<S: Signature + 'static> History<S> {
 
     /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
     pub(super) fn output(&self, node: &Node<S>, host: &Host<'_>) -> Box<dyn Any> {
+        host.note_sampled_output();
         self.executor_at(node, host).take_output().expect("the root future has returned")
     }
 
@@ -143,6 +153,7 @@ impl<S: Signature + 'static> History<S> {
 
     fn executor_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<Executor<S>> {
         cache::take(self.address(), node.index).unwrap_or_else(|| {
+            node.replays.fetch_add(1, Ordering::Relaxed);
             let path = self.path_to(node.index);
             let replayed = path.replay(&|| host.tick());
             Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
@@ -207,7 +218,10 @@ impl<S: Signature + 'static> Sampled for History<S> {
 
         // A runtime around the check can hide a wake-up from every replay on this thread.
         let elsewhere = on_fresh_thread(|| paths.iter().find_map(differing)).flatten();
-        let repeated = paths.iter().flat_map(|path| std::iter::repeat_n(path, plan.repeats));
+        let repeated = paths.iter().flat_map(|path| {
+            let done = path.nodes.last().map_or(0, |node| node.replays.load(Ordering::Relaxed));
+            std::iter::repeat_n(path, plan.repeats.saturating_sub(done))
+        });
         let found = elsewhere.or_else(|| repeated.take_while(|_| is_in_time()).find_map(differing));
         if let Some((path, difference)) = found {
             self.reject(path, &difference);

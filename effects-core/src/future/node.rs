@@ -1,6 +1,7 @@
 //! One step of a history: an input, and the record of the run in which it was first applied.
 
 use std::hash::BuildHasher;
+use std::sync::atomic::AtomicUsize;
 
 use foldhash::fast::FixedState;
 
@@ -22,6 +23,8 @@ pub(super) struct Node<S: Signature> {
     /// ready only if it happens to poll that arm before the one that is.
     pub(super) woken: Box<[Woken]>,
     pub(super) waiters: Box<[Waiter]>,
+    /// How many replays have ended here.
+    pub(super) replays: AtomicUsize,
 }
 
 impl<S: Signature> Node<S> {
@@ -35,6 +38,7 @@ impl<S: Signature> Node<S> {
             activity: Activity::none(),
             woken,
             waiters,
+            replays: AtomicUsize::new(0),
         }
     }
 

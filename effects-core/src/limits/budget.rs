@@ -40,6 +40,7 @@ pub(crate) struct Budget<'a> {
     poller: RefCell<Poller<'a>>,
     /// The programs that have asked to be sampled, in order, and the set of their addresses.
     sampled: RefCell<(Vec<Arc<dyn Sampled>>, HashSet<usize>)>,
+    has_sampled_output: Cell<bool>,
 }
 
 struct Poller<'a> {
@@ -85,6 +86,7 @@ impl<'a> Budget<'a> {
                 reporter,
             }),
             sampled: RefCell::default(),
+            has_sampled_output: Cell::new(false),
         }
     }
 
@@ -218,6 +220,12 @@ impl<'a> Budget<'a> {
         !self.sampled.borrow().0.is_empty()
     }
 
+    /// Whether one of those programs has given its output since the last call.
+    #[inline(always)]
+    pub(crate) fn take_sampled_output(&self) -> bool {
+        self.has_sampled_output.replace(false)
+    }
+
     /// Repeats runs of those programs, and unwinds as inconclusive if they differ.
     pub(crate) fn sample(&self) {
         /// A closure that is made anew in many states counts many times.
@@ -320,6 +328,10 @@ impl Meter for Budget<'_> {
             return self.exhausted.get().is_none();
         }
         true
+    }
+
+    fn note_output(&self) {
+        self.has_sampled_output.set(true);
     }
 
     fn register(&self, runs: Arc<dyn Sampled>) {

@@ -95,6 +95,9 @@ pub(crate) trait Meter {
 
     /// Keeps `runs` until the check ends, and has it sample them before it answers.
     fn register(&self, runs: Arc<dyn Sampled>);
+
+    /// Is told that a program which registered has given its output.
+    fn note_output(&self);
 }
 
 /// Whatever steps a program and picks among its tasks: a check, a kernel or an asynchronous run.
@@ -259,6 +262,11 @@ impl<'a> Host<'a> {
         if let Some(meter) = self.driver.and_then(|driver| driver.meter) {
             meter.register(runs());
         }
+    }
+
+    /// Tells a search that such a program gives its output.
+    pub(crate) fn note_sampled_output(&self) {
+        self.driver.and_then(|driver| driver.meter).into_iter().for_each(Meter::note_output);
     }
 
     /// Whether the task at `place` within this part is the one to move. With no target, it is.

@@ -2,6 +2,7 @@
 
 mod checks;
 mod crates;
+mod differential;
 mod hidden;
 mod schedules;
 mod sync;
