@@ -29,3 +29,6 @@ mod tasks {}
 
 #[doc = include_str!("../../docs/properties.md")]
 mod properties {}
+
+#[doc = include_str!("../../docs/layers.md")]
+mod layers {}

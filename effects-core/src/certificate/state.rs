@@ -1,5 +1,7 @@
 //! The kernel's reading of one state: its tasks, whether they are deadlocked, and all their branches.
 
+use std::cell::RefCell;
+
 use super::trace::TraceEvent;
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
@@ -195,8 +197,12 @@ impl<O: Observation> Waiting<O> {
     ) -> Result<(EventOf<P>, Vec<Place>), Stop> {
         let task = &self.tasks[index];
         let request = Move::new(&task.place, task.is_answer_late());
-        let event =
-            unless_abandoned(|| program.step(answer, Driver::of_replay().host_for(&request)));
+        let answers = RefCell::default();
+        let driver = Driver::of_replay().with_answers(&answers);
+        let event = unless_abandoned(|| program.step(answer, driver.host_for(&request)));
+        if !task.upper.is_empty() {
+            listener(TraceEvent::Answers(&answers.borrow()));
+        }
         let dropped = request.dropped.into_inner();
         if !dropped.is_empty() {
             listener(TraceEvent::Drops(&self.tasks, index, &dropped));

@@ -19,6 +19,8 @@ pub(crate) enum TraceEvent<'a, P: Program, O: Observation> {
     },
     /// The move of the task at this index has dropped the tasks within these places.
     Drops(&'a [Task<P::Signature>], usize, &'a [Place]),
+    /// The move has ended translations with these answers, the innermost first.
+    Answers(&'a [String]),
     /// The state's only task takes a silent step.
     Silent(Site),
     Returns {

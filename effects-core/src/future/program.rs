@@ -140,6 +140,7 @@ impl<S: Signature + 'static> Machine<S> {
         // An asynchronous run must go on listing the tasks, to learn of wake-ups from outside.
         if let [waiter] = *state.node().waiters
             && !host.is_real()
+            && !host.is_translating()
             && waiter.id.future == ROOT
             && state.silent_moves(host).is_empty()
             && let [Task { place, name: None, wait: Wait::Operation(operation), site, .. }] =
@@ -197,7 +198,7 @@ fn list<S: Signature + 'static>(state: &mut State<S>, host: &Host<'_>) -> Vec<Ta
     };
     for id in Vec::from_iter(state.running()) {
         let site = state.node().waiter(id).site;
-        for task in state.tasks_of(id, host) {
+        for task in state.listed_tasks_of(id, host) {
             add(Task { site: task.site.or(site), ..task }, id.future, Some(id.slot));
         }
     }

@@ -20,7 +20,7 @@ use super::registry::{Change, WakerKind};
 use super::request::{PerformId, Performed, Value};
 use crate::footprint;
 use crate::program::step::{Event, Host, spent};
-use crate::program::waiting::Task;
+use crate::program::waiting::{Pause, Task};
 use crate::signature::Signature;
 use crate::task::lane::{AnyLane, Lane};
 
@@ -128,6 +128,24 @@ impl<S: Signature + 'static> State<S> {
         if may_move { tasks } else { Vec::new() }
     }
 
+    /// The tasks of a running `perform` that a driver is given.
+    ///
+    /// A `translate` needs those that may not move too, and can lose the answer to any operation.
+    pub(super) fn listed_tasks_of(&mut self, id: PerformId, host: &Host<'_>) -> Vec<Task<S>> {
+        let mut tasks = self.tasks_of(id, host);
+        if !host.is_translating() {
+            return tasks;
+        }
+        let mut pause = Pause::None;
+        if tasks.is_empty() {
+            pause = if self.receiver.is_some() { Pause::All } else { Pause::CancelSafe };
+            self.lane(id).list(host, &mut tasks);
+        }
+        let listed =
+            |task: Task<S>| Task { pause: task.pause.max(pause), is_cancellable: true, ..task };
+        tasks.into_iter().map(listed).collect()
+    }
+
     fn would_be_lost(&self, id: PerformId, host: &Host<'_>) -> bool {
         !self.history.is_real()
             && self.node.is_woken(self.owner(id))
@@ -182,7 +200,8 @@ impl<S: Signature + 'static> State<S> {
         task_host: &Host<'_>,
         host: &Host<'_>,
     ) {
-        let is_cancel_safe = answer.is_some() && !self.history.is_real() && {
+        let is_late = host.target().is_some_and(|target| target.is_answer_late);
+        let is_cancel_safe = answer.is_some() && !is_late && !self.history.is_real() && {
             let mut tasks = Vec::new();
             self.lane(id).list(host, &mut tasks);
             tasks.iter().any(|task| task_host.is_target(&task.place) && is_cancel_safe(task))

@@ -19,6 +19,11 @@ impl<S, K, C> ResumeAny<S, K, C> {
     pub fn __new(_: C) -> Self {
         Self(PhantomData)
     }
+
+    /// Lets the signature be type-checked.
+    pub fn __rest(&self) -> &C {
+        unreachable!("a crate with a mistaken arity does not build")
+    }
 }
 
 impl<S: Signature, K, C: Continuation<S>> ResumeAny<S, K, C> {

@@ -10,6 +10,7 @@ use crate::footprint::hashed_bytes;
 use crate::limits::{Budget, Lease, Limit};
 use crate::program::Program;
 use crate::program::step::{Answer, Driver, Event, EventOf};
+use crate::program::waiting::{Move, Place};
 use crate::signature::Operation;
 use crate::unwind::{Abandoned, Payload, catch};
 
@@ -137,9 +138,17 @@ where
     fn expand(&mut self, id: Id) -> State {
         self.place = Origin { state: id, answer: None };
         let mut program = self.programs.get(id).expect("the state was found").clone();
-        let (coin, inject): (_, fn(bool) -> _) = match program
-            .step(None, Driver::of_search(self.budget).host())
-        {
+        let event = match program.step(None, Driver::of_search(self.budget).host()) {
+            // A program that is named or translated lists its only task.
+            Event::Tasks(mut tasks) if tasks.len() == 1 && tasks[0].place.len() == 0 => {
+                match tasks.remove(0).into_operation() {
+                    Some(operation) => Event::Ask(operation, None),
+                    None => self.move_only_task(&mut program, None),
+                }
+            }
+            event => event,
+        };
+        let (coin, inject): (_, fn(bool) -> _) = match event {
             Event::Ask(Coin::Flip, _) => (State::FAIR, coin_ops::Flip::inject),
             Event::Ask(Coin::Biased(chance), _) => {
                 let inject = coin_ops::Biased::inject;
@@ -157,8 +166,13 @@ where
 
     fn follow(&mut self, mut program: P, answer: bool, inject: fn(bool) -> Answer<P>) -> Id {
         self.place.answer = Some(answer);
-        let event = program.step(Some(inject(answer)), Driver::of_search(self.budget).host());
+        let event = self.move_only_task(&mut program, Some(inject(answer)));
         self.arrive(event, program)
+    }
+
+    fn move_only_task(&self, program: &mut P, answer: Option<Answer<P>>) -> EventOf<P> {
+        let (driver, place) = (Driver::of_search(self.budget), Place::default());
+        program.step(answer, driver.host_for(&Move::new(&place, false)))
     }
 
     /// The state of a program whose last step gave `event`.

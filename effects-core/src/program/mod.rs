@@ -10,10 +10,12 @@ pub(crate) mod run_async;
 pub(crate) mod sampled;
 mod sequence;
 pub(crate) mod step;
+pub(crate) mod translate;
 mod tree;
 pub(crate) mod waiting;
 
 use std::hash::Hash;
+use std::marker::PhantomData;
 
 pub(crate) use closure::Closure;
 pub use embed::Embed;
@@ -27,6 +29,8 @@ use call::{Call, Reply};
 use run_async::{RunAsync, TryRunAsync};
 pub use sequence::{Flatten, Map};
 use step::{Answer, EventOf, Host};
+use translate::layer::{Part, Route};
+use translate::{Translate, TranslatePart};
 
 /// A computation that performs the operations of a [`Signature`], and may return a value.
 ///
@@ -103,6 +107,61 @@ pub trait Program: Clone + Eq + Hash {
         Self::Output: Program<Signature = Self::Signature>,
     {
         Flatten::new(self)
+    }
+
+    /// Answers each operation with the program that `layer` makes of it, over another signature.
+    ///
+    /// Tasks interleave at the lower operations, and a task that is cancelled leaves its translation
+    /// half done. Closures are told apart as in [`and_then`](Self::and_then). The
+    /// [`handler`](crate::handler) module has an example.
+    fn translate<H, Q>(self, layer: H) -> Translate<Self, H, Q>
+    where
+        H: Fn(Call<Self::Signature>) -> Q,
+        Q: Program<Output = Reply<Self::Signature>>,
+    {
+        Translate::new(self, layer)
+    }
+
+    /// As [`translate`](Self::translate), for the included signature `F` alone.
+    ///
+    /// Every other variant must be an `#[include]` of a signature that the layer's own includes
+    /// too. Their operations pass through unchanged. Leave `Paths` to inference.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::handler::{Call, Reply};
+    /// use effects_core::{catalog::*, prelude::*};
+    ///
+    /// #[signature]
+    /// enum App {
+    ///     #[include]
+    ///     Log(Output<u8>),
+    ///     #[include]
+    ///     Dice(Nondet),
+    /// }
+    ///
+    /// #[program(App)]
+    /// async fn roll() -> usize {
+    ///     Output::write(1).await;
+    ///     Nondet::choose(6).await
+    /// }
+    ///
+    /// #[program(Nondet)]
+    /// async fn discard(OutputNode::Write(_, k): Call<Output<u8>>) -> Reply<Output<u8>> {
+    ///     k.resume(())
+    /// }
+    ///
+    /// check(roll().translate_part(discard)).total(Must, |&roll| roll < 6).assert_proved();
+    /// ```
+    fn translate_part<H, F, Q, Paths>(self, layer: H) -> TranslatePart<Self, H, F, Q, Paths>
+    where
+        F: Signature,
+        H: Fn(Call<F>) -> Q,
+        Q: Program<Output = Reply<F>>,
+        <Self::Signature as Signature>::Variants: Route<Self::Signature, F, Q::Signature, Paths>,
+    {
+        Translate::new(self, Part { handler: layer, types: PhantomData })
     }
 
     /// Erases the program's type.

@@ -1,9 +1,11 @@
 //! Running a program one operation at a time.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::Program;
 use super::step::{Answer, Event, Host};
+use crate::signature::node::{clone_node, hash_node, same_node};
 use crate::signature::{Continuation, Signature};
 
 /// The operation that `P` waits at, with its continuation: a `NetNode` for a program over `Net`.
@@ -23,6 +25,37 @@ impl<P: Program<Output: fmt::Debug>> fmt::Debug for Step<P> {
         match self {
             Self::Leaf(value) => f.debug_tuple("Leaf").field(value).finish(),
             Self::Node(_) => f.debug_tuple("Node").finish_non_exhaustive(),
+        }
+    }
+}
+
+impl<P: Program<Output: Clone>> Clone for Step<P> {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Leaf(value) => Self::Leaf(value.clone()),
+            Self::Node(node) => Self::Node(clone_node::<P::Signature, P>(node)),
+        }
+    }
+}
+
+impl<P: Program<Output: PartialEq>> PartialEq for Step<P> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Leaf(left), Self::Leaf(right)) => left == right,
+            (Self::Node(left), Self::Node(right)) => same_node::<P::Signature, P>(left, right),
+            _ => false,
+        }
+    }
+}
+
+impl<P: Program<Output: Eq>> Eq for Step<P> {}
+
+impl<P: Program<Output: Hash>> Hash for Step<P> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        std::mem::discriminant(self).hash(hasher);
+        match self {
+            Self::Leaf(value) => value.hash(hasher),
+            Self::Node(node) => hash_node::<P::Signature, P>(node, hasher),
         }
     }
 }

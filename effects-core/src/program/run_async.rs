@@ -20,26 +20,33 @@ const SILENT_MOVES: u32 = 256;
 
 /// The future that [`Program::run_async`] returns.
 #[must_use = "a future does nothing until it is awaited"]
-pub struct RunAsync<P, H, F> {
+pub struct RunAsync<P: Program, H, F> {
     /// `None` once the run has ended.
     run: Option<Run<P, H, F>>,
 }
 
 /// The future that [`Program::try_run_async`] returns.
 #[must_use = "a future does nothing until it is awaited"]
-pub struct TryRunAsync<P, H, F>(pub(super) RunAsync<P, H, F>);
+pub struct TryRunAsync<P: Program, H, F>(pub(super) RunAsync<P, H, F>);
 
-struct Run<P, H, F> {
+struct Run<P: Program, H, F> {
     program: P,
     handler: H,
     phase: Phase,
-    /// The handler's futures, the one that was polled longest ago first.
-    in_flight: VecDeque<(Place, Pin<Box<F>>)>,
+    /// The tasks that wait at an operation, the one that was polled longest ago first.
+    in_flight: VecDeque<(Place, Request<P::Signature, F>)>,
     /// The tasks that have a silent move, the one that has waited longest first.
     silent: VecDeque<(Place, Silence)>,
     /// Whether a task that can be dropped waits at a `#[cancel_safe]` operation. The program must
     /// then act on each answer before another future is polled, or the other answer could be lost.
     is_one_answer_at_a_time: bool,
+}
+
+enum Request<S, F> {
+    /// The handler is called just before its future's first poll. So an operation starts at one
+    /// instant, which a monitor can know, whether the handler works in the call or in the future.
+    Due(S),
+    Started(Pin<Box<F>>),
 }
 
 /// The kind of the program's last event.
@@ -50,7 +57,7 @@ enum Phase {
     Forked,
 }
 
-impl<P, H, F> RunAsync<P, H, F> {
+impl<P: Program, H, F> RunAsync<P, H, F> {
     pub(super) fn new(program: P, handler: H) -> Self {
         let run = Run {
             program,
@@ -88,9 +95,13 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
         for _ in 0..ROUNDS {
             let mut is_busy = self.move_silently(&driver).map_break(Ok)?;
             for _ in 0..self.in_flight.len() {
-                let Some((place, mut future)) = self.in_flight.pop_front() else { break };
+                let Some((place, request)) = self.in_flight.pop_front() else { break };
+                let mut future = match request {
+                    Request::Due(operation) => Box::pin((self.handler)(call(operation))),
+                    Request::Started(future) => future,
+                };
                 let Poll::Ready(output) = future.as_mut().poll(context) else {
-                    self.in_flight.push_back((place, future));
+                    self.in_flight.push_back((place, Request::Started(future)));
                     continue;
                 };
                 drop(future);
@@ -129,7 +140,7 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
                 return Continue(!self.silent.is_empty());
             }
             if let Some((place, silence)) = self.silent.pop_front() {
-                has_spun = silence != Silence::Arrival;
+                has_spun = matches!(silence, Silence::Spin | Silence::Poll);
                 self.advance(&place, None, driver)?;
             }
         }
@@ -144,6 +155,11 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
         driver: &Driver<'_>,
     ) -> ControlFlow<P::Output> {
         let step = Move::new(place, false);
+        let is_in_flight = |outer: &Place| {
+            let mut within = self.in_flight.iter().filter(|(place, _)| place.is_within(outer));
+            within.any(|(_, request)| matches!(request, Request::Started(_)))
+        };
+        let driver = driver.with_in_flight(&is_in_flight);
         let host = if self.phase == Phase::Forked { driver.host_for(&step) } else { driver.host() };
         let event = self.program.step(answer, host);
         for dropped in step.dropped.take() {
@@ -174,7 +190,7 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
     }
 
     fn start(&mut self, place: Place, operation: P::Signature) {
-        self.in_flight.push_back((place, Box::pin((self.handler)(call(operation)))));
+        self.in_flight.push_back((place, Request::Due(operation)));
     }
 
     /// Makes the two queues hold exactly `tasks`. A task that is there already keeps its turn.
@@ -205,7 +221,7 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
 }
 
 // Only the handler's futures are pinned, each in a box of its own.
-impl<P, H, F> Unpin for RunAsync<P, H, F> {}
+impl<P: Program, H, F> Unpin for RunAsync<P, H, F> {}
 
 impl<P, H, F> Future for RunAsync<P, H, F>
 where
@@ -233,13 +249,13 @@ where
     }
 }
 
-impl<P, H, F> fmt::Debug for RunAsync<P, H, F> {
+impl<P: Program, H, F> fmt::Debug for RunAsync<P, H, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RunAsync").finish_non_exhaustive()
     }
 }
 
-impl<P, H, F> fmt::Debug for TryRunAsync<P, H, F> {
+impl<P: Program, H, F> fmt::Debug for TryRunAsync<P, H, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("TryRunAsync").finish_non_exhaustive()
     }

@@ -11,15 +11,18 @@
 //! Under [`Host::for_run`] a program never forks: its tasks ask in turn.
 
 use std::any::Any;
+use std::cell::RefCell;
+use std::fmt::Debug;
 use std::sync::Arc;
 use std::task::Waker;
 
 use super::Program;
 use super::sampled::Sampled;
 pub use super::waiting::Site;
-use super::waiting::{Move, Place, Task};
+use super::waiting::{Move, Place, Task, Wait};
 use crate::signature::Signature;
 use crate::unwind::Abandoned;
+use crate::wording::{LONG_TEXT, describe};
 
 /// The answer to whichever operation `P` waits at.
 pub type Answer<P> = <<P as Program>::Signature as Signature>::Answer;
@@ -66,6 +69,15 @@ impl<S, A> Event<S, A> {
         }
     }
 
+    /// The tasks of a program that waits, and was asked what for.
+    pub(crate) fn into_tasks(self) -> Vec<Task<S>> {
+        match self {
+            Self::Ask(operation, site) => vec![Task::new(Wait::Operation(operation), site)],
+            Self::Tasks(tasks) => tasks,
+            _ => unreachable!("a program that waits does not move until it is told to"),
+        }
+    }
+
     /// The same event in a signature that includes `S`.
     #[inline(always)]
     pub(crate) fn widen<T>(self, widen: impl Fn(S) -> T) -> Event<T, A> {
@@ -104,29 +116,55 @@ pub(crate) trait Meter {
 #[derive(Clone, Copy)]
 pub(crate) struct Driver<'a> {
     meter: Option<&'a dyn Meter>,
-    /// Only an asynchronous run has one.
+    /// Only a handler's run has one.
     waker: Option<&'a Waker>,
     /// An address on the stack of the thread, and how far from it a step may go.
     stack: (usize, usize),
+    /// Whether an operation within a place has been started, and has not been answered. `None` if
+    /// the driver answers each operation as it starts that operation.
+    in_flight: Option<&'a dyn Fn(&Place) -> bool>,
+    /// Takes the text of each answer that a translation gives, for evidence.
+    answers: Option<&'a RefCell<Vec<String>>>,
+    is_translating: bool,
 }
 
 impl<'a> Driver<'a> {
     /// What a search's steps may use of the 2 MiB stack of a test's thread.
     const STACK_BYTES: usize = 1400 << 10;
 
+    fn with_stack(stack: (usize, usize)) -> Self {
+        let (meter, waker, in_flight, answers) = Default::default();
+        Self { meter, waker, stack, in_flight, answers, is_translating: false }
+    }
+
     /// The driver of a search, whose steps are abandoned when `meter` or the stack runs out.
     pub(crate) fn of_search(meter: &'a dyn Meter) -> Self {
-        Self { meter: Some(meter), waker: None, stack: (stack_address(), Self::STACK_BYTES) }
+        Self { meter: Some(meter), ..Self::with_stack((stack_address(), Self::STACK_BYTES)) }
     }
 
     /// The driver that repeats a search's steps. It has some more stack, so that they all fit.
     pub(crate) fn of_replay() -> Self {
-        Self { meter: None, waker: None, stack: (stack_address(), Self::STACK_BYTES + (64 << 10)) }
+        Self::with_stack((stack_address(), Self::STACK_BYTES + (64 << 10)))
     }
 
-    /// The driver of an asynchronous run, whose steps are never abandoned.
+    /// The driver of a handler's run, whose steps are never abandoned.
     pub(crate) fn of_run(waker: &'a Waker) -> Self {
-        Self { meter: None, waker: Some(waker), stack: (0, usize::MAX) }
+        Self { waker: Some(waker), ..Self::with_stack((0, usize::MAX)) }
+    }
+
+    /// The same driver, as the program under a `translate` sees it.
+    pub(crate) fn translating(self) -> Self {
+        Self { is_translating: true, ..self }
+    }
+
+    /// The same driver, with operations in flight within the places that `in_flight` accepts.
+    pub(crate) fn with_in_flight(self, in_flight: &'a dyn Fn(&Place) -> bool) -> Self {
+        Self { in_flight: Some(in_flight), ..self }
+    }
+
+    /// The same driver, which adds to `answers` those that translations give, the innermost first.
+    pub(crate) fn with_answers(self, answers: &'a RefCell<Vec<String>>) -> Self {
+        Self { answers: Some(answers), ..self }
     }
 
     fn is_of_run(&self) -> bool {
@@ -217,6 +255,58 @@ impl<'a> Host<'a> {
     pub(crate) fn targeted_task(&self) -> Option<(usize, Self)> {
         let index = self.target?.place.get(self.depth as usize)?;
         Some((index as usize, Self { depth: self.depth + 1, ..self.detached() }))
+    }
+
+    /// The place of this part, if the target is in it.
+    pub(crate) fn place(&self) -> Place {
+        self.target.map(|target| target.place.prefix(self.depth as usize)).unwrap_or_default()
+    }
+
+    /// The place of the target within this part.
+    pub(crate) fn targeted_place(&self) -> Option<Place> {
+        Some(self.target?.place.without(self.depth as usize))
+    }
+
+    /// For the part at `place` within this one, which has the target.
+    pub(crate) fn inside(&self, place: &Place) -> Self {
+        Self { depth: self.depth + place.len() as u32, ..self.detached() }
+    }
+
+    /// For a part at this same place that has another driver, and takes `step` if there is one.
+    pub(crate) fn redirected<'b>(
+        &self,
+        driver: &'b Driver<'b>,
+        step: Option<&'b Move<'b>>,
+    ) -> Host<'b> {
+        Host { target: step, depth: self.depth, interleavings: self.interleavings, ..driver.host() }
+    }
+
+    /// The driver. Where tasks ask in turn, that of a run.
+    pub(crate) fn driver(&self) -> Driver<'a> {
+        self.driver.copied().unwrap_or_else(|| Driver::of_run(Waker::noop()))
+    }
+
+    /// Whether an operation lasts for many moves, as it does under `translate`. A task must then be
+    /// listed, and at one place, from when it starts to wait until it is answered or dropped.
+    pub(crate) fn is_translating(&self) -> bool {
+        self.driver.is_some_and(|driver| driver.is_translating)
+    }
+
+    /// Whether the tasks that are listed may be shown in evidence.
+    pub(crate) fn is_for_evidence(&self) -> bool {
+        self.driver.is_some_and(|driver| driver.meter.is_none() && !driver.is_of_run())
+    }
+
+    /// Whether an operation has been started within `place`, and has not been answered.
+    pub(crate) fn is_in_flight(&self, place: &Place) -> bool {
+        self.driver.and_then(|driver| driver.in_flight).is_some_and(|in_flight| in_flight(place))
+    }
+
+    /// Reports that the target's move has ended a translation with `answer`.
+    pub(crate) fn report_answer(&self, answer: &dyn Debug) {
+        if let Some(answers) = self.driver.and_then(|driver| driver.answers) {
+            answers.borrow_mut().push(describe(answer, LONG_TEXT));
+        }
     }
 
     /// For the programs of an interleaving.

@@ -13,7 +13,7 @@ pub type Site = Option<&'static Location<'static>>;
 /// A task's position: its index in each `join`, `race` or `quorum` around it, the outermost first.
 ///
 /// The place of a program with no tasks is empty. A task keeps its place for as long as it lives.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Place {
     /// Kept apart, so that tasks that are not nested need no allocation.
     outermost: Option<u32>,
@@ -53,6 +53,23 @@ impl Place {
         Self { outermost: self.outermost.filter(|_| len > 0), inner: inner.to_vec() }
     }
 
+    /// The place without its outermost `len` indices.
+    pub(crate) fn without(&self, len: usize) -> Self {
+        let mut inside = Self::default();
+        self.indices()
+            .rev()
+            .take(self.len().saturating_sub(len))
+            .for_each(|index| inside.nest(index));
+        inside
+    }
+
+    /// The place that is at `inside` within this one.
+    pub(crate) fn join(&self, inside: &Self) -> Self {
+        let mut whole = inside.clone();
+        self.indices().rev().for_each(|index| whole.nest(index));
+        whole
+    }
+
     /// Whether this place is `outer`, or inside it.
     pub(crate) fn is_within(&self, outer: &Self) -> bool {
         self.indices().take(outer.len()).eq(outer.indices())
@@ -76,6 +93,33 @@ pub struct Task<S> {
     pub(crate) site: Site,
     /// Whether the task can be dropped between an operation's effect and its answer.
     pub(crate) is_cancellable: bool,
+    /// It is `Pause::None` except under `translate`, whose own list leaves the paused moves out.
+    pub(crate) pause: Pause,
+    /// The operations whose translations it is part of, the innermost first. Only evidence has them.
+    pub(crate) upper: Vec<UpperOperation>,
+}
+
+/// Which moves of a task's translation must wait for now.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pause {
+    #[default]
+    None,
+    /// Those whose answer cannot be lost, since an answer that came now would be.
+    CancelSafe,
+    All,
+}
+
+/// An operation that `translate` answers with a program.
+#[derive(Clone)]
+pub(crate) struct UpperOperation {
+    pub(crate) text: String,
+    pub(crate) site: Site,
+    /// How many indices of the task's place lie inside the translation.
+    pub(crate) levels: usize,
+    /// Whether the translation has performed an operation.
+    pub(crate) has_begun: bool,
+    /// Whether the translation does more than pass the operation on.
+    pub(crate) is_shown: bool,
 }
 
 /// What `named` calls a task.
@@ -101,6 +145,8 @@ pub(crate) enum Silence {
     Arrival,
     /// A future that has been woken is polled once.
     Poll,
+    /// A translation that has no operation gives its answer.
+    Answer,
 }
 
 impl Silence {
@@ -110,6 +156,7 @@ impl Silence {
             Self::Spin => "(runs)",
             Self::Arrival => "(receives)",
             Self::Poll => "(polled)",
+            Self::Answer => "(is answered)",
         }
     }
 }
@@ -117,7 +164,8 @@ impl Silence {
 impl<S> Task<S> {
     /// The only task of a program, with an empty place.
     pub(crate) fn new(wait: Wait<S>, site: Site) -> Self {
-        Self { place: Place::default(), name: None, wait, site, is_cancellable: false }
+        let (place, pause, upper) = Default::default();
+        Self { place, name: None, wait, site, is_cancellable: false, pause, upper }
     }
 
     pub(crate) fn operation(&self) -> Option<&S> {
@@ -126,12 +174,43 @@ impl<S> Task<S> {
 
     /// The same task in a signature that includes `S`.
     pub(crate) fn widen<T>(self, widen: impl FnOnce(S) -> T) -> Task<T> {
-        let Self { place, name, wait, site, is_cancellable } = self;
+        let Self { place, name, wait, site, is_cancellable, pause, upper } = self;
         let wait = match wait {
             Wait::Operation(operation) => Wait::Operation(widen(operation)),
             Wait::Silent(silence) => Wait::Silent(silence),
         };
-        Task { place, name, wait, site, is_cancellable }
+        Task { place, name, wait, site, is_cancellable, pause, upper }
+    }
+
+    pub(crate) fn into_operation(self) -> Option<S> {
+        if let Wait::Operation(operation) = self.wait { Some(operation) } else { None }
+    }
+
+    /// This task of a translation, as one of the program in which `outer` waits for that translation.
+    pub(crate) fn inside<T>(mut self, outer: &Task<T>) -> Self {
+        let levels = self.place.len();
+        let outer_name =
+            || outer.name.clone().map(|name| Name { levels: name.levels + levels, ..name });
+        self.name = self.name.or_else(outer_name);
+        self.place = outer.place.join(&self.place);
+        self.site = self.site.or(outer.site);
+        self.is_cancellable |= outer.is_cancellable;
+        self.pause = self.pause.max(outer.pause);
+        let outer_operations = outer.upper.iter().cloned();
+        self.upper.extend(
+            outer_operations.map(|upper| UpperOperation { levels: upper.levels + levels, ..upper }),
+        );
+        self
+    }
+
+    /// The place and the name of the task that is `levels` indices outside this one.
+    pub(crate) fn ancestor(&self, levels: usize) -> Task<()> {
+        let name = self
+            .name
+            .clone()
+            .and_then(|name| Some(Name { levels: name.levels.checked_sub(levels)?, ..name }));
+        let place = self.place.prefix(self.place.len() - levels);
+        Task { place, name, ..Task::new(Wait::Operation(()), None) }
     }
 
     /// What evidence calls `tasks[index]`: its name if no other task has that name, or else its
@@ -179,6 +258,15 @@ impl<'a> Move<'a> {
 }
 
 impl<S: Signature> Task<S> {
+    /// Whether its [`Pause`] forbids its move.
+    pub(crate) fn is_paused(&self) -> bool {
+        match (self.pause, &self.wait) {
+            (Pause::CancelSafe, Wait::Operation(operation)) => operation.__is_cancel_safe(),
+            (Pause::CancelSafe, Wait::Silent(silence)) => *silence == Silence::Answer,
+            (pause, _) => pause == Pause::All,
+        }
+    }
+
     /// Whether the operation's effect and the arrival of its answer are two moves.
     #[inline]
     pub(crate) fn is_answer_late(&self) -> bool {

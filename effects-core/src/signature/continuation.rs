@@ -1,6 +1,7 @@
 //! The continuation in a node: an operation's answer goes in, and the next step comes out.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::{Operation, Signature};
@@ -26,7 +27,8 @@ use super::{Operation, Signature};
 /// }
 /// ```
 pub trait Continuation<S: Signature>: Clone {
-    /// What resuming gives: the program's next [`Step`](crate::Step).
+    /// What resuming gives: the program's next [`Step`](crate::Step), or a
+    /// [`Reply`](crate::handler::Reply) in a [`Call`](crate::handler::Call).
     type Next;
 
     #[doc(hidden)]
@@ -47,6 +49,12 @@ impl<S, K, C> Resume<S, K, C> {
     pub fn __new(rest: C) -> Self {
         Self { rest, operation: PhantomData }
     }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn __rest(&self) -> &C {
+        &self.rest
+    }
 }
 
 impl<S: Signature, K: Operation<S>, C: Continuation<S>> Resume<S, K, C> {
@@ -60,6 +68,20 @@ impl<S: Signature, K: Operation<S>, C: Continuation<S>> Resume<S, K, C> {
 impl<S, K, C: Clone> Clone for Resume<S, K, C> {
     fn clone(&self) -> Self {
         Self::__new(self.rest.clone())
+    }
+}
+
+impl<S, K, C: PartialEq> PartialEq for Resume<S, K, C> {
+    fn eq(&self, other: &Self) -> bool {
+        self.rest == other.rest
+    }
+}
+
+impl<S, K, C: Eq> Eq for Resume<S, K, C> {}
+
+impl<S, K, C: Hash> Hash for Resume<S, K, C> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.rest.hash(hasher);
     }
 }
 

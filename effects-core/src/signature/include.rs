@@ -1,5 +1,6 @@
 //! Converts operations and answers between a signature and a signature that it includes.
 
+use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use super::{Continuation, Signature};
@@ -79,11 +80,31 @@ impl<S, K, C> Nested<S, K, C> {
     pub fn new(outer: C) -> Self {
         Self { outer, variant: PhantomData }
     }
+
+    /// The continuation over `S`.
+    #[inline]
+    pub fn outer(&self) -> &C {
+        &self.outer
+    }
 }
 
 impl<S, K, C: Clone> Clone for Nested<S, K, C> {
     fn clone(&self) -> Self {
         Self::new(self.outer.clone())
+    }
+}
+
+impl<S, K, C: PartialEq> PartialEq for Nested<S, K, C> {
+    fn eq(&self, other: &Self) -> bool {
+        self.outer == other.outer
+    }
+}
+
+impl<S, K, C: Eq> Eq for Nested<S, K, C> {}
+
+impl<S, K, C: Hash> Hash for Nested<S, K, C> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.outer.hash(hasher);
     }
 }
 

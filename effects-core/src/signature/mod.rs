@@ -1,17 +1,21 @@
 //! Signatures: the operations of an effect, and the type of answer that each takes.
 
 mod answer_eq;
+mod answer_state;
 mod continuation;
 mod include;
 mod names;
+pub(crate) mod node;
 
 use std::fmt::Debug;
 use std::hash::Hash;
 
 pub use answer_eq::{AnswerEq, ArityEq, IncludeEq};
+pub use answer_state::{AnswerState, ArityState, IncludeState};
 pub use continuation::{Continuation, Resume};
 pub use include::{Here, Include, Includes, Nested, Via};
 pub use names::VariantName;
+pub use node::AnyNode;
 
 /// An enum of operations.
 ///
@@ -26,7 +30,7 @@ pub trait Signature: Clone + Debug + Eq + Hash {
     type Arity<K: Operation<Self>>;
 
     /// An operation together with the continuation `C`: what a handler matches on.
-    type Node<C>: Debug;
+    type Node<C>: Debug + AnyNode<Signature = Self, Continuation = C>;
 
     /// The sum of all arities, which lets a program take any answer through one method.
     #[doc(hidden)]
@@ -36,8 +40,16 @@ pub trait Signature: Clone + Debug + Eq + Hash {
     #[doc(hidden)]
     type Markers;
 
+    /// The marker of each variant, in nested pairs.
+    #[doc(hidden)]
+    type Variants;
+
     #[doc(hidden)]
     fn into_node<C>(self, continuation: C) -> Self::Node<C>;
+
+    /// Undoes `into_node`.
+    #[doc(hidden)]
+    fn __split_node<C>(node: &Self::Node<C>) -> (Self, &C);
 
     /// How many operations there are, counting through includes.
     #[doc(hidden)]

@@ -9,6 +9,7 @@ use syn::{
 };
 
 use super::{fragments, source_file};
+use crate::support::tokens::find_ident;
 use crate::support::visit::{self, Visitor};
 use crate::support::{Arguments, Errors};
 
@@ -63,10 +64,15 @@ pub(super) struct Function {
     pub(super) unparsed: Option<Span>,
     /// Ends a trait's required method.
     pub(super) semicolon: Option<Token![;]>,
+    /// Whether it has a name such as `NetNode` or `Call`. Only such a function is made ready to hold
+    /// a signature's node, since that costs rustc a method lookup for each variable at each `.await`.
+    pub(super) mentions_node: bool,
 }
 
 impl Function {
     pub(super) fn parse(item: TokenStream, errors: &mut Errors) -> Option<Self> {
+        let is_node = |name: &str| name.ends_with("Node") || matches!(name, "Call" | "Reply");
+        let mentions_node = find_ident(item.clone(), &|name| is_node(&name.to_string())).is_some();
         // The body is read apart from the header, so that a half-typed one leaves a function.
         let outline = |input: ParseStream<'_>| {
             let attributes = input.call(Attribute::parse_outer)?;
@@ -76,8 +82,9 @@ impl Function {
             })?;
             let semicolon: Option<Token![;]> = input.parse()?;
             let braces = if semicolon.is_none() { Some(braces(input.parse()?)?) } else { None };
+            let (body, unparsed) = (None, None);
             Ok((
-                Self { attributes, visibility, header, body: None, unparsed: None, semicolon },
+                Self { attributes, visibility, header, body, unparsed, semicolon, mentions_node },
                 braces,
             ))
         };

@@ -1,3 +1,10 @@
 //! Handlers and layers: `run_async`, `translate` and `monitor`.
 
+mod holding;
+mod linearizability;
+mod monitor;
+mod over_futures;
+mod passing;
+mod register;
 mod run_async;
+mod translate;

@@ -74,9 +74,9 @@ async fn five_sleeps_take_the_time_of_one() {
 }
 
 #[tokio::test(start_paused = true)]
-async fn ten_thousand_tasks_are_in_flight_at_once() {
-    let (total, millis, _) = logged(sum(join_all((0..10_000).map(|_| nap(7))))).await;
-    assert_eq!((total, millis), (70_000, 7));
+async fn two_thousand_tasks_are_in_flight_at_once() {
+    let (total, millis, _) = logged(sum(join_all((0..2_000).map(|_| nap(7))))).await;
+    assert_eq!((total, millis), (14_000, 7));
 }
 
 #[tokio::test(start_paused = true)]

@@ -6,6 +6,7 @@ use std::fmt::Debug;
 use foldhash::fast::FixedState;
 
 use super::change::changed_paths;
+use super::layers::{Heading, heading_text};
 use super::{Action, Conclusion, Ending, Evidence, Location, State, Target};
 use super::{TaskNote, TaskNotes, Text, Transition};
 use crate::certificate::TraceEvent;
@@ -19,6 +20,7 @@ pub(crate) struct EvidenceBuilder {
     states: Vec<State>,
     transitions: Vec<Transition>,
     task_notes: Vec<TaskNote>,
+    headings: Vec<Heading>,
     texts: Vec<Box<str>>,
     indices: HashMap<Box<str>, Text, FixedState>,
     text_bytes: usize,
@@ -57,6 +59,7 @@ impl EvidenceBuilder {
                 self.transition().mark = mark;
             }
             TraceEvent::Drops(tasks, mover, dropped) => self.cancel(tasks, mover, dropped),
+            TraceEvent::Answers(answers) => self.answer_headings(answers),
             TraceEvent::Returns { value, token, may_return } => {
                 let leaf_rule = if may_return { None } else { token.__leaf_rule() };
                 let (value, token) = (self.text(value), self.text(token));
@@ -104,6 +107,7 @@ impl EvidenceBuilder {
                 let words = match silence {
                     Silence::Spin => "runs on with no operation".to_owned(),
                     Silence::Poll => "is polled".to_owned(),
+                    Silence::Answer => "needs no operation".to_owned(),
                     Silence::Arrival => {
                         format!("receives the answer to {}", self.last_operation(task))
                     }
@@ -111,12 +115,31 @@ impl EvidenceBuilder {
                 self.intern(words)
             }
         };
+        self.add_headings(task);
         let (task, location) = (
             Task::name_in_sentence(tasks, index).map(|name| self.intern(name)),
             Location::of_site(task.site),
         );
         self.transition().action = Some(Action { task, operation, location });
         self.state().is_silent = false;
+    }
+
+    fn add_headings<S>(&mut self, task: &Task<S>) {
+        let start = self.headings.len() as u32;
+        for upper in &task.upper {
+            let (text, location) =
+                (self.intern(heading_text(task, upper)), Location::of_site(upper.site));
+            let (has_begun, is_shown) = (upper.has_begun, upper.is_shown);
+            self.headings.push(Heading { text, location, has_begun, is_shown, answer: None });
+        }
+        self.transition().headings = (start, self.headings.len() as u32);
+    }
+
+    fn answer_headings(&mut self, answers: &[String]) {
+        let (start, end) = self.transition().headings;
+        for (index, answer) in (start..end).zip(answers) {
+            self.headings[index as usize].answer = Some(self.intern(answer.clone()));
+        }
     }
 
     fn follow(&mut self, answer: &dyn Debug, from: &dyn Debug, to: &dyn Debug) {
@@ -154,7 +177,7 @@ impl EvidenceBuilder {
                 }
                 // The move may have polled this future to its end.
                 Wait::Silent(Silence::Poll) => continue,
-                Wait::Silent(Silence::Spin) => String::new(),
+                Wait::Silent(Silence::Spin | Silence::Answer) => String::new(),
             };
             self.note(tasks, index, &format!("is cancelled{fate}"));
         }
@@ -174,7 +197,10 @@ impl EvidenceBuilder {
 
     fn note<S>(&mut self, tasks: &[Task<S>], index: usize, words: &str) {
         let task = Task::name_in_sentence(tasks, index).unwrap_or("the program".to_owned());
-        let text = self.intern(format!("{task} {words}"));
+        let uppers = tasks[index].upper.iter().filter(|upper| upper.is_shown);
+        let uppers: String =
+            uppers.map(|upper| format!(", in {}", shorten(&upper.text, SHORT_TEXT))).collect();
+        let text = self.intern(format!("{task} {words}{uppers}"));
         self.task_notes.push(TaskNote { text, location: Location::of_site(tasks[index].site) });
     }
 
@@ -206,6 +232,7 @@ impl EvidenceBuilder {
             token,
             changes: None,
             cancelled: TaskNotes::default(),
+            headings: (0, 0),
             target: Target::Ending(Ending::Stop),
         })
     }
@@ -245,7 +272,7 @@ impl EvidenceBuilder {
         if self.states.last()?.transitions.is_empty() || self.current.is_some() {
             self.end(Ending::Stop);
         }
-        let Self { states, mut transitions, task_notes, texts, .. } = self;
+        let Self { states, mut transitions, task_notes, headings, texts, .. } = self;
         let past_silence = skip_silence(&states, &transitions);
         for transition in &mut transitions {
             if let Target::State(state) = transition.target {
@@ -254,7 +281,15 @@ impl EvidenceBuilder {
             }
         }
         let start = past_silence[0];
-        Some(Box::new(Evidence { conclusion, start, states, transitions, task_notes, texts }))
+        Some(Box::new(Evidence {
+            conclusion,
+            start,
+            states,
+            transitions,
+            task_notes,
+            headings,
+            texts,
+        }))
     }
 }
 

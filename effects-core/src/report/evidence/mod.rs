@@ -3,6 +3,7 @@
 mod builder;
 mod change;
 mod dot;
+mod layers;
 mod outline;
 mod text;
 
@@ -30,6 +31,7 @@ pub(crate) struct Evidence {
     transitions: Vec<Transition>,
     /// The lists that transitions and endings refer to.
     task_notes: Vec<TaskNote>,
+    headings: Vec<layers::Heading>,
     texts: Vec<Box<str>>,
 }
 
@@ -101,6 +103,8 @@ struct Transition {
     changes: Option<Text>,
     /// The tasks that the transition cancels.
     cancelled: TaskNotes,
+    /// The range of [`Evidence::headings`] that it stands beneath, the innermost first.
+    headings: (u32, u32),
     target: Target,
 }
 

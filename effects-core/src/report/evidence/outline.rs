@@ -32,6 +32,16 @@ pub(super) enum Content {
     },
 }
 
+impl Content {
+    pub(super) fn transition(self) -> Option<Transition> {
+        match self {
+            Self::Step { transition, .. } => transition,
+            Self::Branch { transition, .. } => Some(transition),
+            Self::Ending(_) | Self::Again { .. } => None,
+        }
+    }
+}
+
 /// The branches that a row stands inside.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Margin {

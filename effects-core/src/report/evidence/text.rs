@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::change::{changed_fields, changed_paths};
+use super::layers::Indented;
 use super::outline::{Content, Margin, Row};
 use super::{Action, Ending, Evidence, Location, TaskNotes, Text, Transition};
 use crate::wording::{Counted, LONG_TEXT, SHORT_TEXT, shorten_around_change};
@@ -28,16 +29,23 @@ impl Evidence {
             Some(Content::Again { number, .. }) if self.is_path() => Some(number),
             _ => None,
         };
-        let render = |row| self.lines(row, loop_start, max_bytes);
+        let render = |rows: &[Row]| -> Vec<Line> {
+            let above = [None].into_iter().chain(rows.iter().map(Some));
+            let lines = rows
+                .iter()
+                .zip(above)
+                .map(|(row, above)| self.lines_under_headings(row, above, loop_start, max_bytes));
+            lines.flatten().collect()
+        };
 
         let folded = rows.len().saturating_sub(2 * ROWS_AT_EACH_END);
         let lines: Vec<Line> = if f.alternate() || folded <= 1 {
-            rows.iter().flat_map(render).collect()
+            render(&rows)
         } else {
             let (head, tail) = (&rows[..ROWS_AT_EACH_END], &rows[ROWS_AT_EACH_END + folded..]);
             let text = format!("… {} folded; `{{:#}}` prints all", Counted(folded, "line"));
             let fold = Line { text, location: None };
-            head.iter().flat_map(render).chain([fold]).chain(tail.iter().flat_map(render)).collect()
+            render(head).into_iter().chain([fold]).chain(render(tail)).collect()
         };
 
         let located = lines.iter().filter(|line| line.location.is_some());
@@ -49,14 +57,36 @@ impl Evidence {
         })
     }
 
+    /// A row's lines, indented beneath the upper operations that its move is part of.
+    fn lines_under_headings(
+        &self,
+        row: &Row,
+        above: Option<&Row>,
+        loop_start: Option<u32>,
+        max_bytes: usize,
+    ) -> Vec<Line> {
+        let opens_branch = matches!(row.content, Content::Branch { .. });
+        let headings = self.headings_of(row.content.transition());
+        let above = self.headings_of(
+            above.filter(|_| !opens_branch).and_then(|above| above.content.transition()),
+        );
+        let own = self.lines(row, loop_start, max_bytes).into_iter();
+        let own =
+            own.map(|Line { text, location }| Indented { depth: headings.len(), text, location });
+        let opening = self.opening_lines(&headings, &above, max_bytes).into_iter();
+        let lines = opening.chain(own).chain(self.closing_lines(&headings, max_bytes));
+        let line = |(index, Indented { depth, text, location })| {
+            let margin = margin(row.margin, opens_branch && index == 0);
+            Line { text: margin + &"    ".repeat(depth) + &on_one_line(&text), location }
+        };
+        lines.enumerate().map(line).collect()
+    }
+
     /// A row's line, and below it what does not fit there: a new token, and notes on other tasks.
     fn lines(&self, row: &Row, loop_start: Option<u32>, max_bytes: usize) -> Vec<Line> {
         let (words, location) = self.words(row.content, loop_start, max_bytes);
-        let opens_branch = matches!(row.content, Content::Branch { .. });
-        let mut lines =
-            vec![Line { text: margin(row.margin, opens_branch) + &on_one_line(&words), location }];
-        let below =
-            |text: &str| format!("{}    ↳ {}", margin(row.margin, false), on_one_line(text));
+        let mut lines = vec![Line { text: words.clone(), location }];
+        let below = |text: &str| format!("    ↳ {text}");
         let notes = match row.content {
             Content::Step { state, transition: Some(transition), .. }
             | Content::Branch { state, transition } => {
@@ -64,7 +94,7 @@ impl Evidence {
                     let is_short =
                         words.chars().count() + change.chars().count() + 2 <= WIDEST_TEXT;
                     if is_short && !lines[0].text.contains(", now ") {
-                        lines[0].text += &format!(", {}", on_one_line(&change));
+                        lines[0].text += &format!(", {change}");
                     } else {
                         lines.push(Line { text: below(&change), location: None });
                     }

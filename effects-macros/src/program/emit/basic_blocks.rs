@@ -21,6 +21,8 @@ pub(super) struct Emitter<'a> {
     liveness: &'a Liveness,
     early_drops: &'a EarlyDrops,
     runtime: TokenStream,
+    /// Whether a variable may be a signature's node, which a state holds in a wrapper.
+    may_hold_nodes: bool,
     /// What the program holds between steps.
     states: Layout,
     /// What the program holds on the way to a join, which need not be storable.
@@ -35,6 +37,7 @@ impl<'a> Emitter<'a> {
         liveness: &'a Liveness,
         early_drops: &'a EarlyDrops,
         runtime: TokenStream,
+        may_hold_nodes: bool,
     ) -> Self {
         let mut states = Layout::new("State");
         let mut joins = Layout::new("Join");
@@ -52,7 +55,7 @@ impl<'a> Emitter<'a> {
                 borrowers[jump.from].extend(graph.basic_blocks[to].value);
             }
         }
-        Self { graph, liveness, early_drops, runtime, states, joins, borrowers }
+        Self { graph, liveness, early_drops, runtime, may_hold_nodes, states, joins, borrowers }
     }
 
     pub(super) fn enums(&self) -> TokenStream {
@@ -66,9 +69,18 @@ impl<'a> Emitter<'a> {
     }
 
     pub(super) fn start(&self) -> TokenStream {
-        let runtime = &self.runtime;
-        let arguments = self.graph.arguments.iter().map(|(_, name)| quote!(#runtime::keep(#name)));
+        let arguments = self.graph.arguments.iter().map(|(_, name)| self.keep(&quote!(#name)));
         self.states.initial(self.states.variant(0, arguments.collect()))
+    }
+
+    /// The variable `value`, as a state holds it.
+    fn keep(&self, value: &TokenStream) -> TokenStream {
+        let runtime = &self.runtime;
+        if self.may_hold_nodes {
+            quote!(#runtime::TypeHint::of(&#value).hold(#value))
+        } else {
+            quote!(#runtime::keep(#value))
+        }
     }
 
     /// The parameters and the body of the closure that steps the state.
@@ -199,6 +211,9 @@ impl<'a> Emitter<'a> {
         let variable = &self.graph.variables[id];
         let (name, mutability, field) =
             (&variable.name, variable.mutability, numbered("field", id));
+        let runtime = &self.runtime;
+        let is_held = self.may_hold_nodes && is_stored(entry);
+        let field = if is_held { quote!(#runtime::release(#field)) } else { quote!(#field) };
         let allow_lints = quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)]);
         let getter = self.getter(id);
         match (&variable.role, entry) {
@@ -269,7 +284,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn jump(&self, jump: &Jump) -> TokenStream {
-        let (value, runtime) = (names::value(jump.place), &self.runtime);
+        let value = names::value(jump.place);
         let Target::BasicBlock(to) = self.graph.targets[jump.to] else {
             let label = names::label(numbered("end", jump.to));
             return quote!(break #label #value);
@@ -298,7 +313,7 @@ impl<'a> Emitter<'a> {
                 value = quote!(#copy);
             }
             if is_stored(block.entry) {
-                value = quote!(#runtime::keep(#value));
+                value = self.keep(&value);
             }
             witnessed(id, value)
         };

@@ -46,7 +46,8 @@ pub(super) fn function(
     let mut header = header(function, options);
     name_arguments(&mut header);
 
-    let emitter = Emitter::new(graph, liveness, early_drops, options.runtime());
+    let emitter =
+        Emitter::new(graph, liveness, early_drops, options.runtime(), function.mentions_node);
     let (enums, start, step) = (emitter.enums(), emitter.start(), emitter.step());
     let inline = if graph.basic_blocks.len() <= MOST_BLOCKS_INLINED {
         quote!(#[cfg_attr(not(debug_assertions), inline(always))])

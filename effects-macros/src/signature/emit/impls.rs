@@ -7,7 +7,7 @@ use syn::spanned::Spanned;
 use syn::{Type, parse_quote};
 
 use super::context::{Context, nested_pairs, with_parameter};
-use super::metadata;
+use super::{metadata, storage};
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
@@ -18,7 +18,7 @@ use crate::support::tokens::relocate;
 pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     let mut items = TokenStream::new();
     items.extend([answer(context), marker_table(context), signature(context), debug_node(context)]);
-    items.extend(answer_eq(context));
+    items.extend([answer_eq(context), storage::answer_state(context), storage::any_node(context)]);
     items.extend(context.signature.variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => operation(context, variant, arity),
         Kind::Include(inner) => include(context, variant, inner),
@@ -161,6 +161,8 @@ fn signature(context: &Context<'_>) -> TokenStream {
         let variant = as_generated(&variant.name);
         quote!(#pattern => #node::#variant(#fields),)
     });
+    let markers = nested_pairs(variants.iter().map(|variant| context.marker(variant)));
+    let (whole, split_node) = (local("node"), storage::split_node(context));
     quote! {
         #[automatically_derived]
         impl #impl_generics #krate::Signature for #own_type #where_clause {
@@ -169,10 +171,18 @@ fn signature(context: &Context<'_>) -> TokenStream {
             type Node<#continuation> = #node #node_parameters;
             type Answer = __Answer #parameters;
             type Markers = __Markers;
+            type Variants = #markers;
 
             #inline
             fn into_node<#continuation>(self, #rest: #continuation) -> #node #node_parameters {
                 match self { #(#arms)* }
+            }
+
+            #[inline]
+            fn __split_node<'__node, #continuation>(
+                #whole: &'__node #node #node_parameters,
+            ) -> (Self, &'__node #continuation) {
+                #split_node
             }
 
             #metadata

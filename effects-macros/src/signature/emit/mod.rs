@@ -4,6 +4,7 @@ mod context;
 mod impls;
 mod metadata;
 mod public;
+mod storage;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -3,6 +3,8 @@
 macro_rules! user_of {
     ($release:ident) => {
         mod $release {
+            use facade::effects::catalog::{Store, StoreObs};
+            use facade::effects::handler::{forward, monitor, Call, Reply};
             use facade::effects::{check, observations, program, signature, Program, Step};
             use facade::releases::$release::{Forgetful, Kv, KvNode};
 
@@ -51,6 +53,33 @@ macro_rules! user_of {
                     _ => Step::Leaf(None),
                 });
                 assert_eq!(value, Some(7));
+            }
+
+            #[program(Store<Option<u8>>, crate = facade::effects)]
+            async fn in_one_cell(call: Call<Kv>) -> Reply<Kv> {
+                match call {
+                    KvNode::Get(_, k) => k.resume(Store::lookup().await),
+                    KvNode::Put(_, value, k) => k.resume(Store::update(Some(value)).await),
+                    other => panic!("{other:?} is not supported"),
+                }
+            }
+
+            #[program(Kv, crate = facade::effects)]
+            async fn read_only(call: Call<Kv>) -> Reply<Kv> {
+                match call {
+                    KvNode::Put(.., k) => k.resume(()),
+                    other => forward(other).await,
+                }
+            }
+
+            #[test]
+            fn layers_still_translate() {
+                let watched = || monitor(write_then_read(), World::Own(OneKey(None)));
+                let empty = StoreObs::From { from: None };
+                let faithful = watched().translate_part(in_one_cell);
+                check(faithful.boxed()).total(empty, |it| *it == Ok(Some(7))).assert_proved();
+                let forgetful = watched().translate_part(read_only).translate(in_one_cell);
+                check(forgetful.boxed()).total(empty, Result::is_err).assert_proved();
             }
         }
     };

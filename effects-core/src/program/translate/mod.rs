@@ -1,0 +1,204 @@
+//! Takes a program and a layer, and gives the program that performs each operation's translation.
+//!
+//! The upper program keeps its tasks. A task that waits at an operation has a translation, whose
+//! own tasks take its place. The upper task moves when that translation returns.
+
+mod in_turn;
+pub(crate) mod layer;
+mod translation;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::mem;
+
+use super::call::Reply;
+use super::step::{Answer, Event, EventOf, Host};
+use super::waiting::{Move, Place, Task, UpperOperation, Wait};
+use super::{Closure, Program};
+use crate::wording::{LONG_TEXT, describe};
+use in_turn::Turns;
+use layer::{Layer, Part, Routed};
+use translation::Translation;
+
+/// The program that [`Program::translate`] and [`Program::translate_part`] return.
+#[must_use = "a program does nothing until it is awaited, run or checked"]
+pub struct Translate<P: Program, L, Q> {
+    layered: Layered<P, L, Q>,
+    /// It stays empty in a check.
+    turns: Turns,
+}
+
+/// What [`Program::translate_part`] returns.
+pub(super) type TranslatePart<P, H, F, Q, Paths> =
+    Translate<P, Part<H, F, Paths>, Routed<<P as Program>::Signature, F, Q>>;
+
+/// A translated program under a driver that picks among its tasks.
+///
+/// It forks even for one task, since only a [`Task`] can say which upper operation it is part of.
+struct Layered<P: Program, L, Q> {
+    upper: P,
+    layer: Closure<L>,
+    /// Whether the upper program waits, and is not at its start or after a silent step.
+    is_waiting: bool,
+    /// One for each upper task that waits at an operation, in the order in which those are listed.
+    translations: Vec<Translation<P::Signature, Q>>,
+}
+
+impl<P: Program, L, Q> Translate<P, L, Q> {
+    pub(super) fn new(upper: P, layer: L) -> Self {
+        let layer = Closure::new(layer);
+        let layered = Layered { upper, layer, is_waiting: false, translations: Vec::new() };
+        Self { layered, turns: Turns::default() }
+    }
+}
+
+impl<P, L, Q> Program for Translate<P, L, Q>
+where
+    P: Program,
+    L: Layer<P::Signature, Program = Q>,
+    Q: Program<Output = Reply<P::Signature>>,
+{
+    type Signature = Q::Signature;
+    type Output = P::Output;
+
+    fn step(&mut self, answer: Option<Answer<Self>>, host: Host<'_>) -> EventOf<Self> {
+        if host.is_in_turn() {
+            self.turns.step(&mut self.layered, answer)
+        } else {
+            self.layered.step(answer, host)
+        }
+    }
+}
+
+impl<P, L, Q> Program for Layered<P, L, Q>
+where
+    P: Program,
+    L: Layer<P::Signature, Program = Q>,
+    Q: Program<Output = Reply<P::Signature>>,
+{
+    type Signature = Q::Signature;
+    type Output = P::Output;
+
+    fn step(&mut self, answer: Option<Answer<Self>>, host: Host<'_>) -> EventOf<Self> {
+        if !self.is_waiting {
+            let event = step_untargeted(&mut self.upper, &host);
+            return self.follow(event, &host);
+        }
+        let Some(target) = host.targeted_place() else { return Event::Tasks(self.list(&host)) };
+        let holds_target = |translation: &Translation<_, _>| target.is_within(&translation.place);
+        let Some(index) = self.translations.iter().position(holds_target) else {
+            return self.move_upper(&target, None, &host);
+        };
+        let translation = &mut self.translations[index];
+        if translation.is_immediate() && !translation.has_reply() {
+            let tasks = step_untargeted(&mut self.upper, &host).into_tasks();
+            let task = tasks.into_iter().find(|task| task.place == translation.place);
+            let operation = task.and_then(Task::into_operation).expect("its upper task waits");
+            translation.restart(self.layer.translate(operation), &host);
+        }
+        let Some(reply) = translation.advance(answer, &host) else { return Event::Forked };
+        let place = self.translations.remove(index).place;
+        self.move_upper(&place, Some(reply), &host)
+    }
+}
+
+impl<P, L, Q> Layered<P, L, Q>
+where
+    P: Program,
+    L: Layer<P::Signature, Program = Q>,
+    Q: Program<Output = Reply<P::Signature>>,
+{
+    /// Moves the upper task at `place`. Its answer is late if that of the last lower operation is.
+    fn move_upper(
+        &mut self,
+        place: &Place,
+        reply: Option<Reply<P::Signature>>,
+        host: &Host<'_>,
+    ) -> EventOf<Self> {
+        let target = host.target().expect("only a task that is named moves");
+        let (outside, answer) = (host.place(), reply.map(|reply| reply.answer));
+        if let Some(answer) = &answer {
+            host.report_answer(answer);
+        }
+        let whole_place = outside.join(place);
+        let step = Move::new(&whole_place, target.is_answer_late);
+        let translations = &self.translations;
+        let is_in_flight = |asked: &Place| {
+            let mut begun = translations.iter().filter(|translation| translation.has_begun);
+            host.is_in_flight(asked)
+                || begun.any(|translation| outside.join(&translation.place).is_within(asked))
+        };
+        let driver = host.driver().translating().with_in_flight(&is_in_flight);
+        let event = self.upper.step(answer, host.redirected(&driver, Some(&step)));
+
+        for dropped in step.dropped.into_inner() {
+            let inside = dropped.without(outside.len());
+            self.translations.retain(|translation| !translation.place.is_within(&inside));
+            target.dropped.borrow_mut().push(dropped);
+        }
+        self.follow(event, host)
+    }
+
+    /// Starts a translation for each operation that the upper program has come to.
+    fn follow(&mut self, event: EventOf<P>, host: &Host<'_>) -> EventOf<Self> {
+        let mut old = VecDeque::from(mem::take(&mut self.translations));
+        self.is_waiting = !matches!(event, Event::Leaf(_) | Event::Silent(_));
+        let tasks = match event {
+            Event::Leaf(value) => return Event::Leaf(value),
+            Event::Silent(site) => return Event::Silent(site),
+            Event::Forked => step_untargeted(&mut self.upper, host).into_tasks(),
+            event => event.into_tasks(),
+        };
+        for Task { place, wait, .. } in tasks {
+            let Wait::Operation(operation) = wait else { continue };
+            let position = old.iter().position(|translation| translation.place == place);
+            let known = position.and_then(|position| old.remove(position));
+            self.translations.push(known.unwrap_or_else(|| {
+                Translation::start(place, self.layer.translate(operation), host)
+            }));
+        }
+        Event::Forked
+    }
+
+    fn list(&mut self, host: &Host<'_>) -> Vec<Task<Q::Signature>> {
+        let mut translations = self.translations.iter_mut();
+        let mut tasks = Vec::with_capacity(translations.len());
+        for upper in step_untargeted(&mut self.upper, host).into_tasks() {
+            let Some(operation) = upper.operation() else {
+                tasks.push(upper.widen(|_| unreachable!("a silent move has no operation")));
+                continue;
+            };
+            let translation = translations.next().expect("each operation has a translation");
+            let text = host.is_for_evidence().then(|| describe(operation, LONG_TEXT));
+            for mut task in translation.list(host) {
+                let levels = task.place.len();
+                if let Some(text) = text.clone() {
+                    let (site, has_begun) = (upper.site, translation.has_begun);
+                    let is_shown = translation.program().is_none_or(L::is_translated);
+                    task.upper.push(UpperOperation { text, site, levels, has_begun, is_shown });
+                }
+                tasks.push(task.inside(&upper));
+            }
+        }
+        // Whether a move can be lost is for the lowest operations to say.
+        tasks.retain(|task| host.is_translating() || !task.is_paused());
+        tasks
+    }
+}
+
+/// Starts the upper program, or asks what it waits for.
+fn step_untargeted<P: Program>(upper: &mut P, host: &Host<'_>) -> EventOf<P> {
+    upper.step(None, host.redirected(&host.driver().translating(), None))
+}
+
+state_impls!([P: Program, L, Q: Program] Translate<P, L, Q> { layered, turns });
+state_impls!(
+    [P: Program, L, Q: Program]
+    Layered<P, L, Q> { upper, layer, is_waiting, translations }
+);
+
+impl<P: Program, L, Q> fmt::Debug for Translate<P, L, Q> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Translate").finish_non_exhaustive()
+    }
+}
