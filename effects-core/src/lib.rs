@@ -6,7 +6,7 @@
 //! 3. [`#[program]`](macro@program) turns an `async fn` into a [`Program`].
 //! 4. [`check`] gives a [`Verdict`] about it, and [`Program::run`] runs it with a handler.
 //!
-//! The [`catalog`] has common effects ready made.
+//! The [`catalog`] has common effects ready made, and the [guide](guide/index.html) is the manual.
 //!
 //! # Example
 //!
@@ -43,6 +43,8 @@
 //! assert!(save().run(|DiskNode::Write(k)| k.resume(true)));
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 // The catalog is declared with the public macros, whose output names this crate.
 extern crate self as effects_core;
 
@@ -56,6 +58,9 @@ mod explore;
 mod footprint;
 pub mod future;
 mod graph;
+// The manual's code runs as doctests of the `tests` crate, which has the dependencies for it.
+#[cfg(all(doc, not(doctest)))]
+pub mod guide;
 pub mod handler;
 mod limits;
 pub mod logic;

@@ -38,6 +38,20 @@ fn every_other_page_with_code_is_a_doctest() {
 }
 
 #[test]
+fn every_page_is_in_the_guide() {
+    let guide = read("effects-core/src/guide/mod.rs");
+    for page in pages().into_iter().filter(|page| page.starts_with(root().join("docs"))) {
+        let file = page.file_name().unwrap().to_str().unwrap();
+        // `links.js` finds a page's module by this rule.
+        let module = file.trim_end_matches(".md").replace('-', "_");
+        let figures = links(&page).into_iter().filter(|link| link.ends_with(".svg"));
+        let figures: String = figures.map(|figure| format!(", {figure:?}")).collect();
+        let line = format!("page!({module}, {file:?}{figures});");
+        assert!(guide.lines().any(|it| it == line), "add to effects-core/src/guide/mod.rs: {line}");
+    }
+}
+
+#[test]
 fn every_example_is_a_test() {
     let manifest = read("examples/Cargo.toml");
     for entry in fs::read_dir(root().join("examples/examples")).unwrap() {

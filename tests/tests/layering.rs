@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
 const LAYERS: &str = "state_impls unwind wording footprint random ratio signature test observation program \
-    macro_support task future handler catalog limits certificate graph explore solve report check probability logic";
+    macro_support task future handler catalog limits certificate graph explore solve report check probability logic guide";
 
 fn source_root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("effects-core").join("src")
@@ -20,6 +20,7 @@ fn children(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     // Files of tests, such as those that forge certificates, use the whole crate.
     entries
+        .filter(|path| path.extension().is_none_or(|extension| extension == "rs"))
         .filter(|path| {
             !["mod", "lib", "tests"].contains(&&*name(path)) && !name(path).ends_with("tampering")
         })

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::evidence::{self, Evidence};
+use super::evidence::{self, Evidence, Page};
+use super::page_file;
 use crate::certificate::Certificate;
 use crate::limits::{Budget, Limit};
 use crate::program::sampled::ASSUMPTION;
@@ -171,20 +172,30 @@ impl Verdict {
     ///
     /// # Panics
     ///
-    /// On any other verdict, which it prints.
+    /// On any other verdict, which it prints. If the environment variable `EFFECTS_EVIDENCE_DIR`
+    /// names a folder, it also writes [the verdict's page](Self::to_html) there, and prints the path.
     #[track_caller]
     pub fn assert_proved(&self) {
-        assert!(self.is_proved(), "expected proved, but the verdict is {self}");
+        assert!(self.is_proved(), "expected proved, but the verdict is {self}{}", self.save_page());
     }
 
     /// Does nothing if the property fails.
     ///
     /// # Panics
     ///
-    /// On any other verdict, which it prints.
+    /// On any other verdict, which it prints. If the environment variable `EFFECTS_EVIDENCE_DIR`
+    /// names a folder, it also writes [the verdict's page](Self::to_html) there, and prints the path.
     #[track_caller]
     pub fn assert_refuted(&self) {
-        assert!(self.is_refuted(), "expected refuted, but the verdict is {self}");
+        assert!(
+            self.is_refuted(),
+            "expected refuted, but the verdict is {self}{}",
+            self.save_page()
+        );
+    }
+
+    fn save_page(&self) -> String {
+        page_file::save(&|| self.to_html())
     }
 
     /// Does nothing if the property holds, or if no run of a [`sample`](crate::Check::sample) failed.
@@ -219,6 +230,30 @@ impl Verdict {
     /// The evidence as a graph in Graphviz's DOT language.
     pub fn to_dot(&self) -> String {
         evidence::to_dot(&self.headline(), self.evidence.as_deref())
+    }
+
+    /// The verdict and its evidence as one HTML page, which loads nothing else.
+    ///
+    /// The page has a lane for each task and a row for each operation. It quotes the lines of code
+    /// around each operation, from those source files that can be read when this is called.
+    ///
+    /// # Example
+    ///
+    /// ```no_run
+    /// use effects_core::{catalog::*, prelude::*};
+    ///
+    /// let verdict = check(Nondet::choose(3)).total(Must, |&n| n < 2);
+    /// std::fs::write("evidence.html", verdict.to_html())?;
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn to_html(&self) -> String {
+        Page {
+            headline: &self.headline(),
+            notes: &[&self.notes[..], &self.closing_notes].concat().join("\n"),
+            plain_text: &self.to_string(),
+            evidence: self.evidence.as_deref(),
+        }
+        .to_html()
     }
 
     fn headline(&self) -> String {

@@ -11,6 +11,7 @@ mod evidence;
 mod interleaving;
 mod laws;
 mod limits;
+mod page;
 mod panics;
 mod programs;
 mod random;

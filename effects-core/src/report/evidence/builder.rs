@@ -201,7 +201,9 @@ impl EvidenceBuilder {
         let uppers: String =
             uppers.map(|upper| format!(", in {}", shorten(&upper.text, SHORT_TEXT))).collect();
         let text = self.intern(format!("{task} {words}{uppers}"));
-        self.task_notes.push(TaskNote { text, location: Location::of_site(tasks[index].site) });
+        let task = Task::name_in_sentence(tasks, index).map(|name| self.intern(name));
+        let location = Location::of_site(tasks[index].site);
+        self.task_notes.push(TaskNote { task, text, location });
     }
 
     /// The last operation of `task` on the run that first led to the current state.

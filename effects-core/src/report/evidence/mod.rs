@@ -3,6 +3,7 @@
 mod builder;
 mod change;
 mod dot;
+mod html;
 mod layers;
 mod outline;
 mod text;
@@ -12,6 +13,7 @@ use std::ops::Range;
 
 pub(crate) use builder::EvidenceBuilder;
 pub(crate) use dot::to_dot;
+pub(crate) use html::Page;
 
 use crate::certificate::{Claim, Culprit};
 use crate::observation::RuleSource;
@@ -111,6 +113,8 @@ struct Transition {
 /// A line about one task.
 #[derive(Clone, Copy)]
 struct TaskNote {
+    /// As in [`Action::task`].
+    task: Option<Text>,
     text: Text,
     location: Option<Location>,
 }
