@@ -66,10 +66,10 @@ mod limits;
 pub mod logic;
 mod macro_support;
 mod observation;
-#[cfg(feature = "probability")]
-mod probability;
 mod program;
 mod random;
+#[cfg(feature = "probability")]
+mod ratio;
 mod report;
 mod signature;
 mod solve;
@@ -79,12 +79,12 @@ mod unwind;
 mod wording;
 
 pub use certificate::{Certificate, CertificateError, Claim, Fairness};
+#[cfg(feature = "probability")]
+pub use check::chance::{Chance, ExpectedCost, Probability};
 pub use check::{Check, Properties, Replay, ReplayError, ThreadedCheck, check};
 pub use effects_macros::{observations, program, signature};
 pub use limits::{Limit, Progress};
 pub use observation::{Branch, Decompose, Dual, Observation};
-#[cfg(feature = "probability")]
-pub use probability::Probability;
 pub use program::Embed;
 pub use program::{Abandon, Flatten, Iterate, Map, Node, Perform, Program, Step, Tree, iterate};
 pub use report::verdict::Verdict;

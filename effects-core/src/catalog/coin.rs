@@ -1,6 +1,6 @@
 //! Random choices.
 
-use super::Ratio;
+use crate::ratio::Ratio;
 use crate::test::{Test, any_nat, atom};
 use crate::{observations, signature};
 
@@ -40,7 +40,7 @@ pub enum CoinObs {
     /// Under `partial`, its [`dual`](crate::Observation::dual) says that the chance of returning
     /// an accepted value or running for ever is at least `1 - p`.
     #[leaf({ assert_threshold(&p); true })]
-    #[node(Flip => split(p, Ratio::new(1, 2)).and_then(|(side, p)| atom(side, Self::Above { p })))]
+    #[node(Flip => split(p, HALF).and_then(|(side, p)| atom(side, Self::Above { p })))]
     #[node(Biased(chance) => split(p, chance).and_then(|(side, p)| atom(side, Self::Above { p })))]
     Above {
         /// The bound. A check that meets one outside `[0, 1)` ends as panicked.
@@ -48,8 +48,20 @@ pub enum CoinObs {
     },
 }
 
-pub(crate) fn assert_chance(chance: &Ratio) {
-    assert!(*chance <= Ratio::ONE, "the chance of `Coin::biased` must be at most 1, not {chance}");
+/// The token under which each coin falls as its chance says.
+#[observations(Coin)]
+#[leaf(true)]
+#[node(Flip => Test::chance(HALF, atom(true, self), atom(false, self)))]
+#[node(Biased(chance) => {
+    assert_chance(&chance);
+    Test::chance(chance, atom(true, self), atom(false, self))
+})]
+pub(crate) struct ByChance;
+
+const HALF: Ratio = Ratio::new(1, 2);
+
+fn assert_chance(chance: &Ratio) {
+    assert!(chance.is_chance(), "the chance of `Coin::biased` must be at most 1, not {chance}");
 }
 
 pub(crate) fn threshold_error(p: &Ratio) -> Option<String> {

@@ -29,14 +29,14 @@ mod network;
 mod nondet;
 mod output;
 mod pure;
-#[cfg(feature = "probability")]
-mod ratio;
 mod shared;
 mod skip;
 mod store;
 mod timer;
 mod toggle;
 
+#[cfg(feature = "probability")]
+pub use crate::ratio::{ParseRatioError, Ratio};
 pub use channel::{Channel, ChannelHandler, ChannelNode, ChannelObs, channel_ops};
 #[cfg(feature = "probability")]
 pub use coin::{Coin, CoinNode, CoinObs, coin_ops};
@@ -51,8 +51,6 @@ pub use nondet::NondetObs::{May, Must};
 pub use nondet::{Nondet, NondetNode, NondetObs, nondet_ops};
 pub use output::{Output, OutputNode, OutputObs, output_ops};
 pub use pure::{Pure, PureNode, PureObs, pure_ops};
-#[cfg(feature = "probability")]
-pub use ratio::{ParseRatioError, Ratio};
 pub use skip::{Skip, SkipNode, SkipObs, skip_ops};
 pub use store::{Store, StoreNode, StoreObs, store_ops};
 pub use timer::{Timer, TimerHandler, TimerNode, TimerObs, timer_ops};

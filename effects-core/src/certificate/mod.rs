@@ -17,6 +17,8 @@ mod state;
 #[cfg(test)]
 mod tampering;
 mod trace;
+#[cfg(feature = "probability")]
+pub(crate) mod whole_run;
 
 use std::error::Error;
 use std::fmt;

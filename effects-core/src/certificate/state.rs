@@ -155,7 +155,7 @@ impl<O: Observation> Waiting<O> {
                     Form::Atom(branch, mark) => break (task, Alternative::Branch(branch, mark)),
                     Form::Const(value) => break (task, Alternative::Constant(value)),
                     Form::Blocked => return Err(Stop::Rejected(MISFIT)),
-                    Form::Finite(junction, terms) => {
+                    Form::Finite(junction, terms) | Form::Chance(junction, terms, _) => {
                         let goal = |term: Test<_>| Goal::Test(task, term.into_operand(junction));
                         (junction, terms.into_iter().map(goal).collect())
                     }

@@ -1,5 +1,7 @@
 //! The builders that users call: a program and a question come in, and a verdict goes out.
 
+#[cfg(feature = "probability")]
+pub(crate) mod chance;
 mod growth;
 pub(crate) mod lifting;
 mod replay;

@@ -128,17 +128,18 @@ where
     verdict
 }
 
-/// A counterexample did not happen in a real run, of which `evidence` has been told.
+/// A counterexample did not happen in a real run, of which `evidence` has been told. The run
+/// `has_laps` if it was taken round a loop several times.
 pub(super) fn at_unreal_run(
     verdict: &Verdict,
-    has_loop: bool,
+    has_laps: bool,
     evidence: EvidenceBuilder,
 ) -> Verdict {
     let headline = "The search found a counterexample, but a real run, in which the program was never \
                     cloned, went another way. So no answer can be trusted.";
     let mut verdict = verdict.withdrawn();
     verdict.evidence = evidence.finish(Conclusion::Failure(PARTING.to_owned()));
-    if has_loop {
+    if has_laps {
         verdict
             .closing_notes
             .push("The real run and the search part within three laps.".to_owned());

@@ -233,11 +233,7 @@ where
         waiting: State<P, O, Q>,
         mut choices: Choices<O>,
     ) {
-        let gate = match choices.terms.junction() {
-            None => Some(Gate::Single),
-            Some(junction) => self.objective.gate(junction, choices.mover.rule),
-        };
-        let Some(gate) = gate else { return self.define_as(OPEN) };
+        let Some(gate) = choices.gate(&mut self.objective) else { return self.define_as(OPEN) };
         self.batch.begin(self.activity.vertex, gate, asks);
         let mut positions = 0..choices.terms.chunk_len();
         // One guard serves all the terms, since a step under a guard of its own is not inlined.
@@ -273,6 +269,8 @@ where
             }
             self.activity.culprit = Culprit::NodeRule { task: 0 };
             let term = choices.terms.read(&mut choices.mover);
+            let edge = graph.kept_operands() + self.batch.len();
+            self.objective.note_term(edge, choices.terms.odds(), choices.mover.cost);
             self.push_term(graph, waiting, choices, term);
             if self.batch.is_settled() {
                 break;
@@ -296,7 +294,7 @@ where
             _ if mover.is_silent => (None, waiting.1.clone(), false),
             Form::Const(value) => return self.batch.push(self.objective.constant(value)),
             form => {
-                let (terms, mover) = (Terms::of(Test(form)), mover.clone());
+                let (terms, mover) = (Terms::of(Test(form)), Mover { cost: 0, ..mover.clone() });
                 let choices = Choices { terms, mover, is_idle: *is_idle };
                 return self.push_deferred(graph, Role::Nested, (waiting.clone(), choices));
             }

@@ -8,7 +8,7 @@ use crate::graph::equations::{Gate, Id};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
 use crate::program::waiting::Place;
-use crate::test::{Junction, Offer};
+use crate::test::{Junction, Odds, Offer};
 
 /// The question that an exploration is to answer.
 ///
@@ -17,6 +17,9 @@ use crate::test::{Junction, Offer};
 pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>> {
     /// What a state holds beside the program and the token.
     type Extra: Copy + Default + Eq + Hash;
+
+    /// Whether a chance becomes a [`Gate::Chance`]. Otherwise it is a junction like any other.
+    const WEIGHS_CHANCES: bool = false;
 
     /// The junction over the tasks that can be scheduled.
     fn schedule(&self) -> Junction;
@@ -75,6 +78,27 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
     /// Whether it makes any use of `note_enabled` and `note_edge`.
     fn notes_edges(&self) -> bool {
         false
+    }
+
+    /// What to charge for `operation`, which `rule` does not block.
+    #[inline(always)]
+    fn cost(&mut self, _operation: &P::Signature, _rule: Option<&'static RuleSource>) -> u64 {
+        0
+    }
+
+    /// Is told the cost of a task that adds no term to the state that is being expanded, because
+    /// its rule is the schedule's neutral constant.
+    #[inline(always)]
+    fn note_neutral_task(&mut self, _cost: u64) {}
+
+    /// Is told of each term, with its edge's number as in [`note_edge`](Self::note_edge), the odds
+    /// of the chance that it is a side of, and the cost of taking it.
+    #[inline(always)]
+    fn note_term(&mut self, _edge: usize, _odds: Option<&Odds>, _cost: u64) {}
+
+    /// Whether a real run's term has the odds and the cost that were noted for `edge`.
+    fn is_noted_term(&self, _edge: usize, _odds: Option<&Odds>, _cost: u64) -> bool {
+        true
     }
 
     /// The memory that the notes take.

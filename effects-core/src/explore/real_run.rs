@@ -53,6 +53,8 @@ struct Walk<'g> {
     tried: HashMap<Id, u8, FixedState>,
     /// `None` beyond a vertex that forgot its operands, all of which are false.
     vertex: Option<Id>,
+    /// The number of the edge that led to `vertex`.
+    edge: usize,
     path: Path,
     has_had_choice: bool,
 }
@@ -72,6 +74,7 @@ impl Walk<'_> {
             let position = self.position(vertex, gate, operands.len() as u8, last);
             index += u64::from(position);
             self.vertex = Some(operands[usize::from(position)]);
+            self.edge = self.graph.first_edge(vertex) + usize::from(position);
             if self.graph.role(operands[usize::from(position)]) != Role::Rest {
                 return Ok(self.record(gate, index));
             }
@@ -143,6 +146,7 @@ impl Walk<'_> {
 }
 
 const OTHER_RULE: &str = "A rule gave the real run another test than it gave the search.";
+const OTHER_WEIGHT: &str = "A step had another chance or cost in the real run than in the search.";
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
 where
@@ -180,6 +184,7 @@ where
             random: Random::new(0),
             tried: HashMap::default(),
             vertex: None,
+            edge: 0,
             path: Path::default(),
             has_had_choice: false,
         };
@@ -239,35 +244,36 @@ where
                 return self.after_real_step(event, token, walk, show);
             }
         };
-        let Choices { mut terms, mut mover, is_idle } =
-            choices.map_err(|constant| walk.ends_in_state(constant))?;
+        let mut choices = choices.map_err(|constant| walk.ends_in_state(constant))?;
         let (answer, is_fault) = loop {
-            let gate = match terms.junction() {
-                None => Gate::Single,
-                Some(junction) => self.objective.gate(junction, mover.rule).ok_or(None)?,
-            };
+            let gate = choices.gate(&mut self.objective).ok_or(None)?;
+            let Choices { terms, mover, is_idle } = &mut choices;
             let index = walk.pick(gate, terms.remaining())?;
             if walk.vertex == Some(OPEN) {
                 return Err(None);
             }
-            match terms.read_after(index, &mut mover).ok_or_else(|| OTHER_RULE.to_owned())?.0 {
+            let term = terms.read_after(index, mover).ok_or_else(|| OTHER_RULE.to_owned())?;
+            if !self.objective.is_noted_term(walk.edge, terms.odds(), mover.cost) {
+                return Err(Some(OTHER_WEIGHT.to_owned()));
+            }
+            match term.0 {
                 Form::Atom(Branch { answer, next }, mark) => {
                     *token = next;
-                    break (Some(answer), Mark::is_fault(mark, is_idle));
+                    break (Some(answer), Mark::is_fault(mark, *is_idle));
                 }
                 _ if mover.is_silent => break (None, false),
                 Form::Const(value) => {
                     let constant = self.objective.constant(value);
                     return Err(walk.ends(constant, || format!("met a rule that is {value}")));
                 }
-                form => terms = Terms::of(Test(form)),
+                form => (*terms, mover.cost) = (Terms::of(Test(form)), 0),
             }
             walk.goes_on(Role::Nested)?;
         };
         walk.path.stops_in_branch = true;
         let admitted = self.objective.admit(*extra, token, is_fault);
         *extra = admitted.map_err(|constant| walk.ends(constant, || "met a bound".to_owned()))?;
-        let (event, _) = step(program, answer, &mover, &driver);
+        let (event, _) = step(program, answer, &choices.mover, &driver);
         self.after_real_step(event, token, walk, show)
     }
 

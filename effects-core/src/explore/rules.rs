@@ -3,7 +3,7 @@
 use super::objective::Objective;
 use super::terms::{Mover, Terms};
 use crate::certificate::Culprit;
-use crate::graph::equations::{Edge, Id, START};
+use crate::graph::equations::{Edge, Gate, Id, START};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
 use crate::program::waiting::{Place, Task};
@@ -41,6 +41,22 @@ pub(super) struct Choices<O: Observation> {
     pub(super) is_idle: bool,
 }
 
+impl<O: Observation> Choices<O> {
+    /// The gate for these terms, or `None` to leave them open.
+    #[inline(always)]
+    pub(super) fn gate<P, Q>(&self, objective: &mut Q) -> Option<Gate>
+    where
+        P: Program<Signature = O::Signature>,
+        Q: Objective<P, O>,
+    {
+        match self.terms.junction() {
+            None => Some(Gate::Single),
+            Some(_) if Q::WEIGHS_CHANCES && self.terms.odds().is_some() => Some(Gate::Chance),
+            Some(junction) => objective.gate(junction, self.mover.rule),
+        }
+    }
+}
+
 /// The choices of a program with one task, or else the constant that the state is.
 #[inline(always)]
 pub(super) fn of_operation<P: Program, O: Observation<Signature = P::Signature>>(
@@ -61,6 +77,7 @@ pub(super) fn of_operation<P: Program, O: Observation<Signature = P::Signature>>
     } else if offer == Offer::Blocked {
         return Err(objective.constant(true));
     }
+    mover.cost = objective.cost(operation, mover.rule);
     Ok(Choices { terms: Terms::of(test), mover, is_idle: offer == Offer::Timer })
 }
 
@@ -79,8 +96,12 @@ pub(super) fn of_tasks<P: Program, O: Observation<Signature = P::Signature>>(
         let (is_answer_late, mut rule) = (task.is_answer_late(), None);
         let test = task.operation().map(|operation| token.__node(operation, &mut rule));
         let offer = test.as_ref().map_or(Offer::Branch, Test::offer);
+        let mut cost = 0;
         if let Some(operation) = task.operation() {
             objective.note_rule(operation, rule, offer);
+            if offer != Offer::Blocked {
+                cost = objective.cost(operation, rule);
+            }
         }
         if offer.can_move() {
             is_idle = false;
@@ -89,12 +110,17 @@ pub(super) fn of_tasks<P: Program, O: Observation<Signature = P::Signature>>(
             timers.push(task.place.clone());
         }
         let (delays_timers, is_silent) = (is_answer_late && offer == Offer::Timer, test.is_none());
-        let mover = Mover { place: task.place, rule, is_answer_late, delays_timers, is_silent };
+        let place = task.place;
+        let mover = Mover { place, rule, is_answer_late, delays_timers, is_silent, cost };
         match test {
             None => terms.push((mover, Test::from(true))),
             Some(_) if offer == Offer::Blocked => {}
             Some(test) => {
-                test.flatten_into(junction, &mut |term| terms.push((mover.clone(), term)))
+                let before = terms.len();
+                test.flatten_into(junction, &mut |term| terms.push((mover.clone(), term)));
+                if terms.len() == before {
+                    objective.note_neutral_task(cost);
+                }
             }
         }
     }

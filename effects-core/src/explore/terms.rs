@@ -5,7 +5,7 @@ use std::vec;
 use crate::graph::equations::MAX_TERMS;
 use crate::observation::RuleSource;
 use crate::program::waiting::Place;
-use crate::test::{Form, Junction, Lazy, Test};
+use crate::test::{Form, Junction, Lazy, Odds, Test};
 
 /// The task that a term belongs to. The default is the only task of a program.
 #[derive(Clone, Default)]
@@ -19,6 +19,8 @@ pub(crate) struct Mover {
     pub(crate) delays_timers: bool,
     /// Whether the task's move is silent. It then has no rule, and its term is a placeholder.
     pub(crate) is_silent: bool,
+    /// What the objective charges for the task's operation. A nested term has been charged already.
+    pub(crate) cost: u64,
 }
 
 /// The terms of a junction that have not been read yet. None of them is blocked.
@@ -27,6 +29,7 @@ pub(crate) enum Terms<A> {
     One(Option<Test<A>>),
     Listed(Junction, vec::IntoIter<Test<A>>),
     Lazy(Lazy<A>, u64),
+    Chance(Junction, vec::IntoIter<Test<A>>, Odds),
     /// The terms of all the tasks of a state. There is no junction if there is just one term.
     Tasks(Option<Junction>, vec::IntoIter<(Mover, Test<A>)>),
 }
@@ -37,6 +40,7 @@ impl<A> Terms<A> {
         match test.0 {
             Form::Finite(junction, terms) => Self::Listed(junction, terms.into_iter()),
             Form::Lazy(lazy) => Self::Lazy(lazy, 0),
+            Form::Chance(junction, sides, odds) => Self::Chance(junction, sides.into_iter(), odds),
             form => Self::One(Some(Test(form))),
         }
     }
@@ -46,10 +50,16 @@ impl<A> Terms<A> {
     pub(super) fn junction(&self) -> Option<Junction> {
         match self {
             Self::One(_) => None,
-            Self::Listed(junction, _) => Some(*junction),
+            Self::Listed(junction, _) | Self::Chance(junction, ..) => Some(*junction),
             Self::Lazy(lazy, _) => (lazy.count != Some(1)).then_some(lazy.junction),
             Self::Tasks(junction, _) => *junction,
         }
+    }
+
+    /// The chance of the first term, if the terms are the sides of a chance.
+    #[inline(always)]
+    pub(super) fn odds(&self) -> Option<&Odds> {
+        if let Self::Chance(_, _, odds) = self { Some(odds) } else { None }
     }
 
     /// How many terms are left, unless there is one for each natural number.
@@ -57,7 +67,7 @@ impl<A> Terms<A> {
     pub(crate) fn remaining(&self) -> Option<u64> {
         Some(match self {
             Self::One(term) => u64::from(term.is_some()),
-            Self::Listed(_, terms) => terms.len() as u64,
+            Self::Listed(_, terms) | Self::Chance(_, terms, _) => terms.len() as u64,
             Self::Lazy(lazy, index) => lazy.count? - index,
             Self::Tasks(_, terms) => terms.len() as u64,
         })
@@ -93,7 +103,7 @@ impl<A> Terms<A> {
                 *index += 1;
                 lazy.operand(*index - 1)
             }
-            Self::Listed(junction, terms) => {
+            Self::Listed(junction, terms) | Self::Chance(junction, terms, _) => {
                 terms.next().expect("a term is left").into_operand(*junction)
             }
             Self::One(term) => term.take().expect("a term is left"),
@@ -112,7 +122,9 @@ impl<A> Terms<A> {
         }
         match self {
             Self::Lazy(_, index) => *index += skipped,
-            Self::Listed(_, terms) => terms.take(skipped as usize).for_each(drop),
+            Self::Listed(_, terms) | Self::Chance(_, terms, _) => {
+                terms.take(skipped as usize).for_each(drop)
+            }
             Self::Tasks(_, terms) => terms.take(skipped as usize).for_each(drop),
             Self::One(_) => {}
         }

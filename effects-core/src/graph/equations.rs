@@ -29,13 +29,15 @@ pub(crate) enum Gate {
     Single,
     And,
     Or,
+    /// It has two operands, which a numerical solver weighs. No Boolean solver meets one.
+    Chance,
 }
 
 impl Gate {
     /// Whether one operand that has `value` gives the vertex that value.
     #[inline]
     pub(crate) fn passes(self, value: bool) -> bool {
-        self != if value { Self::And } else { Self::Or }
+        self == Self::Single || self == if value { Self::Or } else { Self::And }
     }
 }
 
@@ -164,6 +166,7 @@ impl Graph {
             Gate::Single => PROVES | REFUTES,
             Gate::And => REFUTES,
             Gate::Or => PROVES,
+            Gate::Chance => 0,
         };
         let role = match role {
             Role::State => 0,

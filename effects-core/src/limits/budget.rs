@@ -1,5 +1,8 @@
 //! What is left of the limits while a check runs.
 
+#[cfg(feature = "probability")]
+mod overtime;
+
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -124,28 +127,6 @@ impl<'a> Budget<'a> {
     /// Ends all work.
     pub(crate) fn exhaust(&self, limit: Limit) {
         self.exhausted.set(self.exhausted.get().or(Some(limit)));
-    }
-
-    /// Lets work go on for at least an eighth of the timeout, to make use of what has been found.
-    ///
-    /// Memory is measured afresh, since the process need not shrink by what the caller has freed.
-    #[cfg(feature = "probability")]
-    pub(crate) fn allow_overtime(&self) {
-        const SHORTEST: Duration = Duration::from_millis(50);
-        let until = self.started.elapsed().saturating_add((self.timeout / 8).max(SHORTEST));
-        self.time_allowed.set(self.time_allowed.get().max(until));
-        self.exhausted.set(None);
-        self.poller.borrow_mut().memory.forget_readings();
-    }
-
-    /// Whether the leases are within the memory limit, taken at their word. If not, ends all work.
-    #[cfg(feature = "probability")]
-    pub(crate) fn leases_fit(&self) -> bool {
-        let fit = self.bytes.get() <= self.max_memory;
-        if !fit {
-            self.exhaust(Limit::Memory);
-        }
-        fit
     }
 
     pub(crate) fn is_exhausted(&self) -> bool {

@@ -53,11 +53,6 @@ impl MemoryWatch {
         Self { limit, started_if_alone, calls: 0, baseline: None, latest: None, next_reading }
     }
 
-    #[cfg(feature = "probability")]
-    pub(super) fn forget_readings(&mut self) {
-        (self.baseline, self.latest) = (None, None);
-    }
-
     /// `now` is the time on `clock`.
     pub(super) fn shortage(
         &mut self,

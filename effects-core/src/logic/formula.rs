@@ -128,7 +128,7 @@ pub fn test<T>(formulae: impl Into<Test<Formula<T>>>) -> Formula<T> {
             Some(Form::Const(value)) => Some(Formula::new(Shape::Const(value), true)),
             Some(Form::Blocked) => panic!("only a node rule can be `blocked()`, and no formula"),
             Some(Form::Lazy(lazy)) => Some(Formula::new(Shape::Lazy(lazy), false)),
-            Some(Form::Finite(junction, terms)) => {
+            Some(Form::Finite(junction, terms) | Form::Chance(junction, terms, _)) => {
                 open.push((junction, terms.into_iter(), Vec::new()));
                 None
             }

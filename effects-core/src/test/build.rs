@@ -94,7 +94,7 @@ impl<A> Test<A> {
     fn mark(&mut self, mark: Option<Mark>) {
         match &mut self.0 {
             Form::Atom(_, own) | Form::Lazy(Lazy { mark: own, .. }) => *own = mark.max(*own),
-            Form::Finite(_, terms) if mark.is_some() => {
+            Form::Finite(_, terms) | Form::Chance(_, terms, _) if mark.is_some() => {
                 terms.iter_mut().for_each(|term| term.mark(mark));
             }
             _ => {}

@@ -17,7 +17,7 @@ impl<A> Test<A> {
             Form::Atom(value, _) => Value::OfAtoms(value_of(value)),
             Form::Const(value) => Value::Constant(*value),
             Form::Blocked => Value::Blocked,
-            Form::Finite(junction, terms) => {
+            Form::Finite(junction, terms) | Form::Chance(junction, terms, _) => {
                 combine(*junction, terms.iter().map(|term| term.eval_with(limit, value_of)))
             }
             Form::Lazy(lazy) => {

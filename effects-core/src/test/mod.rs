@@ -1,6 +1,8 @@
 //! Tests: the positive formulae, possibly infinite, in which node rules are written.
 
 mod build;
+#[cfg(feature = "probability")]
+mod chance;
 mod eval;
 mod offer;
 
@@ -15,7 +17,7 @@ pub(crate) use offer::Offer;
 /// It has seven forms: [`atom`], `true`, `false`, `&`, `|`, and the countable [`all_nat`] and
 /// [`any_nat`]. [`all`], [`any`], [`all_below`] and [`any_below`] are finite shorthands. A node
 /// rule can also be [`blocked`](Self::blocked), and mark branches as a [`fault`](Self::fault) or a
-/// [`timeout`](Self::timeout).
+/// [`timeout`](Self::timeout). The feature `probability` adds `Test::chance`.
 ///
 /// # Example
 ///
@@ -43,7 +45,21 @@ pub(crate) enum Form<A> {
     /// a term only where lazy terms left it open whether there is a branch.
     Finite(Junction, Vec<Test<A>>),
     Lazy(Lazy<A>),
+    /// Two sides, of which neither is blocked, and the chance of the first, strictly between 0 and
+    /// 1. A Boolean check reads the sides as the terms of the junction.
+    #[cfg_attr(not(feature = "probability"), expect(dead_code, reason = "`Odds` has no values"))]
+    Chance(Junction, Vec<Test<A>>, Odds),
 }
+
+/// The chance of the first side of a [`Form::Chance`].
+#[cfg(feature = "probability")]
+pub(crate) type Odds = Box<crate::ratio::Ratio>;
+/// Without fractions, no test is a [`Form::Chance`].
+#[cfg(not(feature = "probability"))]
+pub(crate) type Odds = std::convert::Infallible;
+
+const BLOCKED_SIDE: &str =
+    "a side of `Test::chance` cannot be `blocked()`: block the whole rule, or answer on both sides";
 
 /// Sets a branch apart from the ordinary ones. Of two marks on one branch, the greater counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -133,7 +149,7 @@ impl<A> Test<A> {
         match &mut self.0 {
             Form::Atom(..) | Form::Blocked => {}
             Form::Const(value) => *value = !*value,
-            Form::Finite(junction, terms) => {
+            Form::Finite(junction, terms) | Form::Chance(junction, terms, _) => {
                 *junction = junction.dual();
                 terms.iter_mut().for_each(Self::dualise);
             }
@@ -169,6 +185,14 @@ impl<A: 'static> Test<A> {
             Form::Finite(junction, terms) => {
                 Test::finite(junction, terms.into_iter().map(|term| term.substitute(f)))
             }
+            Form::Chance(junction, sides, odds) => {
+                let sides = Vec::from_iter(sides.into_iter().map(|side| side.substitute(f)));
+                assert!(sides.iter().all(|side| side.offer() != Offer::Blocked), "{BLOCKED_SIDE}");
+                match (&sides[0].0, &sides[1].0) {
+                    (&Form::Const(yes), &Form::Const(no)) if yes == no => yes.into(),
+                    _ => Test(Form::Chance(junction, sides, odds)),
+                }
+            }
             Form::Lazy(lazy) => {
                 let (f, mark) = (Rc::clone(f), lazy.mark);
                 Test::lazy(lazy.junction, lazy.count, move |index| lazy.term(index).substitute(&f))
@@ -197,6 +221,12 @@ impl<A: fmt::Debug> fmt::Debug for Test<A> {
                     write!(f, "{}{term:?}", if index == 0 { "(" } else { operator })?;
                 }
                 f.write_str(")")
+            }
+            Form::Chance(Junction::All, sides, odds) => {
+                write!(f, "chance({odds:?}, {:?}, {:?})", sides[0], sides[1])
+            }
+            Form::Chance(Junction::Any, sides, odds) => {
+                write!(f, "dual_chance({odds:?}, {:?}, {:?})", sides[0], sides[1])
             }
             Form::Lazy(lazy) => {
                 let name = if lazy.junction == Junction::All { "all" } else { "any" };

@@ -82,6 +82,14 @@ impl Scan {
             Form::Finite(junction, terms) => {
                 combine(*junction, Offer::Branch, terms.iter().map(|term| self.test(term, depth)))
             }
+            Form::Chance(junction, sides, _) => {
+                let offers = [self.test(&sides[0], depth), self.test(&sides[1], depth)];
+                match combine(*junction, Offer::Branch, offers.into_iter()) {
+                    // The chance is not that constant, so no junction around it may leave it out.
+                    Offer::Constant(_) if offers[0] != offers[1] => Offer::Branch,
+                    offer => offer,
+                }
+            }
             Form::Lazy(lazy) => self.lazy(lazy, depth),
         }
     }
@@ -124,7 +132,9 @@ impl<A> Test<A> {
         let is_plain = |test: &Self| matches!(test.0, Form::Atom(_, None));
         match &self.0 {
             Form::Atom(_, None) => Offer::Branch,
-            Form::Finite(_, terms) if is_plain(&terms[0]) => Offer::Branch,
+            Form::Finite(_, terms) | Form::Chance(_, terms, _) if is_plain(&terms[0]) => {
+                Offer::Branch
+            }
             Form::Lazy(lazy) if is_plain(&lazy.term(0)) => Offer::Branch,
             _ => self.scan(),
         }

@@ -1,4 +1,4 @@
-//! Arithmetic that keeps to a check's limits.
+//! Arithmetic that keeps to a check's limits: operands come in, and a result or `Stopped` goes out.
 
 use std::collections::HashMap;
 
@@ -6,63 +6,80 @@ use dashu_ratio::RBig;
 use foldhash::fast::FixedState;
 
 use super::arithmetic::Arithmetic;
-use super::chain::Id;
+use crate::graph::equations::Id;
 use crate::limits::{Budget, Lease};
 
 /// The time, the memory or the allowance of work has run out.
-pub(super) struct Stopped;
+pub(crate) struct Stopped;
 
 /// A vector that stores no zeros. Its numbers go in and out through a [`Calculator`].
-pub(super) type Sparse<A> = HashMap<Id, <A as Arithmetic>::Number, FixedState>;
+pub(crate) type Sparse<A> = HashMap<Id, <A as Arithmetic>::Number, FixedState>;
 
 /// Counts the work of each operation, and the memory of each number that is stored.
-pub(super) struct Calculator<'b, 'a, A> {
-    pub(super) arithmetic: A,
+pub(crate) struct Calculator<'b, 'a, A> {
+    pub(crate) arithmetic: A,
     budget: &'b Budget<'a>,
     lease: Lease<'b>,
     bytes: usize,
-    pub(super) work_left: usize,
+    pub(crate) work_left: usize,
 }
 
 impl<'b, 'a, A: Arithmetic> Calculator<'b, 'a, A> {
-    pub(super) fn new(arithmetic: A, budget: &'b Budget<'a>, work_left: usize) -> Self {
+    pub(crate) fn new(arithmetic: A, budget: &'b Budget<'a>, work_left: usize) -> Self {
         Self { arithmetic, budget, lease: Lease::new(budget), bytes: 0, work_left }
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), Stopped> {
+    /// Runs `work` in another arithmetic, on this calculator's allowance of work.
+    pub(super) fn with<B: Arithmetic, R>(
+        &mut self,
+        arithmetic: B,
+        work: impl FnOnce(&mut Calculator<'b, 'a, B>) -> R,
+    ) -> R {
+        let mut other = Calculator::new(arithmetic, self.budget, self.work_left);
+        let result = work(&mut other);
+        self.work_left = other.work_left;
+        result
+    }
+
+    pub(crate) fn spend(&mut self, work: usize) -> Result<(), Stopped> {
         self.work_left = self.work_left.saturating_sub(work);
         self.reserve(0)?;
         if self.work_left > 0 && self.budget.tick() { Ok(()) } else { Err(Stopped) }
     }
 
     /// Counts memory that is about to be allocated at once, unless there is no room for it.
-    pub(super) fn reserve(&mut self, bytes: usize) -> Result<(), Stopped> {
+    pub(crate) fn reserve(&mut self, bytes: usize) -> Result<(), Stopped> {
         self.bytes += bytes;
         self.lease.set(self.bytes);
         if self.budget.leases_fit() { Ok(()) } else { Err(Stopped) }
     }
 
-    pub(super) fn release(&mut self, bytes: usize) {
+    pub(crate) fn release(&mut self, bytes: usize) {
         self.bytes -= bytes;
     }
 
-    pub(super) fn product(&mut self, a: &A::Number, b: &A::Number) -> Result<A::Number, Stopped> {
+    pub(crate) fn sum(&mut self, a: A::Number, b: A::Number) -> Result<A::Number, Stopped> {
+        self.spend(A::light_work(A::bytes(&a).max(A::bytes(&b))))?;
+        Ok(self.arithmetic.sum(a, b))
+    }
+
+    pub(crate) fn product(&mut self, a: &A::Number, b: &A::Number) -> Result<A::Number, Stopped> {
         self.spend(A::heavy_work(A::bytes(a).max(A::bytes(b))))?;
         Ok(self.arithmetic.product(a, b))
     }
 
-    pub(super) fn part(&mut self, whole: &A::Number, chance: &RBig) -> Result<A::Number, Stopped> {
+    pub(crate) fn part(&mut self, whole: &A::Number, chance: &RBig) -> Result<A::Number, Stopped> {
         self.spend(A::light_work(A::bytes(whole)))?;
         Ok(self.arithmetic.part(whole, chance))
     }
 
-    pub(super) fn series(&mut self, x: &A::Number) -> Result<A::Number, Stopped> {
+    pub(crate) fn series(&mut self, x: &A::Number) -> Result<A::Number, Stopped> {
         self.spend(A::heavy_work(A::bytes(x)))?;
         Ok(self.arithmetic.series(x))
     }
 
     /// Adds `amount` to one entry. Returns whether that entry is new.
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         vector: &mut Sparse<A>,
         id: Id,
@@ -81,11 +98,11 @@ impl<'b, 'a, A: Arithmetic> Calculator<'b, 'a, A> {
         Ok(is_new)
     }
 
-    pub(super) fn take(&mut self, vector: &mut Sparse<A>, id: Id) -> Option<A::Number> {
+    pub(crate) fn take(&mut self, vector: &mut Sparse<A>, id: Id) -> Option<A::Number> {
         vector.remove(&id).inspect(|number| self.bytes -= Self::stored_bytes(number))
     }
 
-    pub(super) fn take_all(
+    pub(crate) fn take_all(
         &mut self,
         vector: Sparse<A>,
     ) -> impl Iterator<Item = (Id, A::Number)> + use<A> {

@@ -1,4 +1,4 @@
-//! Exact fractions.
+//! Exact fractions: whole numbers or text come in, and arithmetic that loses nothing goes out.
 
 use std::error::Error;
 use std::fmt;
@@ -41,6 +41,11 @@ impl Ratio {
     pub const fn new(numerator: u64, denominator: u64) -> Self {
         assert!(denominator != 0, "the denominator of a `Ratio` must not be zero");
         Self(RBig::from_parts_const(Sign::Positive, numerator as _, denominator as _))
+    }
+
+    /// Whether it is at most one. This is quicker than a comparison of two fractions.
+    pub(crate) fn is_chance(&self) -> bool {
+        self.0.numerator() <= self.0.denominator().as_ibig()
     }
 
     /// The nearest `f64`.

@@ -1,17 +1,17 @@
-//! Solves sparse equations `x = A x + b`, in which nothing is negative, by elimination.
+//! Gaussian elimination: sparse equations `x = A x + b` come in, and values of `x` go out.
 
 use std::collections::BTreeMap;
 use std::mem;
 
 use super::arithmetic::Arithmetic;
 use super::calculator::{Calculator, Sparse, Stopped};
-use super::chain::Id;
+use crate::graph::equations::Id;
 
 /// A variable that is always one, so that its coefficient is the constant term.
-pub(super) const CONSTANT: Id = Id::MAX;
+pub(crate) const CONSTANT: Id = Id::MAX;
 
 /// The powers of `A` must tend to zero, as they do for states that every run leaves.
-pub(super) struct System<A: Arithmetic> {
+pub(crate) struct System<A: Arithmetic> {
     variables: Vec<Variable<A>>,
     /// The variables that are gone from all later equations, in the order in which they went.
     eliminated: Vec<Id>,
@@ -30,6 +30,14 @@ struct Variable<A: Arithmetic> {
     is_eliminated: bool,
 }
 
+/// One step of an elimination, for whoever wants to repeat it with other constant terms.
+pub(super) enum Step<'s, N> {
+    /// The pivot's equation, less its term in the pivot itself, is multiplied by this factor.
+    Scale { pivot: Id, factor: &'s N },
+    /// The pivot's right side, times `weight`, is added to that of `equation`.
+    Substitute { pivot: Id, weight: &'s N, equation: Id },
+}
+
 /// The least goes first: whether the variable is held back, the terms it may add, and its depth.
 type Priority = (bool, u32, u32);
 
@@ -39,9 +47,9 @@ impl<A: Arithmetic> System<A> {
 
     /// The memory that a variable takes besides its terms, with its list of users and its places
     /// in queues and indices.
-    pub(super) const VARIABLE_BYTES: usize = size_of::<Variable<A>>() + 80;
+    pub(crate) const VARIABLE_BYTES: usize = size_of::<Variable<A>>() + 80;
 
-    pub(super) fn new(size: usize) -> Self {
+    pub(crate) fn new(size: usize) -> Self {
         let variable = || Variable {
             terms: Sparse::<A>::default(),
             users: Vec::new(),
@@ -56,13 +64,13 @@ impl<A: Arithmetic> System<A> {
         }
     }
 
-    /// Asks [`solve`](Self::solve) for the value of `variable`.
-    pub(super) fn want(&mut self, variable: Id) {
+    /// Asks for the value of `variable`.
+    pub(crate) fn want(&mut self, variable: Id) {
         self.variables[variable as usize].is_wanted = true;
     }
 
     /// Adds `coefficient * variable` to the right side of `equation`.
-    pub(super) fn add_term(
+    pub(crate) fn add_term(
         &mut self,
         equation: Id,
         coefficient: A::Number,
@@ -79,18 +87,30 @@ impl<A: Arithmetic> System<A> {
         Ok(())
     }
 
-    /// The values of the wanted variables, and of any others that those took.
-    pub(super) fn solve(
-        mut self,
-        calculator: &mut Calculator<'_, '_, A>,
-    ) -> Result<Sparse<A>, Stopped> {
-        self.eliminate_all(calculator)?;
-        self.substitute_back(calculator)
+    /// The variables that are not eliminated. Their equations have no other variables.
+    pub(super) fn remaining(&self) -> impl Iterator<Item = Id> {
+        (0..).zip(&self.variables).filter(|(_, each)| !each.is_eliminated).map(|(id, _)| id)
     }
 
+    /// The variables that are eliminated, in the order in which they were.
+    pub(super) fn eliminated(&self) -> &[Id] {
+        &self.eliminated
+    }
+
+    pub(super) fn terms(&self, equation: Id) -> &Sparse<A> {
+        &self.variables[equation as usize].terms
+    }
+
+    /// Eliminates variables until each that is left could add more than `most_fill` terms.
+    ///
     /// The order is Markowitz's, which keeps the equations sparse. Breaking its ties by depth
     /// halves a line of states again and again, so that few operations are on large numbers.
-    fn eliminate_all(&mut self, calculator: &mut Calculator<'_, '_, A>) -> Result<(), Stopped> {
+    pub(super) fn eliminate_sparse(
+        &mut self,
+        most_fill: u32,
+        calculator: &mut Calculator<'_, '_, A>,
+        on_step: &mut impl FnMut(Step<'_, A::Number>),
+    ) -> Result<(), Stopped> {
         let wanted = self.variables.iter().filter(|variable| variable.is_wanted).count();
         let priority = |variable: &Variable<A>| -> Priority {
             // If the wanted variables go last, their values take no others.
@@ -100,7 +120,7 @@ impl<A: Arithmetic> System<A> {
         };
         // A variable is queued again whenever its priority changes, and the old entry is ignored.
         let mut queue = BTreeMap::<Priority, Vec<Id>>::new();
-        let mut changed = Vec::from_iter(0..self.variables.len() as Id);
+        let mut changed = Vec::from_iter(self.remaining());
         while self.eliminated.len() < self.variables.len() {
             for id in changed.drain(..) {
                 queue.entry(priority(&self.variables[id as usize])).or_default().push(id);
@@ -112,7 +132,11 @@ impl<A: Arithmetic> System<A> {
             };
             let variable = &self.variables[id as usize];
             if !variable.is_eliminated && priority(variable) == *first.key() {
-                self.eliminate(id, &mut changed, calculator)?;
+                let (_, fill, _) = *first.key();
+                if fill > most_fill {
+                    break;
+                }
+                self.eliminate(id, &mut changed, calculator, on_step)?;
                 changed.sort_unstable();
                 changed.dedup();
             }
@@ -126,6 +150,7 @@ impl<A: Arithmetic> System<A> {
         id: Id,
         changed: &mut Vec<Id>,
         calculator: &mut Calculator<'_, '_, A>,
+        on_step: &mut impl FnMut(Step<'_, A::Number>),
     ) -> Result<(), Stopped> {
         let pivot = &mut self.variables[id as usize];
         pivot.is_eliminated = true;
@@ -134,6 +159,7 @@ impl<A: Arithmetic> System<A> {
 
         if let Some(own) = calculator.take(&mut terms, id) {
             let factor = calculator.series(&own)?;
+            on_step(Step::Scale { pivot: id, factor: &factor });
             for (variable, coefficient) in calculator.take_all(mem::take(&mut terms)) {
                 let scaled = calculator.product(&coefficient, &factor)?;
                 calculator.add(&mut terms, variable, scaled)?;
@@ -150,6 +176,7 @@ impl<A: Arithmetic> System<A> {
             {
                 equation.depth = equation.depth.max(depth + 1);
                 changed.push(user);
+                on_step(Step::Substitute { pivot: id, weight: &weight, equation: user });
                 for (&variable, coefficient) in &terms {
                     let coefficient = calculator.product(&weight, coefficient)?;
                     self.add_term(user, coefficient, variable, calculator)?;
@@ -161,11 +188,8 @@ impl<A: Arithmetic> System<A> {
         Ok(())
     }
 
-    /// Each equation now has only variables that were eliminated after its own.
-    fn substitute_back(
-        mut self,
-        calculator: &mut Calculator<'_, '_, A>,
-    ) -> Result<Sparse<A>, Stopped> {
+    /// By variable, whether it is wanted, or the value of a wanted variable takes its value.
+    pub(super) fn needed(&self) -> Vec<bool> {
         let mut is_needed: Vec<bool> = self.variables.iter().map(|each| each.is_wanted).collect();
         for &id in &self.eliminated {
             if is_needed[id as usize] {
@@ -175,7 +199,21 @@ impl<A: Arithmetic> System<A> {
                 }
             }
         }
-        let mut values = Sparse::<A>::default();
+        is_needed
+    }
+
+    /// The values of the needed variables, given `values` for those that remain.
+    ///
+    /// An eliminated equation has only variables that remain or were eliminated after its own.
+    pub(super) fn substitute_back(
+        mut self,
+        mut values: Sparse<A>,
+        calculator: &mut Calculator<'_, '_, A>,
+    ) -> Result<Sparse<A>, Stopped> {
+        let is_needed = self.needed();
+        for variable in self.variables.iter_mut().filter(|variable| !variable.is_eliminated) {
+            drop(calculator.take_all(mem::take(&mut variable.terms)));
+        }
         for &id in self.eliminated.iter().rev() {
             let terms = calculator.take_all(mem::take(&mut self.variables[id as usize].terms));
             for (variable, coefficient) in terms.filter(|_| is_needed[id as usize]) {

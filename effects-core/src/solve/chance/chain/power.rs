@@ -1,21 +1,22 @@
-//! The last resort for bounds: moves the chance along edges, again and again, in whole numbers.
+//! The power method, as the last resort for bounds: a chain comes in, and lower bounds go out.
 //!
-//! It takes one word a state however tangled the chain is, and may be stopped at any time. It
-//! rounds down, so what has reached an end is a lower bound.
+//! It moves the distribution along the edges again and again, in whole numbers. That takes one word
+//! a state whatever the loops are, and may be stopped at any time. It rounds down, so what has
+//! reached an end is a lower bound.
 
 use dashu_int::UBig;
 use dashu_ratio::RBig;
 
-use super::arithmetic::{Arithmetic, RoundedDown};
-use super::chain::{Chain, ENDS, Shares, UNEXPLORED};
+use super::states::{Chain, Distribution, ENDS, UNEXPLORED};
 use crate::limits::Budget;
+use crate::solve::chance::linear::{Arithmetic, LowerBound, RoundedDown};
 
 const PLACES: usize = 63;
 const WHOLE: u64 = 1 << PLACES;
 /// How many states may be looked at in all.
 const MOST_WORK: usize = 1 << 28;
 
-pub(super) fn spread(chain: &Chain, budget: &Budget<'_>) -> Shares {
+pub(super) fn iterate(chain: &Chain, budget: &Budget<'_>) -> Distribution {
     let arithmetic = RoundedDown { places: PLACES };
     let round = |chance: &RBig| {
         u64::try_from(arithmetic.part(&UBig::from(WHOLE), chance)).expect("a chance is at most 1")

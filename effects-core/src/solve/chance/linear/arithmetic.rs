@@ -1,14 +1,11 @@
-//! The two kinds of number in which a chain is solved.
+//! The kinds of number in which equations are solved: exact, rounded down, and floating point.
 
 use dashu_int::UBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 
 /// Arithmetic on numbers that are never negative. `Default` gives zero.
-///
-/// A result may be below the true one, never above. Each operation is monotone, so whatever is
-/// computed from lower bounds is a lower bound.
-pub(super) trait Arithmetic {
+pub(crate) trait Arithmetic {
     type Number: Clone + Default + PartialEq;
 
     fn one(&self) -> Self::Number;
@@ -23,8 +20,6 @@ pub(super) trait Arithmetic {
     /// `1 + x + x² + …`, for `x` below one.
     fn series(&self, x: &Self::Number) -> Self::Number;
 
-    fn to_ratio(&self, number: Self::Number) -> RBig;
-
     fn bytes(number: &Self::Number) -> usize;
 
     /// The work of a [`sum`](Self::sum) or a [`part`](Self::part) of this size, in small steps.
@@ -36,8 +31,14 @@ pub(super) trait Arithmetic {
     }
 }
 
+/// Arithmetic whose results may be below the true ones, and never above. Each operation is
+/// monotone, so whatever is computed from lower bounds is a lower bound.
+pub(crate) trait LowerBound: Arithmetic {
+    fn to_ratio(&self, number: Self::Number) -> RBig;
+}
+
 /// Fractions in lowest terms, which lose nothing and can grow without end.
-pub(super) struct Exact;
+pub(crate) struct Exact;
 
 impl Arithmetic for Exact {
     type Number = RBig;
@@ -62,10 +63,6 @@ impl Arithmetic for Exact {
         RBig::ONE / (RBig::ONE - x)
     }
 
-    fn to_ratio(&self, number: RBig) -> RBig {
-        number
-    }
-
     fn bytes(number: &RBig) -> usize {
         (number.numerator().bit_len() + number.denominator().bit_len()) / 8
     }
@@ -76,9 +73,15 @@ impl Arithmetic for Exact {
     }
 }
 
+impl LowerBound for Exact {
+    fn to_ratio(&self, number: RBig) -> RBig {
+        number
+    }
+}
+
 /// Whole multiples of `2^-places`, rounded down.
-pub(super) struct RoundedDown {
-    pub(super) places: usize,
+pub(crate) struct RoundedDown {
+    pub(crate) places: usize,
 }
 
 impl Arithmetic for RoundedDown {
@@ -104,15 +107,52 @@ impl Arithmetic for RoundedDown {
         (self.one() << self.places) / (self.one() - x)
     }
 
-    fn to_ratio(&self, number: UBig) -> RBig {
-        RBig::from_parts(number.into(), self.one())
-    }
-
     fn bytes(number: &UBig) -> usize {
         number.bit_len() / 8
     }
 
     fn light_work(bytes: usize) -> usize {
         1 + bytes / 256
+    }
+}
+
+impl LowerBound for RoundedDown {
+    fn to_ratio(&self, number: UBig) -> RBig {
+        RBig::from_parts(number.into(), self.one())
+    }
+}
+
+/// Floating point, whose results only ever guide the search for a strategy.
+pub(crate) struct Float;
+
+impl Arithmetic for Float {
+    type Number = f64;
+
+    fn one(&self) -> f64 {
+        1.0
+    }
+
+    fn sum(&self, left: f64, right: f64) -> f64 {
+        left + right
+    }
+
+    fn product(&self, left: &f64, right: &f64) -> f64 {
+        left * right
+    }
+
+    fn part(&self, whole: &f64, chance: &RBig) -> f64 {
+        whole * chance.to_f64().value()
+    }
+
+    fn series(&self, x: &f64) -> f64 {
+        1.0 / (1.0 - x).max(f64::EPSILON)
+    }
+
+    fn bytes(_: &f64) -> usize {
+        0
+    }
+
+    fn light_work(_: usize) -> usize {
+        1
     }
 }

@@ -1,62 +1,63 @@
-//! Pours the whole chance in at the start, and follows it to the ends, component by component.
+//! Follows a chain's distribution from its start to its ends, component by component.
 //!
-//! Going forward finds the shares of all the ends at once. And whenever it stops, and whatever it
-//! has rounded away, what has reached an end is a lower bound on that end's share.
+//! Going forward finds the chances of all the ends at once. Whenever the flow stops, and whatever
+//! it has rounded away, what has reached an end is a lower bound on that end's chance.
 
 use std::collections::HashMap;
 
 use foldhash::fast::FixedState;
 
-use super::arithmetic::Arithmetic;
-use super::calculator::{Calculator, Sparse, Stopped};
-use super::chain::{Chain, Id, Shares};
-use super::components::Components;
-use super::eliminate::{CONSTANT, System};
+use super::states::{Chain, Distribution};
+use crate::graph::equations::Id;
+use crate::solve::chance::linear::{
+    CONSTANT, Calculator, LowerBound, Solve, Sparse, Stopped, System,
+};
+use crate::solve::chance::partition::Partition;
 
-/// What reaches each end. It is an `Err` if that is only what had done so when a limit was hit.
-pub(super) fn flow<A: Arithmetic>(
+/// What reaches each end. An `Err` holds what had reached each when a limit was hit.
+pub(super) fn flow<A: Solve + LowerBound>(
     chain: &Chain,
-    components: &Components,
+    components: &Partition,
     calculator: &mut Calculator<'_, '_, A>,
-) -> Result<Shares, Box<Shares>> {
+) -> Result<Distribution, Box<Distribution>> {
     let mut flow = Flow { chain, calculator, arrived: Sparse::<A>::default() };
     let ending = flow.run(components);
-    let shares = std::array::from_fn(|end| {
-        let share = flow.arrived.remove(&(end as Id)).unwrap_or_default();
-        flow.calculator.arithmetic.to_ratio(share)
+    let chances = std::array::from_fn(|end| {
+        let chance = flow.arrived.remove(&(end as Id)).unwrap_or_default();
+        flow.calculator.arithmetic.to_ratio(chance)
     });
     match ending {
-        Ok(()) => Ok(shares),
-        Err(Stopped) => Err(Box::new(shares)),
+        Ok(()) => Ok(chances),
+        Err(Stopped) => Err(Box::new(chances)),
     }
 }
 
-struct Flow<'f, 'b, 'a, A: Arithmetic> {
+struct Flow<'f, 'b, 'a, A: Solve> {
     chain: &'f Chain,
     calculator: &'f mut Calculator<'b, 'a, A>,
     /// The chance that has entered each state from an earlier component, and has not moved on.
     arrived: Sparse<A>,
 }
 
-impl<A: Arithmetic> Flow<'_, '_, '_, A> {
-    fn run(&mut self, components: &Components) -> Result<(), Stopped> {
+impl<A: Solve> Flow<'_, '_, '_, A> {
+    fn run(&mut self, components: &Partition) -> Result<(), Stopped> {
         let whole = self.calculator.arithmetic.one();
         self.calculator.add(&mut self.arrived, self.chain.start, whole)?;
-        for members in components.in_order() {
+        for members in components.iter().rev() {
             match *members {
                 [state] if !self.chain.next(state).contains(&state) => {
                     if let Some(chance) = self.calculator.take(&mut self.arrived, state) {
                         self.leave(state, &chance, |_| true)?;
                     }
                 }
-                _ => self.cross_loops(members)?,
+                _ => self.solve_component(members)?,
             }
         }
         Ok(())
     }
 
     /// Solves for the expected number of visits to each state from which an edge leads out.
-    fn cross_loops(&mut self, members: &[Id]) -> Result<(), Stopped> {
+    fn solve_component(&mut self, members: &[Id]) -> Result<(), Stopped> {
         if !members.iter().any(|member| self.arrived.contains_key(member)) {
             return Ok(());
         }
@@ -79,7 +80,7 @@ impl<A: Arithmetic> Flow<'_, '_, '_, A> {
                 }
             }
         }
-        let visits = system.solve(self.calculator)?;
+        let visits = A::solve(system, self.calculator)?;
         self.calculator.release(bookkeeping);
         for (variable, visits) in self.calculator.take_all(visits) {
             self.leave(members[variable as usize], &visits, |next| !variables.contains_key(&next))?;
