@@ -3,9 +3,11 @@
 pub mod twins;
 
 mod colliding;
+mod leaked;
 #[cfg(doctest)]
 mod manual;
 mod seeded;
 
 pub use colliding::Colliding;
+pub use leaked::Leaked;
 pub use seeded::seeded;

@@ -138,7 +138,7 @@ impl Path {
     ) -> Option<P::Output> {
         let mut run = Run::new(state, schedule, &self.picks, |_| {});
         run.is_at_start = false;
-        run.step().ok()??.0.finished::<()>().ok()
+        run.step().ok()??.finished::<()>().ok()
     }
 
     /// Reports the run to `listener`, up to where `culprit` is about to be called.

@@ -68,7 +68,7 @@ where
         // Copying the start and freeing the states run the user's code too, but have no path.
         catch(|| self.decide(sampling, threads, keep, budget))
             .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
-            .after_sampling(budget)
+            .after_repeats(budget)
     }
 
     fn decide(

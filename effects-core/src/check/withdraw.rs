@@ -47,7 +47,7 @@ where
     );
     let verdict = Verdict::of(None, subject, budget).with_note(note);
     let growth = || growth::note(&search.graph, start, &search.explorer.objective);
-    budget.has_sampled().then(growth).flatten().into_iter().fold(verdict, Verdict::with_note)
+    budget.has_futures().then(growth).flatten().into_iter().fold(verdict, Verdict::with_note)
 }
 
 /// The user's code panicked during the search.

@@ -71,10 +71,10 @@ where
     deferred: HashMap<Id, Expansion<P, O, Q>, FixedState>,
     countable_parts: u64,
     batch: Batch<State<P, O, Q>>,
-    /// The edges at which a sampled program has returned.
+    /// The edges at which a program with a future has returned.
     returns: Vec<Edge>,
     pub(crate) threads: Option<Threads<State<P, O, Q>>>,
-    /// Whether a sampled part of the program has returned before the whole.
+    /// Whether a future has returned before the whole program.
     has_inner_output: bool,
 }
 
@@ -322,10 +322,10 @@ where
     ) {
         let edge = graph.kept_operands() + self.batch.len();
         let mut transition = Transition { mover, is_fault, dropped, returned: None };
-        let has_output = self.budget.take_sampled_output();
+        let has_output = self.budget.take_future_output();
         if let Event::Leaf(value) = event {
             let operand = self.objective.leaf(&value, &state.1, &mut self.activity.culprit);
-            self.returns.extend(self.budget.has_sampled().then(|| self.activity.edge()));
+            self.returns.extend(self.budget.has_futures().then(|| self.activity.edge()));
             transition.returned = Some((&value, &state.1));
             self.objective.note_edge(edge, &transition);
             return self.batch.push(operand);

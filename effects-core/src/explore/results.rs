@@ -1,4 +1,4 @@
-//! Repeats the runs of a [sampled](crate::program::sampled) program that return, and compares their
+//! [Repeats](crate::program::repeats) the runs of a future that return, and compares their
 //! results. Only a check can do that, since a result need have no trait but `Debug`.
 
 use std::fmt::Debug;
@@ -9,7 +9,7 @@ use crate::certificate::{Culprit, Path, TraceEvent};
 use crate::graph::equations::{Graph, Id, Role};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::sampled::{ALLOWANCE, Plan, not_deterministic};
+use crate::program::repeats::{ALLOWANCE, Plan, not_deterministic};
 use crate::unwind::inconclusive;
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten, shorten_around_change};
 
@@ -29,7 +29,7 @@ where
         for &edge in self.returns.iter().step_by(plan.stride) {
             let mut edges = graph.edges_to(edge.vertex);
             edges.push(edge);
-            // The step that gives a sampled program's output replays its whole run.
+            // The step that gives a future's output replays its whole run.
             let last = edges.iter().rposition(|edge| graph.role(edge.vertex) == Role::State);
             let first = last.filter(|_| !self.has_inner_output).unwrap_or(0);
             let (vertex, path) = (edges[first].vertex, path_along(graph, &edges[first..]));

@@ -18,7 +18,7 @@ use crate::footprint::hashed_bytes;
 use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
-use crate::program::sampled::Sampled;
+use crate::program::repeats::Repeatable;
 use crate::program::step::{Driver, Event, Meter};
 use crate::program::waiting::Place;
 use crate::signature::Signature;
@@ -83,7 +83,7 @@ impl<State> Default for Chunk<State> {
 }
 
 /// Abandons a step that needs the check's own budget: one that calls very many boxed programs, or
-/// that starts a future.
+/// that starts or ends a future.
 #[derive(Default)]
 struct FrameCount(Cell<u32>);
 
@@ -92,7 +92,11 @@ impl Meter for FrameCount {
         self.0.replace(self.0.get() + 1) < 1 << 16
     }
 
-    fn register(&self, _: Arc<dyn Sampled>) {
+    fn register(&self, _: Arc<dyn Repeatable>) {
+        Abandoned::OverBudget.raise();
+    }
+
+    fn note_output(&self) {
         Abandoned::OverBudget.raise();
     }
 }

@@ -15,7 +15,7 @@ use super::executor::{Executor, Identity, Input, Source, Woken};
 use super::node::Node;
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
-use crate::program::sampled::{Plan, Sampled};
+use crate::program::repeats::{Plan, Repeatable};
 use crate::program::step::Host;
 use crate::signature::Signature;
 use crate::unwind::{catch, inconclusive};
@@ -48,7 +48,7 @@ impl<S: Signature + 'static> History<S> {
     /// The history in which a program that starts under `host` is to run, and its first node.
     pub(super) fn of(source: &Arc<Source<S>>, host: &Host<'_>) -> (Arc<Self>, Arc<Node<S>>) {
         let history = if host.is_real() { Self::new(source, true) } else { Self::shared(source) };
-        host.ask_for_samples(|| Arc::clone(&history) as Arc<dyn Sampled>);
+        host.ask_for_repeats(|| Arc::clone(&history) as Arc<dyn Repeatable>);
         let first = Arc::clone(&lock(&history.tree).nodes[0]);
         (history, first)
     }
@@ -129,7 +129,7 @@ impl<S: Signature + 'static> History<S> {
 
     /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
     pub(super) fn output(&self, node: &Node<S>, host: &Host<'_>) -> Box<dyn Any> {
-        host.note_sampled_output();
+        host.note_future_output();
         self.executor_at(node, host).take_output().expect("the root future has returned")
     }
 
@@ -206,8 +206,8 @@ impl<S: Signature> History<S> {
     }
 }
 
-impl<S: Signature + 'static> Sampled for History<S> {
-    fn sample(&self, allowance: usize, is_in_time: &dyn Fn() -> bool) {
+impl<S: Signature + 'static> Repeatable for History<S> {
+    fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool) {
         self.failure.get().into_iter().for_each(|cause| inconclusive(cause));
         let leaves = self.leaves();
         let plan = Plan::new(leaves.iter().map(|&(_, depth)| depth).sum(), allowance);

@@ -8,7 +8,7 @@ use super::executor::{Activity, Executor, Input, ROOT, Source};
 use super::node::Node;
 use super::registry::Change;
 use super::request::{PerformId, Request};
-use crate::program::sampled::not_deterministic;
+use crate::program::repeats::not_deterministic;
 use crate::signature::Signature;
 use crate::unwind::{Abandoned, Inconclusive, Payload, catch, panic_message};
 use crate::wording::{Counted, SHORT_TEXT, shorten};

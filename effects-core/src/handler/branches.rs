@@ -53,6 +53,11 @@ impl Reader {
             }
             Form::Const(value) => return Some(value),
             Form::Blocked => return None,
+            // A side that ends the run does not keep the other side from being taken.
+            Form::Chance(_, sides, _) => {
+                sides.into_iter().for_each(|side| _ = self.read(side, atoms));
+                return None;
+            }
             Form::Finite(junction, terms) => {
                 (junction, terms.len() as u64, Box::new(terms.into_iter()))
             }

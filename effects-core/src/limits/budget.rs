@@ -12,7 +12,7 @@ use super::memory::{MemoryWatch, Shortage};
 use super::platform::{Deadline, Stopwatch};
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
-use crate::program::sampled::{ALLOWANCE, Sampled};
+use crate::program::repeats::{ALLOWANCE, Repeatable};
 use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
 
@@ -41,9 +41,9 @@ pub(crate) struct Budget<'a> {
     /// The tick at which the innermost [quota](Self::with_quota) runs out.
     quota_ends: Cell<u64>,
     poller: RefCell<Poller<'a>>,
-    /// The programs that have asked to be sampled, in order, and the set of their addresses.
-    sampled: RefCell<(Vec<Arc<dyn Sampled>>, HashSet<usize>)>,
-    has_sampled_output: Cell<bool>,
+    /// The futures whose runs are to be repeated, in order, and the set of their addresses.
+    futures: RefCell<(Vec<Arc<dyn Repeatable>>, HashSet<usize>)>,
+    has_future_output: Cell<bool>,
 }
 
 struct Poller<'a> {
@@ -88,8 +88,8 @@ impl<'a> Budget<'a> {
                 shortage: None,
                 reporter,
             }),
-            sampled: RefCell::default(),
-            has_sampled_output: Cell::new(false),
+            futures: RefCell::default(),
+            has_future_output: Cell::new(false),
         }
     }
 
@@ -195,25 +195,25 @@ impl<'a> Budget<'a> {
         !self.is_exhausted()
     }
 
-    /// Whether some program has asked to be [sampled](crate::program::sampled).
+    /// Whether some future has asked for its runs to be [repeated](crate::program::repeats).
     #[inline]
-    pub(crate) fn has_sampled(&self) -> bool {
-        !self.sampled.borrow().0.is_empty()
+    pub(crate) fn has_futures(&self) -> bool {
+        !self.futures.borrow().0.is_empty()
     }
 
-    /// Whether one of those programs has given its output since the last call.
+    /// Whether one of those futures has given its output since the last call.
     #[inline(always)]
-    pub(crate) fn take_sampled_output(&self) -> bool {
-        self.has_sampled_output.replace(false)
+    pub(crate) fn take_future_output(&self) -> bool {
+        self.has_future_output.replace(false)
     }
 
-    /// Repeats runs of those programs, and unwinds as inconclusive if they differ.
-    pub(crate) fn sample(&self) {
+    /// Repeats runs of those futures, and unwinds as inconclusive if the repeats differ.
+    pub(crate) fn repeat_runs(&self) {
         /// A closure that is made anew in many states counts many times.
         const MOST_PROGRAMS: usize = 512;
-        let programs = self.sampled.borrow().0.clone();
+        let programs = self.futures.borrow().0.clone();
         for runs in programs.iter().step_by(programs.len().div_ceil(MOST_PROGRAMS).max(1)) {
-            runs.sample(ALLOWANCE / programs.len().min(32), &|| self.is_in_time());
+            runs.repeat(ALLOWANCE / programs.len().min(32), &|| self.is_in_time());
         }
     }
 
@@ -312,11 +312,11 @@ impl Meter for Budget<'_> {
     }
 
     fn note_output(&self) {
-        self.has_sampled_output.set(true);
+        self.has_future_output.set(true);
     }
 
-    fn register(&self, runs: Arc<dyn Sampled>) {
-        let (programs, addresses) = &mut *self.sampled.borrow_mut();
+    fn register(&self, runs: Arc<dyn Repeatable>) {
+        let (programs, addresses) = &mut *self.futures.borrow_mut();
         if addresses.insert(Arc::as_ptr(&runs).addr()) {
             programs.push(runs);
         }

@@ -99,7 +99,7 @@ impl<T> Formula<T> {
         let mut deepening = Deepening::new(budget);
         deepening.evidence = keep;
         let verdict = match catch(|| self.decide(term, &deepening)) {
-            Ok(holds) => Verdict::of(holds, subject.clone(), budget).after_sampling(budget),
+            Ok(holds) => Verdict::of(holds, subject.clone(), budget).after_repeats(budget),
             Err(payload) => Verdict::of_panic(&payload, subject.clone(), budget),
         };
         // One run says little about why a junction holds.

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use std::task::Waker;
 
 use super::Program;
-use super::sampled::Sampled;
+use super::repeats::Repeatable;
 pub use super::waiting::Site;
 use super::waiting::{Move, Place, Task, Wait};
 use crate::signature::Signature;
@@ -105,8 +105,8 @@ pub(crate) trait Meter {
     /// Counts a little work, and returns whether the step may go on.
     fn may_go_on(&self) -> bool;
 
-    /// Keeps `runs` until the check ends, and has it sample them before it answers.
-    fn register(&self, runs: Arc<dyn Sampled>);
+    /// Keeps `runs` until the check ends, and has the check repeat them before it answers.
+    fn register(&self, runs: Arc<dyn Repeatable>);
 
     /// Is told that a program which registered has given its output.
     fn note_output(&self);
@@ -347,15 +347,15 @@ impl<'a> Host<'a> {
         self.driver.into_iter().for_each(Driver::enter_frame);
     }
 
-    /// Has a search [sample](super::sampled) the runs of a program that is starting.
-    pub(crate) fn ask_for_samples(&self, runs: impl FnOnce() -> Arc<dyn Sampled>) {
+    /// Has a search [repeat](super::repeats) the runs of a program that is starting.
+    pub(crate) fn ask_for_repeats(&self, runs: impl FnOnce() -> Arc<dyn Repeatable>) {
         if let Some(meter) = self.driver.and_then(|driver| driver.meter) {
             meter.register(runs());
         }
     }
 
     /// Tells a search that such a program gives its output.
-    pub(crate) fn note_sampled_output(&self) {
+    pub(crate) fn note_future_output(&self) {
         self.driver.and_then(|driver| driver.meter).into_iter().for_each(Meter::note_output);
     }
 

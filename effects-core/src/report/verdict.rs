@@ -6,7 +6,7 @@ use super::evidence::{self, Evidence, Page};
 use super::page_file;
 use crate::certificate::Certificate;
 use crate::limits::{Budget, Limit};
-use crate::program::sampled::ASSUMPTION;
+use crate::program::repeats::ASSUMPTION;
 use crate::unwind::{Inconclusive, Payload, catch, panic_message};
 use crate::wording::Counted;
 
@@ -98,12 +98,12 @@ impl Verdict {
         }
     }
 
-    /// This verdict, unless the program asked to be sampled and its repeated runs differ.
-    pub(crate) fn after_sampling(self, budget: &Budget<'_>) -> Self {
-        if !budget.has_sampled() || !(self.is_proved() || self.is_refuted()) {
+    /// This verdict, unless the program has a future whose repeated runs differ.
+    pub(crate) fn after_repeats(self, budget: &Budget<'_>) -> Self {
+        if !budget.has_futures() || !(self.is_proved() || self.is_refuted()) {
             return self;
         }
-        match catch(|| budget.sample()) {
+        match catch(|| budget.repeat_runs()) {
             Err(payload) => Self::of_panic(&payload, self.subject, budget),
             Ok(()) if self.is_proved() => self.with_note(ASSUMPTION),
             Ok(()) => self,
@@ -206,7 +206,11 @@ impl Verdict {
     #[track_caller]
     pub fn assert_not_refuted(&self) {
         let is_clean = self.is_proved() || self.is_clean_sample;
-        assert!(is_clean, "expected proved or a sample with no failure, but the verdict is {self}");
+        assert!(
+            is_clean,
+            "expected proved or a sample with no failure, but the verdict is {self}{}",
+            self.save_page()
+        );
     }
 
     /// How many states the check kept. A state under two tokens counts twice.

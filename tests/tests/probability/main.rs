@@ -1,13 +1,17 @@
-//! Exact probabilities, their bounds, and the `Coin` effect.
+//! Exact chances and costs, their bounds, and the `Coin` effect.
 
 mod agreement;
 mod automaton;
 mod bounds;
 mod chains;
 mod exact;
+mod games;
 mod mistakes;
 mod models;
+mod published;
 mod ratio;
+mod rules;
+mod shared_coin;
 mod split;
 
 use effects_core::catalog::Ratio;

@@ -1,6 +1,6 @@
 //! The systems of tasks in `conformance/tasks.jsonl`, whose verdicts were computed elsewhere.
 
-use effects_core::task::join_all;
+use effects_core::task::{JoinAll, join_all};
 use effects_core::{Fairness, Properties, prelude::*};
 use effects_tests::Colliding;
 use serde_json::Value;

@@ -43,6 +43,7 @@ impl Answer {
         run.iter().try_for_each(|ShownRun { heading, evidence }| {
             write!(f, "\n  {heading}")?;
             evidence.write_text(f)
-        })
+        })?;
+        fallback.closing_notes.iter().try_for_each(|line| write!(f, "\n  {line}"))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::search::solve;
+use super::search::{solve, with_assumptions};
 use super::value::Chance;
 use crate::limits::{Budget, Limit};
 use crate::ratio::Ratio;
@@ -81,7 +81,7 @@ impl Probability {
         let diverged = Ratio::ONE - reach(&game, [true, true]).1;
         let fallback = limited.unwrap_or_else(|| {
             let cause = "The chance depends on the schedule of the program's tasks.";
-            Verdict::of(None, String::new(), budget).with_note(cause)
+            with_assumptions(Verdict::of(None, String::new(), budget).with_note(cause), budget)
         });
         Self { event: Event::Acceptance, least: [accepted, rejected, diverged], fallback }
     }

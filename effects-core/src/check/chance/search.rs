@@ -14,6 +14,7 @@ use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::repeats::ASSUMPTION;
 use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
 use crate::report::verdict::Verdict;
 use crate::solve::boolean::Search;
@@ -48,6 +49,8 @@ where
 {
     let start = original.clone();
     let Search { mut explorer, graph, .. } = search(&start, question, usize::MAX, budget)?;
+    explorer.compare_results(&graph);
+    budget.repeat_runs();
     let show = |value: &P::Output| describe(value, SHORT_TEXT);
     let real_runs = explorer.confirm(&graph, Strategy::default(), Some(original), &show);
     let unknown = Verdict::of(None, String::new(), budget);
@@ -113,7 +116,13 @@ pub(super) fn solve(solver: &mut dyn Solver, budget: &Budget<'_>) -> Verdict {
     if !is_exact {
         solver.find_bounds();
     }
-    fallback
+    with_assumptions(fallback, budget)
+}
+
+/// `verdict`, with a closing note on what any number about this program assumes.
+pub(super) fn with_assumptions(mut verdict: Verdict, budget: &Budget<'_>) -> Verdict {
+    verdict.closing_notes.extend(budget.has_futures().then(|| ASSUMPTION.to_owned()));
+    verdict
 }
 
 /// A failing run as text, and the line that introduces it.
@@ -153,7 +162,8 @@ where
         }
     };
     if !fails {
-        return Err(withdraw::at_unreal_run(false, String::new(), budget.states(), evidence));
+        let unknown = Verdict::of(None, String::new(), budget);
+        return Err(withdraw::at_unreal_run(&unknown, false, evidence));
     }
     let heading = match run.chance {
         Some(chance) => {

@@ -129,7 +129,9 @@ impl Chance {
         } else {
             let holds = (self.lower > *p) == holds_if_above;
             let outcome = if holds { Outcome::Proved } else { Outcome::Refuted };
-            Verdict::new(outcome, subject, self.states())
+            let mut verdict = Verdict::new(outcome, subject, self.states());
+            verdict.closing_notes.clone_from(&fallback.closing_notes);
+            verdict
         };
         verdict.with_note(format!("The chance is {}.", self.value()))
     }

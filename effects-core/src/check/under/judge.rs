@@ -38,7 +38,7 @@ pub(super) fn judge<P: Program<Output: Debug>, O: Observation<Signature = P::Sig
     // Copying the start and freeing the states run the user's code too, but have no path.
     let verdict = catch(|| judge.decide(start, sampling, threads))
         .unwrap_or_else(|payload| Verdict::of_panic(&payload, wording.subject(), budget))
-        .after_sampling(budget);
+        .after_repeats(budget);
     wording.bounds().into_iter().fold(verdict, Verdict::with_note)
 }
 

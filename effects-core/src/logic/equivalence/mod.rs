@@ -301,7 +301,7 @@ fn conclude<O, D>(
         Ok(Some(None)) => {
             let note = "This is relative to what is listed. Other tokens, or other arguments to a \
                         function, may tell the two apart.";
-            (Verdict::of(Some(true), subject, budget).with_note(note).after_sampling(budget), None)
+            (Verdict::of(Some(true), subject, budget).with_note(note).after_repeats(budget), None)
         }
         Ok(Some(difference)) => (Verdict::of(Some(false), subject, budget), difference),
         Ok(None) => {

@@ -1,4 +1,4 @@
-//! How a program whose hidden choices cannot be steered asks a check to sample them.
+//! How a program whose hidden choices cannot be steered asks a check to look for them.
 //!
 //! Such a program registers with the check as it starts. Before the check gives an answer, it
 //! repeats runs, and ends as unknown if two repeats differ.
@@ -11,9 +11,9 @@ pub(crate) const ASSUMPTION: &str = "This assumes that the future is determinist
 pub(crate) const ALLOWANCE: usize = 1 << 17;
 
 /// The runs that a program has made in one check.
-pub(crate) trait Sampled: Send + Sync {
+pub(crate) trait Repeatable: Send + Sync {
     /// Repeats runs for about `allowance` steps, and unwinds as inconclusive at a difference.
-    fn sample(&self, allowance: usize, is_in_time: &dyn Fn() -> bool);
+    fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool);
 }
 
 /// Which runs to repeat, and how often.
