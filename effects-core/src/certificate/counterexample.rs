@@ -9,7 +9,7 @@ use super::fair_loop::LoopRecord;
 use super::run::{Choice, Run};
 use super::specification::{Moment, Specification};
 use super::state::{MISFIT, Stop, require};
-use super::trace::TraceEvent;
+use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf};
@@ -59,8 +59,8 @@ impl From<Stop> for Halt {
     }
 }
 
-struct Walk<'s, 'a, P: Program, O, Listener> {
-    run: Run<'s, P, O, Listener>,
+struct Walk<'s, 'a, P: Program, O: Observation> {
+    run: Run<'s, P, O>,
     specification: &'s Specification<'a, O, P::Output>,
     liveness: Option<usize>,
     is_pending: bool,
@@ -76,7 +76,7 @@ impl Counterexample {
         &self,
         start: (P, O),
         specification: &Specification<'_, O, P::Output>,
-        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<Failure, CertificateError> {
         let copy = self.loop_start.map(|_| start.clone());
         let failure = self.walk(start, specification, Purpose::RealRun, listener)?;
@@ -90,10 +90,10 @@ impl Counterexample {
         start: (P, O),
         specification: &Specification<'_, O, P::Output>,
         purpose: Purpose,
-        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<Failure, CertificateError> {
         let is_listening = Cell::new(true);
-        let listener = |event: TraceEvent<'_, P, O>| {
+        let listener = &mut |event: TraceEvent<'_, P, O>| {
             if is_listening.get() {
                 listener(event);
             }
@@ -113,11 +113,10 @@ impl Counterexample {
     }
 }
 
-impl<P, O, Listener> Walk<'_, '_, P, O, Listener>
+impl<P, O> Walk<'_, '_, P, O>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Listener: FnMut(TraceEvent<'_, P, O>),
 {
     fn follow(
         &mut self,
@@ -201,7 +200,7 @@ where
         let faults = self.specification.admit(self.faults, &self.run.token, is_fault);
         self.faults = faults.ok_or(Stop::Rejected(OUT_OF_BOUNDS))?;
         let (event, dropped) =
-            waiting.step(&mut self.run.program, task, answer, &mut self.run.listener)?;
+            waiting.step(&mut self.run.program, task, answer, self.run.listener)?;
         if let Some(record) = &mut self.record {
             require(!is_fault, "its loop has a fault")?;
             record.add_step(&waiting, task, &dropped, self.steps);

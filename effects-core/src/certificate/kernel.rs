@@ -3,7 +3,7 @@
 use std::slice;
 
 use super::state::{Alternative, MISFIT, Stop, Waiting, poll, require};
-use super::trace::TraceEvent;
+use super::trace::{Listener, TraceEvent};
 use super::{Certificate, CertificateError, Move};
 use crate::observation::Observation;
 use crate::program::Program;
@@ -62,7 +62,7 @@ pub(super) trait Obligations<P: Program, O: Observation<Signature = P::Signature
 /// What a lemma is about: a program, a token, and a count of faults.
 type Subject<P, O> = (P, O, u32);
 
-struct Kernel<'a, P, O, Claim, Listener> {
+struct Kernel<'a, P: Program, O: Observation, Claim> {
     certificate: &'a Certificate,
     /// The subject of each lemma cited so far.
     subjects: Vec<Subject<P, O>>,
@@ -73,7 +73,7 @@ struct Kernel<'a, P, O, Claim, Listener> {
     depth: usize,
     moves: slice::Iter<'a, Move>,
     claim: &'a mut Claim,
-    listener: Listener,
+    listener: Listener<'a, P, O>,
 }
 
 impl Certificate {
@@ -81,7 +81,7 @@ impl Certificate {
         &self,
         (program, token): (P, O),
         claim: &mut impl Obligations<P, O>,
-        listener: impl FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<Coverage, CertificateError> {
         let mut kernel = Kernel {
             certificate: self,
@@ -117,12 +117,11 @@ impl Certificate {
     }
 }
 
-impl<P, O, Claim, Listener> Kernel<'_, P, O, Claim, Listener>
+impl<P, O, Claim> Kernel<'_, P, O, Claim>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
     Claim: Obligations<P, O>,
-    Listener: FnMut(TraceEvent<'_, P, O>),
 {
     fn check_lemma(&mut self) -> Result<(), Stop> {
         self.depth = self.depths[self.lemma];
@@ -131,7 +130,7 @@ where
         (self.listener)(TraceEvent::State(&token));
         self.require_more_moves()?;
         let (event, schedule) = (poll(&mut program)?, self.claim.schedule());
-        match Waiting::of(event, self.lemma == 0, &token, schedule, &mut self.listener) {
+        match Waiting::of(event, self.lemma == 0, &token, schedule, self.listener) {
             Ok(waiting) => self.check_branches(waiting, &(program, token, faults))?,
             Err(event) => {
                 self.claim.state(self.lemma, &token, None)?;
@@ -165,12 +164,13 @@ where
         while waiting.has_more() {
             self.require_more_moves()?;
             let Self { claim, moves, listener, .. } = self;
-            let pick = |junction, _| match claim.needs_one_term(junction)?.then(|| moves.next()) {
-                None => Ok(None),
-                Some(Some(&Move::Pick(index))) => Ok(Some(index)),
-                Some(Some(_)) => Err(Stop::Rejected(MISFIT)),
-                Some(None) => Err(Stop::Incomplete),
-            };
+            let pick =
+                &mut |junction, _| match claim.needs_one_term(junction)?.then(|| moves.next()) {
+                    None => Ok(None),
+                    Some(Some(&Move::Pick(index))) => Ok(Some(index)),
+                    Some(Some(_)) => Err(Stop::Rejected(MISFIT)),
+                    Some(None) => Err(Stop::Incomplete),
+                };
             let (task, alternative) = waiting.next(pick, listener)?;
             let (answer, next, is_fault) = match alternative {
                 Alternative::Constant(value) => {
@@ -191,7 +191,7 @@ where
                 continue;
             };
             let mut program = program.clone();
-            let (event, dropped) = waiting.step(&mut program, task, answer, &mut self.listener)?;
+            let (event, dropped) = waiting.step(&mut program, task, answer, self.listener)?;
             let (mover, delays_timers) = (&waiting.tasks[task].place, waiting.delays_timers(task));
             let step =
                 Transition { lemma: self.lemma, mover, is_fault, delays_timers, dropped: &dropped };

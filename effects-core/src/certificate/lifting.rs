@@ -2,7 +2,7 @@
 
 use super::kernel::{Coverage, Obligations, Transition};
 use super::state::{Stop, Waiting, require};
-use super::trace::TraceEvent;
+use super::trace::Listener;
 use super::{Certificate, CertificateError, Claim};
 use crate::observation::Observation;
 use crate::program::Program;
@@ -24,7 +24,7 @@ impl Certificate {
         &self,
         start: (P, O),
         predicate: &dyn Fn(&P::Output) -> bool,
-        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<Coverage, CertificateError> {
         if matches!(self.claim, Claim::PropertiesHold | Claim::PropertyFails) {
             return Err(CertificateError {

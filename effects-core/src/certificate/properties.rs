@@ -5,7 +5,7 @@ use super::kernel::{Coverage, Obligations, Transition};
 use super::ranking::Ranking;
 use super::specification::{Moment, Specification};
 use super::state::{Stop, Waiting, require};
-use super::trace::TraceEvent;
+use super::trace::Listener;
 use super::{Certificate, CertificateError, Claim};
 use crate::observation::Observation;
 use crate::program::Program;
@@ -39,7 +39,7 @@ impl Certificate {
         &self,
         start: (P, O),
         specification: &Specification<'_, O, P::Output>,
-        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<Coverage, CertificateError> {
         let reject = |reason| Err(CertificateError { step: 0, reason });
         let (rankings, unreached) = match (self.claim, self.properties.as_deref()) {

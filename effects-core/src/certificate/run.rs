@@ -1,7 +1,7 @@
 //! Follows one run in place: a list of picks comes in, and the states and steps that it passes go out.
 
 use super::state::{Alternative, Stop, Waiting, poll};
-use super::trace::{Culprit, TraceEvent};
+use super::trace::{Culprit, Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Answer, Event, EventOf};
@@ -20,11 +20,11 @@ pub(crate) struct Path {
 }
 
 /// A program that is stepped without being cloned.
-pub(super) struct Run<'a, P, O, Listener> {
+pub(super) struct Run<'a, P: Program, O: Observation> {
     pub(super) program: P,
     pub(super) token: O,
     pub(super) picks: &'a [u64],
-    pub(super) listener: Listener,
+    pub(super) listener: Listener<'a, P, O>,
     schedule: Junction,
     is_at_start: bool,
 }
@@ -35,17 +35,16 @@ pub(super) enum Choice<P: Program> {
     Move { task: usize, answer: Option<Answer<P>>, is_fault: bool },
 }
 
-impl<'a, P, O, Listener> Run<'a, P, O, Listener>
+impl<'a, P, O> Run<'a, P, O>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Listener: FnMut(TraceEvent<'_, P, O>),
 {
     pub(super) fn new(
         start: (P, O),
         schedule: Junction,
         picks: &'a [u64],
-        listener: Listener,
+        listener: Listener<'a, P, O>,
     ) -> Self {
         Self { program: start.0, token: start.1, picks, listener, schedule, is_at_start: true }
     }
@@ -56,20 +55,20 @@ where
         if let Event::Silent(site) = event {
             (self.listener)(TraceEvent::Silent(site));
         }
-        Ok(Waiting::of(event, is_start, &self.token, self.schedule, &mut self.listener))
+        Ok(Waiting::of(event, is_start, &self.token, self.schedule, self.listener))
     }
 
     /// Follows the picks to a branch, and takes that branch's token. `accepts` vets each junction.
     pub(super) fn choose(
         &mut self,
         waiting: &mut Waiting<O>,
-        accepts: impl Fn(Junction) -> Result<(), Stop>,
+        accepts: fn(Junction) -> Result<(), Stop>,
     ) -> Result<Choice<P>, Stop> {
-        let pick = |junction, _| {
+        let pick = &mut |junction, _| {
             accepts(junction)?;
             self.picks.split_off_first().map(|&index| Some(index)).ok_or(Stop::Incomplete)
         };
-        let (task, alternative) = waiting.next(pick, &mut self.listener)?;
+        let (task, alternative) = waiting.next(pick, self.listener)?;
         Ok(match alternative {
             Alternative::Constant(value) => {
                 (self.listener)(TraceEvent::Constant(value, waiting.rules[task].0));
@@ -94,9 +93,7 @@ where
         let Choice::Move { task, answer, .. } = self.choose(&mut waiting, |_| Ok(()))? else {
             return Ok(None);
         };
-        waiting
-            .step(&mut self.program, task, answer, &mut self.listener)
-            .map(|(event, _)| Some(event))
+        waiting.step(&mut self.program, task, answer, self.listener).map(|(event, _)| Some(event))
     }
 
     /// Reports as much of the last state as came before the panic, and stops short of that.
@@ -136,7 +133,8 @@ impl Path {
         state: (P, O),
         schedule: Junction,
     ) -> Option<P::Output> {
-        let mut run = Run::new(state, schedule, &self.picks, |_| {});
+        let listener = &mut |_: TraceEvent<'_, P, O>| {};
+        let mut run = Run::new(state, schedule, &self.picks, listener);
         run.is_at_start = false;
         run.step().ok()??.finished::<()>().ok()
     }
@@ -149,7 +147,7 @@ impl Path {
         start: (P, O),
         schedule: Junction,
         culprit: Culprit,
-        listener: impl FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) {
         let mut run = Run::new(start, schedule, &self.picks, listener);
         let mut follow = || {

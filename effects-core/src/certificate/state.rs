@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::trace::TraceEvent;
+use super::trace::{Listener, TraceEvent};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::step::{Answer, Driver, Event, EventOf};
@@ -29,6 +29,10 @@ pub(super) fn poll<P: Program>(program: &mut P) -> Result<EventOf<P>, Stop> {
 }
 
 const TOO_DEEP: Stop = Stop::Rejected("the program recurses too deeply");
+
+/// Is given the kind and the size of a junction of several terms. It names the one term to read, or
+/// gives `None` to have them all read.
+type Pick<'p> = &'p mut dyn FnMut(Junction, Option<u64>) -> Result<Option<u64>, Stop>;
 
 /// One way on from a state.
 pub(super) enum Alternative<O: Observation> {
@@ -64,7 +68,7 @@ impl<O: Observation> Waiting<O> {
         is_start: bool,
         token: &O,
         schedule: Junction,
-        listener: &mut impl FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<Self, EventOf<P>> {
         let (tasks, has_forked) = match event {
             Event::Ask(operation, site) if !is_start => {
@@ -74,6 +78,15 @@ impl<O: Observation> Waiting<O> {
             Event::Tasks(tasks) => (tasks, true),
             event => return Err(event),
         };
+        Ok(Self::of_tasks(tasks, has_forked, token, schedule))
+    }
+
+    fn of_tasks(
+        tasks: Vec<Task<O::Signature>>,
+        has_forked: bool,
+        token: &O,
+        schedule: Junction,
+    ) -> Self {
         let (mut rules, mut goals) = (Vec::new(), Vec::new());
         for (index, task) in tasks.iter().enumerate() {
             let Some(operation) = task.operation() else {
@@ -96,7 +109,7 @@ impl<O: Observation> Waiting<O> {
         if goals.len() > 1 {
             goals = vec![Goal::Tasks(schedule, goals)];
         }
-        Ok(Self { tasks, rules, has_forked, goals })
+        Self { tasks, rules, has_forked, goals }
     }
 
     /// Whether no task can move but by a timer.
@@ -131,14 +144,19 @@ impl<O: Observation> Waiting<O> {
     }
 
     /// The next alternative, and the index of its task. There must be one.
-    ///
-    /// At a junction of several terms, `pick` is given its kind and its size. It names the one term
-    /// to read, or gives `None` to have them all read.
     pub(super) fn next<P: Program<Signature = O::Signature>>(
         &mut self,
-        mut pick: impl FnMut(Junction, Option<u64>) -> Result<Option<u64>, Stop>,
-        listener: &mut impl FnMut(TraceEvent<'_, P, O>),
+        pick: Pick<'_>,
+        listener: Listener<'_, P, O>,
     ) -> Result<(usize, Alternative<O>), Stop> {
+        let (task, alternative) = self.read(pick)?;
+        if self.has_forked {
+            listener(TraceEvent::Schedules(&self.tasks, task));
+        }
+        Ok((task, alternative))
+    }
+
+    fn read(&mut self, pick: Pick<'_>) -> Result<(usize, Alternative<O>), Stop> {
         let mut pick = |junction, count: Option<u64>| {
             let index = if count == Some(1) { Some(0) } else { pick(junction, count)? };
             match (index, count) {
@@ -147,7 +165,7 @@ impl<O: Observation> Waiting<O> {
                 _ => Ok(index),
             }
         };
-        let (task, alternative) = loop {
+        Ok(loop {
             let (junction, mut terms) = match self.goals.pop().ok_or(Stop::Rejected(MISFIT))? {
                 Goal::Tasks(junction, goals) => (junction, goals),
                 Goal::Silent(task) => break (task, Alternative::Silent),
@@ -180,11 +198,7 @@ impl<O: Observation> Waiting<O> {
                 Some(index) => self.goals.push(terms.swap_remove(index as usize)),
                 None => self.goals.extend(terms.into_iter().rev()),
             }
-        };
-        if self.has_forked {
-            listener(TraceEvent::Schedules(&self.tasks, task));
-        }
-        Ok((task, alternative))
+        })
     }
 
     /// Moves the task at `index`. Returns the event, and the places within which tasks were dropped.
@@ -193,7 +207,7 @@ impl<O: Observation> Waiting<O> {
         program: &mut P,
         index: usize,
         answer: Option<Answer<P>>,
-        listener: &mut impl FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Result<(EventOf<P>, Vec<Place>), Stop> {
         let task = &self.tasks[index];
         let request = Move::new(&task.place, task.is_answer_late());

@@ -5,6 +5,9 @@ use crate::program::Program;
 use crate::program::waiting::{Place, Site, Task};
 use crate::test::Mark;
 
+/// One type for every listener, so that the kernel is compiled once for a program and a token.
+pub(crate) type Listener<'l, P, O> = &'l mut dyn FnMut(TraceEvent<'_, P, O>);
+
 pub(crate) enum TraceEvent<'a, P: Program, O: Observation> {
     /// The next state begins, under this token.
     State(&'a O),

@@ -1,7 +1,7 @@
 //! Follows a run in place to its end: a path comes in, and how the run ends goes out.
 
 use super::run::{Choice, Path, Run};
-use super::trace::TraceEvent;
+use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::Event;
@@ -23,7 +23,7 @@ impl Path {
         loop_start: Option<usize>,
         start: (P, O),
         schedule: Junction,
-        listener: &mut dyn FnMut(TraceEvent<'_, P, O>),
+        listener: Listener<'_, P, O>,
     ) -> Option<RunEnd<P::Output>> {
         let mut run = Run::new(start, schedule, &self.picks, listener);
         let mut loop_entry = None;
@@ -41,11 +41,10 @@ impl Path {
     }
 }
 
-impl<P, O, Listener> Run<'_, P, O, Listener>
+impl<P, O> Run<'_, P, O>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
-    Listener: FnMut(TraceEvent<'_, P, O>),
 {
     /// Leaves one state, and gives the run's end if it comes. `None` if the picks do not fit.
     fn pass(&mut self, schedule: Junction) -> Option<Option<RunEnd<P::Output>>> {
@@ -66,7 +65,7 @@ where
             Ok(mut waiting) => match self.choose(&mut waiting, |_| Ok(())).ok()? {
                 Choice::Constant(value) => return Some(Some(RunEnd::Constant(value))),
                 Choice::Move { task, answer, .. } => {
-                    waiting.step(&mut self.program, task, answer, &mut self.listener).ok()?.0
+                    waiting.step(&mut self.program, task, answer, self.listener).ok()?.0
                 }
             },
         };

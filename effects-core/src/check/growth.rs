@@ -32,7 +32,7 @@ pub(super) fn note<P: Program, O: Observation<Signature = P::Signature>>(
     let mut edges = graph.edges_to(graph.len() as Id - 1);
     edges.truncate(MOST_EDGES);
     let mut moves = Vec::new();
-    let listener = |event: TraceEvent<'_, P, O>| match event {
+    let listener = &mut |event: TraceEvent<'_, P, O>| match event {
         TraceEvent::Asks(operation, site) => moves.push(of_operation(operation, site)),
         TraceEvent::Schedules(tasks, index) => moves.extend(of_task(tasks, index)),
         TraceEvent::Follows { branch, .. } => {

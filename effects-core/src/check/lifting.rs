@@ -4,15 +4,15 @@ use std::fmt::Debug;
 
 use super::{sampled, withdraw};
 use crate::certificate::{Claim, Coverage, Move, TraceEvent, schedule_of};
-use crate::explore::{End, Probes, SampledRun, Sampler, Sampling, Strategy, Threads, sample};
+use crate::explore::{End, Explorer, Probes, SampledRun, Sampler, Sampling, Strategy, sample};
 use crate::graph::equations::{Gate, constant};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::evidence::{Conclusion, EvidenceBuilder, Location};
 use crate::report::verdict::Verdict;
-use crate::solve::boolean::{Lifting, Mode, Reliance, Search, extract};
-use crate::unwind::catch;
+use crate::solve::boolean::{Accepts, Lifting, Mode, Reliance, Search, extract};
+use crate::unwind::{Payload, catch};
 use crate::wording::{SHORT_TEXT, describe};
 
 /// What a verdict keeps of its proof.
@@ -37,99 +37,119 @@ impl Default for Keep {
 }
 
 /// One lifting, of one program.
-pub(crate) struct LiftingQuery<P, O, Accepts> {
+pub(crate) struct LiftingQuery<'f, P: Program, O> {
     pub(crate) start: (P, O),
     pub(crate) mode: Mode,
-    /// The predicate, with `None` for a value that it cannot judge.
-    pub(crate) accepts: Accepts,
-    /// The words for it in a verdict's headline.
+    pub(crate) accepts: Accepts<'f, P::Output>,
+    /// The words for the lifting in a verdict's headline.
     pub(crate) subject: String,
 }
 
-impl<P, O, Accepts> LiftingQuery<P, O, Accepts>
-where
-    P: Program<Output: Debug>,
-    O: Observation<Signature = P::Signature>,
-    Accepts: Fn(&P::Output) -> Option<bool>,
+/// Prepares an explorer before its search, as by giving it threads.
+pub(super) type Prepare<'p, P, O> =
+    &'p dyn Fn(&mut Explorer<'_, '_, P, O, Lifting<'_, <P as Program>::Output>>);
+
+/// Runs a whole check. Copying the start and freeing the states run the user's code, and have no path.
+fn guarded(subject: String, budget: &Budget<'_>, check: impl FnOnce() -> Verdict) -> Verdict {
+    catch(check)
+        .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
+        .after_repeats(budget)
+}
+
+impl<'f, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
+    LiftingQuery<'f, P, O>
 {
     /// The verdict of a plain search, with no probes.
     pub(crate) fn judge(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
-        self.judge_by(None, None, keep, budget)
+        guarded(self.subject.clone(), budget, || {
+            let mut search = self.search(keep, budget);
+            let outcome = search.run();
+            self.of_search(search, outcome, keep, budget)
+        })
     }
 
     pub(super) fn judge_by(
         self,
-        sampling: Option<Sampling>,
-        threads: Option<Threads<(P, O, ())>>,
+        sampling: Sampling,
+        prepare: Prepare<'_, P, O>,
         keep: Keep,
         budget: &Budget<'_>,
     ) -> Verdict {
-        let subject = self.subject.clone();
-        // Copying the start and freeing the states run the user's code too, but have no path.
-        catch(|| self.decide(sampling, threads, keep, budget))
-            .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
-            .after_repeats(budget)
+        guarded(self.subject.clone(), budget, || self.decide(sampling, prepare, keep, budget))
     }
 
     fn decide(
         self,
-        sampling: Option<Sampling>,
-        threads: Option<Threads<(P, O, ())>>,
+        sampling: Sampling,
+        prepare: Prepare<'_, P, O>,
         keep: Keep,
         budget: &Budget<'_>,
     ) -> Verdict {
-        let Self { start: original, mode, accepts, subject } = self;
-        let (start, objective) = (original.clone(), || Lifting::new(mode, &accepts));
+        let Self { mode, accepts, .. } = self;
         let fails = |run: &SampledRun| match run.end {
             End::Constant(value) => value == constant(mode.orient(false)),
             _ => mode == Mode::Total,
         };
-        let mut sampler = Sampler::new(start.clone(), objective(), &fails, budget);
-        let Sampling { runs, seed } = sampling.unwrap_or_default();
-        let run = if let Some(runs) = runs {
-            let mut sample = sample(&mut sampler, runs, seed, budget);
+        let mut sampler =
+            Sampler::new(self.start.clone(), Lifting::new(mode, accepts), &fails, budget);
+        let run = if let Some(runs) = sampling.runs {
+            let mut sample = sample(&mut sampler, runs, sampling.seed, budget);
             let Some(run) = sample.found.take() else {
-                return sampled::of_clean_sample(&sample, seed, subject, budget);
+                return sampled::of_clean_sample(&sample, sampling.seed, self.subject, budget);
             };
             run
         } else {
-            let mut search = Search::new(start.clone(), objective(), budget, keep.moves());
-            search.explorer.threads = threads;
-            let mut probes = Probes::new(&mut sampler, seed);
-            match (
-                search.run_until(&mut || sampling.is_some() && probes.poll(budget)),
-                probes.found,
-            ) {
-                (_, Some(run)) => run,
-                (Ok(None), _) => return withdraw::at_limit(&search, start, subject, budget),
-                (Err(payload), _) => {
-                    return withdraw::at_panic(search, start, &payload, subject, budget);
-                }
-                (Ok(Some(value)), _) => {
-                    let query = LiftingQuery { start: original, mode, accepts: &accepts, subject };
-                    return query.confirm(search, value, keep, budget);
-                }
-            }
+            let mut search = self.search(keep, budget);
+            prepare(&mut search.explorer);
+            let mut probes = Probes::new(&mut sampler, sampling.seed);
+            let outcome = search.run_until(&mut || probes.poll(budget));
+            let Some(run) = probes.found else {
+                return self.of_search(search, outcome, keep, budget);
+            };
+            run
         };
+        let Self { start, subject, .. } = self;
         let verdict = sampled::of_panic(&run, &start, schedule_of::<O>(), &subject, budget);
         let verdict = verdict.unwrap_or_else(|| {
             let (claim, verdict) = (mode.claim(false), Verdict::of(Some(false), subject, budget));
             let accepts = |value: &_| accepts(value).unwrap_or(true);
             sampled::of_counterexample(
                 &run,
-                (&mut sampler, original),
+                (&mut sampler, start),
                 (claim, &accepts),
                 verdict,
                 keep,
             )
         });
-        verdict.with_note(sampled::origin(Sampling { runs, seed }))
+        verdict.with_note(sampled::origin(sampling))
+    }
+
+    fn search<'b, 'a>(
+        &self,
+        keep: Keep,
+        budget: &'b Budget<'a>,
+    ) -> Search<'b, 'a, P, O, Lifting<'f, P::Output>> {
+        Search::new(self.start.clone(), Lifting::new(self.mode, self.accepts), budget, keep.moves())
+    }
+
+    fn of_search(
+        self,
+        search: Search<'_, '_, P, O, Lifting<'_, P::Output>>,
+        outcome: Result<Option<bool>, Payload>,
+        keep: Keep,
+        budget: &Budget<'_>,
+    ) -> Verdict {
+        match outcome {
+            Ok(Some(value)) => self.confirm(search, value, keep, budget),
+            Ok(None) => withdraw::at_limit(&search, self.start, self.subject, budget),
+            Err(payload) => withdraw::at_panic(search, self.start, &payload, self.subject, budget),
+        }
     }
 
     /// The verdict on a search that has given the start `value`, once that has had its second look.
     fn confirm(
         self,
-        mut search: Search<'_, '_, P, O, Lifting<Accepts>>,
+        mut search: Search<'_, '_, P, O, Lifting<'_, P::Output>>,
         value: bool,
         keep: Keep,
         budget: &Budget<'_>,

@@ -17,13 +17,13 @@ pub use replay::{Replay, ReplayError};
 pub use threaded::ThreadedCheck;
 pub use under::Properties;
 
-use crate::explore::{Sampling, Threads};
+use crate::explore::Sampling;
 use crate::limits::{Budget, Limits, is_unoptimised, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::solve::boolean::Mode;
 use crate::wording::{SHORT_TEXT, describe};
-use lifting::{Keep, LiftingQuery};
+use lifting::{Keep, LiftingQuery, Prepare};
 
 /// Begins a check of `program`. Go on with [`under`](Check::under) and its properties, or end it
 /// with [`total`](Check::total) or [`partial`](Check::partial).
@@ -113,7 +113,7 @@ impl<'a, P: Program> Check<'a, P> {
     where
         P::Output: Debug,
     {
-        self.ask(Mode::Total, token, predicate, None)
+        self.ask(Mode::Total, token, &predicate, &|_| {})
     }
 
     /// Partial correctness: none of the runs that `token` asks about goes wrong.
@@ -132,26 +132,25 @@ impl<'a, P: Program> Check<'a, P> {
     where
         P::Output: Debug,
     {
-        self.ask(Mode::Partial, token, predicate, None)
+        self.ask(Mode::Partial, token, &predicate, &|_| {})
     }
 
     fn ask<O: Observation<Signature = P::Signature>>(
         self,
         mode: Mode,
         token: O,
-        predicate: impl Fn(&P::Output) -> bool,
-        threads: Option<Threads<(P, O, ())>>,
+        predicate: &dyn Fn(&P::Output) -> bool,
+        prepare: Prepare<'_, P, O>,
     ) -> Verdict
     where
         P::Output: Debug,
     {
         let kind = if mode == Mode::Total { "total" } else { "partial" };
         let subject = format!("{kind} correctness under {}", describe(&token, SHORT_TEXT));
-        // With one type for every predicate, the search is compiled once for a program and a token.
-        let accepts: &dyn Fn(&P::Output) -> Option<bool> = &|value| Some(predicate(value));
+        let accepts = &|value: &P::Output| Some(predicate(value));
         let budget = Budget::new(self.limits);
         LiftingQuery { start: (self.program, token), mode, accepts, subject }
-            .judge_by(Some(self.sampling), threads, self.keep, &budget)
+            .judge_by(self.sampling, prepare, self.keep, &budget)
             .with_speed_advice(&budget)
     }
 }

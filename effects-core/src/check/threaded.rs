@@ -3,7 +3,6 @@
 use std::fmt::{self, Debug};
 
 use super::{Check, Properties};
-use crate::explore::Threads;
 use crate::limits::limit_setters;
 use crate::observation::Observation;
 use crate::program::Program;
@@ -64,7 +63,7 @@ impl<'a, P: Program + Send + Sync> ThreadedCheck<'a, P> {
         self,
         token: O,
     ) -> Properties<'a, P, O> {
-        self.check.under(token).on(Threads::new(self.count))
+        self.check.under(token).on((self.count, |explorer, count| explorer.use_threads(count)))
     }
 
     /// As [`Check::total`].
@@ -76,7 +75,7 @@ impl<'a, P: Program + Send + Sync> ThreadedCheck<'a, P> {
     where
         P::Output: Debug,
     {
-        self.check.ask(Mode::Total, token, predicate, Threads::new(self.count))
+        self.check.ask(Mode::Total, token, &predicate, &|explorer| explorer.use_threads(self.count))
     }
 
     /// As [`Check::partial`].
@@ -88,7 +87,8 @@ impl<'a, P: Program + Send + Sync> ThreadedCheck<'a, P> {
     where
         P::Output: Debug,
     {
-        self.check.ask(Mode::Partial, token, predicate, Threads::new(self.count))
+        self.check
+            .ask(Mode::Partial, token, &predicate, &|explorer| explorer.use_threads(self.count))
     }
 }
 

@@ -155,6 +155,6 @@ fn retrace<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
     conclusion: Conclusion,
 ) -> Option<Box<Evidence>> {
     let mut evidence = EvidenceBuilder::default();
-    catch(|| path.retrace(start, schedule, culprit, |event| evidence.add(event))).ok()?;
+    catch(|| path.retrace(start, schedule, culprit, &mut |event| evidence.add(event))).ok()?;
     evidence.finish(conclusion)
 }

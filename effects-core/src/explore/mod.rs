@@ -4,6 +4,7 @@
 //! program. The solvers know none of the user's types.
 
 mod batch;
+mod deferred;
 mod objective;
 mod probe;
 mod real_run;
@@ -15,17 +16,13 @@ mod terms;
 mod threads;
 mod worker;
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use foldhash::fast::FixedState;
-
-pub(crate) use objective::{Objective, Transition};
+pub(crate) use objective::{Objective, RuleObjective, Transition};
 pub(crate) use probe::{Probes, Sample, Sampling, sample};
 pub(crate) use real_run::{Divergence, Strategy};
 pub(crate) use sample::{End, SampledRun, Sampler};
 pub(crate) use terms::{Mover, Terms};
-pub(crate) use threads::Threads;
 
 use crate::certificate::{Culprit, Path};
 use crate::footprint;
@@ -39,8 +36,10 @@ use crate::program::waiting::{Move, Place};
 use crate::test::{Form, Mark, Test};
 use crate::unwind::{Abandoned, unless_abandoned};
 use batch::Batch;
+use deferred::Deferred;
 use rules::{Activity, Choices};
 use table::Table;
+use threads::Threads;
 
 /// An explorer, whatever its program.
 pub(crate) trait Explore {
@@ -68,12 +67,12 @@ where
     /// Numbered as the graph's vertices are.
     table: Table<State<P, O, Q>>,
     /// The parts of tests that were put off.
-    deferred: HashMap<Id, Expansion<P, O, Q>, FixedState>,
+    deferred: Deferred<Expansion<P, O, Q>>,
     countable_parts: u64,
     batch: Batch<State<P, O, Q>>,
     /// The edges at which a program with a future has returned.
     returns: Vec<Edge>,
-    pub(crate) threads: Option<Threads<State<P, O, Q>>>,
+    threads: Option<Threads<Self>>,
     /// Whether a future has returned before the whole program.
     has_inner_output: bool,
 }
@@ -85,8 +84,8 @@ where
     Q: Objective<P, O>,
 {
     fn expand(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
-        match self.round_size(graph, frontier) {
-            Some(size) => self.expand_round(graph, frontier, size),
+        match &self.threads {
+            Some(threads) => (threads.expand)(self, graph, frontier),
             None => self.expand_batch(graph, frontier),
         }
     }
@@ -107,7 +106,7 @@ where
             budget,
             lease: Lease::new(budget),
             table: Self::empty_table(),
-            deferred: HashMap::default(),
+            deferred: Deferred::new(),
             countable_parts: 0,
             batch: Batch::new(),
             returns: Vec::new(),
@@ -125,7 +124,7 @@ where
     /// Forgets every state, so that it can fill a new graph.
     pub(crate) fn restart(&mut self) {
         (self.table, self.deferred, self.batch) =
-            (Self::empty_table(), HashMap::default(), Batch::new());
+            (Self::empty_table(), Deferred::new(), Batch::new());
         self.countable_parts = 0;
         self.returns.clear();
         self.lease.set(0);
@@ -177,7 +176,7 @@ where
     #[inline]
     fn expand_vertex(&mut self, graph: &mut Graph, vertex: Id) {
         let Some(mut state) = self.state(vertex).cloned() else {
-            let (state, choices) = self.deferred.remove(&vertex).expect("expanded only once");
+            let (state, choices) = self.deferred.remove(vertex);
             return self.expand_junction(graph, false, state, choices);
         };
         self.activity.culprit = Culprit::Condition;

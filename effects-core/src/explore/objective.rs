@@ -10,16 +10,15 @@ use crate::program::Program;
 use crate::program::waiting::Place;
 use crate::test::{Junction, Odds, Offer};
 
-/// The question that an exploration is to answer.
+/// The part of an [`Objective`] that judges rules, and needs no type of the program's.
 ///
-/// A method that gives an [`Id`] gives one of the graph's constants. Real runs call these methods
-/// too, except those that take a number from the graph.
-pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>> {
-    /// What a state holds beside the program and the token.
-    type Extra: Copy + Default + Eq + Hash;
-
+/// Code that is not hot takes this as `dyn`, and so is compiled once for each type of token.
+pub(crate) trait RuleObjective<O: Observation> {
     /// Whether a chance becomes a [`Gate::Chance`]. Otherwise it is a junction like any other.
-    const WEIGHS_CHANCES: bool = false;
+    #[inline(always)]
+    fn weighs_chances(&self) -> bool {
+        false
+    }
 
     /// The junction over the tasks that can be scheduled.
     fn schedule(&self) -> Junction;
@@ -29,6 +28,48 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
 
     fn constant(&mut self, value: bool) -> Id;
 
+    /// What a state is in which no task can move, or `None` to go on with its faults.
+    fn deadlock(&mut self) -> Option<Id>;
+
+    /// Is told of each rule that is applied.
+    fn note_rule(
+        &mut self,
+        operation: &O::Signature,
+        rule: Option<&'static RuleSource>,
+        offer: Offer,
+    );
+
+    /// Is told of a task that can move in the state that is being expanded.
+    #[inline(always)]
+    fn note_enabled(&mut self, _task: &Place) {}
+
+    /// What to charge for `operation`, which `rule` does not block.
+    #[inline(always)]
+    fn cost(&mut self, _operation: &O::Signature, _rule: Option<&'static RuleSource>) -> u64 {
+        0
+    }
+
+    /// Is told the cost of a task that adds no term to the state that is being expanded, because
+    /// its rule is the schedule's neutral constant.
+    #[inline(always)]
+    fn note_neutral_task(&mut self, _cost: u64) {}
+
+    /// Whether a real run's term has the odds and the cost that were noted for `edge`.
+    fn is_noted_term(&self, _edge: usize, _odds: Option<&Odds>, _cost: u64) -> bool {
+        true
+    }
+}
+
+/// The question that an exploration is to answer.
+///
+/// A method that gives an [`Id`] gives one of the graph's constants. Real runs call these methods
+/// too, except those that take a number from the graph.
+pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>:
+    RuleObjective<O>
+{
+    /// What a state holds beside the program and the token.
+    type Extra: Copy + Default + Eq + Hash;
+
     /// Judges a result. It keeps `culprit` up to date, in case the user's code panics.
     fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id;
 
@@ -36,17 +77,6 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
     fn real_leaf(&mut self, value: &P::Output, token: &O, _searched: Id) -> Id {
         self.leaf(value, token, &mut Culprit::Other)
     }
-
-    /// What a state is in which no task can move, or `None` to go on with its faults.
-    fn deadlock(&mut self) -> Option<Id>;
-
-    /// Is told of each rule that is applied.
-    fn note_rule(
-        &mut self,
-        operation: &P::Signature,
-        rule: Option<&'static RuleSource>,
-        offer: Offer,
-    );
 
     /// What a state is, if its token alone decides that.
     #[inline(always)]
@@ -62,10 +92,6 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
         Ok(extra)
     }
 
-    /// Is told of a task that can move in the state that is being expanded.
-    #[inline(always)]
-    fn note_enabled(&mut self, _task: &Place) {}
-
     /// Is told of each state once, after the tasks that can move in it.
     #[inline(always)]
     fn note_state(&mut self, _vertex: Id, _token: &O) {}
@@ -80,26 +106,10 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
         false
     }
 
-    /// What to charge for `operation`, which `rule` does not block.
-    #[inline(always)]
-    fn cost(&mut self, _operation: &P::Signature, _rule: Option<&'static RuleSource>) -> u64 {
-        0
-    }
-
-    /// Is told the cost of a task that adds no term to the state that is being expanded, because
-    /// its rule is the schedule's neutral constant.
-    #[inline(always)]
-    fn note_neutral_task(&mut self, _cost: u64) {}
-
     /// Is told of each term, with its edge's number as in [`note_edge`](Self::note_edge), the odds
     /// of the chance that it is a side of, and the cost of taking it.
     #[inline(always)]
     fn note_term(&mut self, _edge: usize, _odds: Option<&Odds>, _cost: u64) {}
-
-    /// Whether a real run's term has the odds and the cost that were noted for `edge`.
-    fn is_noted_term(&self, _edge: usize, _odds: Option<&Odds>, _cost: u64) -> bool {
-        true
-    }
 
     /// The memory that the notes take.
     fn bytes(&self) -> usize {

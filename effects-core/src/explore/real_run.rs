@@ -9,15 +9,16 @@ use std::panic;
 
 use foldhash::fast::FixedState;
 
-use super::objective::Objective;
-use super::rules::{self, Choices};
+use super::objective::{Objective, RuleObjective};
+use super::rules::{self, Choices, Taken};
 use super::terms::Terms;
 use super::{Explorer, State, step};
 use crate::certificate::{Culprit, Path};
 use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Role, START};
-use crate::observation::{Branch, Observation};
+use crate::limits::Budget;
+use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Driver, Event, EventOf};
+use crate::program::step::{Driver, Event};
 use crate::program::waiting::Task;
 use crate::random::Random;
 use crate::test::{Form, Mark, Test};
@@ -127,7 +128,7 @@ impl Walk<'_> {
     }
 
     /// Requires that the graph, too, ends with `constant`. `how` words the real run's end.
-    fn ends(&self, constant: Id, how: impl FnOnce() -> String) -> Stop {
+    fn ends(&self, constant: Id, how: &dyn Fn() -> String) -> Stop {
         let searched = self.vertex.unwrap_or(FALSE);
         let seen = match searched {
             _ if searched < OPEN => "end with the opposite outcome",
@@ -138,10 +139,44 @@ impl Walk<'_> {
             .then(|| format!("The real run {}, where the search saw it {seen}.", how()))
     }
 
+    /// Applies the rules to a program that waits, and takes a branch that the graph has too.
+    fn take_branch<O: Observation>(
+        &mut self,
+        waiting: Event<O::Signature, ()>,
+        token: &O,
+        objective: &mut dyn RuleObjective<O>,
+    ) -> Result<Taken<O>, Stop> {
+        let choices = rules::of_waiting(waiting, token, objective, &mut Culprit::Other);
+        let mut choices = choices.map_err(|constant| self.ends_in_state(constant))?;
+        let (branch, is_fault) = loop {
+            let gate = choices.gate(objective).ok_or(None)?;
+            let Choices { terms, mover, is_idle } = &mut choices;
+            let index = self.pick(gate, terms.remaining())?;
+            if self.vertex == Some(OPEN) {
+                return Err(None);
+            }
+            let term = terms.read_after(index, mover).ok_or_else(|| OTHER_RULE.to_owned())?;
+            if !objective.is_noted_term(self.edge, terms.odds(), mover.cost) {
+                return Err(Some(OTHER_WEIGHT.to_owned()));
+            }
+            match term.0 {
+                Form::Atom(branch, mark) => break (Some(branch), Mark::is_fault(mark, *is_idle)),
+                _ if mover.is_silent => break (None, false),
+                Form::Const(value) => {
+                    let how = || format!("met a rule that is {value}");
+                    return Err(self.ends(objective.constant(value), &how));
+                }
+                form => (*terms, mover.cost) = (Terms::of(Test(form)), 0),
+            }
+            self.goes_on(Role::Nested)?;
+        };
+        Ok(Taken { branch, mover: choices.mover, is_fault })
+    }
+
     /// As [`ends`](Self::ends), at a state whose only operand is to be `constant`.
     fn ends_in_state(&mut self, constant: Id) -> Stop {
         let stop = self.pick(Gate::Single, Some(1)).err();
-        stop.unwrap_or_else(|| self.ends(constant, || "ended".to_owned()))
+        stop.unwrap_or_else(|| self.ends(constant, &|| "ended".to_owned()))
     }
 }
 
@@ -178,41 +213,16 @@ where
         mut original: Option<(P, O)>,
         show: &dyn Fn(&P::Output) -> String,
     ) -> Result<(), Divergence> {
-        let mut walk = Walk {
-            graph,
-            chooser: strategy.chooser,
-            random: Random::new(0),
-            tried: HashMap::default(),
-            vertex: None,
-            edge: 0,
-            path: Path::default(),
-            has_had_choice: false,
+        let budget = self.budget;
+        let mut take_run = |walk: &mut Walk<'_>, length: usize| {
+            let (program, token) = original.take().unwrap_or_else(|| self.start());
+            let mut state = (program, token, Q::Extra::default());
+            for _ in 0..length {
+                self.take_real_step(&mut state, walk, show)?;
+            }
+            Ok(())
         };
-        let usual_length = (graph.len().saturating_mul(4) + 16).min(allowance / 4);
-        let (mut length, mut steps) = (usual_length.max(strategy.first_run), 0);
-        loop {
-            (walk.vertex, walk.path) = (Some(START), Path::default());
-            let run = || {
-                let (program, token) = original.take().unwrap_or_else(|| self.start());
-                let mut state = (program, token, Q::Extra::default());
-                (0..length).try_for_each(|_| self.take_real_step(&mut state, &mut walk, show)).err()
-            };
-            let difference = catch(run).map(Option::flatten).unwrap_or_else(|payload| {
-                if payload.is::<Inconclusive>() {
-                    panic::resume_unwind(payload);
-                }
-                let message = panic_message(&payload);
-                (!payload.is::<Abandoned>())
-                    .then(|| format!("The real run panicked, and the search did not: {message}"))
-            });
-            if let Some(difference) = difference {
-                return Err(Divergence { path: walk.path, difference });
-            }
-            (length, steps) = (usual_length, steps + walk.path.steps + 1);
-            if steps >= allowance || !walk.has_had_choice || !self.budget.is_in_time() {
-                return Ok(());
-            }
-        }
+        take_runs(graph, strategy, allowance, budget, &mut take_run)
     }
 
     fn take_real_step(
@@ -227,71 +237,86 @@ where
         if let Some(constant) = self.objective.judge_token(token) {
             return Err(walk.ends_in_state(constant));
         }
-        let (driver, culprit) = (Driver::of_replay(), &mut Culprit::Other);
+        let driver = Driver::of_replay();
         let event = program.step(None, driver.host());
         if let Some((searched, searched_token, _)) = walk.vertex.and_then(|id| self.state(id)) {
             let searched_event = searched.clone().step(None, driver.host());
             compare("the token was", token, searched_token)?;
             compare("the program asked for", &operations(&event), &operations(&searched_event))?;
         }
-        let choices = match event {
-            Event::Ask(operation, _) if walk.vertex != Some(START) => {
-                rules::of_operation(&operation, token, &mut self.objective, culprit)
-            }
-            Event::Tasks(tasks) => rules::of_tasks(tasks, token, &mut self.objective, culprit),
-            event => {
+        let waiting = match event.finished() {
+            Err(event @ Event::Ask(..)) if walk.vertex != Some(START) => event,
+            Err(event @ Event::Tasks(_)) => event,
+            stepped => {
                 walk.pick(Gate::Single, Some(1))?;
-                return self.after_real_step(event, token, walk, show);
+                return self.after_real_step(stepped.ok(), token, walk, show);
             }
         };
-        let mut choices = choices.map_err(|constant| walk.ends_in_state(constant))?;
-        let (answer, is_fault) = loop {
-            let gate = choices.gate(&mut self.objective).ok_or(None)?;
-            let Choices { terms, mover, is_idle } = &mut choices;
-            let index = walk.pick(gate, terms.remaining())?;
-            if walk.vertex == Some(OPEN) {
-                return Err(None);
-            }
-            let term = terms.read_after(index, mover).ok_or_else(|| OTHER_RULE.to_owned())?;
-            if !self.objective.is_noted_term(walk.edge, terms.odds(), mover.cost) {
-                return Err(Some(OTHER_WEIGHT.to_owned()));
-            }
-            match term.0 {
-                Form::Atom(Branch { answer, next }, mark) => {
-                    *token = next;
-                    break (Some(answer), Mark::is_fault(mark, *is_idle));
-                }
-                _ if mover.is_silent => break (None, false),
-                Form::Const(value) => {
-                    let constant = self.objective.constant(value);
-                    return Err(walk.ends(constant, || format!("met a rule that is {value}")));
-                }
-                form => (*terms, mover.cost) = (Terms::of(Test(form)), 0),
-            }
-            walk.goes_on(Role::Nested)?;
-        };
+        let mut taken = walk.take_branch(waiting, token, &mut self.objective)?;
+        let answer = taken.advance(token);
         walk.path.stops_in_branch = true;
-        let admitted = self.objective.admit(*extra, token, is_fault);
-        *extra = admitted.map_err(|constant| walk.ends(constant, || "met a bound".to_owned()))?;
-        let (event, _) = step(program, answer, &choices.mover, &driver);
-        self.after_real_step(event, token, walk, show)
+        let admitted = self.objective.admit(*extra, token, taken.is_fault);
+        *extra = admitted.map_err(|constant| walk.ends(constant, &|| "met a bound".to_owned()))?;
+        let (event, _) = step(program, answer, &taken.mover, &driver);
+        self.after_real_step(event.finished::<()>().ok(), token, walk, show)
     }
 
     fn after_real_step(
         &mut self,
-        event: EventOf<P>,
+        result: Option<P::Output>,
         token: &O,
         walk: &mut Walk<'_>,
         show: &dyn Fn(&P::Output) -> String,
     ) -> Result<(), Stop> {
-        if let Event::Leaf(value) = event {
+        if let Some(value) = result {
             let constant = self.objective.real_leaf(&value, token, walk.vertex.unwrap_or(FALSE));
-            return Err(walk.ends(constant, || format!("returned {}", show(&value))));
+            return Err(walk.ends(constant, &|| format!("returned {}", show(&value))));
         }
         walk.goes_on(Role::State)?;
         walk.path.steps += 1;
         walk.path.stops_in_branch = false;
         Ok(())
+    }
+}
+
+/// Calls `take_run` with a walk at the start and a number of steps, until `allowance` is spent.
+fn take_runs(
+    graph: &Graph,
+    strategy: Strategy,
+    allowance: usize,
+    budget: &Budget<'_>,
+    take_run: &mut dyn FnMut(&mut Walk<'_>, usize) -> Result<(), Stop>,
+) -> Result<(), Divergence> {
+    let mut walk = Walk {
+        graph,
+        chooser: strategy.chooser,
+        random: Random::new(0),
+        tried: HashMap::default(),
+        vertex: None,
+        edge: 0,
+        path: Path::default(),
+        has_had_choice: false,
+    };
+    let usual_length = (graph.len().saturating_mul(4) + 16).min(allowance / 4);
+    let (mut length, mut steps) = (usual_length.max(strategy.first_run), 0);
+    loop {
+        (walk.vertex, walk.path) = (Some(START), Path::default());
+        let run = || take_run(&mut walk, length).err().flatten();
+        let difference = catch(run).unwrap_or_else(|payload| {
+            if payload.is::<Inconclusive>() {
+                panic::resume_unwind(payload);
+            }
+            let message = panic_message(&payload);
+            (!payload.is::<Abandoned>())
+                .then(|| format!("The real run panicked, and the search did not: {message}"))
+        });
+        if let Some(difference) = difference {
+            return Err(Divergence { path: walk.path, difference });
+        }
+        (length, steps) = (usual_length, steps + walk.path.steps + 1);
+        if steps >= allowance || !walk.has_had_choice || !budget.is_in_time() {
+            return Ok(());
+        }
     }
 }
 

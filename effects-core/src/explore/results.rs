@@ -53,7 +53,7 @@ where
         if path.steps == 0 {
             return path.result_from((program, token), schedule).as_ref().map(show);
         }
-        path.retrace((program, token), schedule, Culprit::Predicate, |event| {
+        path.retrace((program, token), schedule, Culprit::Predicate, &mut |event| {
             if let TraceEvent::Returns { value, .. } = event {
                 result = Some(show(value));
             }

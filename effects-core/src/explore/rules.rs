@@ -1,13 +1,14 @@
 //! Applies a token's rules to what a program waits for, and gives the terms of that state's equation.
 
-use super::objective::Objective;
+use super::objective::RuleObjective;
 use super::terms::{Mover, Terms};
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, Gate, Id, START};
 use crate::observation::{Branch, Observation};
-use crate::program::Program;
+use crate::program::step::Event;
 use crate::program::waiting::{Place, Task};
-use crate::test::{Offer, Test};
+use crate::signature::Signature;
+use crate::test::{Form, Offer, Test};
 
 /// What the explorer is doing, kept up to date in case the user's code panics.
 #[derive(Clone, Copy)]
@@ -41,28 +42,57 @@ pub(super) struct Choices<O: Observation> {
     pub(super) is_idle: bool,
 }
 
+/// The branch that a single run takes.
+pub(super) struct Taken<O: Observation> {
+    /// The answer and the next token, unless the move is silent.
+    pub(super) branch: Option<Branch<O>>,
+    pub(super) mover: Mover,
+    pub(super) is_fault: bool,
+}
+
+impl<O: Observation> Taken<O> {
+    /// Moves `token` along the branch, and gives the answer.
+    pub(super) fn advance(&mut self, token: &mut O) -> Option<<O::Signature as Signature>::Answer> {
+        let Branch { answer, next } = self.branch.take()?;
+        *token = next;
+        Some(answer)
+    }
+}
+
 impl<O: Observation> Choices<O> {
     /// The gate for these terms, or `None` to leave them open.
     #[inline(always)]
-    pub(super) fn gate<P, Q>(&self, objective: &mut Q) -> Option<Gate>
-    where
-        P: Program<Signature = O::Signature>,
-        Q: Objective<P, O>,
-    {
+    pub(super) fn gate(&self, objective: &mut (impl RuleObjective<O> + ?Sized)) -> Option<Gate> {
         match self.terms.junction() {
             None => Some(Gate::Single),
-            Some(_) if Q::WEIGHS_CHANCES && self.terms.odds().is_some() => Some(Gate::Chance),
+            Some(_) if objective.weighs_chances() && self.terms.odds().is_some() => {
+                Some(Gate::Chance)
+            }
             Some(junction) => objective.gate(junction, self.mover.rule),
         }
     }
 }
 
+/// The choices of a program that waits, or else the constant that the state is. It is not inlined,
+/// so it suits single runs.
+pub(super) fn of_waiting<O: Observation>(
+    event: Event<O::Signature, ()>,
+    token: &O,
+    objective: &mut dyn RuleObjective<O>,
+    culprit: &mut Culprit,
+) -> Result<Choices<O>, Id> {
+    match event {
+        Event::Ask(operation, _) => of_operation(&operation, token, objective, culprit),
+        event => of_tasks(event.into_tasks(), token, objective, culprit),
+    }
+}
+
 /// The choices of a program with one task, or else the constant that the state is.
 #[inline(always)]
-pub(super) fn of_operation<P: Program, O: Observation<Signature = P::Signature>>(
-    operation: &P::Signature,
+pub(super) fn of_operation<O: Observation>(
+    operation: &O::Signature,
     token: &O,
-    objective: &mut impl Objective<P, O>,
+    objective: &mut (impl RuleObjective<O> + ?Sized),
     culprit: &mut Culprit,
 ) -> Result<Choices<O>, Id> {
     *culprit = Culprit::NodeRule { task: 0 };
@@ -82,10 +112,10 @@ pub(super) fn of_operation<P: Program, O: Observation<Signature = P::Signature>>
 }
 
 /// The choices of a program that has forked, or else the constant that the state is.
-pub(super) fn of_tasks<P: Program, O: Observation<Signature = P::Signature>>(
-    tasks: Vec<Task<P::Signature>>,
+pub(super) fn of_tasks<O: Observation>(
+    tasks: Vec<Task<O::Signature>>,
     token: &O,
-    objective: &mut impl Objective<P, O>,
+    objective: &mut dyn RuleObjective<O>,
     culprit: &mut Culprit,
 ) -> Result<Choices<O>, Id> {
     let junction = objective.schedule();
@@ -115,6 +145,7 @@ pub(super) fn of_tasks<P: Program, O: Observation<Signature = P::Signature>>(
         match test {
             None => terms.push((mover, Test::from(true))),
             Some(_) if offer == Offer::Blocked => {}
+            Some(test @ Test(Form::Atom(..))) => terms.push((mover, test)),
             Some(test) => {
                 let before = terms.len();
                 test.flatten_into(junction, &mut |term| terms.push((mover.clone(), term)));

@@ -2,20 +2,15 @@
 //!
 //! `.sample(runs)` takes these in place of a search, and a large search takes a few as probes.
 
-use std::collections::HashMap;
-
-use foldhash::fast::FixedState;
-
-use super::objective::Objective;
-use super::rules::{self, Choices};
+use super::objective::{Objective, RuleObjective};
+use super::rules::{self, Choices, Taken};
 use super::table::Table;
 use super::terms::Terms;
 use super::{State, step};
 use crate::certificate::{Culprit, Path};
-use crate::footprint::hashed_bytes;
 use crate::graph::equations::{Id, OPEN};
 use crate::limits::{Budget, Lease};
-use crate::observation::{Branch, Observation};
+use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Driver, Event};
 use crate::test::{Form, Junction, Mark, Test};
@@ -68,6 +63,37 @@ impl SampledRun {
     pub(super) fn range_of(&self, index: usize) -> std::ops::Range<usize> {
         let end = self.steps.get(index + 1).map_or(self.picks.len(), |&(start, _)| start);
         self.steps[index].0..end
+    }
+
+    /// Picks a branch, and notes the picks.
+    fn take_branch<O: Observation>(
+        &mut self,
+        Choices { mut terms, mut mover, is_idle }: Choices<O>,
+        objective: &mut dyn RuleObjective<O>,
+        picker: Picker<'_>,
+    ) -> Result<Taken<O>, End> {
+        let (branch, is_fault) = loop {
+            let mut index = 0;
+            if let Some(junction) = terms.junction() {
+                objective.gate(junction, mover.rule);
+                if junction == Junction::Any {
+                    return Err(End::Choice);
+                }
+                let tasks = Vec::from_iter(terms.places().map(Table::hash));
+                index = picker(terms.remaining(), &tasks) % terms.remaining().unwrap_or(u64::MAX);
+                let task = tasks.get(index as usize).copied();
+                let first = tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
+                self.picks.push(index);
+                self.guides.push(Guide { task, index: index - first as u64 });
+            }
+            match terms.read_after(index, &mut mover).ok_or(End::Constant(OPEN))?.0 {
+                Form::Atom(branch, mark) => break (Some(branch), Mark::is_fault(mark, is_idle)),
+                _ if mover.is_silent => break (None, false),
+                Form::Const(value) => return Err(End::Constant(objective.constant(value))),
+                form => terms = Terms::of(Test(form)),
+            }
+        };
+        Ok(Taken { branch, mover, is_fault })
     }
 
     /// The way to the last state, and on into its branch if `stops_in_branch`.
@@ -159,10 +185,9 @@ where
 
         let mut state = (self.start.0.clone(), self.start.1.clone(), Q::Extra::default());
         // For each state: the first step from it, the first since the last fault, and the latest.
-        let mut visits: HashMap<State<P, O, Q>, [usize; 3], FixedState> = HashMap::default();
+        let (mut states, mut visits) = (Table::new(), Vec::<[usize; 3]>::new());
         let (mut first_visit, mut last_fault, mut last_discovery, mut next_trial) = (0, 0, 0, 0);
         let mut lease = Lease::new(self.budget);
-        let mut bytes = 0_usize;
         while run.steps.len() < max_steps && self.budget.tick() {
             run.steps.push((run.picks.len(), first_visit));
             let now = run.steps.len();
@@ -174,14 +199,15 @@ where
                 }
             }
             self.culprit = Culprit::Other;
-            let [first, faultless, latest] = visits.entry(state.clone()).or_insert([now; 3]);
+            let number = states.intern(&state) as usize;
+            visits.resize(visits.len().max(number + 1), [now; 3]);
+            let [first, faultless, latest] = &mut visits[number];
             first_visit = *first;
             *faultless = if *faultless < last_fault { now } else { *faultless };
             let starts = [std::mem::replace(latest, now), *faultless];
             if first_visit == now {
                 last_discovery = now;
-                bytes = bytes.saturating_add(size_of_val(&state) + hashed_bytes(&state) as usize);
-                lease.set(bytes);
+                lease.set(states.bytes());
             } else if now >= next_trial {
                 // Judging a loop takes the whole run again, so ever fewer loops are tried.
                 next_trial = now + now / 2;
@@ -234,47 +260,21 @@ where
         objective.judge_token(token).map_or(Ok(()), |constant| Err(End::Constant(constant)))?;
         *culprit = Culprit::Program;
         let driver = Driver::of_search(self.budget);
-        let choices = match program.step(None, driver.host()) {
-            Event::Ask(operation, _) if !is_start => {
-                rules::of_operation(&operation, token, objective, culprit)
-            }
-            Event::Tasks(tasks) => rules::of_tasks(tasks, token, objective, culprit),
-            Event::Leaf(value) => {
-                return Err(End::Constant(objective.leaf(&value, token, culprit)));
-            }
-            _ => return Ok(false),
+        let waiting = match program.step(None, driver.host()).finished() {
+            Ok(value) => return Err(End::Constant(objective.leaf(&value, token, culprit))),
+            Err(event @ Event::Ask(..)) if !is_start => event,
+            Err(event @ Event::Tasks(_)) => event,
+            Err(_) => return Ok(false),
         };
-        let Choices { mut terms, mut mover, is_idle } = choices.map_err(End::Constant)?;
-        *is_in_branch = true;
-        let (answer, is_fault) = loop {
-            let mut index = 0;
-            if let Some(junction) = terms.junction() {
-                objective.gate(junction, mover.rule);
-                if junction == Junction::Any {
-                    return Err(End::Choice);
-                }
-                let tasks = Vec::from_iter(terms.places().map(Table::hash));
-                index = picker(terms.remaining(), &tasks) % terms.remaining().unwrap_or(u64::MAX);
-                let task = tasks.get(index as usize).copied();
-                let first = tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
-                run.picks.push(index);
-                run.guides.push(Guide { task, index: index - first as u64 });
-            }
-            *culprit = Culprit::NodeRule { task: 0 };
-            match terms.read_after(index, &mut mover).ok_or(End::Constant(OPEN))?.0 {
-                Form::Atom(Branch { answer, next }, mark) => {
-                    *token = next;
-                    break (Some(answer), Mark::is_fault(mark, is_idle));
-                }
-                _ if mover.is_silent => break (None, false),
-                Form::Const(value) => return Err(End::Constant(objective.constant(value))),
-                form => terms = Terms::of(Test(form)),
-            }
-        };
+        let choices = rules::of_waiting(waiting, token, objective, culprit);
+        let choices = choices.map_err(End::Constant)?;
+        (*culprit, *is_in_branch) = (Culprit::NodeRule { task: 0 }, true);
+        let mut taken = run.take_branch(choices, objective, picker)?;
+        let (answer, is_fault) = (taken.advance(token), taken.is_fault);
         *culprit = Culprit::Condition;
         *extra = objective.admit(*extra, token, is_fault).map_err(End::Constant)?;
         *culprit = Culprit::Program;
-        match step(program, answer, &mover, &driver).0 {
+        match step(program, answer, &taken.mover, &driver).0 {
             Event::Leaf(value) => Err(End::Constant(objective.leaf(&value, token, culprit))),
             _ => Ok(is_fault),
         }

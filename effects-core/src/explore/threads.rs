@@ -29,95 +29,84 @@ const LARGEST_ROUND: usize = 64 * CHUNK;
 /// A round ends early once its pending states hold this much.
 const MOST_PENDING_BYTES: u64 = 16 << 20;
 
-type RunRound<State> = fn(usize, &Round<'_, State>, &[Id], &Budget<'_>) -> Vec<Chunk<State>>;
-
-/// A number of threads, and the proof that states can be shared among them.
-pub(crate) struct Threads<State> {
+/// The threads of an explorer of the type `E`.
+pub(super) struct Threads<E> {
     count: usize,
-    run_round: RunRound<State>,
+    /// Only code that knows states to be `Send + Sync` can name this function.
+    pub(super) expand: fn(&mut E, &mut Graph, &mut Frontier) -> Option<bool>,
     known_uses: Vec<RuleUse>,
 }
 
-impl<P, O, Extra> Threads<(P, O, Extra)>
+/// Returns a chunk for each `CHUNK` vertices. A chunk is short or empty if the work was stopped.
+fn run_round<P, O, Extra>(
+    count: usize,
+    round: &Round<'_, (P, O, Extra)>,
+    vertices: &[Id],
+    budget: &Budget<'_>,
+) -> Vec<Chunk<(P, O, Extra)>>
 where
     P: Program + Send + Sync,
     O: Observation<Signature = P::Signature> + Send + Sync,
     Extra: Copy + Eq + Hash + Send + Sync,
 {
-    /// `None` for one thread.
-    pub(crate) fn new(count: usize) -> Option<Self> {
-        (count > 1).then(|| Self { count, run_round: Self::run_round, known_uses: Vec::new() })
-    }
-
-    /// Returns a chunk for each `CHUNK` vertices. A chunk is short or empty if the work was stopped.
-    fn run_round(
-        count: usize,
-        round: &Round<'_, (P, O, Extra)>,
-        vertices: &[Id],
-        budget: &Budget<'_>,
-    ) -> Vec<Chunk<(P, O, Extra)>> {
-        let (next, bytes, is_stopped) =
-            (AtomicUsize::new(0), AtomicU64::new(0), AtomicBool::new(false));
-        let work = |should_stop: &dyn Fn() -> bool| {
-            let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            let chunks = claims.map_while(|index| {
-                let vertices = vertices.chunks(CHUNK).nth(index)?;
-                // The main thread meets the panic again, and reports it with its path.
-                let chunk =
-                    catch(|| worker::expand(round, vertices, should_stop)).unwrap_or_default();
-                if bytes.fetch_add(chunk.bytes, Ordering::Relaxed) > MOST_PENDING_BYTES {
-                    is_stopped.store(true, Ordering::Relaxed);
-                }
-                Some((index, chunk))
-            });
-            Vec::from_iter(chunks)
-        };
-        let deadline = budget.deadline();
-        let help = || work(&|| is_stopped.load(Ordering::Relaxed) || deadline.has_passed());
-        let mut chunks = thread::scope(|scope| {
-            let helpers = 1..count.min(vertices.len().div_ceil(CHUNK));
-            // If the system has no thread to give, the others do that thread's share.
-            let helpers = Vec::from_iter(
-                helpers.filter_map(|_| thread::Builder::new().spawn_scoped(scope, help).ok()),
-            );
-            let mut chunks = work(&|| {
-                if !budget.tick() {
-                    is_stopped.store(true, Ordering::Relaxed);
-                }
-                is_stopped.load(Ordering::Relaxed)
-            });
-            chunks.extend(
-                helpers.into_iter().flat_map(|helper| helper.join().expect("panics are caught")),
-            );
-            chunks
+    let (next, bytes, is_stopped) =
+        (AtomicUsize::new(0), AtomicU64::new(0), AtomicBool::new(false));
+    let work = |should_stop: &dyn Fn() -> bool| {
+        let claims = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        let chunks = claims.map_while(|index| {
+            let vertices = vertices.chunks(CHUNK).nth(index)?;
+            // The main thread meets the panic again, and reports it with its path.
+            let chunk = catch(|| worker::expand(round, vertices, should_stop)).unwrap_or_default();
+            if bytes.fetch_add(chunk.bytes, Ordering::Relaxed) > MOST_PENDING_BYTES {
+                is_stopped.store(true, Ordering::Relaxed);
+            }
+            Some((index, chunk))
         });
-        chunks.sort_unstable_by_key(|&(index, _)| index);
-        chunks.into_iter().map(|(_, chunk)| chunk).collect()
-    }
+        Vec::from_iter(chunks)
+    };
+    let deadline = budget.deadline();
+    let help = || work(&|| is_stopped.load(Ordering::Relaxed) || deadline.has_passed());
+    let mut chunks = thread::scope(|scope| {
+        let helpers = 1..count.min(vertices.len().div_ceil(CHUNK));
+        // If the system has no thread to give, the others do that thread's share.
+        let helpers = Vec::from_iter(
+            helpers.filter_map(|_| thread::Builder::new().spawn_scoped(scope, help).ok()),
+        );
+        let mut chunks = work(&|| {
+            if !budget.tick() {
+                is_stopped.store(true, Ordering::Relaxed);
+            }
+            is_stopped.load(Ordering::Relaxed)
+        });
+        chunks.extend(
+            helpers.into_iter().flat_map(|helper| helper.join().expect("panics are caught")),
+        );
+        chunks
+    });
+    chunks.sort_unstable_by_key(|&(index, _)| index);
+    chunks.into_iter().map(|(_, chunk)| chunk).collect()
 }
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
 where
-    P: Program,
-    O: Observation<Signature = P::Signature>,
-    Q: Objective<P, O>,
+    P: Program + Send + Sync,
+    O: Observation<Signature = P::Signature> + Send + Sync,
+    Q: Objective<P, O, Extra: Send + Sync>,
 {
-    /// How many vertices to expand in a round, if the frontier is large enough for one.
-    pub(super) fn round_size(&self, graph: &Graph, frontier: &Frontier) -> Option<usize> {
-        self.threads.as_ref()?;
-        // A round is a small part of the graph, so that the solver is not kept waiting.
-        let size = frontier.len(graph).min(LARGEST_ROUND).min(SMALLEST_ROUND.max(graph.len() / 8));
-        (size >= SMALLEST_ROUND).then_some(size)
+    /// Shares the work from now on among `count` threads, the calling one included.
+    pub(crate) fn use_threads(&mut self, count: usize) {
+        let threads = Threads { count, expand: Self::expand_round, known_uses: Vec::new() };
+        self.threads = (count > 1).then_some(threads);
     }
 
-    pub(super) fn expand_round(
-        &mut self,
-        graph: &mut Graph,
-        frontier: &mut Frontier,
-        size: usize,
-    ) -> Option<bool> {
+    fn expand_round(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
+        // A round is a small part of the graph, so that the solver is not kept waiting.
+        let size = frontier.len(graph).min(LARGEST_ROUND).min(SMALLEST_ROUND.max(graph.len() / 8));
+        if size < SMALLEST_ROUND {
+            return self.expand_batch(graph, frontier);
+        }
         let vertices = Vec::from_iter(std::iter::from_fn(|| frontier.pop(graph)).take(size));
-        let Threads { count, run_round, known_uses } = self.threads.as_mut()?;
+        let Threads { count, known_uses, .. } = self.threads.as_mut()?;
         let (schedule, notes_edges) = (self.objective.schedule(), self.objective.notes_edges());
         let round = Round { table: &self.table, schedule, known_uses, notes_edges };
         let chunks = run_round(*count, &round, &vertices, self.budget);

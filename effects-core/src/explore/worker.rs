@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::objective::Objective;
+use super::objective::RuleObjective;
 use super::rules::{self, Choices};
 use super::step;
 use super::table::{BATCH, Table};
@@ -165,14 +165,14 @@ where
         let choices = match program.step(None, driver.host()) {
             Event::Leaf(_) => return None,
             Event::Ask(operation, _) => {
-                rules::of_operation::<P, O>(&operation, token, self, &mut Culprit::Other)
+                rules::of_operation(&operation, token, self, &mut Culprit::Other)
             }
             Event::Tasks(tasks) => {
                 program = waiting.clone();
-                rules::of_tasks::<P, O>(tasks, token, self, &mut Culprit::Other)
+                rules::of_tasks(tasks, token, self, &mut Culprit::Other)
             }
             Event::Silent(_) | Event::Forked => {
-                Objective::<P, O>::note_enabled(self, &Place::default());
+                RuleObjective::<O>::note_enabled(self, &Place::default());
                 self.push(
                     (vertex, state),
                     (program, token.clone(), *extra),
@@ -247,11 +247,7 @@ where
 }
 
 /// Every verdict is `OPEN`, which makes the worker give up on the state.
-impl<P: Program, O: Observation<Signature = P::Signature>, State> Objective<P, O>
-    for Worker<'_, State>
-{
-    type Extra = ();
-
+impl<O: Observation, State> RuleObjective<O> for Worker<'_, State> {
     fn schedule(&self) -> Junction {
         self.round.schedule
     }
@@ -264,10 +260,6 @@ impl<P: Program, O: Observation<Signature = P::Signature>, State> Objective<P, O
         OPEN
     }
 
-    fn leaf(&mut self, _: &P::Output, _: &O, _: &mut Culprit) -> Id {
-        OPEN
-    }
-
     fn deadlock(&mut self) -> Option<Id> {
         Some(OPEN)
     }
@@ -275,7 +267,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>, State> Objective<P, O
     #[inline]
     fn note_rule(
         &mut self,
-        operation: &P::Signature,
+        operation: &O::Signature,
         rule: Option<&'static RuleSource>,
         offer: Offer,
     ) {

@@ -16,7 +16,7 @@ use super::deepening::Deepening;
 use super::real_runs::{self, show_result};
 use crate::certificate::{Culprit, schedule_of};
 use crate::check::withdraw::NOT_DETERMINISTIC;
-use crate::explore::{Explore, Explorer, Objective, Transition};
+use crate::explore::{Explore, Explorer, Objective, RuleObjective, Transition};
 use crate::footprint::hashed_bytes;
 use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, START, TRUE, constant};
 use crate::graph::frontier::Frontier;
@@ -209,11 +209,7 @@ struct RealResults<A> {
     rejected: Option<usize>,
 }
 
-impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
-    Objective<Tree<O::Signature, A>, O> for NumberResults<'_, '_, A>
-{
-    type Extra = ();
-
+impl<O: Observation, A> RuleObjective<O> for NumberResults<'_, '_, A> {
     fn schedule(&self) -> Junction {
         schedule_of::<O>()
     }
@@ -225,6 +221,18 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
     fn constant(&mut self, value: bool) -> Id {
         constant(value)
     }
+
+    fn deadlock(&mut self) -> Option<Id> {
+        Some(constant(O::__IS_DUAL))
+    }
+
+    fn note_rule(&mut self, _: &O::Signature, _: Option<&'static RuleSource>, _: Offer) {}
+}
+
+impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
+    Objective<Tree<O::Signature, A>, O> for NumberResults<'_, '_, A>
+{
+    type Extra = ();
 
     fn leaf(&mut self, value: &A, token: &O, _: &mut Culprit) -> Id {
         if !token.leaf() {
@@ -269,12 +277,6 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
         }
         searched
     }
-
-    fn deadlock(&mut self) -> Option<Id> {
-        Some(constant(O::__IS_DUAL))
-    }
-
-    fn note_rule(&mut self, _: &O::Signature, _: Option<&'static RuleSource>, _: Offer) {}
 
     fn note_edge(&mut self, edge: usize, _: &Transition<'_, Tree<O::Signature, A>, O>) {
         self.edges.extend(self.latest.take().map(|number| (edge, number)));

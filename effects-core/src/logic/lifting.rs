@@ -15,7 +15,7 @@ use crate::check::lifting::{Keep, LiftingQuery};
 use crate::graph::equations::Gate;
 use crate::observation::{Decompose, Observation};
 use crate::program::Tree;
-use crate::solve::boolean::{Lifting, Mode, Search};
+use crate::solve::boolean::{Accepts, Lifting, Mode, Search};
 use crate::wording::{SHORT_TEXT, describe};
 
 /// Holds of a program when the runs that `token` asks about all end, with results that satisfy
@@ -119,9 +119,6 @@ struct Alpha<O, A: 'static> {
 
 /// What is known of each lifting, by its id, on each program.
 type Attempts<E, A> = HashMap<(u64, Tree<E, A>), Attempt<bool>, FixedState>;
-
-/// One type for every predicate, so that the search is compiled once for them all.
-type Accepts<'f, A> = &'f dyn Fn(&A) -> Option<bool>;
 
 impl<O: Observation + 'static, A: Debug> Alpha<O, A> {
     fn search(

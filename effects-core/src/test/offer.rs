@@ -153,7 +153,7 @@ impl<A> Test<A> {
 
     /// Gives `each` the terms that this test adds to a `junction` of tasks. None is blocked or
     /// neutral. The test must not be blocked itself.
-    pub(crate) fn flatten_into(self, junction: Junction, each: &mut impl FnMut(Self)) {
+    pub(crate) fn flatten_into(self, junction: Junction, each: &mut dyn FnMut(Self)) {
         /// A longer lazy junction stays one term, so that the other tasks are not kept waiting.
         const SHORT: u64 = 32;
         match self.0 {
@@ -172,7 +172,7 @@ impl<A> Test<A> {
         }
     }
 
-    fn keep(self, junction: Junction, each: &mut impl FnMut(Self)) {
+    fn keep(self, junction: Junction, each: &mut dyn FnMut(Self)) {
         if !matches!(self.0, Form::Const(value) if value != junction.decisive()) {
             each(self);
         }

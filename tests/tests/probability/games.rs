@@ -14,7 +14,7 @@ enum Game {
 
 #[observations(Game)]
 #[leaf(true)]
-#[node(Move { from } => rule(&_0.0["states"][from]["test"]).and_then(|to| atom(to, self)))]
+#[node(Move { from } => rule(&_0.0["states"][from]["test"]).and_then(move |to| atom(to, Self(_0))))]
 struct Board(Leaked<Value>);
 
 fn rule(test: &Value) -> Test<usize> {

@@ -6,7 +6,7 @@ use super::wording::Wording;
 use crate::certificate::{Certificate, Claim, Counterexample, PropertyProof, Specification};
 use crate::check::lifting::Keep;
 use crate::check::{sampled, withdraw};
-use crate::explore::{End, Probes, SampledRun, Sampler, Sampling, Strategy, Threads, sample};
+use crate::explore::{End, Explorer, Probes, SampledRun, Sampler, Sampling, Strategy, sample};
 use crate::graph::equations::TRUE;
 use crate::limits::Budget;
 use crate::observation::Observation;
@@ -19,6 +19,10 @@ use crate::test::Junction;
 use crate::unwind::catch;
 use crate::wording::{SHORT_TEXT, describe};
 
+/// A number of threads, and the function that gives them to an explorer.
+pub(in crate::check) type Threads<'a, P, O> =
+    (usize, fn(&mut Explorer<'_, '_, P, O, Safety<'_, 'a, O, <P as Program>::Output>>, usize));
+
 struct Judge<'s, 'a, 'l, O, A> {
     specification: &'s Specification<'a, O, A>,
     wording: &'s Wording<'s, 'a, O, A>,
@@ -26,10 +30,10 @@ struct Judge<'s, 'a, 'l, O, A> {
     budget: &'s Budget<'l>,
 }
 
-pub(super) fn judge<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
+pub(super) fn judge<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
     start: (P, O),
-    specification: &Specification<'_, O, P::Output>,
-    (sampling, threads): (Sampling, Option<Threads<(P, O, u32)>>),
+    specification: &Specification<'a, O, P::Output>,
+    (sampling, threads): (Sampling, Option<Threads<'a, P, O>>),
     keep: Keep,
     budget: &Budget<'_>,
 ) -> Verdict {
@@ -47,7 +51,7 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
         &self,
         original: (P, O),
         sampling: Sampling,
-        threads: Option<Threads<(P, O, u32)>>,
+        threads: Option<Threads<'a, P, O>>,
     ) -> Verdict {
         let Self { specification, wording, budget, .. } = *self;
         if specification.admit(0, &original.1, false).is_none() {
@@ -76,7 +80,9 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
             let moves =
                 if specification.liveness.is_empty() { self.keep.moves() } else { usize::MAX };
             let mut search = Search::new(start.clone(), Safety::new(specification), budget, moves);
-            search.explorer.threads = threads;
+            if let Some((count, use_threads)) = threads {
+                use_threads(&mut search.explorer, count);
+            }
             let mut probes = Probes::new(&mut sampler, sampling.seed);
             let solve = || {
                 fair::solve(&mut search, specification.fairness, budget, &mut || {

@@ -10,11 +10,12 @@ use super::lifting::Keep;
 use crate::certificate::{
     Certificate, CertificateError, Claim, Condition, Fairness, Liveness, Named, Specification,
 };
-use crate::explore::{Sampling, Threads};
+use crate::explore::Sampling;
 use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::verdict::Verdict;
+use judge::Threads;
 
 impl<'a, P: Program> Check<'a, P> {
     /// Begins a list of named claims about every run that the rules of `token` offer. End it with
@@ -63,13 +64,13 @@ impl<'a, P: Program> Check<'a, P> {
 /// operation whose arity is not `!`, if a rule has a `|`, if [`on_return`](Self::on_return) is given
 /// and no run returns, or if the first condition of a [`leads_to`](Self::leads_to) is never true.
 #[must_use = "nothing is checked until `.verdict()` is called"]
-pub struct Properties<'a, P: Program, O> {
+pub struct Properties<'a, P: Program, O: Observation<Signature = P::Signature>> {
     start: (P, O),
     specification: Specification<'a, O, P::Output>,
     limits: Limits<'a>,
     keep: Keep,
     sampling: Sampling,
-    threads: Option<Threads<(P, O, u32)>>,
+    threads: Option<Threads<'a, P, O>>,
 }
 
 fn named<T>(method: &str, name: &str, test: T) -> Named<T> {
@@ -77,8 +78,8 @@ fn named<T>(method: &str, name: &str, test: T) -> Named<T> {
 }
 
 impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P, O> {
-    pub(super) fn on(self, threads: Option<Threads<(P, O, u32)>>) -> Self {
-        Self { threads, ..self }
+    pub(super) fn on(self, threads: Threads<'a, P, O>) -> Self {
+        Self { threads: Some(threads), ..self }
     }
 
     /// Claims that `condition` is true at the start and after every operation.
@@ -191,7 +192,7 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
     }
 }
 
-impl<P: Program, O: Debug> Debug for Properties<'_, P, O> {
+impl<P: Program, O: Observation<Signature = P::Signature>> Debug for Properties<'_, P, O> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Properties")
             .field("token", &self.start.1)

@@ -1,7 +1,7 @@
 //! The objective of `total` and `partial`: a least fixed point, in which `partial` flips every value.
 
 use crate::certificate::{Claim, Culprit, schedule_of};
-use crate::explore::Objective;
+use crate::explore::{Objective, RuleObjective};
 use crate::graph::equations::{FALSE, Gate, Id, OPEN, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
@@ -41,27 +41,23 @@ pub(crate) struct Reliance {
     pub(crate) choice: Option<Option<&'static RuleSource>>,
 }
 
-pub(crate) struct Lifting<Accepts> {
+/// A predicate, with `None` for a value that it cannot judge. With one type for every predicate, the
+/// search is compiled once for a program and a token.
+pub(crate) type Accepts<'f, A> = &'f dyn Fn(&A) -> Option<bool>;
+
+pub(crate) struct Lifting<'f, A> {
     mode: Mode,
-    /// The predicate, with `None` for a value that it cannot judge.
-    accepts: Accepts,
+    accepts: Accepts<'f, A>,
     pub(crate) reliance: Reliance,
 }
 
-impl<Accepts> Lifting<Accepts> {
-    pub(crate) fn new(mode: Mode, accepts: Accepts) -> Self {
+impl<'f, A> Lifting<'f, A> {
+    pub(crate) fn new(mode: Mode, accepts: Accepts<'f, A>) -> Self {
         Self { mode, accepts, reliance: Reliance::default() }
     }
 }
 
-impl<P, O, Accepts> Objective<P, O> for Lifting<Accepts>
-where
-    P: Program,
-    O: Observation<Signature = P::Signature>,
-    Accepts: FnMut(&P::Output) -> Option<bool>,
-{
-    type Extra = ();
-
+impl<O: Observation, A> RuleObjective<O> for Lifting<'_, A> {
     fn schedule(&self) -> Junction {
         schedule_of::<O>()
     }
@@ -79,6 +75,23 @@ where
         constant(self.mode.orient(value))
     }
 
+    fn deadlock(&mut self) -> Option<Id> {
+        Some(constant(self.mode.orient(O::__IS_DUAL)))
+    }
+
+    #[inline]
+    fn note_rule(&mut self, _: &O::Signature, rule: Option<&'static RuleSource>, offer: Offer) {
+        if let (Offer::Constant(true), Some(rule)) = (offer, rule) {
+            rule.add_to(&mut self.reliance.true_rules);
+        }
+    }
+}
+
+impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
+    for Lifting<'_, P::Output>
+{
+    type Extra = ();
+
     fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
         self.reliance.has_returned = true;
         *culprit = Culprit::LeafRule;
@@ -88,16 +101,5 @@ where
         self.reliance.has_asked_predicate = true;
         *culprit = Culprit::Predicate;
         (self.accepts)(value).map_or(OPEN, |accepted| constant(self.mode.orient(accepted)))
-    }
-
-    fn deadlock(&mut self) -> Option<Id> {
-        Some(constant(self.mode.orient(O::__IS_DUAL)))
-    }
-
-    #[inline]
-    fn note_rule(&mut self, _: &P::Signature, rule: Option<&'static RuleSource>, offer: Offer) {
-        if let (Offer::Constant(true), Some(rule)) = (offer, rule) {
-            rule.add_to(&mut self.reliance.true_rules);
-        }
     }
 }

@@ -11,7 +11,7 @@ mod shorten;
 
 pub(crate) use extract::extract;
 pub(crate) use fixed_point::solve_under;
-pub(crate) use lifting::{Lifting, Mode, Reliance};
+pub(crate) use lifting::{Accepts, Lifting, Mode, Reliance};
 
 use crate::explore::{Explore, Explorer, Objective};
 use crate::graph::equations::{Edge, Graph, Id};

@@ -4,8 +4,8 @@ use std::panic;
 
 use super::model::{Ending, Label, Labels, RESULTS, Weight};
 use crate::certificate::{Culprit, schedule_of};
-use crate::explore::Objective;
 use crate::explore::table::Table;
+use crate::explore::{Objective, RuleObjective};
 use crate::graph::equations::{FALSE, Gate, Id, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
@@ -66,14 +66,10 @@ fn gate(junction: Junction) -> Gate {
     if junction == Junction::Any { Gate::Or } else { Gate::And }
 }
 
-impl<P, O> Objective<P, O> for Weigher<'_, P::Signature, P::Output>
-where
-    P: Program,
-    O: Observation<Signature = P::Signature>,
-{
-    type Extra = ();
-
-    const WEIGHS_CHANCES: bool = true;
+impl<O: Observation, A> RuleObjective<O> for Weigher<'_, O::Signature, A> {
+    fn weighs_chances(&self) -> bool {
+        true
+    }
 
     fn schedule(&self) -> Junction {
         schedule_of::<O>()
@@ -87,23 +83,13 @@ where
         self.end(value)
     }
 
-    fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
-        let (Question::Chance(accepts) | Question::Outcomes(accepts)) = self.question else {
-            return self.end(true);
-        };
-        *culprit = Culprit::LeafRule;
-        let may_return = token.leaf();
-        *culprit = Culprit::Predicate;
-        self.end(may_return && accepts(value))
-    }
-
     fn deadlock(&mut self) -> Option<Id> {
         Some(if let Question::Cost(_) = self.question { FALSE } else { self.end(O::__IS_DUAL) })
     }
 
-    fn note_rule(&mut self, _: &P::Signature, _: Option<&'static RuleSource>, _: Offer) {}
+    fn note_rule(&mut self, _: &O::Signature, _: Option<&'static RuleSource>, _: Offer) {}
 
-    fn cost(&mut self, operation: &P::Signature, rule: Option<&'static RuleSource>) -> u64 {
+    fn cost(&mut self, operation: &O::Signature, rule: Option<&'static RuleSource>) -> u64 {
         let Question::Cost(cost) = self.question else { return 0 };
         catch(|| cost(operation)).unwrap_or_else(|payload| {
             let (message, operation) = (panic_message(&payload), describe(operation, SHORT_TEXT));
@@ -119,6 +105,28 @@ where
         if let Question::Cost(_) = self.question {
             self.neutral_costs.push(cost);
         }
+    }
+
+    fn is_noted_term(&self, edge: usize, odds: Option<&Odds>, cost: u64) -> bool {
+        self.is_weight_of(self.labels.of_edge(edge), odds, cost)
+    }
+}
+
+impl<P, O> Objective<P, O> for Weigher<'_, P::Signature, P::Output>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+{
+    type Extra = ();
+
+    fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
+        let (Question::Chance(accepts) | Question::Outcomes(accepts)) = self.question else {
+            return self.end(true);
+        };
+        *culprit = Culprit::LeafRule;
+        let may_return = token.leaf();
+        *culprit = Culprit::Predicate;
+        self.end(may_return && accepts(value))
     }
 
     fn note_state(&mut self, vertex: Id, _: &O) {
@@ -139,10 +147,6 @@ where
             self.labels.of_edges.resize(edge, 0);
             self.labels.of_edges.push(label);
         }
-    }
-
-    fn is_noted_term(&self, edge: usize, odds: Option<&Odds>, cost: u64) -> bool {
-        self.is_weight_of(self.labels.of_edge(edge), odds, cost)
     }
 
     fn bytes(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use super::transitions::{Conditions, Transitions};
 use crate::certificate::{Culprit, Moment, Specification};
-use crate::explore::{Objective, Transition};
+use crate::explore::{Objective, RuleObjective, Transition};
 use crate::graph::equations::{FALSE, Gate, Id, START, TRUE, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
@@ -82,12 +82,7 @@ fn conditions<O, A>(
     })
 }
 
-impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
-    for Safety<'_, '_, O, P::Output>
-{
-    /// How many faults there have been, if they are bounded.
-    type Extra = u32;
-
+impl<O: Observation, A> RuleObjective<O> for Safety<'_, '_, O, A> {
     fn schedule(&self) -> Junction {
         Junction::All
     }
@@ -106,21 +101,6 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
         constant(!value)
     }
 
-    fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
-        self.reached.has_returned = true;
-        *culprit = Culprit::Condition;
-        self.note_token(token);
-        if self.specification.broken_invariant(token).is_some() {
-            return TRUE;
-        }
-        *culprit = Culprit::LeafRule;
-        if !token.leaf() {
-            return TRUE;
-        }
-        *culprit = Culprit::Predicate;
-        constant(self.specification.broken_postcondition(token, value).is_some())
-    }
-
     fn deadlock(&mut self) -> Option<Id> {
         (!self.specification.allows_deadlock).then_some(TRUE)
     }
@@ -128,7 +108,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     #[inline]
     fn note_rule(
         &mut self,
-        operation: &P::Signature,
+        operation: &O::Signature,
         rule: Option<&'static RuleSource>,
         offer: Offer,
     ) {
@@ -146,6 +126,35 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     }
 
     #[inline]
+    fn note_enabled(&mut self, task: &Place) {
+        if let Some(transitions) = &mut self.transitions {
+            transitions.add_enabled(task);
+        }
+    }
+}
+
+impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
+    for Safety<'_, '_, O, P::Output>
+{
+    /// How many faults there have been, if they are bounded.
+    type Extra = u32;
+
+    fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
+        self.reached.has_returned = true;
+        *culprit = Culprit::Condition;
+        self.note_token(token);
+        if self.specification.broken_invariant(token).is_some() {
+            return TRUE;
+        }
+        *culprit = Culprit::LeafRule;
+        if !token.leaf() {
+            return TRUE;
+        }
+        *culprit = Culprit::Predicate;
+        constant(self.specification.broken_postcondition(token, value).is_some())
+    }
+
+    #[inline]
     fn judge_token(&mut self, token: &O) -> Option<Id> {
         self.specification.broken_invariant(token).map(|_| TRUE)
     }
@@ -153,13 +162,6 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     #[inline(always)]
     fn admit(&mut self, faults: u32, next: &O, is_fault: bool) -> Result<u32, Id> {
         self.specification.admit(faults, next, is_fault).ok_or(FALSE)
-    }
-
-    #[inline]
-    fn note_enabled(&mut self, task: &Place) {
-        if let Some(transitions) = &mut self.transitions {
-            transitions.add_enabled(task);
-        }
     }
 
     #[inline]
