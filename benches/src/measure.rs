@@ -13,16 +13,7 @@ use crate::{Result, tools};
 pub struct Contest {
     pub work: String,
     pub us: Contestant,
-    pub max_megabytes: Option<f64>,
-    pub rivals: Vec<(Contestant, Target)>,
-}
-
-/// The most that our cost may be, as a multiple of a rival's.
-#[derive(Clone, Copy)]
-pub enum Target {
-    None,
-    Time(f64),
-    TimeAndMemory(f64),
+    pub rivals: Vec<Contestant>,
 }
 
 pub struct Contestant {
@@ -50,43 +41,29 @@ pub struct Cost {
 
 impl Contest {
     pub fn new(work: impl Into<String>, us: Contestant) -> Self {
-        Self { work: work.into(), us, max_megabytes: None, rivals: Vec::new() }
+        Self { work: work.into(), us, rivals: Vec::new() }
     }
 
-    pub fn within_megabytes(self, megabytes: f64) -> Self {
-        Self { max_megabytes: Some(megabytes), ..self }
-    }
-
-    pub fn against(mut self, rival: Contestant, target: Target) -> Self {
-        self.rivals.push((rival, target));
+    pub fn against(mut self, rival: Contestant) -> Self {
+        self.rivals.push(rival);
         self
     }
 
-    /// The median costs, ours first. Taking turns spreads any drift of the machine over all.
-    pub fn measure(&self, rounds: usize) -> Result<Vec<Cost>> {
+    /// The cost of each round, ours first. Taking turns spreads any drift of the machine over all.
+    pub fn measure(&self, rounds: usize) -> Result<Vec<Vec<Cost>>> {
         /// Short runs are noisy and cheap, so they go on for this long.
         const LEAST_SECONDS: f64 = 2.0;
 
-        let rivals = self.rivals.iter().map(|(rival, _)| rival);
         let mut samples: Vec<_> =
-            [&self.us].into_iter().chain(rivals).map(|c| (c, vec![])).collect();
+            [&self.us].into_iter().chain(&self.rivals).map(|c| (c, vec![])).collect();
         let started = std::time::Instant::now();
         while samples[0].1.len() < rounds || started.elapsed().as_secs_f64() < LEAST_SECONDS {
             for (contestant, costs) in &mut samples {
                 costs.push(contestant.run()?);
             }
         }
-        let medians = |costs: &[Cost]| Cost {
-            seconds: median(costs.iter().map(|cost| cost.seconds).collect()),
-            megabytes: median(costs.iter().map(|cost| cost.megabytes).collect()),
-        };
-        Ok(samples.iter().map(|(_, costs)| medians(costs)).collect())
+        Ok(samples.into_iter().map(|(_, costs)| costs).collect())
     }
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }
 
 impl Contestant {

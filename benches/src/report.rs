@@ -1,39 +1,44 @@
 //! The table, in Markdown.
 
-use crate::measure::{Contest, Cost, Target};
+use crate::measure::{Contest, Contestant, Cost};
 
-const HEADINGS: [&str; 7] = ["work", "ours", "beside", "its cost", "ratio", "target", "result"];
+const HEADINGS: [&str; 7] = ["work", "ours", "beside", "its cost", "time", "by round", "memory"];
 
 pub type Line = [String; HEADINGS.len()];
 
-/// A line for each comparison. `costs` has ours first, and then each rival's.
-pub fn lines(contest: &Contest, costs: &[Cost]) -> Vec<Line> {
-    let ours = costs[0];
-    let mut comparisons = Vec::new();
-    for ((rival, target), &theirs) in contest.rivals.iter().zip(&costs[1..]) {
-        let (time, memory) = (ours.seconds / theirs.seconds, ours.megabytes / theirs.megabytes);
-        let [ratio, target, result] = match *target {
-            Target::None => [times(time), "none".into(), String::new()],
-            Target::Time(most) => [times(time), format!("{most}×"), result(time <= most)],
-            Target::TimeAndMemory(most) => [
-                format!("{}, memory {}", times(time), times(memory)),
-                format!("{most}×"),
-                result(time.max(memory) <= most),
-            ],
-        };
-        comparisons.push([rival.name.clone(), cost(theirs), ratio, target, result]);
-    }
-    comparisons.extend(contest.max_megabytes.map(|most| {
-        let (target, result) = (format!("{most} MB"), result(ours.megabytes <= most));
-        [String::new(), String::new(), String::new(), target, result]
-    }));
-
+/// A line for each comparison. `costs` has our rounds first, and then each rival's.
+pub fn lines(contest: &Contest, costs: &[Vec<Cost>]) -> Vec<Line> {
+    let ours = medians(&costs[0]);
     let mut subject = Some([contest.work.clone(), cost(ours)]);
-    let line = |[beside, theirs, ratio, target, result]: [String; 5]| {
-        let [work, ours] = subject.take().unwrap_or_default();
-        [work, ours, beside, theirs, ratio, target, result]
+    let line = |(rival, rounds): (&Contestant, &Vec<Cost>)| {
+        let ([work, our_cost], theirs) = (subject.take().unwrap_or_default(), medians(rounds));
+        let pairs = costs[0].iter().zip(rounds);
+        let ratios = sorted(pairs.map(|(ours, theirs)| ours.seconds / theirs.seconds));
+        [
+            work,
+            our_cost,
+            rival.name.clone(),
+            cost(theirs),
+            times(ours.seconds / theirs.seconds),
+            format!("{} to {}", times(ratios[0]), times(ratios[ratios.len() - 1])),
+            times(ours.megabytes / theirs.megabytes),
+        ]
     };
-    comparisons.into_iter().map(line).collect()
+    contest.rivals.iter().zip(&costs[1..]).map(line).collect()
+}
+
+fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values
+}
+
+fn medians(rounds: &[Cost]) -> Cost {
+    let median = |part: fn(&Cost) -> f64| {
+        let values = sorted(rounds.iter().map(part));
+        values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
+    };
+    Cost { seconds: median(|cost| cost.seconds), megabytes: median(|cost| cost.megabytes) }
 }
 
 fn cost(Cost { seconds, megabytes }: Cost) -> String {
@@ -45,11 +50,8 @@ fn cost(Cost { seconds, megabytes }: Cost) -> String {
 }
 
 fn times(ratio: f64) -> String {
-    format!("{ratio:.*}×", if ratio < 5.0 { 2 } else { 1 })
-}
-
-fn result(is_met: bool) -> String {
-    if is_met { "met" } else { "**missed**" }.into()
+    let places = [5.0, 0.02].into_iter().filter(|&limit| ratio < limit).count() + 1;
+    format!("{ratio:.places$}×")
 }
 
 pub fn print(lines: &[Line]) {

@@ -48,7 +48,7 @@ pub fn build(package: &str, profile: &str) -> Result<PathBuf> {
 }
 
 /// Makes SPIN's verifier for a model in `spin/`, in a directory called `name`.
-pub fn verifier(name: &str, model: &str, defines: &[&str], search: &str) -> Result<PathBuf> {
+pub fn verifier(name: &str, model: &str, defines: &[&str], search: &[&str]) -> Result<PathBuf> {
     if Command::new("spin").arg("-V").output().is_err() {
         return Err("SPIN is missing. On Debian: apt-get update && apt-get install spin gcc".into());
     }
@@ -57,8 +57,8 @@ pub fn verifier(name: &str, model: &str, defines: &[&str], search: &str) -> Resu
     // SPIN writes the trail of a counterexample beside the model.
     fs::copy(path("spin").join(model), directory.join(model))?;
     output(Command::new("spin").current_dir(&directory).args(defines).args(["-a", model]))?;
-    let flags = ["-O2", search, "-DNOREDUCE", "-w", "-o", "pan", "pan.c"];
-    output(Command::new("gcc").current_dir(&directory).args(flags))?;
+    let flags = ["-O2", "-DNOREDUCE", "-w", "-o", "pan", "pan.c"];
+    output(Command::new("gcc").current_dir(&directory).args(search).args(flags))?;
     Ok(directory.join("pan"))
 }
 

@@ -1,4 +1,4 @@
-"""Solves a chain with Storm's exact engine. The time leaves out starting Python and parsing."""
+"""Solves a model with Storm's exact engine. The time leaves out starting Python and parsing."""
 
 import sys
 import time
@@ -7,7 +7,8 @@ import stormpy
 
 path, size = sys.argv[1:]
 program = stormpy.parse_prism_program(path)
-goal = stormpy.parse_properties('P=? [F "goal"]', program)
+operator = "Pmin" if "\nmdp\n" in open(path).read() else "P"
+goal = stormpy.parse_properties(operator + '=? [F "goal"]', program)
 program, goal = stormpy.instantiate_constants(program, f"N={size}", goal)
 
 started = time.process_time()

@@ -32,3 +32,12 @@ mod properties {}
 
 #[doc = include_str!("../../docs/layers.md")]
 mod layers {}
+
+#[doc = include_str!("../../docs/existing-code.md")]
+mod existing_code {}
+
+#[doc = include_str!("../../docs/large-searches.md")]
+mod large_searches {}
+
+#[doc = include_str!("../../docs/recipes.md")]
+mod recipes {}

@@ -4,7 +4,10 @@
 #[path = "../../../tests/tests/probability/chains.rs"]
 mod chains;
 mod depth;
+mod futures;
 mod invariant;
+#[path = "../../../tests/tests/probability/shared_coin.rs"]
+mod shared_coin;
 mod tasks;
 mod workers;
 
@@ -93,6 +96,15 @@ fn main() {
         ("walk", top) => chance(chains::walk(top)),
         ("haddad_monmege", n) => chance(chains::haddad_monmege(n)),
         ("race", goal) => chance(chains::race(goal)),
+        ("grid", side) => chance(chains::grid(side)),
+        ("shared_coin", k) => {
+            let all_heads = |sides: &Vec<bool>| !sides.contains(&false);
+            let found = patiently(shared_coin::system(4, k as i8));
+            let found = found.chance(shared_coin::Sum(0), all_heads);
+            format!("chance {}", found.exact().expect("no limit is hit"))
+        }
+        ("mutex", count) => futures::share_a_mutex(count),
+        ("long-future", operations) => futures::never_fork(operations),
         _ => panic!("there is no model {model} {number}"),
     };
     println!("{result}");

@@ -2,6 +2,7 @@
 
 mod commit;
 mod countdown;
+mod mutex;
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -16,6 +17,7 @@ fn main() {
         }
         ("diapause", from) => println!("{} turns", countdown::with_diapause(from)),
         ("corophage", from) => println!("{} turns", countdown::with_corophage(from)),
+        ("shuttle", count) => println!("{} runs", mutex::runs(count as u32)),
         _ => panic!("there is no peer {peer} {number}"),
     }
 }

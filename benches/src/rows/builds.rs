@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::measure::{Contest, Contestant, Product, Target};
+use crate::measure::{Contest, Contestant, Product};
 use crate::{Result, tools};
 
 pub fn cold() -> Result<Vec<Contest>> {
@@ -20,7 +20,7 @@ pub fn cold() -> Result<Vec<Contest>> {
     };
     Ok(vec![
         Contest::new("cold debug build", build("", "cold-ours")?)
-            .against(build("corophage", "cold-corophage")?, Target::Time(1.0)),
+            .against(build("corophage", "cold-corophage")?),
     ])
 }
 
@@ -31,9 +31,9 @@ pub fn profiles() -> Result<Vec<Contest>> {
     };
     Ok(vec![
         Contest::new("two-phase commit, 7 managers, debug build", check("", "dev")?)
-            .against(check("only dependencies optimised", "dependencies-only")?, Target::None)
-            .against(check("`opt-level = 1`", "level-1")?, Target::None)
-            .against(check("`opt-level = 2`", "level-2")?, Target::None)
-            .against(check("release", "release")?, Target::None),
+            .against(check("only dependencies optimised", "dependencies-only")?)
+            .against(check("`opt-level = 1`", "level-1")?)
+            .against(check("`opt-level = 2`", "level-2")?)
+            .against(check("release", "release")?),
     ])
 }

@@ -1,8 +1,10 @@
-//! What is measured, what each contestant must find, and the targets.
+//! What is measured, and what each contestant must find.
 
 mod builds;
-mod runs;
+mod chances;
+mod handlers;
 mod scaling;
+mod searches;
 
 use crate::measure::{Contest, Contestant};
 use crate::{Result, tools};
@@ -13,11 +15,15 @@ pub struct Row {
     pub prepare: fn() -> Result<Vec<Contest>>,
 }
 
-pub const ROWS: [Row; 7] = [
-    Row { name: "safety", prepare: runs::safety },
-    Row { name: "termination", prepare: runs::termination },
-    Row { name: "handler", prepare: runs::handler },
-    Row { name: "probability", prepare: runs::probability },
+pub const ROWS: [Row; 11] = [
+    Row { name: "safety", prepare: searches::safety },
+    Row { name: "threads", prepare: searches::threads },
+    Row { name: "tasks", prepare: searches::tasks },
+    Row { name: "termination", prepare: searches::termination },
+    Row { name: "deep-bug", prepare: searches::deep_bug },
+    Row { name: "futures", prepare: searches::futures },
+    Row { name: "handler", prepare: handlers::countdown },
+    Row { name: "probability", prepare: chances::exact },
     Row { name: "build", prepare: builds::cold },
     Row { name: "scaling", prepare: scaling::tenfold },
     Row { name: "profiles", prepare: builds::profiles },
@@ -27,4 +33,10 @@ pub const ROWS: [Row; 7] = [
 fn ours(name: &str, model: &str, number: u32, expected: &str) -> Result<Contestant> {
     let program = tools::build("ours", "release")?.join("ours");
     Ok(Contestant::new(name, program, &[expected]).args([model, &number.to_string()]))
+}
+
+/// One of the models in `peers/`, in a release build.
+fn peer(name: &str, arguments: [&str; 2], expected: &str) -> Result<Contestant> {
+    let program = tools::build("peers", "release")?.join("peers");
+    Ok(Contestant::new(name, program, &[expected]).args(arguments))
 }

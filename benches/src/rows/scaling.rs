@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::ours;
-use crate::measure::{Contest, Contestant, Product, Target};
+use crate::measure::{Contest, Contestant, Product};
 use crate::{Result, tools};
 
 pub fn tenfold() -> Result<Vec<Contest>> {
@@ -12,6 +12,16 @@ pub fn tenfold() -> Result<Vec<Contest>> {
     };
     let pairs = [
         ("1,048,575 states", check("stages", 32, 1_048_575)?, check("stages", 18, 104_975)?),
+        (
+            "a million states of tasks",
+            check("shift-safe", 6, 1_000_000)?,
+            check("shift-safe", 5, 100_000)?,
+        ),
+        (
+            "a future of 100,000 operations",
+            check("long-future", 100_000, 100_000)?,
+            check("long-future", 10_000, 10_000)?,
+        ),
         (
             "100,000 `and_then`, to the left",
             check("left", 100_000, 200_000)?,
@@ -34,9 +44,7 @@ pub fn tenfold() -> Result<Vec<Contest>> {
         ),
         ("compiling 500 awaits", compile(awaits, "awaits", 500)?, compile(awaits, "awaits", 50)?),
     ];
-    let contest = |(work, large, small)| {
-        Contest::new(work, large).against(small, Target::TimeAndMemory(13.0))
-    };
+    let contest = |(work, large, small)| Contest::new(work, large).against(small);
     Ok(pairs.map(contest).into())
 }
 

@@ -41,3 +41,15 @@ pub async fn race(goal: u32) -> bool {
     }
     won == goal
 }
+
+/// Whether a fair walk from the middle of a square with an even `side` leaves it on the right.
+/// By symmetry that has chance 1/4.
+#[program(Coin)]
+pub async fn grid(side: u32) -> bool {
+    let mut position = [side / 2; 2];
+    while position.iter().all(|&x| 0 < x && x < side) {
+        let axis = usize::from(Coin::flip().await);
+        position[axis] = if Coin::flip().await { position[axis] + 1 } else { position[axis] - 1 };
+    }
+    position[0] == side
+}

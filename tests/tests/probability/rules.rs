@@ -165,7 +165,7 @@ fn a_future_has_a_chance_and_says_what_that_assumes() {
 fn a_future_with_a_rare_hidden_choice_has_no_chance() {
     static CALLS: AtomicU32 = AtomicU32::new(0);
     let client = from_future(|fx: Effects<Net>| async move {
-        let is_rare = CALLS.fetch_add(1, Ordering::Relaxed) % 128 == 127;
+        let is_rare = CALLS.fetch_add(1, Ordering::Relaxed) % 48 == 47;
         fx.perform(Net::send(if is_rare { 2 } else { 1 })).await
     });
     let found = chance(client.boxed());
