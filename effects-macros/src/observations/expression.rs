@@ -134,6 +134,9 @@ fn is_plainly_a_test(code: &Expr) -> bool {
             ends_in_a_test(then_branch) || is_plainly_a_test(otherwise)
         }
         Expr::Match(choice) => choice.arms.iter().any(|arm| is_plainly_a_test(&arm.body)),
+        Expr::MethodCall(call) if call.method == "and_then" => {
+            matches!(call.args.first(), Some(Expr::Closure(next)) if is_plainly_a_test(&next.body))
+        }
         Expr::MethodCall(call) => {
             ["dual", "fault", "timeout"].iter().any(|method| call.method == method)
                 && is_plainly_a_test(&call.receiver)
@@ -247,7 +250,7 @@ impl Rewriter<'_> {
     }
 }
 
-/// Lets a `bool` stand for a test, and lets a lazy form's closure use `self`.
+/// Lets a `bool` stand for a test, and lets the closure of a lazy form or of `and_then` use `self`.
 struct TestConverter<'a> {
     krate: &'a Path,
     /// Whether a `return` here gives a test.
@@ -293,7 +296,17 @@ impl Visitor for TestConverter<'_> {
     fn visit_expr_mut(&mut self, code: &mut Expr) {
         let chooses_a_test =
             matches!(code, Expr::If(_) | Expr::Match(_)) && is_plainly_a_test(code);
+        // An `Option`'s `and_then` gives no test, and what its closure gives may borrow from `self`.
+        let continues_a_test = matches!(code, Expr::MethodCall(call) if call.method == "and_then")
+            && is_plainly_a_test(code);
         visit::visit_expr_mut(self, code);
+        if continues_a_test
+            && let Expr::MethodCall(call) = code
+            && let Expr::Closure(closure) = &mut call.args[0]
+            && closure.capture.is_some()
+        {
+            call.args[0] = with_owned_token(closure);
+        }
         if chooses_a_test {
             // Any other value may diverge, or take its type from the branch beside it.
             for_each_tail(code, &mut |tail| {

@@ -243,3 +243,44 @@ fn a_rule_may_convert_its_own_bool() {
     assert_eq!([true, false].map(Converting::Branch).map(value), [None, Some(false)]);
     assert_eq!([1, 2].map(Converting::Term).map(value), [Some(false), Some(true)]);
 }
+
+#[observations(Net)]
+#[leaf(true)]
+#[node(_ => false)]
+enum Continued {
+    #[node(Count => one_or_two().and_then(move |n| atom(n, self)))]
+    Plain(String),
+    #[node(Count => one_or_two().and_then(move |n| {
+        one_or_two().and_then(move |m| if n == m { true } else { atom(10 * n + m, self) })
+    }))]
+    Nested,
+    #[node(Count => all_below(1, |n| one_or_two().and_then(move |m| atom(n + m, self).fault())))]
+    Lazy,
+    #[node(Count => one_or_two().and_then(move |n| atom(n, self) & atom(0, Self::Rest { n, .. })))]
+    Rest { n: u64, kept: bool },
+    #[node(Count => atom(Some(0).and_then(move |n| self.text().get(n..)).map_or(0, str::len) as u64, self))]
+    Borrowing(String),
+}
+
+impl Continued {
+    fn text(&self) -> &str {
+        if let Self::Plain(text) | Self::Borrowing(text) = self { text } else { "" }
+    }
+}
+
+fn one_or_two() -> effects_core::Test<u64> {
+    effects_core::all(1..=2, effects_core::atom)
+}
+
+#[test]
+fn the_closure_of_and_then_may_use_the_token() {
+    let atoms_of = |token: Continued| atoms(&token.node(&Net::Count), 1);
+    assert_eq!(atoms_of(Continued::Plain("a".into())), [r#"1, Plain("a")"#, r#"2, Plain("a")"#]);
+    assert_eq!(atoms_of(Continued::Nested), ["12, Nested", "21, Nested"]);
+    assert_eq!(atoms_of(Continued::Lazy), ["1, Lazy", "2, Lazy"]);
+    assert_eq!(
+        atoms_of(Continued::Rest { n: 0, kept: true })[..2],
+        ["1, Rest { n: 0, kept: true }", "0, Rest { n: 1, kept: true }"]
+    );
+    assert_eq!(atoms_of(Continued::Borrowing("ab".into())), [r#"2, Borrowing("ab")"#]);
+}
