@@ -10,4 +10,4 @@ mod seeded;
 
 pub use colliding::Colliding;
 pub use leaked::Leaked;
-pub use seeded::seeded;
+pub use seeded::{seeded, sweep};

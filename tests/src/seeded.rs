@@ -3,6 +3,11 @@
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 
+/// A number of cases: `quick` in a plain test run, and `full` if `FULL_SWEEP` is set, as in `.ci/sweep`.
+pub fn sweep(quick: u32, full: u32) -> u32 {
+    if std::env::var_os("FULL_SWEEP").is_some() { full } else { quick }
+}
+
 /// Runs `property`, which asserts, on `cases` values of `strategy`.
 ///
 /// # Panics

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use effects_core::future::{Effects, from_future};
-use effects_core::{catalog::*, prelude::*};
+use effects_core::catalog::*;
 use tokio::sync::Mutex;
 
 use crate::{patiently, summary};

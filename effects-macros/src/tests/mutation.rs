@@ -8,7 +8,10 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use super::{Case, cases, long_cases};
 use crate::support::tokens::regroup;
 
-const MUTANTS_PER_CASE: usize = 600;
+/// `.ci/sweep` sets `FULL_SWEEP`.
+fn mutants_per_case() -> usize {
+    if std::env::var_os("FULL_SWEEP").is_some() { 600 } else { 200 }
+}
 
 /// Pieces that the cases lack, to put where they do not belong.
 const EXTRA_TOKENS: &str = "self Self _ r#fn crate super __ É 0 'a' \"s\" ! ? @ & | .. , ; = # \
@@ -95,7 +98,7 @@ fn no_mutant_of_a_valid_input_breaks_a_macro() {
             EXTRA_TOKENS.parse::<TokenStream>().unwrap().into_iter().collect();
         all_trees(item.clone(), &mut pool);
         let (mut accepted, mut rejected) = (0, 0);
-        for _ in 0..MUTANTS_PER_CASE {
+        for _ in 0..mutants_per_case() {
             let (mut arguments, mut item) = (arguments.clone(), item.clone());
             for _ in 0..=random.usize(..2) {
                 let target = if random.usize(..10) == 0 { &mut arguments } else { &mut item };
@@ -116,6 +119,6 @@ fn no_mutant_of_a_valid_input_breaks_a_macro() {
                 }
             }
         }
-        assert!(accepted > 20 && rejected > 20, "{name}: {accepted} accepted, {rejected} rejected");
+        assert!(accepted.min(rejected) > mutants_per_case() / 30, "{name}: {accepted} accepted, {rejected} rejected");
     }
 }

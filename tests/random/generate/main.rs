@@ -143,7 +143,7 @@ fn setting(name: &str, default: u64) -> u64 {
 }
 
 fn main() {
-    let (seed, count) = (setting("PROGRAMS_SEED", 1), setting("PROGRAMS_COUNT", 200));
+    let (seed, count) = (setting("PROGRAMS_SEED", 1), setting("PROGRAMS_COUNT", 60));
     let mut generator = Generator { random: Rng::with_seed(seed), serial: 0, fuel: 0 };
     let mut source = String::new();
     for index in 0..count {

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use effects_core::future::from_future;
 use effects_core::prelude::*;
 use effects_core::task::{join, race};
-use effects_tests::seeded;
+use effects_tests::{seeded, sweep};
 use futures::future::{FutureExt, LocalBoxFuture};
 use proptest::prelude::{Just, Strategy, prop_oneof};
 
@@ -108,7 +108,7 @@ fn bodies() -> impl Strategy<Value = Body> {
     ];
     let part =
         operation.prop_map(Body::Operation).prop_recursive(2, 4, 2, |part| shapes(part.boxed()));
-    shapes(part.boxed()).prop_filter("few operations", |body| operations(body) <= 4)
+    shapes(part.boxed()).prop_filter("few operations", |body| operations(body) <= sweep(3, 4) as usize)
 }
 
 fn shapes(part: proptest::strategy::BoxedStrategy<Body>) -> impl Strategy<Value = Body> {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use effects_core::handler::{Call, Reply, Violation, forward, monitor};
 use effects_core::task::{join, join_all, named, race};
 use effects_core::{catalog::*, prelude::*};
-use effects_tests::seeded;
+use effects_tests::{seeded, sweep};
 use proptest::strategy::Strategy;
 use tokio::time::sleep;
 
@@ -79,7 +79,7 @@ fn memory_does_not_grow_with_the_run() {
 #[test]
 fn the_rules_keep_themselves() {
     seeded(
-        40,
+        sweep(12, 80),
         shapes(operations(), 2).prop_filter("too large", |shape| size(shape) <= 3),
         |shape| {
             keeps_the_rules(watched(perform(shape.clone()))).assert_proved();

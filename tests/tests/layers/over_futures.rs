@@ -7,7 +7,7 @@ use std::time::Duration;
 use effects_core::future::{Effects, from_future};
 use effects_core::handler::{Call, forward};
 use effects_core::prelude::*;
-use effects_tests::seeded;
+use effects_tests::{seeded, sweep};
 use futures::future::{join, select};
 use proptest::strategy::Strategy;
 
@@ -56,7 +56,7 @@ fn small_shapes() -> impl Strategy<Value = Shape> {
 
 #[test]
 fn a_layer_that_keeps_each_operation_atomic_changes_no_outcome() {
-    seeded(6, small_shapes(), |shape| {
+    seeded(sweep(2, 6), small_shapes(), |shape| {
         let (future, expected) = (as_future(shape.clone()), outcomes(as_future(shape)));
         assert_eq!(
             outcomes(future.clone().translate(forward).translate(forward).boxed()),

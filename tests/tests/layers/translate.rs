@@ -5,7 +5,7 @@ use std::cell::Cell;
 use effects_core::handler::{Call, Reply, forward};
 use effects_core::task::{join, named, race};
 use effects_core::{Fairness, catalog::*, prelude::*};
-use effects_tests::seeded;
+use effects_tests::{seeded, sweep};
 use proptest::prelude::{Strategy, prop_oneof};
 
 use crate::register::*;
@@ -40,7 +40,7 @@ fn unchanged<P: Program>(program: P) -> impl Program<Signature = P::Signature, O
 #[test]
 fn the_identity_changes_no_outcome_and_no_run() {
     seeded(
-        60,
+        sweep(20, 120),
         shapes(operations(), 3).prop_filter("too large", |shape| size(shape) <= 5),
         |shape| {
             let translated = unchanged(perform(shape.clone())).boxed();
@@ -55,7 +55,7 @@ fn a_translation_is_the_program_with_the_layer_written_in() {
     let cases = (shapes(operations(), 2), tables());
     let cases =
         cases.prop_filter("too large", |(shape, table)| size(&inline(shape.clone(), table)) <= 5);
-    seeded(60, cases, |(shape, table)| {
+    seeded(sweep(20, 120), cases, |(shape, table)| {
         let inlined = perform(inline(shape.clone(), &table));
         assert_eq!(outcomes(perform(shape).translate(layer(table)).boxed()), outcomes(inlined));
     });
@@ -67,7 +67,7 @@ fn two_translations_equal_their_composition() {
     let cases = cases.prop_filter("too large", |(shape, upper, lower)| {
         size(&inline(inline(shape.clone(), upper), lower)) <= 5
     });
-    seeded(60, cases, |(shape, upper, lower)| {
+    seeded(sweep(20, 120), cases, |(shape, upper, lower)| {
         let (upper, lower) = (layer(upper), layer(lower));
         let in_a_row = perform(shape.clone()).translate(upper.clone()).translate(lower.clone());
         let composed = perform(shape).translate(move |call| upper(call).translate(lower.clone()));

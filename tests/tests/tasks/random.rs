@@ -3,17 +3,12 @@
 use std::cell::Cell;
 
 use effects_core::{Fairness, Replay, prelude::*};
-use effects_tests::seeded;
+use effects_tests::{seeded, sweep};
 
 use crate::conformance::verified;
 use crate::expressions::{Random, System, World, interpret, systems};
 use crate::reference::Graph;
 use crate::support::{Leaked, decided};
-
-/// `CASES=5000` runs a longer sweep.
-fn cases(usual: u32) -> u32 {
-    std::env::var("CASES").map_or(usual, |cases| cases.parse().unwrap())
-}
 
 pub fn prepare(system: System) -> Option<(Graph, Tree<Random, u8>, World)> {
     let system = Leaked::new(system);
@@ -29,7 +24,7 @@ fn count(counter: &Cell<u32>, happened: bool) {
 fn the_liftings_and_their_duals_agree_with_the_reference() {
     let [terminating, stuck, endless] = [const { Cell::new(0) }; 3];
     for is_lively in [false, true] {
-        seeded(cases(60), systems(is_lively), |system| {
+        seeded(sweep(60, 300), systems(is_lively), |system| {
             let Some((graph, program, token)) = prepare(system) else { return };
             let (deadlocks, diverges) =
                 (graph.0.iter().any(|state| state.is_deadlock()), graph.has_endless_run());
@@ -85,7 +80,7 @@ fn the_liftings_and_their_duals_agree_with_the_reference() {
 
 #[test]
 fn every_reachable_outcome_is_found_and_no_other() {
-    seeded(cases(60), systems(false), |system| {
+    seeded(sweep(60, 300), systems(false), |system| {
         let Some((graph, program, token)) = prepare(system) else { return };
         let expected = graph.0.iter().filter_map(|state| Some((state.world, state.result?)));
         let found = std::cell::RefCell::new(std::collections::BTreeSet::new());
@@ -103,7 +98,7 @@ fn every_reachable_outcome_is_found_and_no_other() {
 #[test]
 fn liveness_agrees_with_the_reference_under_each_fairness() {
     let [weak_matters, strong_matters] = [const { Cell::new(0) }; 2];
-    seeded(cases(300), systems(true), |system| {
+    seeded(sweep(300, 1500), systems(true), |system| {
         let Some((graph, program, token)) = prepare(system) else { return };
         let found = [Fairness::None, Fairness::Weak, Fairness::Strong].map(|fairness| {
             let begin =

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use effects_tests::sweep;
 use effects_core::task::join_all;
 use effects_core::{Fairness, Limit, Properties, prelude::*};
 
@@ -9,10 +10,8 @@ use crate::conformance::{cases, system};
 use crate::support::Shop::*;
 use crate::support::*;
 
-/// `ROUNDS=200` repeats each comparison that often.
 fn thread_counts() -> impl Iterator<Item = usize> {
-    let rounds = std::env::var("ROUNDS").map_or(1, |rounds| rounds.parse().unwrap());
-    std::iter::repeat_n([2, 8], rounds).flatten()
+    std::iter::repeat_n([2, 8], sweep(1, 8) as usize).flatten()
 }
 
 #[test]
