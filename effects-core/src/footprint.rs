@@ -4,6 +4,8 @@ use std::hash::{Hash, Hasher};
 
 /// The high half of a `u128` whose low half stands for that many bytes.
 const DECLARED: u128 = 0x9e6c_63d0_676a_9a99;
+/// The same, for bytes that no other value shares.
+const DECLARED_OWN: u128 = DECLARED + 1;
 
 /// The bytes that `value` feeds a hasher. For a value of fixed size this compiles to a constant.
 #[inline(always)]
@@ -14,11 +16,20 @@ pub(crate) fn hashed_bytes(value: &impl Hash) -> u64 {
 }
 
 /// Lets a value that hashes only a cached digest say how many bytes went into that digest.
+#[inline(always)]
 pub(crate) fn declare(hasher: &mut impl Hasher, bytes: u64) {
     hasher.write_u128(DECLARED << 64 | u128::from(bytes));
 }
 
-/// A hasher that counts what passes through it.
+/// As [`declare`], for bytes that the value shares with no other.
+#[inline(always)]
+pub(crate) fn declare_own(hasher: &mut impl Hasher, bytes: u64) {
+    hasher.write_u128(DECLARED_OWN << 64 | u128::from(bytes));
+}
+
+/// A hasher that counts what passes through it, and keeps declarations out of the hash.
+///
+/// Equal states may declare different sizes, so a search hashes them only through this.
 pub(crate) struct Counting<H> {
     inner: H,
     /// Everything that was written, each declaration taken at its word.
@@ -30,6 +41,10 @@ impl<H> Counting<H> {
     #[inline(always)]
     pub(crate) fn new(inner: H) -> Self {
         Self { inner, bytes: 0, declared: 0 }
+    }
+
+    pub(crate) fn all_bytes(&self) -> u64 {
+        self.bytes
     }
 
     /// The bytes written, without those that were declared, which are shared with other values.
@@ -65,14 +80,17 @@ impl<H: Hasher> Hasher for Counting<H> {
 
     #[inline(always)]
     fn write_u128(&mut self, value: u128) {
-        if value >> 64 == DECLARED {
-            self.bytes = self.bytes.wrapping_add(value as u64);
-            self.declared = self.declared.wrapping_add(value as u64);
-        } else {
-            self.write(&value.to_ne_bytes());
+        match value >> 64 {
+            DECLARED => {
+                self.bytes = self.bytes.wrapping_add(value as u64);
+                self.declared = self.declared.wrapping_add(value as u64);
+            }
+            DECLARED_OWN => self.bytes = self.bytes.wrapping_add(value as u64),
+            _ => self.write(&value.to_ne_bytes()),
         }
     }
 
+    #[inline(always)]
     fn finish(&self) -> u64 {
         self.inner.finish()
     }

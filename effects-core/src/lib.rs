@@ -123,6 +123,7 @@ pub mod __private {
     pub use crate::macro_support::signature::{Comparable, Incomparable, is_uninhabited};
     pub use crate::macro_support::signature::{IncludeEntry, OperationEntry, ResumeAny};
     pub use crate::macro_support::signature::{foreign_answer, included, print_answer};
+    pub use crate::signature::{AnswerDigest, NotPlain, Plain};
     pub use crate::signature::{AnswerEq, ArityEq, IncludeEq, VariantName};
     pub use crate::signature::{AnswerState, AnyNode, ArityState, IncludeState};
     pub use crate::signature::{Here, Include, Nested, Via};

@@ -3,6 +3,7 @@
 //! It is the only part of a search that runs the user's code, so it is compiled again for each
 //! program. The solvers know none of the user's types.
 
+mod answers;
 mod batch;
 mod deferred;
 mod objective;
@@ -35,6 +36,7 @@ use crate::program::step::{Answer, Driver, Event, EventOf};
 use crate::program::waiting::{Move, Place};
 use crate::test::{Form, Mark, Test};
 use crate::unwind::{Abandoned, unless_abandoned};
+use answers::Answers;
 use batch::Batch;
 use deferred::Deferred;
 use rules::{Activity, Choices};
@@ -69,6 +71,7 @@ where
     /// The parts of tests that were put off.
     deferred: Deferred<Expansion<P, O, Q>>,
     countable_parts: u64,
+    answers: Answers<P::Signature>,
     batch: Batch<State<P, O, Q>>,
     /// The edges at which a program with a future has returned.
     returns: Vec<Edge>,
@@ -102,12 +105,13 @@ where
             start: (program, token, Q::Extra::default()),
             objective,
             activity: Activity::AT_START,
-            driver: Driver::of_search(budget),
+            driver: Driver::of_explorer(budget),
             budget,
             lease: Lease::new(budget),
             table: Self::empty_table(),
             deferred: Deferred::new(),
             countable_parts: 0,
+            answers: Answers::new(),
             batch: Batch::new(),
             returns: Vec::new(),
             threads: None,
@@ -305,7 +309,10 @@ where
         };
         self.activity.culprit = Culprit::Program;
         let mut program = waiting.0.clone();
-        let (event, dropped) = step(&mut program, answer, mover, &self.driver);
+        // Only a task of a group remembers its moves.
+        let number =
+            if mover.place.len() > 0 { self.answers.number(answer.as_ref()) } else { None };
+        let (event, dropped) = step(&mut program, (answer, number), mover, &self.driver);
         self.push_event(graph, event, (program, token, extra), mover, is_fault, &dropped);
     }
 
@@ -394,10 +401,10 @@ pub(crate) fn path_along(graph: &Graph, edges: &[Edge]) -> Path {
 #[inline(always)]
 fn step<P: Program>(
     program: &mut P,
-    answer: Option<Answer<P>>,
+    (answer, answer_number): (Option<Answer<P>>, Option<u32>),
     mover: &Mover,
     driver: &Driver<'_>,
 ) -> (EventOf<P>, Vec<Place>) {
-    let request = Move::new(&mover.place, mover.is_answer_late);
+    let request = Move { answer_number, ..Move::new(&mover.place, mover.is_answer_late) };
     (program.step(answer, driver.host_for(&request)), request.dropped.into_inner())
 }

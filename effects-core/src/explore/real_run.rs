@@ -257,7 +257,7 @@ where
         walk.path.stops_in_branch = true;
         let admitted = self.objective.admit(*extra, token, taken.is_fault);
         *extra = admitted.map_err(|constant| walk.ends(constant, &|| "met a bound".to_owned()))?;
-        let (event, _) = step(program, answer, &taken.mover, &driver);
+        let (event, _) = step(program, (answer, None), &taken.mover, &driver);
         self.after_real_step(event.finished::<()>().ok(), token, walk, show)
     }
 

@@ -274,7 +274,7 @@ where
         *culprit = Culprit::Condition;
         *extra = objective.admit(*extra, token, is_fault).map_err(End::Constant)?;
         *culprit = Culprit::Program;
-        match step(program, answer, &taken.mover, &driver).0 {
+        match step(program, (answer, None), &taken.mover, &driver).0 {
             Event::Leaf(value) => Err(End::Constant(objective.leaf(&value, token, culprit))),
             _ => Ok(is_fault),
         }

@@ -5,7 +5,7 @@ use std::mem;
 
 use foldhash::fast::FixedState;
 
-use crate::footprint;
+use crate::footprint::{self, Counting};
 
 /// About how many lookups it pays to overlap.
 pub(crate) const BATCH: usize = 64;
@@ -33,9 +33,8 @@ impl<T: Eq + Hash> Table<T> {
     }
 
     #[inline(always)]
-    #[expect(clippy::manual_hash_one, reason = "`hash_one` is not inlined")]
     pub(crate) fn hash(state: &T) -> u64 {
-        let mut hasher = FixedState::default().build_hasher();
+        let mut hasher = Counting::new(FixedState::default().build_hasher());
         state.hash(&mut hasher);
         hasher.finish()
     }

@@ -8,6 +8,7 @@ use std::cell::Cell;
 use std::hash::Hash;
 use std::sync::Arc;
 
+use super::answers::number_without_table;
 use super::objective::RuleObjective;
 use super::rules::{self, Choices};
 use super::step;
@@ -99,6 +100,15 @@ impl Meter for FrameCount {
     fn note_output(&self) {
         Abandoned::OverBudget.raise();
     }
+
+    /// A move that reaches this has neither started nor ended a future, so it can be remembered.
+    fn has_futures(&self) -> bool {
+        false
+    }
+
+    fn grant_store(&self) -> bool {
+        false
+    }
 }
 
 /// Stands in for the objective while the rules are applied.
@@ -124,7 +134,7 @@ where
     let mut worker =
         Worker { round, chunk: Chunk::default(), successors: Vec::new(), has_new_use: false };
     let frames = FrameCount::default();
-    let driver = Driver::of_search(&frames);
+    let driver = Driver::of_explorer(&frames);
     for &vertex in vertices.iter().take_while(|_| !should_stop()) {
         frames.0.set(0);
         let Chunk { operands, enabled, edges, .. } = &worker.chunk;
@@ -195,7 +205,8 @@ where
                 _ => return None,
             };
             let mut next = program.clone();
-            let (event, dropped) = step(&mut next, answer, &mover, driver);
+            let number = number_without_table::<P::Signature>(answer.as_ref());
+            let (event, dropped) = step(&mut next, (answer, number), &mover, driver);
             event.finished::<()>().err()?;
             self.push((vertex, state), (next, token, *extra), &mover, is_fault, dropped);
         }

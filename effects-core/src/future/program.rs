@@ -17,7 +17,6 @@ use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, spent};
 use crate::program::waiting::{Name, Silence, Task, Wait};
 use crate::signature::Signature;
-use crate::task::lane::AnyLane;
 
 /// Makes a program of any future. `closure` makes that future, from the [`Effects`] of one run.
 ///

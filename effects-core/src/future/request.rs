@@ -12,7 +12,7 @@ use crate::program::step::{Driver, Event, EventOf, Host};
 use crate::program::waiting::Task;
 use crate::program::{Program, Tree};
 use crate::signature::{Includes, Signature};
-use crate::task::lane::{AnyLane, Lane};
+use crate::task::lane::Lane;
 use crate::wording::{LONG_TEXT, describe};
 
 /// Names a pending `perform`, alike in every replay.

@@ -22,7 +22,7 @@ use crate::footprint;
 use crate::program::step::{Event, Host, spent};
 use crate::program::waiting::{Pause, Task};
 use crate::signature::Signature;
-use crate::task::lane::{AnyLane, Lane};
+use crate::task::lane::Lane;
 
 /// The most silent moves that are taken at once. A future may wake itself for ever.
 const SILENT_MOVES: usize = 32;

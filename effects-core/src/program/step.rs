@@ -110,6 +110,12 @@ pub(crate) trait Meter {
 
     /// Is told that a program which registered has given its output.
     fn note_output(&self);
+
+    /// Whether some program has registered.
+    fn has_futures(&self) -> bool;
+
+    /// Whether one more group of tasks may have a store for its tasks' states.
+    fn grant_store(&self) -> bool;
 }
 
 /// Whatever steps a program and picks among its tasks: a check, a kernel or an asynchronous run.
@@ -126,6 +132,8 @@ pub(crate) struct Driver<'a> {
     /// Takes the text of each answer that a translation gives, for evidence.
     answers: Option<&'a RefCell<Vec<String>>>,
     is_translating: bool,
+    /// Whether groups may keep their tasks as numbers, and take remembered moves.
+    numbers_tasks: bool,
 }
 
 impl<'a> Driver<'a> {
@@ -134,12 +142,25 @@ impl<'a> Driver<'a> {
 
     fn with_stack(stack: (usize, usize)) -> Self {
         let (meter, waker, in_flight, answers) = Default::default();
-        Self { meter, waker, stack, in_flight, answers, is_translating: false }
+        Self {
+            meter,
+            waker,
+            stack,
+            in_flight,
+            answers,
+            is_translating: false,
+            numbers_tasks: false,
+        }
     }
 
     /// The driver of a search, whose steps are abandoned when `meter` or the stack runs out.
     pub(crate) fn of_search(meter: &'a dyn Meter) -> Self {
         Self { meter: Some(meter), ..Self::with_stack((stack_address(), Self::STACK_BYTES)) }
+    }
+
+    /// The driver of a search that keeps every state.
+    pub(crate) fn of_explorer(meter: &'a dyn Meter) -> Self {
+        Self { numbers_tasks: true, ..Self::of_search(meter) }
     }
 
     /// The driver that repeats a search's steps. It has some more stack, so that they all fit.
@@ -154,12 +175,12 @@ impl<'a> Driver<'a> {
 
     /// The same driver, as the program under a `translate` sees it.
     pub(crate) fn translating(self) -> Self {
-        Self { is_translating: true, ..self }
+        Self { is_translating: true, numbers_tasks: false, ..self }
     }
 
     /// The same driver, with operations in flight within the places that `in_flight` accepts.
     pub(crate) fn with_in_flight(self, in_flight: &'a dyn Fn(&Place) -> bool) -> Self {
-        Self { in_flight: Some(in_flight), ..self }
+        Self { in_flight: Some(in_flight), numbers_tasks: false, ..self }
     }
 
     /// The same driver, which adds to `answers` those that translations give, the innermost first.
@@ -263,6 +284,7 @@ impl<'a> Host<'a> {
     }
 
     /// The place of the target within this part.
+    #[inline]
     pub(crate) fn targeted_place(&self) -> Option<Place> {
         Some(self.target?.place.without(self.depth as usize))
     }
@@ -349,14 +371,35 @@ impl<'a> Host<'a> {
 
     /// Has a search [repeat](super::repeats) the runs of a program that is starting.
     pub(crate) fn ask_for_repeats(&self, runs: impl FnOnce() -> Arc<dyn Repeatable>) {
-        if let Some(meter) = self.driver.and_then(|driver| driver.meter) {
+        if let Some(meter) = self.meter() {
             meter.register(runs());
         }
     }
 
     /// Tells a search that such a program gives its output.
     pub(crate) fn note_future_output(&self) {
-        self.driver.and_then(|driver| driver.meter).into_iter().for_each(Meter::note_output);
+        self.meter().into_iter().for_each(Meter::note_output);
+    }
+
+    #[inline]
+    pub(crate) fn numbers_tasks(&self) -> bool {
+        self.driver.is_some_and(|driver| driver.numbers_tasks)
+    }
+
+    /// Whether a group that has just started may have a store for its tasks' states.
+    pub(crate) fn grant_store(&self) -> bool {
+        self.numbers_tasks() && self.meter().is_some_and(Meter::grant_store)
+    }
+
+    /// Whether the move so far has done nothing but change states. Dropping a task and running a
+    /// future must each be reported every time.
+    pub(crate) fn is_move_repeatable(&self) -> bool {
+        self.target.is_some_and(|target| target.dropped.borrow().is_empty())
+            && self.meter().is_some_and(|meter| !meter.has_futures())
+    }
+
+    fn meter(&self) -> Option<&'a dyn Meter> {
+        self.driver?.meter
     }
 
     /// Whether the task at `place` within this part is the one to move. With no target, it is.

@@ -54,13 +54,12 @@ impl Place {
     }
 
     /// The place without its outermost `len` indices.
+    #[inline]
     pub(crate) fn without(&self, len: usize) -> Self {
-        let mut inside = Self::default();
-        self.indices()
-            .rev()
-            .take(self.len().saturating_sub(len))
-            .for_each(|index| inside.nest(index));
-        inside
+        match self.len().saturating_sub(len) {
+            0 => Self::default(),
+            left => Self { outermost: self.get(len), inner: self.inner[..left - 1].to_vec() },
+        }
     }
 
     /// The place that is at `inside` within this one.
@@ -246,6 +245,8 @@ pub(crate) struct Move<'a> {
     pub(crate) place: &'a Place,
     /// Whether the answer may still be lost: a task that returns on it waits for its arrival.
     pub(crate) is_answer_late: bool,
+    /// A search gives equal answers one number, if they are plain data.
+    pub(crate) answer_number: Option<u32>,
     /// The places within which the move dropped every task, though a new task may be there already.
     pub(crate) dropped: RefCell<Vec<Place>>,
 }
@@ -253,7 +254,7 @@ pub(crate) struct Move<'a> {
 impl<'a> Move<'a> {
     #[inline]
     pub(crate) fn new(place: &'a Place, is_answer_late: bool) -> Self {
-        Self { place, is_answer_late, dropped: RefCell::default() }
+        Self { place, is_answer_late, answer_number: None, dropped: RefCell::default() }
     }
 }
 

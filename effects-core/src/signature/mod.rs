@@ -6,6 +6,7 @@ mod continuation;
 mod include;
 mod names;
 pub(crate) mod node;
+mod plain_answer;
 
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -16,6 +17,7 @@ pub use continuation::{Continuation, Resume};
 pub use include::{Here, Include, Includes, Nested, Via};
 pub use names::VariantName;
 pub use node::AnyNode;
+pub use plain_answer::{AnswerDigest, NotPlain, Plain};
 
 /// An enum of operations.
 ///
@@ -74,6 +76,10 @@ pub trait Signature: Clone + Debug + Eq + Hash {
     /// Whether two answers are equal, or `None` if their arity is not known to be `PartialEq`.
     #[doc(hidden)]
     fn __same_answer(left: &Self::Answer, right: &Self::Answer) -> Option<bool>;
+
+    /// A copy of `answer`, which has been fed to `digest`, if its arity is known to be plain data.
+    #[doc(hidden)]
+    fn __copy_answer(answer: &Self::Answer, digest: &mut AnswerDigest) -> Option<Self::Answer>;
 }
 
 /// A marker, such as `net_ops::Request`, that names one operation of the signature `S`.

@@ -1,9 +1,11 @@
 //! Steps a group of lanes as one program. `join`, `race` and `quorum` differ only in when they end.
 
-use super::lane::AnyLane;
+use std::hash::Hash;
+
+use super::lanes::Lanes;
+use crate::program::Program;
 use crate::program::step::{Event, Host, spent};
 use crate::program::waiting::Task;
-use crate::signature::Signature;
 
 /// What a group holds beside its lanes.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -13,11 +15,13 @@ pub(super) struct Cursor {
     turn: u32,
 }
 
-type Answer<G> = <<G as Group>::Signature as Signature>::Answer;
-type GroupEvent<G> = Event<<G as Group>::Signature, <G as Group>::Output>;
+type Signature<G> = <<G as Group>::Member as Program>::Signature;
+type Answer<G> = crate::program::step::Answer<<G as Group>::Member>;
+type GroupEvent<G> = Event<Signature<G>, <G as Group>::Output>;
 
 pub(super) trait Group: Sized {
-    type Signature: Signature;
+    /// The program of each task.
+    type Member: Program<Output: Clone + Eq + Hash>;
     type Output;
 
     /// Whether the group can end before all of its tasks have, and drop the rest.
@@ -25,9 +29,7 @@ pub(super) trait Group: Sized {
 
     fn cursor(&mut self) -> &mut Cursor;
 
-    fn len(&self) -> usize;
-
-    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<Self::Signature>;
+    fn lanes(&mut self) -> &mut Lanes<Self::Member>;
 
     /// The group's result, if it has one now that the lane at `returned` has, or before any lane ran.
     fn result(&mut self, returned: Option<usize>) -> Option<Self::Output>;
@@ -47,7 +49,8 @@ pub(super) fn step<G: Group>(
     let Some((index, lane_host)) = host.targeted_task() else {
         return Event::Tasks(list(group, host));
     };
-    if let Event::Leaf(()) = group.lane(index).advance(answer, &lane_host)
+    group.lanes().advance(index, answer, &lane_host);
+    if group.lanes().get(index).has_returned()
         && let Some(result) = group.result(Some(index))
     {
         if G::CANCELS {
@@ -62,8 +65,8 @@ pub(super) fn step<G: Group>(
 fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
     group.cursor().has_started = true;
     let (mut result, mut index) = (group.result(None), 0);
-    while result.is_none() && index < group.len() {
-        if let Event::Leaf(()) = group.lane(index).advance(None, &host.untargeted()) {
+    while result.is_none() && index < group.lanes().len() {
+        if let Event::Leaf(()) = group.lanes().owned()[index].advance(None, &host.untargeted()) {
             result = group.result(Some(index));
         }
         index += 1;
@@ -71,15 +74,18 @@ fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
     match result {
         Some(result) => Event::Leaf(result),
         None if host.is_in_turn() => step_in_turn(group, None, host),
-        None => Event::Forked,
+        None => {
+            group.lanes().number(host);
+            Event::Forked
+        }
     }
 }
 
-fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Vec<Task<G::Signature>> {
-    let mut tasks = Vec::with_capacity(group.len());
-    for index in 0..group.len() {
+fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Vec<Task<Signature<G>>> {
+    let mut tasks = Vec::with_capacity(group.lanes().len());
+    for index in 0..group.lanes().len() {
         let first = tasks.len();
-        group.lane(index).list(host, &mut tasks);
+        group.lanes().list(index, host, &mut tasks);
         adopt(&mut tasks[first..], index, G::CANCELS);
     }
     tasks
@@ -101,14 +107,14 @@ fn step_in_turn<G: Group>(
 ) -> GroupEvent<G> {
     // What the answered lane asks next. Asking it again would take time at each level of nesting.
     let mut answered = None;
-    for _ in 0..=group.len() {
+    for _ in 0..=group.lanes().len() {
         let index = group.cursor().turn as usize;
         if let Some((_, event)) = answered.take_if(|(lane, _)| *lane == index) {
             return event;
         }
-        if group.lane(index).is_running() {
+        if group.lanes().owned()[index].is_running() {
             let was_answered = answer.is_some();
-            match group.lane(index).advance(answer.take(), host).finished() {
+            match group.lanes().owned()[index].advance(answer.take(), host).finished() {
                 Ok(()) => {
                     if let Some(result) = group.result(Some(index)) {
                         return Event::Leaf(result);
@@ -120,7 +126,7 @@ fn step_in_turn<G: Group>(
                 Err(_) => spent(),
             }
         }
-        group.cursor().turn = ((index + 1) % group.len()) as u32;
+        group.cursor().turn = ((index + 1) % group.lanes().len()) as u32;
     }
     Event::Silent(None)
 }
@@ -138,7 +144,7 @@ macro_rules! group_program {
             }
         }
 
-        impl<$($parameter: Program),+> std::fmt::Debug for $name<$($parameter),+> {
+        impl<$($generics)*> std::fmt::Debug for $name<$($parameter),+> {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.debug_struct(stringify!($name)).finish_non_exhaustive()
             }

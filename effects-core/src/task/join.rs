@@ -2,10 +2,12 @@
 
 use std::hash::Hash;
 
+use super::either::Either;
 use super::group::{Cursor, Group, group_program};
-use super::lane::{AnyLane, Lane};
+use super::lane::Lane;
+use super::lanes::Lanes;
 use crate::program::Program;
-use crate::program::step::{Answer, EventOf, Host};
+use crate::program::step::{Answer, EventOf, Host, spent};
 
 /// Runs two programs as tasks, and returns both results.
 ///
@@ -24,7 +26,10 @@ where
     P: Program<Output: Clone + Eq + Hash>,
     Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>,
 {
-    Join { first: Lane::new(first), second: Lane::new(second), cursor: Cursor::default() }
+    Join {
+        lanes: Lanes::new([Either::First(first), Either::Second(second)]),
+        cursor: Cursor::default(),
+    }
 }
 
 /// Runs any number of programs as tasks, and returns their results in the order given.
@@ -34,19 +39,22 @@ pub fn join_all<P>(programs: impl IntoIterator<Item = P>) -> JoinAll<P>
 where
     P: Program<Output: Clone + Eq + Hash>,
 {
-    JoinAll { lanes: programs.into_iter().map(Lane::new).collect(), cursor: Cursor::default() }
+    JoinAll { lanes: Lanes::new(programs), cursor: Cursor::default() }
 }
 
 /// The program that [`join`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
-pub struct Join<P: Program, Q: Program> {
-    first: Lane<P, P::Output>,
-    second: Lane<Q, Q::Output>,
+pub struct Join<P: Program, Q: Program<Signature = P::Signature>> {
+    lanes: Lanes<Either<P, Q>>,
     cursor: Cursor,
 }
 
-impl<P: Program, Q: Program<Signature = P::Signature>> Group for Join<P, Q> {
-    type Signature = P::Signature;
+impl<P, Q> Group for Join<P, Q>
+where
+    P: Program<Output: Clone + Eq + Hash>,
+    Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>,
+{
+    type Member = Either<P, Q>;
     type Output = (P::Output, Q::Output);
 
     const CANCELS: bool = false;
@@ -55,18 +63,26 @@ impl<P: Program, Q: Program<Signature = P::Signature>> Group for Join<P, Q> {
         &mut self.cursor
     }
 
-    fn len(&self) -> usize {
-        2
-    }
-
-    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<P::Signature> {
-        if index == 0 { &mut self.first } else { &mut self.second }
+    fn lanes(&mut self) -> &mut Lanes<Self::Member> {
+        &mut self.lanes
     }
 
     fn result(&mut self, _: Option<usize>) -> Option<Self::Output> {
-        (self.first.has_returned() && self.second.has_returned())
-            .then(|| (self.first.take_result(), self.second.take_result()))
+        let lanes = when_all_returned(&mut self.lanes)?;
+        match (lanes[0].take_result(), lanes[1].take_result()) {
+            (Either::First(first), Either::Second(second)) => Some((first, second)),
+            _ => spent(),
+        }
     }
+}
+
+#[inline]
+fn when_all_returned<P>(lanes: &mut Lanes<P>) -> Option<&mut [Lane<P, P::Output>]>
+where
+    P: Program<Output: Clone + Eq + Hash>,
+{
+    // Tasks tend to return in order, so the last is the likeliest to end this scan.
+    (0..lanes.len()).rev().all(|index| lanes.get(index).has_returned()).then(|| lanes.owned())
 }
 
 group_program!(
@@ -74,19 +90,19 @@ group_program!(
     Join<P, Q> -> (P::Output, Q::Output)
 );
 state_impls!(
-    [P: Program<Output: Clone + Eq + Hash>, Q: Program<Output: Clone + Eq + Hash>]
-    Join<P, Q> { first, second, cursor }
+    [P: Program<Output: Clone + Eq + Hash>, Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>]
+    Join<P, Q> { lanes, cursor }
 );
 
 /// The program that [`join_all`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct JoinAll<P: Program> {
-    lanes: Box<[Lane<P, P::Output>]>,
+    lanes: Lanes<P>,
     cursor: Cursor,
 }
 
-impl<P: Program> Group for JoinAll<P> {
-    type Signature = P::Signature;
+impl<P: Program<Output: Clone + Eq + Hash>> Group for JoinAll<P> {
+    type Member = P;
     type Output = Vec<P::Output>;
 
     const CANCELS: bool = false;
@@ -95,18 +111,12 @@ impl<P: Program> Group for JoinAll<P> {
         &mut self.cursor
     }
 
-    fn len(&self) -> usize {
-        self.lanes.len()
-    }
-
-    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<P::Signature> {
-        &mut self.lanes[index]
+    fn lanes(&mut self) -> &mut Lanes<P> {
+        &mut self.lanes
     }
 
     fn result(&mut self, _: Option<usize>) -> Option<Self::Output> {
-        // Tasks tend to return in order, so the last is the likeliest to end this scan.
-        let is_done = self.lanes.iter().rev().all(Lane::has_returned);
-        is_done.then(|| self.lanes.iter_mut().map(Lane::take_result).collect())
+        Some(when_all_returned(&mut self.lanes)?.iter_mut().map(Lane::take_result).collect())
     }
 }
 

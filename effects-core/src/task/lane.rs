@@ -41,21 +41,11 @@ impl<P, A> Lane<P, A> {
     }
 }
 
-/// A lane, whatever its program.
-pub(crate) trait AnyLane<S: Signature> {
+impl<P: Program> Lane<P, P::Output> {
     /// Makes one move: starts the program, answers it, lets it spin, or delivers its last answer.
     ///
     /// `Leaf` means that the result is in the lane, to be taken.
-    fn advance(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()>;
-
-    /// Adds the lane's tasks to `tasks`, with places that are relative to the lane.
-    fn list(&mut self, host: &Host<'_>, tasks: &mut Vec<Task<S>>);
-
-    fn is_running(&self) -> bool;
-}
-
-impl<P: Program> AnyLane<P::Signature> for Lane<P, P::Output> {
-    fn advance(
+    pub(crate) fn advance(
         &mut self,
         answer: Option<<P::Signature as Signature>::Answer>,
         host: &Host<'_>,
@@ -90,7 +80,9 @@ impl<P: Program> AnyLane<P::Signature> for Lane<P, P::Output> {
         Event::Leaf(())
     }
 
-    fn list(&mut self, host: &Host<'_>, tasks: &mut Vec<Task<P::Signature>>) {
+    /// Adds the lane's tasks to `tasks`, with places that are relative to the lane.
+    #[inline]
+    pub(crate) fn list(&mut self, host: &Host<'_>, tasks: &mut Vec<Task<P::Signature>>) {
         let silence = match self {
             Self::Running { is_spinning: true, .. } => Silence::Spin,
             Self::Arriving(_) => Silence::Arrival,
@@ -102,7 +94,7 @@ impl<P: Program> AnyLane<P::Signature> for Lane<P, P::Output> {
         tasks.push(Task::new(Wait::Silent(silence), None));
     }
 
-    fn is_running(&self) -> bool {
+    pub(crate) fn is_running(&self) -> bool {
         matches!(self, Self::Running { .. })
     }
 }

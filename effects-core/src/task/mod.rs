@@ -26,11 +26,14 @@
 //! check(both).total(StoreObs::Goes { from: 0, to: 2 }, |_| true).assert_refuted();
 //! ```
 
+mod either;
 mod group;
 mod join;
 pub(crate) mod lane;
+mod lanes;
 mod named;
 mod race;
+mod store;
 #[cfg(test)]
 mod tests;
 

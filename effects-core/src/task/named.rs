@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::lane::{AnyLane, Lane};
+use super::lane::Lane;
 use crate::program::Program;
 use crate::program::step::{Answer, Event, EventOf, Host};
 use crate::program::waiting::Name;

@@ -3,8 +3,9 @@
 use std::hash::Hash;
 use std::mem;
 
+use super::either::Either;
 use super::group::{Cursor, Group, group_program};
-use super::lane::{AnyLane, Lane};
+use super::lanes::Lanes;
 use crate::program::Program;
 use crate::program::step::{Answer, EventOf, Host};
 
@@ -31,7 +32,10 @@ where
     P: Program<Output: Clone + Eq + Hash>,
     Q: Program<Signature = P::Signature, Output = P::Output>,
 {
-    Race { first: Lane::new(first), second: Lane::new(second), cursor: Cursor::default() }
+    Race {
+        lanes: Lanes::new([Either::First(first), Either::Second(second)]),
+        cursor: Cursor::default(),
+    }
 }
 
 /// Runs programs as tasks, returns the first `count` results in order of return, and drops the rest.
@@ -46,7 +50,7 @@ pub fn quorum<P>(count: usize, programs: impl IntoIterator<Item = P>) -> Quorum<
 where
     P: Program<Output: Clone + Eq + Hash>,
 {
-    let lanes: Box<[_]> = programs.into_iter().map(Lane::new).collect();
+    let lanes = Lanes::new(programs);
     assert!(
         count <= lanes.len(),
         "a quorum of {count} is larger than its list of {} programs, and could never be reached",
@@ -57,14 +61,17 @@ where
 
 /// The program that [`race`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
-pub struct Race<P: Program, Q: Program> {
-    first: Lane<P, P::Output>,
-    second: Lane<Q, Q::Output>,
+pub struct Race<P: Program, Q: Program<Signature = P::Signature>> {
+    lanes: Lanes<Either<P, Q>>,
     cursor: Cursor,
 }
 
-impl<P: Program, Q: Program<Signature = P::Signature, Output = P::Output>> Group for Race<P, Q> {
-    type Signature = P::Signature;
+impl<P, Q> Group for Race<P, Q>
+where
+    P: Program<Output: Clone + Eq + Hash>,
+    Q: Program<Signature = P::Signature, Output = P::Output>,
+{
+    type Member = Either<P, Q>;
     type Output = P::Output;
 
     const CANCELS: bool = true;
@@ -73,16 +80,13 @@ impl<P: Program, Q: Program<Signature = P::Signature, Output = P::Output>> Group
         &mut self.cursor
     }
 
-    fn len(&self) -> usize {
-        2
-    }
-
-    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<P::Signature> {
-        if index == 0 { &mut self.first } else { &mut self.second }
+    fn lanes(&mut self) -> &mut Lanes<Self::Member> {
+        &mut self.lanes
     }
 
     fn result(&mut self, returned: Option<usize>) -> Option<P::Output> {
-        Some(if returned? == 0 { self.first.take_result() } else { self.second.take_result() })
+        let (Either::First(result) | Either::Second(result)) = self.lanes.take_result(returned?);
+        Some(result)
     }
 }
 
@@ -91,21 +95,21 @@ group_program!(
     Race<P, Q> -> P::Output
 );
 state_impls!(
-    [P: Program<Output: Clone + Eq + Hash>, Q: Program<Output = P::Output>]
-    Race<P, Q> { first, second, cursor }
+    [P: Program<Output: Clone + Eq + Hash>, Q: Program<Signature = P::Signature, Output = P::Output>]
+    Race<P, Q> { lanes, cursor }
 );
 
 /// The program that [`quorum`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct Quorum<P: Program> {
-    lanes: Box<[Lane<P, P::Output>]>,
+    lanes: Lanes<P>,
     count: usize,
     results: Vec<P::Output>,
     cursor: Cursor,
 }
 
-impl<P: Program> Group for Quorum<P> {
-    type Signature = P::Signature;
+impl<P: Program<Output: Clone + Eq + Hash>> Group for Quorum<P> {
+    type Member = P;
     type Output = Vec<P::Output>;
 
     const CANCELS: bool = true;
@@ -114,16 +118,12 @@ impl<P: Program> Group for Quorum<P> {
         &mut self.cursor
     }
 
-    fn len(&self) -> usize {
-        self.lanes.len()
-    }
-
-    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<P::Signature> {
-        &mut self.lanes[index]
+    fn lanes(&mut self) -> &mut Lanes<P> {
+        &mut self.lanes
     }
 
     fn result(&mut self, returned: Option<usize>) -> Option<Self::Output> {
-        self.results.extend(returned.map(|index| self.lanes[index].take_result()));
+        self.results.extend(returned.map(|index| self.lanes.take_result(index)));
         (self.results.len() == self.count).then(|| mem::take(&mut self.results))
     }
 }

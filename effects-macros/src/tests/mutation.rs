@@ -119,6 +119,9 @@ fn no_mutant_of_a_valid_input_breaks_a_macro() {
                 }
             }
         }
-        assert!(accepted.min(rejected) > mutants_per_case() / 30, "{name}: {accepted} accepted, {rejected} rejected");
+        assert!(
+            accepted.min(rejected) > mutants_per_case() / 30,
+            "{name}: {accepted} accepted, {rejected} rejected"
+        );
     }
 }

@@ -108,7 +108,8 @@ fn bodies() -> impl Strategy<Value = Body> {
     ];
     let part =
         operation.prop_map(Body::Operation).prop_recursive(2, 4, 2, |part| shapes(part.boxed()));
-    shapes(part.boxed()).prop_filter("few operations", |body| operations(body) <= sweep(3, 4) as usize)
+    shapes(part.boxed())
+        .prop_filter("few operations", |body| operations(body) <= sweep(3, 4) as usize)
 }
 
 fn shapes(part: proptest::strategy::BoxedStrategy<Body>) -> impl Strategy<Value = Body> {

@@ -126,15 +126,21 @@ fn the_relator_is_that_of_the_model() {
 fn the_relator_of_the_relator_is_that_of_the_model() {
     let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..10);
     let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
-    seeded(sweep(3, 8), (machine(), machine(), players, listed), |(outer, inner, players, listed)| {
-        let tree = |start| outer.double_tree(start, &inner);
-        let found = relation(|p, q| {
-            decided(&compare(tree(p), tree(q)).under(players.clone()).related_by(listed.clone()))
-        });
-        let on_results = relation(|a, b| listed.contains(&(a, b)));
-        let on_thunks = inner.relate(on_results, &players, &[false, true]);
-        assert_eq!(found, outer.relate(on_thunks, &players, &[false, true]));
-    });
+    seeded(
+        sweep(3, 8),
+        (machine(), machine(), players, listed),
+        |(outer, inner, players, listed)| {
+            let tree = |start| outer.double_tree(start, &inner);
+            let found = relation(|p, q| {
+                decided(
+                    &compare(tree(p), tree(q)).under(players.clone()).related_by(listed.clone()),
+                )
+            });
+            let on_results = relation(|a, b| listed.contains(&(a, b)));
+            let on_thunks = inner.relate(on_results, &players, &[false, true]);
+            assert_eq!(found, outer.relate(on_thunks, &players, &[false, true]));
+        },
+    );
 }
 
 /// The proposition on sequencing: Γ(Γ(R)) of two double trees gives Γ(R) of their flattenings.

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use effects_tests::sweep;
 use effects_core::task::join_all;
 use effects_core::{Fairness, Limit, Properties, prelude::*};
+use effects_tests::sweep;
 
 use crate::conformance::{cases, system};
 use crate::support::Shop::*;

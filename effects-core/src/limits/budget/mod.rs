@@ -44,6 +44,8 @@ pub(crate) struct Budget<'a> {
     /// The futures whose runs are to be repeated, in order, and the set of their addresses.
     futures: RefCell<(Vec<Arc<dyn Repeatable>>, HashSet<usize>)>,
     has_future_output: Cell<bool>,
+    /// How many more groups of tasks may have a store.
+    stores_left: Cell<u32>,
 }
 
 struct Poller<'a> {
@@ -61,6 +63,8 @@ impl<'a> Budget<'a> {
     const POLLS_PER_STRIDE: u32 = 16;
     const SLOW_STRIDE: Duration = Duration::from_micros(200);
     const FEWEST_TERMS: usize = 1 << 16;
+    /// A group that starts in many states would get a store in each, and share nothing.
+    const MOST_STORES: u32 = 64;
 
     pub(crate) fn new(limits: Limits<'a>) -> Self {
         let Limits { max_states, max_memory, timeout, on_progress, is_unoptimised } = limits;
@@ -90,6 +94,7 @@ impl<'a> Budget<'a> {
             }),
             futures: RefCell::default(),
             has_future_output: Cell::new(false),
+            stores_left: Cell::new(Self::MOST_STORES),
         }
     }
 
@@ -309,6 +314,14 @@ impl Meter for Budget<'_> {
             return self.exhausted.get().is_none();
         }
         true
+    }
+
+    fn has_futures(&self) -> bool {
+        Budget::has_futures(self)
+    }
+
+    fn grant_store(&self) -> bool {
+        self.stores_left.replace(self.stores_left.get().saturating_sub(1)) > 0
     }
 
     fn note_output(&self) {

@@ -25,7 +25,7 @@ pub(super) trait Shared: Send + Sync {
 
 pub(super) type DigestHasher = Counting<FoldHasher<'static>>;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Digest {
     pub(super) hash: u64,
     /// About how much memory the frame holds, apart from the frames that it shares.

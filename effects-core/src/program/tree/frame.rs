@@ -83,7 +83,8 @@ impl<E: Signature> PartialEq for Stack<E> {
         match (&self.0, &other.0) {
             (Some(left), Some(right)) => {
                 Arc::ptr_eq(left, right)
-                    || digest(left) == digest(right) && deep::equal(left.clone(), right.clone())
+                    || digest(left).hash == digest(right).hash
+                        && deep::equal(left.clone(), right.clone())
             }
             (left, right) => left.is_none() && right.is_none(),
         }

@@ -41,6 +41,15 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
         let name = as_generated(&variant.name);
         quote!((__Answer::#name(#left), __Answer::#name(#right)) => #compare(#left, #right),)
     });
+    let (answer, digest) = (local("answer"), local("digest"));
+    let copies = variants.iter().map(|variant| {
+        let copy = match &variant.kind {
+            Kind::Operation(arity) => quote!(#krate::__private::Plain::<#arity>::copy),
+            Kind::Include(inner) => quote!(<#inner as #krate::Signature>::__copy_answer),
+        };
+        let name = as_generated(&variant.name);
+        quote!(__Answer::#name(#answer) => #copy(#answer, #digest).map(__Answer::#name),)
+    });
     quote! {
         const __OPERATIONS: ::core::primitive::usize = #count;
 
@@ -66,6 +75,17 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
             #[allow(unused_imports)]
             use #krate::__private::Incomparable as _;
             match (#left, #right) { #(#comparisons)* _ => ::core::option::Option::Some(false) }
+        }
+
+        #[inline]
+        #[allow(unreachable_patterns, unused_variables)]
+        fn __copy_answer(
+            #answer: &<Self as #krate::Signature>::Answer,
+            #digest: &mut #krate::__private::AnswerDigest,
+        ) -> ::core::option::Option<<Self as #krate::Signature>::Answer> {
+            #[allow(unused_imports)]
+            use #krate::__private::NotPlain as _;
+            match #answer { #(#copies)* _ => ::core::option::Option::None }
         }
     }
 }

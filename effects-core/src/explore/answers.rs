@@ -1,0 +1,69 @@
+//! Numbers the answers of a search, so that a task can remember what it did with each.
+
+use std::hash::{Hash, Hasher};
+
+use super::table::Table;
+use crate::signature::{AnswerDigest, Signature};
+
+/// The number of a silent move, and of the only value of a type with no size.
+const ONLY_ANSWER: u32 = 0;
+const MOST_ANSWERS: u32 = 1 << 16;
+
+pub(super) struct Answers<S: Signature> {
+    table: Table<Known<S>>,
+    count: u32,
+}
+
+struct Known<S: Signature> {
+    hash: u64,
+    answer: S::Answer,
+}
+
+impl<S: Signature> Answers<S> {
+    pub(super) fn new() -> Self {
+        Self { table: Table::new(), count: 0 }
+    }
+
+    /// `None` if the answer is not plain data, or is new and finds no room.
+    #[inline]
+    pub(super) fn number(&mut self, answer: Option<&S::Answer>) -> Option<u32> {
+        let Some(answer) = answer else { return Some(ONLY_ANSWER) };
+        let mut digest = AnswerDigest::default();
+        let answer = S::__copy_answer(answer, &mut digest)?;
+        digest.finish().map_or(Some(ONLY_ANSWER), |hash| self.look_up(Known { hash, answer }))
+    }
+
+    fn look_up(&mut self, known: Known<S>) -> Option<u32> {
+        let hash = Table::hash(&known);
+        let number = self.table.find(hash, &known).or_else(|| {
+            (self.count < MOST_ANSWERS).then(|| {
+                self.count += 1;
+                self.table.insert(hash, known)
+            })
+        });
+        Some(ONLY_ANSWER + 1 + number?)
+    }
+}
+
+/// The number of an answer that needs no table. A worker cannot share the table, since answers need
+/// not be `Sync`.
+#[inline]
+pub(super) fn number_without_table<S: Signature>(answer: Option<&S::Answer>) -> Option<u32> {
+    let mut digest = AnswerDigest::default();
+    let is_plain = answer.is_none_or(|answer| S::__copy_answer(answer, &mut digest).is_some());
+    (is_plain && digest.finish().is_none()).then_some(ONLY_ANSWER)
+}
+
+impl<S: Signature> PartialEq for Known<S> {
+    fn eq(&self, other: &Self) -> bool {
+        S::__same_answer(&self.answer, &other.answer) == Some(true)
+    }
+}
+
+impl<S: Signature> Eq for Known<S> {}
+
+impl<S: Signature> Hash for Known<S> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        hasher.write_u64(self.hash);
+    }
+}

@@ -1,0 +1,259 @@
+//! The lanes of one group: owned in a run, and in a search as numbers in a shared store.
+//!
+//! Both forms of the same lanes are equal, and hash alike. Only the explorer's driver makes or
+//! moves numbered lanes, so the kernel and real runs never use the store.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::lane::Lane;
+use super::store::{MoveKey, Number, Store, digest};
+use crate::footprint;
+use crate::program::Program;
+use crate::program::step::{Answer, Host};
+use crate::program::waiting::Task;
+
+type LaneOf<P> = Lane<P, <P as Program>::Output>;
+
+pub(super) enum Lanes<P: Program> {
+    Owned(Box<[LaneOf<P>]>),
+    Numbered(Numbered<P>),
+}
+
+pub(super) struct Numbered<P: Program> {
+    store: Arc<Store<P>>,
+    numbers: Numbers,
+    /// The sum of the entries' hashes.
+    hash: u32,
+    /// What the last move added to the store. The state that first holds an entry pays for it.
+    added_bytes: u32,
+}
+
+/// A number for each task. A short list is padded with zeros, and needs no allocation.
+#[derive(Clone, PartialEq, Eq)]
+enum Numbers {
+    Short([Number; Self::SHORT]),
+    Long(Box<[Number]>),
+}
+
+impl Numbers {
+    const SHORT: usize = 11;
+
+    fn zeros(len: usize) -> Self {
+        if len <= Self::SHORT { Self::Short([0; _]) } else { Self::Long(vec![0; len].into()) }
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> Number {
+        match self {
+            Self::Short(numbers) => numbers[index],
+            Self::Long(numbers) => numbers[index],
+        }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, number: Number) {
+        match self {
+            Self::Short(numbers) => numbers[index] = number,
+            Self::Long(numbers) => numbers[index] = number,
+        }
+    }
+}
+
+impl<P: Program> Lanes<P> {
+    pub(super) fn new(programs: impl IntoIterator<Item = P>) -> Self {
+        Self::Owned(programs.into_iter().map(Lane::new).collect())
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Owned(lanes) => lanes.len(),
+            Self::Numbered(numbered) => numbered.store.tasks,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, index: usize) -> &LaneOf<P> {
+        match self {
+            Self::Owned(lanes) => &lanes[index],
+            Self::Numbered(Numbered { store, numbers, .. }) => {
+                &store.entry(numbers.get(index)).lane
+            }
+        }
+    }
+}
+
+impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
+    /// The lanes, which are copied out of the store if they are numbered.
+    pub(super) fn owned(&mut self) -> &mut [LaneOf<P>] {
+        if let Self::Numbered(_) = self {
+            *self = Self::Owned((0..self.len()).map(|index| self.get(index).clone()).collect());
+        }
+        let Self::Owned(lanes) = self else { unreachable!("they have just been copied") };
+        lanes
+    }
+
+    /// Moves the lanes to a new store, if `host` grants one.
+    pub(super) fn number(&mut self, host: &Host<'_>) {
+        if !host.grant_store() {
+            return;
+        }
+        let (store, mut numbers) = (Store::new(self.len()), Numbers::zeros(self.len()));
+        let (mut hash, mut added_bytes) = (0_u32, 0_u32);
+        for index in 0..self.len() {
+            let Ok((number, bytes)) = store.intern(index, self.get(index).clone()) else { return };
+            numbers.set(index, number);
+            hash = hash.wrapping_add(store.entry(number).hash);
+            added_bytes = added_bytes.saturating_add(bytes.try_into().unwrap_or(u32::MAX));
+        }
+        *self = Self::Numbered(Numbered { store: Arc::new(store), numbers, hash, added_bytes });
+    }
+
+    /// Makes one move of the lane at `index`, which the target of `host` is in.
+    #[inline]
+    pub(super) fn advance(&mut self, index: usize, answer: Option<Answer<P>>, host: &Host<'_>) {
+        let (Self::Numbered(numbered), true) = (&mut *self, host.numbers_tasks()) else {
+            self.owned()[index].advance(answer, host);
+            return;
+        };
+        let (from, key) = (numbered.numbers.get(index), move_key(host));
+        match key.as_ref().and_then(|key| numbered.store.recall(from, key)) {
+            Some(to) => numbered.set(index, to, 0),
+            None => self.advance_copy(index, answer, key, host),
+        }
+    }
+
+    /// Moves a copy of a numbered lane, and remembers the move if it has no other effect.
+    fn advance_copy(
+        &mut self,
+        index: usize,
+        answer: Option<Answer<P>>,
+        key: Option<MoveKey>,
+        host: &Host<'_>,
+    ) {
+        let mut lane = self.get(index).clone();
+        lane.advance(answer, host);
+        let key = key.filter(|_| host.is_move_repeatable());
+        self.replace(index, lane, key);
+    }
+
+    fn replace(&mut self, index: usize, mut lane: LaneOf<P>, key: Option<MoveKey>) {
+        if let Self::Numbered(numbered) = self {
+            match numbered.store.intern(index, lane) {
+                Ok((to, added_bytes)) => {
+                    if let Some(key) = key {
+                        numbered.store.remember(numbered.numbers.get(index), key, to);
+                    }
+                    return numbered.set(index, to, added_bytes);
+                }
+                Err(returned) => lane = returned,
+            }
+        }
+        self.owned()[index] = lane;
+    }
+
+    /// Adds the tasks of the lane at `index` to `tasks`, with places that are relative to that lane.
+    #[inline]
+    pub(super) fn list(
+        &mut self,
+        index: usize,
+        host: &Host<'_>,
+        tasks: &mut Vec<Task<P::Signature>>,
+    ) {
+        match self {
+            Self::Owned(lanes) => lanes[index].list(host, tasks),
+            Self::Numbered(_) if self.get(index).has_returned() => {}
+            Self::Numbered(_) => self.get(index).clone().list(host, tasks),
+        }
+    }
+
+    pub(super) fn take_result(&mut self, index: usize) -> P::Output {
+        if let Self::Owned(lanes) = self {
+            return lanes[index].take_result();
+        }
+        let result = self.get(index).clone().take_result();
+        self.replace(index, Lane::Empty, None);
+        result
+    }
+}
+
+impl<P: Program> Numbered<P> {
+    #[inline(always)]
+    fn set(&mut self, index: usize, number: Number, added_bytes: u64) {
+        let [old, new] = [self.store.entry(self.numbers.get(index)), self.store.entry(number)];
+        self.hash = self.hash.wrapping_sub(old.hash).wrapping_add(new.hash);
+        self.numbers.set(index, number);
+        self.added_bytes = added_bytes.try_into().unwrap_or(u32::MAX);
+    }
+}
+
+#[inline]
+fn move_key(host: &Host<'_>) -> Option<MoveKey> {
+    let target = host.target()?;
+    let (answer, is_answer_late) = (target.answer_number?, target.is_answer_late);
+    Some(MoveKey { place: host.targeted_place()?, is_answer_late, answer })
+}
+
+impl<P: Program<Output: Clone>> Clone for Lanes<P> {
+    #[inline]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Owned(lanes) => Self::Owned(lanes.clone()),
+            Self::Numbered(numbered) => Self::Numbered(Numbered {
+                store: Arc::clone(&numbered.store),
+                numbers: numbered.numbers.clone(),
+                ..*numbered
+            }),
+        }
+    }
+}
+
+impl<P: Program<Output: Eq>> PartialEq for Lanes<P> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Numbered(left), Self::Numbered(right))
+                if left.hash != right.hash || Arc::ptr_eq(&left.store, &right.store) =>
+            {
+                left.hash == right.hash && left.numbers == right.numbers
+            }
+            _ => self.has_same_lanes(other),
+        }
+    }
+}
+
+impl<P: Program<Output: Eq>> Lanes<P> {
+    fn has_same_lanes(&self, other: &Self) -> bool {
+        self.len() == other.len()
+            && (0..self.len()).all(|index| self.get(index) == other.get(index))
+    }
+}
+
+impl<P: Program<Output: Hash>> Hash for Lanes<P> {
+    #[inline]
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let (hash, own_bytes, shared_bytes) = match self {
+            Self::Owned(lanes) => digest_all(lanes),
+            Self::Numbered(Numbered { numbers, hash, added_bytes, .. }) => {
+                let list = if let Numbers::Long(list) = numbers { size_of_val(&**list) } else { 0 };
+                (*hash, u64::from(*added_bytes) + list as u64, 0)
+            }
+        };
+        hasher.write_u32(hash);
+        footprint::declare_own(hasher, own_bytes.saturating_add(size_of::<Self>() as u64));
+        footprint::declare(hasher, shared_bytes);
+    }
+}
+
+/// The sum of the lanes' hashes, the bytes that the lanes own, and the bytes that they declare.
+fn digest_all(lanes: &[impl Hash]) -> (u32, u64, u64) {
+    let (mut hash, mut own_bytes, mut all_bytes) = (0_u32, 0_u64, 0_u64);
+    for (index, lane) in lanes.iter().enumerate() {
+        let hasher = digest(index, lane);
+        hash = hash.wrapping_add(hasher.finish() as u32);
+        own_bytes = own_bytes.saturating_add(hasher.own_bytes());
+        all_bytes = all_bytes.saturating_add(hasher.all_bytes());
+    }
+    (hash, own_bytes, all_bytes.saturating_sub(own_bytes))
+}

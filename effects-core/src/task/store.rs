@@ -1,0 +1,182 @@
+//! Numbers the states of a group's tasks, and remembers their moves, for all the states of one search.
+//!
+//! A task's states repeat far more often than whole states do. Threads share the store, so entries
+//! are only ever added, and reading takes no lock.
+
+use std::collections::HashMap;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use foldhash::quality::FixedState;
+
+use super::lane::Lane;
+use crate::footprint::Counting;
+use crate::program::Program;
+use crate::program::waiting::Place;
+
+/// The number of an entry.
+pub(super) type Number = u16;
+
+/// The first segment has `1 << FIRST_BITS` entries, and each other segment twice the one before.
+const FIRST_BITS: u32 = 4;
+const SEGMENTS: usize = (Number::BITS - FIRST_BITS) as usize;
+const CAPACITY: usize = ((1 << SEGMENTS) - 1) << FIRST_BITS;
+const MOST_MOVES: u32 = 1 << 17;
+
+type Segment<P> = Box<[OnceLock<Entry<P>>]>;
+
+pub(super) struct Store<P: Program> {
+    /// How many tasks the group has.
+    pub(super) tasks: usize,
+    segments: [OnceLock<Segment<P>>; SEGMENTS],
+    index: Mutex<Index>,
+    moves: AtomicU32,
+}
+
+#[derive(Default)]
+struct Index {
+    by_hash: HashMap<u32, Vec<Number>, FixedState>,
+    len: usize,
+}
+
+/// One state of one task.
+pub(super) struct Entry<P: Program> {
+    pub(super) lane: Lane<P, P::Output>,
+    task: u32,
+    /// What [`digest`] gives.
+    pub(super) hash: u32,
+    moves: Moves,
+}
+
+/// A hash of one state of the task at `index`, and the bytes that went into that hash.
+pub(super) fn digest(index: usize, lane: &impl Hash) -> Counting<impl Hasher> {
+    let mut hasher = Counting::new(FixedState::default().build_hasher());
+    hasher.write_u32(index as u32);
+    lane.hash(&mut hasher);
+    hasher
+}
+
+/// The segment that holds an entry, and the entry's position there.
+#[inline(always)]
+fn locate(number: Number) -> (usize, usize) {
+    let shifted = usize::from(number) + (1 << FIRST_BITS);
+    let bits = shifted.ilog2();
+    ((bits - FIRST_BITS) as usize, shifted - (1 << bits))
+}
+
+impl<P: Program> Store<P> {
+    pub(super) fn new(tasks: usize) -> Self {
+        let (segments, index, moves) = Default::default();
+        Self { tasks, segments, index, moves }
+    }
+
+    #[inline(always)]
+    pub(super) fn entry(&self, number: Number) -> &Entry<P> {
+        let (segment, position) = locate(number);
+        let entry = self.segments[segment].get().and_then(|segment| segment[position].get());
+        entry.expect("a number is given out after its entry is stored")
+    }
+
+    /// Notes that the move `key` leads from the entry `from` to the entry `to`, if there is room.
+    pub(super) fn remember(&self, from: Number, key: MoveKey, to: Number) {
+        if self.moves.load(Ordering::Relaxed) < MOST_MOVES {
+            self.moves.fetch_add(1, Ordering::Relaxed);
+            self.entry(from).moves.insert(key, to);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn recall(&self, from: Number, key: &MoveKey) -> Option<Number> {
+        self.entry(from).moves.get(key)
+    }
+}
+
+impl<P: Program<Output: Eq + Hash>> Store<P> {
+    /// The number of a state of the task at `task`, and the bytes that it has added to the store.
+    /// If the store is full, the state comes back.
+    pub(super) fn intern(
+        &self,
+        task: usize,
+        lane: Lane<P, P::Output>,
+    ) -> Result<(Number, u64), Lane<P, P::Output>> {
+        let (hash, bytes) = {
+            let hasher = digest(task, &lane);
+            (hasher.finish() as u32, hasher.all_bytes())
+        };
+        // A panic in the user's `Eq` leaves the index as it was.
+        let mut index = self.index.lock().unwrap_or_else(PoisonError::into_inner);
+        for &number in index.by_hash.get(&hash).map_or(&[][..], Vec::as_slice) {
+            let entry = self.entry(number);
+            if entry.task as usize == task && entry.lane == lane {
+                return Ok((number, 0));
+            }
+        }
+        if index.len == CAPACITY {
+            return Err(lane);
+        }
+        let number = index.len as Number;
+        let (segment, position) = locate(number);
+        let empty = || std::iter::repeat_with(OnceLock::new).take(1 << FIRST_BITS << segment);
+        let slot = &self.segments[segment].get_or_init(|| empty().collect())[position];
+        slot.get_or_init(|| Entry { lane, task: task as u32, hash, moves: Moves::default() });
+        index.by_hash.entry(hash).or_default().push(number);
+        index.len += 1;
+        Ok((number, bytes.saturating_add(2 * size_of::<Entry<P>>() as u64)))
+    }
+}
+
+/// All that decides where a move takes a task.
+#[derive(PartialEq, Eq)]
+pub(super) struct MoveKey {
+    /// The place of the task that moves, within the group's own task.
+    pub(super) place: Place,
+    pub(super) is_answer_late: bool,
+    /// The search's number for the answer.
+    pub(super) answer: u32,
+}
+
+/// The moves out of one entry, as a binary trie over the bits of each key's path.
+#[derive(Default)]
+struct Moves(OnceLock<Box<Remembered>>);
+
+struct Remembered {
+    key: MoveKey,
+    to: Number,
+    others: [Moves; 2],
+}
+
+impl MoveKey {
+    #[inline]
+    fn path(&self) -> u32 {
+        self.place.indices().fold(self.answer, |path, index| path.wrapping_mul(31) ^ index)
+    }
+}
+
+impl Moves {
+    #[inline]
+    fn get(&self, key: &MoveKey) -> Option<Number> {
+        let (mut moves, mut depth) = (self, 0);
+        loop {
+            let known = moves.0.get()?;
+            if known.key == *key {
+                return Some(known.to);
+            }
+            moves = &known.others[(key.path().rotate_right(depth) & 1) as usize];
+            depth += 1;
+        }
+    }
+
+    /// It gives up at a depth that only keys with one path reach, which keeps dropping shallow.
+    fn insert(&self, key: MoveKey, to: Number) {
+        let (mut moves, path) = (self, key.path());
+        for depth in 0..u32::BITS {
+            let Some(known) = moves.0.get() else {
+                // If another thread gets there first, this move is taken again some other time.
+                let _ = moves.0.set(Box::new(Remembered { key, to, others: Default::default() }));
+                return;
+            };
+            moves = &known.others[(path >> depth & 1) as usize];
+        }
+    }
+}
