@@ -22,6 +22,8 @@ pub struct Contestant {
     /// Phrases that the output must hold, each as whole words.
     expected: Vec<String>,
     product: Option<Product>,
+    /// The seconds of CPU time after which it is stopped.
+    limit: Option<u32>,
 }
 
 /// What a build makes. It is the executable's output that is checked.
@@ -37,6 +39,8 @@ pub struct Cost {
     pub seconds: f64,
     /// The peak resident size of the largest of them.
     pub megabytes: f64,
+    /// Whether it was stopped before it had an answer, so that both figures are lower bounds.
+    pub was_stopped: bool,
 }
 
 impl Contest {
@@ -59,7 +63,9 @@ impl Contest {
         let started = std::time::Instant::now();
         while samples[0].1.len() < rounds || started.elapsed().as_secs_f64() < LEAST_SECONDS {
             for (contestant, costs) in &mut samples {
-                costs.push(contestant.run()?);
+                // One run is enough to show that a contestant does not finish.
+                let stopped = costs.last().copied().filter(|cost: &Cost| cost.was_stopped);
+                costs.push(stopped.map_or_else(|| contestant.run(), Ok)?);
             }
         }
         Ok(samples.into_iter().map(|(_, costs)| costs).collect())
@@ -73,12 +79,18 @@ impl Contestant {
             command: vec![program.as_ref().into()],
             expected: expected.iter().map(ToString::to_string).collect(),
             product: None,
+            limit: None,
         }
     }
 
     pub fn args(mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
         self.command.extend(arguments.into_iter().map(|argument| argument.as_ref().into()));
         self
+    }
+
+    pub fn stopped_after(mut self, seconds: u32) -> Self {
+        self.command.splice(..0, ["prlimit".into(), format!("--cpu={seconds}").into()]);
+        Self { limit: Some(seconds), ..self }
     }
 
     pub fn making(self, product: Product) -> Self {
@@ -95,6 +107,11 @@ impl Contestant {
         let mut output = String::new();
         child.stdout.take().expect("it is piped").read_to_string(&mut output)?;
         let ended = child.wait4()?;
+        let whole_time = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
+        let megabytes = ended.rusage.maxrss as f64 / 1e6;
+        if let Some(limit) = self.limit.map(f64::from).filter(|&limit| whole_time > limit - 1.0) {
+            return Ok(Cost { seconds: limit, megabytes, was_stopped: true });
+        }
         if !ended.status.success() {
             return Err(format!("{command:?} failed:\n{output}").into());
         }
@@ -107,9 +124,8 @@ impl Contestant {
 
         // A peer that is slow to start may time itself.
         let own_time = output.lines().find_map(|line| line.strip_prefix("seconds "));
-        let whole_time = (ended.rusage.utime + ended.rusage.stime).as_secs_f64();
         let seconds = own_time.map_or(Ok(whole_time), str::parse)?;
-        Ok(Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6 })
+        Ok(Cost { seconds, megabytes, was_stopped: false })
     }
 }
 

@@ -38,11 +38,17 @@ fn medians(rounds: &[Cost]) -> Cost {
         let values = sorted(rounds.iter().map(part));
         values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
     };
-    Cost { seconds: median(|cost| cost.seconds), megabytes: median(|cost| cost.megabytes) }
+    Cost {
+        seconds: median(|cost| cost.seconds),
+        megabytes: median(|cost| cost.megabytes),
+        ..rounds[0]
+    }
 }
 
-fn cost(Cost { seconds, megabytes }: Cost) -> String {
-    if seconds < 0.1 {
+fn cost(Cost { seconds, megabytes, was_stopped }: Cost) -> String {
+    if was_stopped {
+        format!("stopped at {seconds:.0} s, {megabytes:.0} MB")
+    } else if seconds < 0.1 {
         format!("{:.1} ms, {megabytes:.0} MB", seconds * 1e3)
     } else {
         format!("{seconds:.2} s, {megabytes:.0} MB")

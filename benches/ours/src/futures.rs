@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use effects_core::future::{Effects, from_future};
 use effects_core::catalog::*;
+use effects_core::future::{Effects, from_future};
 use tokio::sync::Mutex;
 
 use crate::{patiently, summary};

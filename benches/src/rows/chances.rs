@@ -21,7 +21,8 @@ pub fn exact() -> Result<Vec<Contest>> {
         let expected = format!("chance {chance}");
         let storm = Contestant::new("Storm, exact", &python, &[&expected])
             .args([tools::path("storm/solve.py"), tools::path(&format!("storm/{model}.pm"))])
-            .args([size.to_string()]);
+            .args([size.to_string()])
+            .stopped_after(60);
         Ok(Contest::new(work, ours("", model, size, &expected)?).against(storm))
     };
     models.into_iter().map(contest).collect()

@@ -32,14 +32,14 @@ pub fn threads() -> Result<Vec<Contest>> {
 }
 
 pub fn tasks() -> Result<Vec<Contest>> {
-    // SPIN has more states for the philosophers, since its processes die one by one at the end.
+    // The last of the philosophers' states returns, so it is no state of ours.
     let dining = tools::verifier("philosophers", "philosophers.pml", &[], &["-DSAFETY"])?;
     let dining = Contestant::new("SPIN", dining, &["errors: 0", "558144 states, stored"]);
     let fair = tools::verifier("shift", "shift.pml", &[], &["-DNP", "-DNFAIR=3"])?;
     let fair = Contestant::new("SPIN with `-f`", fair, &["errors: 0", "2000002 states, stored"]);
     let shift = |name, model| ours(name, model, 6, "proved in 1000000 states");
     Ok(vec![
-        Contest::new("nine philosophers", ours("", "philosophers", 9, "proved in 1 states")?)
+        Contest::new("nine philosophers", ours("", "philosophers", 9, "proved in 558143 states")?)
             .against(dining.args(["-w20"])),
         Contest::new("fair termination of tasks, a million states", shift("", "shift-ends")?)
             .against(fair.args(["-l", "-f", SPIN_TABLE]))
@@ -54,7 +54,7 @@ pub fn deep_bug() -> Result<Vec<Contest>> {
 }
 
 pub fn futures() -> Result<Vec<Contest>> {
-    let us = ours("", "mutex", 3, "proved in 1 states")?;
+    let us = ours("", "mutex", 3, "proved in 6119 states")?;
     let shuttle = peer("shuttle's exhaustive DFS", ["shuttle", "3"], "11309 runs")?;
     Ok(vec![Contest::new("three futures that share tokio's `Mutex`", us).against(shuttle)])
 }

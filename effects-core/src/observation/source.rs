@@ -17,6 +17,7 @@ pub struct RuleSource {
 
 impl RuleSource {
     /// Adds this rule to `rules`, unless it is there: two parts may have one type.
+    #[inline]
     pub fn add_to(&'static self, rules: &mut Vec<&'static Self>) {
         if !rules.iter().any(|rule| std::ptr::eq(*rule, self)) {
             rules.push(self);

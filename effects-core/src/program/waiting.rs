@@ -17,14 +17,30 @@ pub type Site = Option<&'static Location<'static>>;
 pub(crate) struct Place {
     /// Kept apart, so that tasks that are not nested need no allocation.
     outermost: Option<u32>,
-    /// The other indices, the innermost first. It is empty unless there is an outermost index.
-    inner: Vec<u32>,
+    /// The other indices, the innermost first, if there are any.
+    #[expect(
+        clippy::box_collection,
+        reason = "a search moves a place for every edge, so size counts"
+    )]
+    inner: Option<Box<Vec<u32>>>,
 }
 
 impl Place {
-    #[inline]
+    fn of(outermost: Option<u32>, inner: &[u32]) -> Self {
+        Self { outermost, inner: (!inner.is_empty()).then(|| Box::new(inner.to_vec())) }
+    }
+
+    #[inline(always)]
+    fn inner(&self) -> &[u32] {
+        match &self.inner {
+            Some(inner) => inner,
+            None => &[],
+        }
+    }
+
+    #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        usize::from(self.outermost.is_some()) + self.inner.len()
+        usize::from(self.outermost.is_some()) + self.inner().len()
     }
 
     /// The index at `depth`, where the outermost is at zero.
@@ -32,33 +48,35 @@ impl Place {
     pub(crate) fn get(&self, depth: usize) -> Option<u32> {
         match depth {
             0 => self.outermost,
-            _ => Some(self.inner[self.inner.len().checked_sub(depth)?]),
+            _ => Some(self.inner()[self.inner().len().checked_sub(depth)?]),
         }
     }
 
     /// The indices, the outermost first.
     pub(crate) fn indices(&self) -> impl DoubleEndedIterator<Item = u32> {
-        self.outermost.into_iter().chain(self.inner.iter().rev().copied())
+        self.outermost.into_iter().chain(self.inner().iter().rev().copied())
     }
 
     /// Puts the place inside the task at `index`.
     #[inline]
     pub(crate) fn nest(&mut self, index: u32) {
-        self.inner.extend(self.outermost.replace(index));
+        if let Some(outermost) = self.outermost.replace(index) {
+            self.inner.get_or_insert_default().push(outermost);
+        }
     }
 
     /// The outermost `len` indices.
     pub(crate) fn prefix(&self, len: usize) -> Self {
-        let inner = &self.inner[self.inner.len() - len.saturating_sub(1)..];
-        Self { outermost: self.outermost.filter(|_| len > 0), inner: inner.to_vec() }
+        let inner = &self.inner()[self.inner().len() - len.saturating_sub(1)..];
+        Self::of(self.outermost.filter(|_| len > 0), inner)
     }
 
     /// The place without its outermost `len` indices.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn without(&self, len: usize) -> Self {
         match self.len().saturating_sub(len) {
             0 => Self::default(),
-            left => Self { outermost: self.get(len), inner: self.inner[..left - 1].to_vec() },
+            left => Self::of(self.get(len), &self.inner()[..left - 1]),
         }
     }
 

@@ -35,6 +35,7 @@ pub(super) trait Group: Sized {
     fn result(&mut self, returned: Option<usize>) -> Option<Self::Output>;
 }
 
+#[inline]
 pub(super) fn step<G: Group>(
     group: &mut G,
     answer: Option<Answer<G>>,
@@ -49,8 +50,7 @@ pub(super) fn step<G: Group>(
     let Some((index, lane_host)) = host.targeted_task() else {
         return Event::Tasks(list(group, host));
     };
-    group.lanes().advance(index, answer, &lane_host);
-    if group.lanes().get(index).has_returned()
+    if group.lanes().advance(index, answer, &lane_host)
         && let Some(result) = group.result(Some(index))
     {
         if G::CANCELS {
@@ -62,6 +62,7 @@ pub(super) fn step<G: Group>(
 }
 
 /// Runs each lane to its first operation, in order, unless those before it already end the group.
+#[inline(never)]
 fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
     group.cursor().has_started = true;
     let (mut result, mut index) = (group.result(None), 0);
@@ -81,6 +82,7 @@ fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
     }
 }
 
+#[inline(never)]
 fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Vec<Task<Signature<G>>> {
     let mut tasks = Vec::with_capacity(group.lanes().len());
     for index in 0..group.lanes().len() {
@@ -100,6 +102,7 @@ fn adopt<S>(tasks: &mut [Task<S>], index: usize, cancels: bool) {
 }
 
 /// Gives `answer` to the lane whose turn it is, and then finds the next lane that asks.
+#[inline(never)]
 fn step_in_turn<G: Group>(
     group: &mut G,
     mut answer: Option<Answer<G>>,

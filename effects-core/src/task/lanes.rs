@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::lane::Lane;
-use super::store::{MoveKey, Number, Store, digest};
+use super::store::{Change, MoveKey, Number, Store, digest};
 use crate::footprint;
 use crate::program::Program;
 use crate::program::step::{Answer, Host};
@@ -110,42 +110,48 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
         *self = Self::Numbered(Numbered { store: Arc::new(store), numbers, hash, added_bytes });
     }
 
-    /// Makes one move of the lane at `index`, which the target of `host` is in.
-    #[inline]
-    pub(super) fn advance(&mut self, index: usize, answer: Option<Answer<P>>, host: &Host<'_>) {
-        let (Self::Numbered(numbered), true) = (&mut *self, host.numbers_tasks()) else {
-            self.owned()[index].advance(answer, host);
-            return;
-        };
-        let (from, key) = (numbered.numbers.get(index), move_key(host));
-        match key.as_ref().and_then(|key| numbered.store.recall(from, key)) {
-            Some(to) => numbered.set(index, to, 0),
-            None => self.advance_copy(index, answer, key, host),
-        }
-    }
-
-    /// Moves a copy of a numbered lane, and remembers the move if it has no other effect.
-    fn advance_copy(
+    /// Makes one move of the lane at `index`, which has the target of `host`. Returns whether the
+    /// lane has its result.
+    #[inline(always)]
+    pub(super) fn advance(
         &mut self,
         index: usize,
         answer: Option<Answer<P>>,
-        key: Option<MoveKey>,
         host: &Host<'_>,
-    ) {
+    ) -> bool {
+        if let Self::Numbered(numbered) = self
+            && let Some(key) = move_key(host)
+            && let Some(change) = numbered.store.recall(numbered.numbers.get(index), &key)
+        {
+            numbered.apply(index, change, 0);
+            return change.has_returned;
+        }
+        self.run_move(index, answer, host);
+        self.get(index).has_returned()
+    }
+
+    /// Runs the user's code for a move, and remembers that move if it has no other effect.
+    #[inline(never)]
+    fn run_move(&mut self, index: usize, answer: Option<Answer<P>>, host: &Host<'_>) {
+        if matches!(self, Self::Owned(_)) || !host.numbers_tasks() {
+            self.owned()[index].advance(answer, host);
+            return;
+        }
         let mut lane = self.get(index).clone();
         lane.advance(answer, host);
-        let key = key.filter(|_| host.is_move_repeatable());
-        self.replace(index, lane, key);
+        self.replace(index, lane, move_key(host).filter(|_| host.is_move_repeatable()));
     }
 
     fn replace(&mut self, index: usize, mut lane: LaneOf<P>, key: Option<MoveKey>) {
         if let Self::Numbered(numbered) = self {
             match numbered.store.intern(index, lane) {
                 Ok((to, added_bytes)) => {
+                    let from = numbered.numbers.get(index);
+                    let change = numbered.store.change(from, to);
                     if let Some(key) = key {
-                        numbered.store.remember(numbered.numbers.get(index), key, to);
+                        numbered.store.remember(from, key, change);
                     }
-                    return numbered.set(index, to, added_bytes);
+                    return numbered.apply(index, change, added_bytes);
                 }
                 Err(returned) => lane = returned,
             }
@@ -163,8 +169,10 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
     ) {
         match self {
             Self::Owned(lanes) => lanes[index].list(host, tasks),
-            Self::Numbered(_) if self.get(index).has_returned() => {}
-            Self::Numbered(_) => self.get(index).clone().list(host, tasks),
+            Self::Numbered(_) => match self.get(index) {
+                Lane::Returned(_) => {}
+                lane => lane.clone().list(host, tasks),
+            },
         }
     }
 
@@ -180,17 +188,16 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
 
 impl<P: Program> Numbered<P> {
     #[inline(always)]
-    fn set(&mut self, index: usize, number: Number, added_bytes: u64) {
-        let [old, new] = [self.store.entry(self.numbers.get(index)), self.store.entry(number)];
-        self.hash = self.hash.wrapping_sub(old.hash).wrapping_add(new.hash);
-        self.numbers.set(index, number);
+    fn apply(&mut self, index: usize, change: Change, added_bytes: u64) {
+        self.hash = self.hash.wrapping_add(change.hash);
+        self.numbers.set(index, change.to);
         self.added_bytes = added_bytes.try_into().unwrap_or(u32::MAX);
     }
 }
 
-#[inline]
+#[inline(always)]
 fn move_key(host: &Host<'_>) -> Option<MoveKey> {
-    let target = host.target()?;
+    let target = host.target().filter(|_| host.numbers_tasks())?;
     let (answer, is_answer_late) = (target.answer_number?, target.is_answer_late);
     Some(MoveKey { place: host.targeted_place()?, is_answer_late, answer })
 }

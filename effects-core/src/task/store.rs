@@ -78,16 +78,22 @@ impl<P: Program> Store<P> {
         entry.expect("a number is given out after its entry is stored")
     }
 
-    /// Notes that the move `key` leads from the entry `from` to the entry `to`, if there is room.
-    pub(super) fn remember(&self, from: Number, key: MoveKey, to: Number) {
+    /// What it is for a task to go from one entry to another.
+    pub(super) fn change(&self, from: Number, to: Number) -> Change {
+        let (old, new) = (self.entry(from), self.entry(to));
+        Change { to, has_returned: new.lane.has_returned(), hash: new.hash.wrapping_sub(old.hash) }
+    }
+
+    /// Notes what the move `key` out of the entry `from` does, if there is room.
+    pub(super) fn remember(&self, from: Number, key: MoveKey, change: Change) {
         if self.moves.load(Ordering::Relaxed) < MOST_MOVES {
             self.moves.fetch_add(1, Ordering::Relaxed);
-            self.entry(from).moves.insert(key, to);
+            self.entry(from).moves.insert(key, change);
         }
     }
 
     #[inline(always)]
-    pub(super) fn recall(&self, from: Number, key: &MoveKey) -> Option<Number> {
+    pub(super) fn recall(&self, from: Number, key: &MoveKey) -> Option<Change> {
         self.entry(from).moves.get(key)
     }
 }
@@ -126,6 +132,15 @@ impl<P: Program<Output: Eq + Hash>> Store<P> {
     }
 }
 
+/// Where a move takes a task, with all that its group needs to know of that entry.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub(super) to: Number,
+    pub(super) has_returned: bool,
+    /// What the move adds to the sum of the entries' hashes.
+    pub(super) hash: u32,
+}
+
 /// All that decides where a move takes a task.
 #[derive(PartialEq, Eq)]
 pub(super) struct MoveKey {
@@ -142,7 +157,7 @@ struct Moves(OnceLock<Box<Remembered>>);
 
 struct Remembered {
     key: MoveKey,
-    to: Number,
+    change: Change,
     others: [Moves; 2],
 }
 
@@ -154,13 +169,13 @@ impl MoveKey {
 }
 
 impl Moves {
-    #[inline]
-    fn get(&self, key: &MoveKey) -> Option<Number> {
+    #[inline(always)]
+    fn get(&self, key: &MoveKey) -> Option<Change> {
         let (mut moves, mut depth) = (self, 0);
         loop {
             let known = moves.0.get()?;
             if known.key == *key {
-                return Some(known.to);
+                return Some(known.change);
             }
             moves = &known.others[(key.path().rotate_right(depth) & 1) as usize];
             depth += 1;
@@ -168,12 +183,13 @@ impl Moves {
     }
 
     /// It gives up at a depth that only keys with one path reach, which keeps dropping shallow.
-    fn insert(&self, key: MoveKey, to: Number) {
+    fn insert(&self, key: MoveKey, change: Change) {
         let (mut moves, path) = (self, key.path());
         for depth in 0..u32::BITS {
             let Some(known) = moves.0.get() else {
                 // If another thread gets there first, this move is taken again some other time.
-                let _ = moves.0.set(Box::new(Remembered { key, to, others: Default::default() }));
+                let _ =
+                    moves.0.set(Box::new(Remembered { key, change, others: Default::default() }));
                 return;
             };
             moves = &known.others[(path >> depth & 1) as usize];

@@ -93,7 +93,7 @@ fn rustc_would_parse(item: &TokenStream) -> bool {
 #[test]
 fn no_mutant_of_a_valid_input_breaks_a_macro() {
     for Case { name, expand, arguments, item } in cases().into_iter().chain(long_cases()) {
-        let mut random = Rng::with_seed(2);
+        let mut random = Rng::with_seed(1);
         let mut pool: Vec<TokenTree> =
             EXTRA_TOKENS.parse::<TokenStream>().unwrap().into_iter().collect();
         all_trees(item.clone(), &mut pool);

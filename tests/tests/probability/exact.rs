@@ -95,3 +95,9 @@ fn a_branch_of_chance_zero_is_never_run() {
         check(program).total(token, |()| false).assert_refuted();
     }
 }
+
+#[test]
+fn a_walk_on_a_grid_is_exact_though_its_equations_fill_in() {
+    let chance = check(crate::chains::grid(20)).probability(|&is_right| is_right);
+    assert_eq!(chance.exact(), Some(Ratio::new(1, 4)));
+}

@@ -114,3 +114,13 @@ fn a_nested_change_shows_its_path_however_large_the_token() {
         assert_eq!(lines(&verdict)[1], "1. Add(2) → (), now replicas[1].term: 1 → 2");
     }
 }
+
+#[test]
+fn folding_keeps_a_fault_in_the_middle_of_a_long_run() {
+    let reads = || vec![Shop::Read; 30];
+    let job = script([reads(), vec![Shop::Crash], reads()].concat());
+    let verdict = check(job).total(Till::default(), |_| false);
+    let middle = ["… 10 lines folded; `{:#}` prints all", "31. Crash → () [fault]"];
+    assert_eq!(lines(&verdict)[21..23], middle);
+    assert_eq!(lines(&verdict).len(), 44);
+}

@@ -10,5 +10,6 @@ mod reference;
 mod rules;
 mod sampling;
 mod sizes;
+mod store;
 mod support;
 mod threads;

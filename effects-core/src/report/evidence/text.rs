@@ -10,6 +10,8 @@ use crate::wording::{Counted, LONG_TEXT, SHORT_TEXT, shorten_around_change};
 
 /// How many rows folded evidence shows at each end.
 const ROWS_AT_EACH_END: usize = 20;
+/// How many faults and timeouts it shows between those ends.
+const MARKED_ROWS: usize = 4;
 /// Deeper branches are indented no further.
 const DEEPEST_MARGIN: u32 = 12;
 /// Locations are lined up after the text, but no further right than this. A longer token is folded.
@@ -38,15 +40,17 @@ impl Evidence {
             lines.flatten().collect()
         };
 
-        let folded = rows.len().saturating_sub(2 * ROWS_AT_EACH_END);
-        let lines: Vec<Line> = if f.alternate() || folded <= 1 {
-            render(&rows)
-        } else {
-            let (head, tail) = (&rows[..ROWS_AT_EACH_END], &rows[ROWS_AT_EACH_END + folded..]);
-            let text = format!("… {} folded; `{{:#}}` prints all", Counted(folded, "line"));
-            let fold = Line { text, location: None };
-            render(head).into_iter().chain([fold]).chain(render(tail)).collect()
-        };
+        let shown = if f.alternate() { vec![true; rows.len()] } else { rows_to_show(&rows) };
+        let (mut lines, mut rest) = (Vec::new(), &rows[..]);
+        for run in shown.chunk_by(|left, right| left == right) {
+            let part = rest.split_off(..run.len()).expect("there is a flag for each row");
+            if run[0] || part.len() == 1 {
+                lines.extend(render(part));
+            } else {
+                let text = format!("… {} folded; `{{:#}}` prints all", Counted(part.len(), "line"));
+                lines.push(Line { text, location: None });
+            }
+        }
 
         let located = lines.iter().filter(|line| line.location.is_some());
         let widths = located.map(|line| line.text.chars().count());
@@ -180,6 +184,16 @@ impl Evidence {
         let paths = paths.map(|paths| format!("now {paths}"));
         paths.into_iter().chain(token.map(|token| format!("now under {token}"))).collect()
     }
+}
+
+/// By row, whether folded evidence shows it. A fault is often the cause, however far from the end.
+fn rows_to_show(rows: &[Row]) -> Vec<bool> {
+    let middle = ROWS_AT_EACH_END..rows.len().saturating_sub(ROWS_AT_EACH_END);
+    let mut shown = Vec::from_iter((0..rows.len()).map(|index| !middle.contains(&index)));
+    let is_marked =
+        |&index: &usize| rows[index].content.transition().is_some_and(|it| it.mark.is_some());
+    middle.filter(is_marked).take(MARKED_ROWS).for_each(|index| shown[index] = true);
+    shown
 }
 
 fn margin(Margin { depth, continues }: Margin, opens_branch: bool) -> String {
