@@ -116,11 +116,11 @@ fn a_nested_change_shows_its_path_however_large_the_token() {
 }
 
 #[test]
-fn folding_keeps_a_fault_in_the_middle_of_a_long_run() {
+fn folding_keeps_a_timeout_in_the_middle_of_a_long_run() {
     let reads = || vec![Shop::Read; 30];
-    let job = script([reads(), vec![Shop::Crash], reads()].concat());
+    let job = script([reads(), vec![Shop::Sleep], reads()].concat());
     let verdict = check(job).total(Till::default(), |_| false);
-    let middle = ["… 10 lines folded; `{:#}` prints all", "31. Crash → () [fault]"];
+    let middle = ["… 10 lines folded; `{:#}` prints all", "31. Sleep → () [timeout]"];
     assert_eq!(lines(&verdict)[21..23], middle);
     assert_eq!(lines(&verdict).len(), 44);
 }

@@ -33,8 +33,9 @@ fn all_of(tasks: impl IntoIterator<Item = Work>) -> Work {
 }
 
 #[program(Desk, boxed)]
-async fn ticks(count: u32) -> bool {
-    for _ in 0..count {
+async fn ticks(mut count: u32) -> bool {
+    while count > 0 {
+        count -= 1;
         Desk::tick().await;
     }
     true

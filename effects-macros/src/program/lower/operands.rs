@@ -45,11 +45,8 @@ impl Lowerer<'_> {
             Expr::Return(exit) => exit.return_token.span,
             Expr::While(each) => each.while_token.span,
             Expr::Paren(inner) => return self.hoist_as(&mut inner.expr, expected),
-            // The lowering of an `if` takes a `let` that is in its place, and never comes here.
-            Expr::Let(_) => {
-                let message = "a `let` can only be a condition, or a part of one that `&&` joins";
-                return self.errors.report(take(expr), message);
-            }
+            // Only a misplaced `let` comes here, and rustc reports that.
+            Expr::Let(test) => return self.hoist(&mut test.expr),
             _ => {
                 let block = self.code.current();
                 self.hoist_operation(expr);
