@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 use std::{env, fmt, fs};
 
+use effects_core::handler::{Call, Reply};
 use effects_core::task::{join, join_all, named, race};
 use effects_core::{catalog::*, prelude::*};
 
@@ -90,6 +91,16 @@ async fn withdraw() {
     Bank::write(balance.checked_sub(5).expect("the account is overdrawn")).await;
 }
 
+#[signature]
+enum Till {
+    Deposit(u32),
+}
+
+#[program(Bank)]
+async fn till_on_bank(TillNode::Deposit(amount, k): Call<Till>) -> Reply<Till> {
+    k.resume(deposit(amount).await)
+}
+
 const AWKWARD: &str =
     "</script><!--<script>\"'`${x}\\&lt;\n<img src=x onerror=alert(1)>\u{2028}{data}";
 
@@ -118,6 +129,8 @@ fn main() {
 
     let deposits = clients([("ann", deposit(10).boxed()), ("bob", deposit(5).boxed())]);
     write("tasks", ends_with(15, deposits.clone()));
+    let tills = join(named("ann", Till::deposit(10)), named("bob", Till::deposit(5)));
+    write("layers", ends_with(15, tills.translate(till_on_bank).map(drop).boxed()));
     let opposed = clients([("ann", lock_both(0, 1).boxed()), ("bob", lock_both(1, 0).boxed())]);
     write("deadlock", under(opposed).verdict());
     write("loop", under(poll().boxed()).terminates().verdict());

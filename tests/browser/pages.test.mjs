@@ -62,6 +62,19 @@ test("keys and clicks select a step, with its source line and what it changed", 
   assert.equal(await text("[aria-selected=true] .number"), "3");
 });
 
+test("a layer's operations fold, one at a time and all at once", async () => {
+  await open("layers");
+  assert.deepEqual(await tab.texts(".call .operation"), ["Deposit(10)", "Deposit(5)"]);
+  assert.equal((await boxes(".step")).length, 9);
+  await tab.press("Enter");
+  assert.deepEqual(await tab.texts(".step .number"), ["5", "6", "8", "9"]);
+  assert.match(await selected(), /^▸faultDeposit\(10\)/);
+  await tab.press("Enter", "a");
+  assert.equal((await boxes(".step")).length, 0);
+  await tab.press("f");
+  assert.equal(await selected(), "faultWrite(10) → false");
+});
+
 test("a loop is marked from its first step, and its end leads there", async () => {
   await open("loop");
   assert.deepEqual(await tab.texts(".in-loop .card"), ["loopRead → 1", "timeoutClock(Sleep(1s)) → ()", "↺ loops back to step 2, for ever"]);
@@ -126,9 +139,12 @@ test("a panic and a limit give their reasons", async () => {
 test("users' text stays text, with scripts and without", async () => {
   const awkward = "</script><!--<script>\"'`${x}\\&lt;\\n<img src=x onerror=alert(1)>\\u{2028}{data}";
   await open("awkward");
-  for (const selector of ["#subject", "#conclusion", "#lanes .lane", "#line-0 .card", "#line-1 .answer", ".token .added"]) {
+  for (const selector of ["#subject", "#conclusion", "#lanes .lane", "#line-0 .card", "#line-1 .answer"]) {
     assert.ok((await text(selector)).includes(awkward), selector);
   }
+  // A token is broken into lines at its brackets.
+  const squeezed = (words) => words.replace(/[\s,]/g, "");
+  assert.ok(squeezed(await text(".token :is(.same, .added) > :last-child")).includes(squeezed(awkward)));
   assert.match(await text(".source"), /\/\/ <\/script><img/);
   assert.deepEqual([(await boxes("img")).length, (await boxes("script")).length], [0, 2]);
 

@@ -82,7 +82,22 @@ impl RowWriter<'_> {
         {
             self.object.string("changes", &changes);
         }
+        self.uppers(transition);
         self.notes(transition.cancelled);
+    }
+
+    /// The operations of layers that `transition` is part of, the outermost first.
+    fn uppers(&mut self, transition: Transition) {
+        let (headings, mut items) = (self.evidence.headings_of(Some(transition)), Vec::new());
+        for (depth, heading) in headings.iter().enumerate() {
+            let mut object = Object::new();
+            object.value("text", &heading.text);
+            object.value("continued", &headings[depth..].iter().any(|inner| inner.has_begun));
+            object.number("answer", heading.answer);
+            object.number("location", self.excerpts.index(heading.location));
+            items.push(object.finish());
+        }
+        self.object.array("uppers", &items);
     }
 
     fn ending(&mut self, ending: Ending) {
