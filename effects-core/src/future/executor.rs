@@ -85,6 +85,28 @@ impl<S: Signature> Activity<S> {
     pub(super) fn has(&self, id: PerformId, change: Change) -> bool {
         self.changes.contains(&(id, change))
     }
+
+    pub(super) fn has_ended(&self, id: PerformId) -> bool {
+        self.has(id, Change::Received) || self.has(id, Change::Dropped)
+    }
+
+    /// Whether the futures have only polled what was pending, and go on waiting.
+    pub(super) fn is_idle(&self) -> bool {
+        self.started.is_empty()
+            && self.changes.iter().all(|&(_, change)| change == Change::Moved)
+            && self.spawned == 0
+            && self.ended.is_none()
+    }
+}
+
+impl<S: Signature + 'static> Activity<S> {
+    /// Whether two runs have done the same.
+    pub(super) fn matches(&self, other: &Self) -> bool {
+        (self.started.len(), &self.changes, self.spawned, self.ended)
+            == (other.started.len(), &other.changes, other.spawned, other.ended)
+            && (self.started.iter().zip(&other.started))
+                .all(|(left, right)| left.0 == right.0 && left.1.matches(&right.1, true))
+    }
 }
 
 /// A future that has been woken, and where it was made.

@@ -42,6 +42,8 @@ mod replay;
 mod cache;
 mod history;
 
+mod receipt;
+
 mod schedule;
 
 mod program;

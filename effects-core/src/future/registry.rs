@@ -51,6 +51,8 @@ pub(super) struct Waiter {
     pub(super) waker: WakerKind,
     pub(super) site: Site,
     pub(super) is_one_operation: bool,
+    /// How often it has been polled again.
+    pub(super) polls: u32,
 }
 
 struct Entry {
@@ -160,6 +162,7 @@ impl<S: Signature> Registry<S> {
             waker,
             site: Some(request.site),
             is_one_operation: request.is_one_operation,
+            polls: 0,
         };
         let mut contents = lock(&self.0);
         contents.tickets += 1;
@@ -192,6 +195,7 @@ impl<S: Signature> Registry<S> {
             }
         };
         (entry.waiter.owner, entry.waiter.waker) = (current.future, waker);
+        entry.waiter.polls = entry.waiter.polls.wrapping_add(1);
         mem::swap(&mut entry.foreign_waker, &mut foreign_waker);
         Poll::Pending
     }

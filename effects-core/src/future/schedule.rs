@@ -8,6 +8,7 @@
 //!   every step but that future's next poll. It is put off until then: once an answer has arrived,
 //!   only more arrivals for the same future may come before the poll.
 //! - An answer that a poll does not receive has as good as not arrived, and arrives again later.
+//! - A `#[cancel_safe]` operation takes effect only if a poll would receive it, and that poll is next.
 //! - A silent move that is the only move is taken at once.
 
 use std::hash::{Hash, Hasher};
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use super::executor::{Input, ROOT, Source, Woken};
 use super::history::History;
 use super::node::Node;
+use super::receipt::{Lookahead, Receipt};
 use super::registry::{Change, WakerKind};
 use super::request::{PerformId, Performed, Value};
 use crate::footprint;
@@ -40,14 +42,16 @@ struct Receiver {
     future: u32,
     /// The `perform`s that this poll will take over from other futures.
     adopted: Vec<PerformId>,
+    /// Whether it is to receive the answer to a `#[cancel_safe]` operation.
+    is_urgent: bool,
 }
 
-/// What would become of an answer that was offered to the next poll of its future.
-#[derive(PartialEq, Eq)]
-enum Fate {
-    Received,
-    Lost,
-    Ignored,
+/// A `#[cancel_safe]` operation that has just taken effect, and that has several receipts. A poll
+/// takes the receipt at `index`, and an arrival goes on to the next one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Choice {
+    id: PerformId,
+    index: usize,
 }
 
 pub(super) struct State<S: Signature> {
@@ -58,14 +62,15 @@ pub(super) struct State<S: Signature> {
     /// The answers that have arrived since their futures' last polls, in order of arrival.
     arrived: Vec<PerformId>,
     receiver: Option<Receiver>,
+    choice: Option<Choice>,
 }
 
 impl<S: Signature + 'static> State<S> {
     /// The state after the root future's first poll.
     pub(super) fn start(source: &Arc<Source<S>>, host: &Host<'_>) -> Self {
         let (history, node) = History::of(source, host);
-        let mut state =
-            Self { history, node, pending: Vec::new(), arrived: Vec::new(), receiver: None };
+        let (pending, arrived, receiver, choice) = Default::default();
+        let mut state = Self { history, node, pending, arrived, receiver, choice };
         state.poll(ROOT, host);
         state.settle(None, host);
         state
@@ -111,21 +116,37 @@ impl<S: Signature + 'static> State<S> {
 
     /// The tasks of a running `perform` that may move now, with places that are relative to it.
     ///
-    /// A `#[cancel_safe]` operation takes effect only as it is received. So it waits while the next
-    /// poll would drop it first, as a biased `select!` does when an earlier arm is ready.
+    /// A `#[cancel_safe]` operation takes effect only as it is received. So it waits while no poll
+    /// would reach it, as when an earlier arm of a biased `select!` is ready.
     pub(super) fn tasks_of(&mut self, id: PerformId, host: &Host<'_>) -> Vec<Task<S>> {
-        let (owner, is_one_operation) = (self.owner(id), self.node.waiter(id).is_one_operation);
-        let receiver = self.receiver.as_ref().map(|receiver| receiver.future);
+        let is_one_operation = self.node.waiter(id).is_one_operation;
         let mut tasks = Vec::new();
-        if receiver.is_none() || receiver == Some(owner) && is_one_operation {
+        if self.is_between_polls() || self.choice.is_none() && is_one_operation {
             self.lane(id).list(host, &mut tasks);
         }
-        let is_cancel_safe = is_one_operation && tasks.iter().any(is_cancel_safe);
-        let may_move = match receiver {
-            Some(_) => is_cancel_safe && self.fate(id, host) == Fate::Received,
-            None => !is_cancel_safe || !self.would_be_lost(id, host),
+        let may_move = if is_one_operation && tasks.iter().any(is_cancel_safe) {
+            self.history.is_real() || self.is_awaited_alone(id) || {
+                let lookahead = self.look_ahead(id, host);
+                lookahead.receipts().next().is_some()
+                    || self.is_between_polls() && lookahead.is_wake_heeded()
+            }
+        } else {
+            self.is_between_polls()
         };
         if may_move { tasks } else { Vec::new() }
+    }
+
+    /// Whether no poll has been decided on.
+    fn is_between_polls(&self) -> bool {
+        self.receiver.is_none() && self.choice.is_none()
+    }
+
+    /// Whether nothing else can happen. To look ahead then would cost a replay at each step of a run.
+    fn is_awaited_alone(&self, id: PerformId) -> bool {
+        self.is_between_polls()
+            && self.node.woken.is_empty()
+            && self.pending.len() == 1
+            && self.node.waiter(id).waker == WakerKind::Direct
     }
 
     /// The tasks of a running `perform` that a driver is given.
@@ -138,7 +159,7 @@ impl<S: Signature + 'static> State<S> {
         }
         let mut pause = Pause::None;
         if tasks.is_empty() {
-            pause = if self.receiver.is_some() { Pause::All } else { Pause::CancelSafe };
+            pause = if self.is_between_polls() { Pause::CancelSafe } else { Pause::All };
             self.lane(id).list(host, &mut tasks);
         }
         let listed =
@@ -146,27 +167,33 @@ impl<S: Signature + 'static> State<S> {
         tasks.into_iter().map(listed).collect()
     }
 
-    fn would_be_lost(&self, id: PerformId, host: &Host<'_>) -> bool {
-        !self.history.is_real()
-            && self.node.is_woken(self.owner(id))
-            && self.fate(id, host) == Fate::Lost
-    }
-
-    /// Tries the poll without the answer, which cannot matter until it is received.
-    fn fate(&self, id: PerformId, host: &Host<'_>) -> Fate {
-        let (future, node) = (self.owner(id), self.after_wake(id, host));
-        let input = Input::Poll { future, answers: self.answers_for(future), watched: Some(id) };
-        let activity = &self.history.after(&node, input, host).activity;
-        match (activity.has(id, Change::Reached), activity.has(id, Change::Dropped)) {
-            (true, _) => Fate::Received,
-            (_, true) => Fate::Lost,
-            _ => Fate::Ignored,
+    fn look_ahead<'a>(&'a self, id: PerformId, host: &'a Host<'a>) -> Lookahead<'a, S> {
+        let answer = |&id: &PerformId| Some((self.owner(id), id, self.answer(id)?.clone()));
+        Lookahead {
+            history: &self.history,
+            node: &self.node,
+            id,
+            receiver: self.receiver.as_ref().map(|receiver| receiver.future),
+            answers: self.arrived.iter().filter_map(answer).collect(),
+            host,
         }
     }
 
+    /// The receipt that `choice` has come to, and whether there is another after it.
+    fn receipt(&self, Choice { id, index }: Choice, host: &Host<'_>) -> Option<(Receipt<S>, bool)> {
+        let lookahead = self.look_ahead(id, host);
+        let mut receipts = lookahead.receipts().skip(index);
+        Some((receipts.next()?, receipts.next().is_some()))
+    }
+
     pub(super) fn silent_moves(&self, host: &Host<'_>) -> Vec<SilentMove> {
+        if let Some(choice) = self.choice {
+            let (receipt, _) = self.receipt(choice, host).unwrap_or_else(|| spent());
+            return vec![SilentMove::Arrival(choice.id), SilentMove::Poll((receipt.future, None))];
+        }
         let on_their_way = self.pending.iter().filter(|(_, lane)| lane.has_returned());
         let arrivals = on_their_way.map(|&(id, _)| id).filter(|&id| self.may_arrive(id));
+        let arrivals = arrivals.filter(|&id| !self.would_only_delay(id, host));
         let mut moves = Vec::from_iter(arrivals.map(SilentMove::Arrival));
         match &self.receiver {
             Some(receiver) => moves.push(SilentMove::Poll((receiver.future, None))),
@@ -177,6 +204,14 @@ impl<S: Signature + 'static> State<S> {
             None => moves.extend(self.node.woken.iter().copied().map(SilentMove::Poll)),
         }
         moves
+    }
+
+    /// Whether an urgent poll would not receive this answer. To offer that as a move would put the
+    /// poll off, and a `race` around the whole future could drop it meanwhile.
+    fn would_only_delay(&self, id: PerformId, host: &Host<'_>) -> bool {
+        self.receiver.as_ref().is_some_and(|receiver| {
+            receiver.is_urgent && !self.look_ahead(id, host).would_reach(receiver.future)
+        })
     }
 
     fn may_arrive(&self, id: PerformId) -> bool {
@@ -218,7 +253,10 @@ impl<S: Signature + 'static> State<S> {
     }
 
     fn receive_at_once(&mut self, id: PerformId, host: &Host<'_>) {
-        if self.receiver.is_none() && self.would_be_lost(id, host) {
+        if !self.is_awaited_alone(id) && self.offer(Choice { id, index: 0 }, host) {
+            return;
+        }
+        if self.receiver.is_none() && self.look_ahead(id, host).would_be_lost() {
             let site = self.node.waiter(id).site.map(ToString::to_string).unwrap_or_default();
             self.history.fail(format!(
                 "The program that is performed at {site} ends with a `#[cancel_safe]` operation, and \
@@ -234,23 +272,42 @@ impl<S: Signature + 'static> State<S> {
         }
     }
 
+    /// Leaves `choice` to the driver, or takes its receipt if that is the last. Returns whether it
+    /// has a receipt.
+    fn offer(&mut self, choice: Choice, host: &Host<'_>) -> bool {
+        match self.receipt(choice, host) {
+            None => return false,
+            Some((_, true)) => self.choice = Some(choice),
+            Some((receipt, false)) => self.accept(choice.id, receipt),
+        }
+        true
+    }
+
+    fn accept(&mut self, id: PerformId, Receipt { node, future }: Receipt<S>) {
+        (self.node, self.choice) = (node, None);
+        let is_adopted = self.owner(id) != future;
+        let receiver = self.expect_poll(future);
+        receiver.adopted.extend(is_adopted.then_some(id));
+        receiver.is_urgent = true;
+        self.arrived.push(id);
+    }
+
     /// Lets the answer of a `perform` arrive, and takes the moves that must follow.
     pub(super) fn deliver(&mut self, id: PerformId, host: &Host<'_>) {
-        self.arrive(id, host);
+        match self.choice {
+            Some(Choice { index, .. }) => _ = self.offer(Choice { id, index: index + 1 }, host),
+            None => self.arrive(id, host),
+        }
         self.settle(Some(id), host);
     }
 
     /// Polls a future, and takes the moves that must follow.
     pub(super) fn resume(&mut self, future: u32, host: &Host<'_>) {
-        self.poll(future, host);
-        self.settle(None, host);
-    }
-
-    fn after_wake(&self, id: PerformId, host: &Host<'_>) -> Arc<Node<S>> {
-        match self.node.waiter(id).waker {
-            WakerKind::Foreign => self.history.after(&self.node, Input::Wake(id), host),
-            WakerKind::Direct | WakerKind::Spent => Arc::clone(&self.node),
+        match self.choice.and_then(|choice| Some((choice.id, self.receipt(choice, host)?.0))) {
+            Some((id, receipt)) => self.accept(id, receipt),
+            None => self.poll(future, host),
         }
+        self.settle(None, host);
     }
 
     fn arrive(&mut self, id: PerformId, host: &Host<'_>) {
@@ -260,7 +317,7 @@ impl<S: Signature + 'static> State<S> {
             self.expect_poll(owner);
             return;
         }
-        self.enter(self.after_wake(id, host), None, host);
+        self.enter(self.history.after(&self.node, Input::Wake(id), host), None, host);
         // A `FuturesUnordered` that nobody awaits wakes no future, and the answer stays on its way.
         if self.index(id).is_some() && (self.receiver.is_some() || self.node.is_woken(owner)) {
             self.arrived.push(id);
@@ -268,10 +325,10 @@ impl<S: Signature + 'static> State<S> {
     }
 
     fn expect_poll(&mut self, future: u32) -> &mut Receiver {
-        self.receiver.get_or_insert(Receiver { future, adopted: Vec::new() })
+        self.receiver.get_or_insert(Receiver { future, adopted: Vec::new(), is_urgent: false })
     }
 
-    fn answers_for(&self, future: u32) -> Box<[(PerformId, Value)]> {
+    fn answers_for(&self, future: u32) -> Vec<(PerformId, Value)> {
         // A handler's run cannot try a poll twice, so it offers the answers that may be adopted too.
         let ids =
             self.arrived.iter().filter(|&&id| self.history.is_real() || self.owner(id) == future);
@@ -279,13 +336,25 @@ impl<S: Signature + 'static> State<S> {
     }
 
     fn poll(&mut self, future: u32, host: &Host<'_>) {
-        let answers = self.answers_for(future);
+        let mut answers = self.answers_for(future);
         let after = |answers: &[_]| {
             let input = Input::Poll { future, answers: answers.into(), watched: None };
             self.history.after(&self.node, input, host)
         };
         let mut child = after(&answers);
         if !self.history.is_real() {
+            // An answer that the poll ignores must not hold up another, whose wake-up would be in the
+            // history for nothing, and could come again without end.
+            let (mut heeded, mut trial) = (answers.clone(), Arc::clone(&child));
+            while let Some(index) = heeded.iter().position(|&(id, _)| !trial.activity.has_ended(id))
+                && index + 1 < heeded.len()
+            {
+                heeded.remove(index);
+                trial = after(&heeded);
+                if trial.activity.has(heeded[index].0, Change::Received) {
+                    (answers, child) = (heeded.clone(), Arc::clone(&trial));
+                }
+            }
             // Answers after the last one received were never ready, so the poll is the same without
             // them. The first stays if it is the cause of the poll.
             let last =
@@ -305,17 +374,20 @@ impl<S: Signature + 'static> State<S> {
     /// Puts a poll off if it turns out to poll another future's `perform` whose answer may have
     /// arrived, so that the answer can be offered. Returns whether it does.
     fn adopt(&mut self, future: u32, child: &Node<S>) -> bool {
-        let mut has_adopted = false;
-        for &(id, change) in &child.activity.changes {
-            if change == Change::Moved && self.answer(id).is_some() && self.owner(id) != future {
-                has_adopted = true;
-                self.expect_poll(future).adopted.push(id);
-                if self.node.waiter(id).waker == WakerKind::Spent && !self.arrived.contains(&id) {
-                    self.arrived.push(id);
-                }
+        let is_new = |&&(id, change): &&(PerformId, Change)| {
+            change == Change::Moved && self.answer(id).is_some() && self.owner(id) != future
+        };
+        let mut ids = Vec::from_iter(child.activity.changes.iter().filter(is_new).map(|c| c.0));
+        ids.dedup();
+        // They come after the future's own answers, one of which may be `#[cancel_safe]`.
+        self.arrived.sort_by_key(|id| ids.contains(id));
+        for &id in &ids {
+            self.expect_poll(future).adopted.push(id);
+            if self.node.waiter(id).waker == WakerKind::Spent && !self.arrived.contains(&id) {
+                self.arrived.push(id);
             }
         }
-        has_adopted
+        !ids.is_empty()
     }
 
     /// Moves to a child node, and ends and starts the `perform`s that its input did.
@@ -343,7 +415,7 @@ impl<S: Signature + 'static> State<S> {
             return self.run_until_quiet(host);
         }
         for _ in 0..SILENT_MOVES {
-            if self.node.has_returned() || self.has_running_task(host) {
+            if self.node.has_returned() || self.choice.is_some() || self.has_running_task(host) {
                 return;
             }
             match self.silent_moves(host)[..] {
@@ -398,6 +470,7 @@ impl<S: Signature> Clone for State<S> {
             pending: self.pending.clone(),
             arrived: self.arrived.clone(),
             receiver: self.receiver.clone(),
+            choice: self.choice,
         }
     }
 }
@@ -414,8 +487,8 @@ impl<S: Signature> PartialEq for State<S> {
                 && left.nodes.iter().map(input).eq(right.nodes.iter().map(input))
         };
         self.node.digest == other.node.digest
-            && (&self.pending, &self.arrived, &self.receiver)
-                == (&other.pending, &other.arrived, &other.receiver)
+            && (&self.pending, &self.arrived, &self.receiver, self.choice)
+                == (&other.pending, &other.arrived, &other.receiver, other.choice)
             && (Arc::ptr_eq(&self.node, &other.node) || have_same_inputs())
     }
 }
@@ -424,7 +497,7 @@ impl<S: Signature> Eq for State<S> {}
 
 impl<S: Signature> Hash for State<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.node.digest, &self.pending, &self.arrived, &self.receiver).hash(hasher);
+        (self.node.digest, &self.pending, &self.arrived, &self.receiver, self.choice).hash(hasher);
         // A state adds about one node to the history, and shares the others.
         footprint::declare(hasher, 2 * size_of::<Node<S>>() as u64);
     }

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use effects_core::future::from_future;
 use effects_core::prelude::*;
+use effects_core::task::race;
 use futures::future::{FutureExt, LocalBoxFuture};
 use futures::stream::{FuturesUnordered, StreamExt};
 use tokio::sync::{Mutex, Notify, mpsc};
@@ -211,6 +212,97 @@ fn a_cancel_safe_answer_is_never_lost_to_a_timer_or_a_channel() {
     assert_eq!(compare(|env| listen(env, Env::take), &[0, 1]), set(&[&[0, 1], &[1, 2]]));
     let lossy = compare(|env| listen(env, Env::increment), &[0, 2]);
     assert_eq!(lossy, set(&[&[0, 1], &[0, 2], &[1, 2]]));
+}
+
+#[test]
+fn a_cancel_safe_operation_takes_no_effect_while_nothing_polls_it() {
+    fn neglect(fx: Fx, wrap: fn(Local<u8>) -> Local<u8>) -> Local<Vec<u8>> {
+        Box::pin(async move {
+            let mut take = wrap(fx.perform(Sys::take()).boxed_local());
+            assert!(futures::poll!(&mut take).is_pending());
+            fx.perform(Sys::read()).await;
+            drop(take);
+            vec![fx.perform(Sys::read()).await]
+        })
+    }
+    let wrappers: [fn(Local<u8>) -> Local<u8>; 3] = [
+        |take| take,
+        |take| take.shared().boxed_local(),
+        |take| FuturesUnordered::from_iter([take]).fold(0, async |_, id| id).boxed_local(),
+    ];
+    for wrap in wrappers {
+        assert_eq!(outcomes(from_future(move |fx| neglect(fx, wrap))), set(&[&[0]]));
+    }
+}
+
+#[test]
+fn a_cancel_safe_operation_can_be_woken_long_before_it_is_received() {
+    let scenario: Scenario = |env| {
+        Box::pin(async move {
+            let (signal, is_sent) = (Rc::new(Notify::new()), Rc::new(Cell::new(0)));
+            let (sender, flag) = (Rc::clone(&signal), Rc::clone(&is_sent));
+            let _sender = env.spawn(env.sleep().map(move |()| {
+                sender.notify_one();
+                flag.replace(1)
+            }));
+            let mut both = FuturesUnordered::from_iter([
+                env.take().map(move |_| is_sent.get()).boxed_local(),
+                async move { signal.notified().await }.map(|()| 2).boxed_local(),
+            ]);
+            vec![env.spawn(async move { both.next().await.unwrap() }).await]
+        })
+    };
+    assert_eq!(compare(scenario, &[1]), set(&[&[0], &[1], &[2]]));
+}
+
+#[test]
+fn either_holder_of_a_shared_cancel_safe_operation_can_receive_it() {
+    let scenario: Scenario = |env| {
+        Box::pin(async move {
+            let (shared, turn) = (env.take().shared(), Rc::new(Cell::new(0)));
+            let read = move |id| turn.replace(turn.get() + id);
+            let other = env.spawn(shared.clone().map(read.clone()));
+            vec![shared.map(read).await, other.await]
+        })
+    };
+    assert_eq!(compare(scenario, &[0, 1]), set(&[&[0, 1], &[1, 0]]));
+}
+
+#[test]
+fn a_cancel_safe_operation_is_received_after_a_wake_up_that_is_passed_on() {
+    let subject = from_future(|fx: Fx| async move {
+        let _other = fx.spawn(fx.perform(Sys::hang()));
+        let mut take = fx.perform(Sys::take());
+        assert!(futures::poll!(&mut take).is_pending());
+        futures::pending!();
+        yield_now().await;
+        vec![take.await]
+    });
+    assert_eq!(outcomes(subject), set(&[&[1]]));
+}
+
+#[test]
+fn a_race_around_a_future_does_not_lose_the_cancel_safe_answer_that_ends_it() {
+    let future = from_future(|fx: Fx| async move {
+        select! { id = fx.perform(Sys::take()) => id, _ = fx.perform(Sys::read()) => 0 }
+    });
+    let raced = race(future, Sys::sleep().map(|()| 0)).map(|id| vec![id]).boxed();
+    let is_kept = |world: &World, result: &Vec<u8>| result[0] == world.cell;
+    check(raced).under(START).on_return("nothing is lost", is_kept).verdict().assert_proved();
+}
+
+#[test]
+fn an_answer_that_is_ignored_does_not_make_another_arrive_without_end() {
+    let subject = from_future(|fx: Fx| async move {
+        let both = async move {
+            let mut ignored = fx.perform(Sys::increment());
+            assert!(futures::poll!(&mut ignored).is_pending());
+            fx.perform(Sys::read()).await
+        };
+        FuturesUnordered::from_iter([both]).collect().await
+    });
+    let verdict = check(subject as Subject).max_states(1000).under(START).terminates().verdict();
+    verdict.assert_proved();
 }
 
 #[program(Sys)]
