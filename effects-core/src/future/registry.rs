@@ -227,7 +227,10 @@ impl<S: Signature> Registry<S> {
 
     /// Prepares for a poll, to which `answers` become ready one after another.
     pub(super) fn offer(&self, answers: &[(PerformId, Value)], watched: Option<PerformId>) {
-        answers.iter().for_each(|&(id, _)| drop(self.take_waker(id)));
+        // A `select!` may by chance have polled one since its wake-up, and so left a new waker.
+        let ids = answers.iter().map(|&(id, _)| id);
+        ids.filter_map(|id| self.take_waker(id)).for_each(Waker::wake);
+        watched.and_then(|id| self.take_waker(id)).into_iter().for_each(Waker::wake);
         let mut contents = lock(&self.0);
         contents.answers.extend(answers.iter().cloned());
         contents.watched = watched;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use effects_core::future::from_future;
 use effects_core::prelude::*;
 use futures::FutureExt;
+use futures::stream::{FuturesUnordered, StreamExt};
 use tokio::sync::{Mutex, mpsc, oneshot};
 use tokio::{join, select};
 
@@ -98,6 +99,20 @@ fn a_wake_up_that_a_select_leaves_behind_by_chance_is_no_difference() {
     });
     for _ in 0..8 {
         assert_eq!(outcomes(subject.clone()), set(&[&[1, 2, 1]]));
+    }
+}
+
+#[test]
+fn a_select_that_polls_a_futures_unordered_by_chance_is_no_difference() {
+    let subject = from_future(|fx: Fx| async move {
+        let mut increments = FuturesUnordered::from_iter([fx.perform(Sys::increment())]);
+        select! {
+            id = increments.next() => Vec::from_iter(id),
+            cell = fx.perform(Sys::read()) => vec![cell, increments.next().await.unwrap()],
+        }
+    });
+    for _ in 0..8 {
+        assert_eq!(outcomes(subject.clone()), set(&[&[0, 1], &[1], &[1, 1]]));
     }
 }
 
