@@ -53,10 +53,9 @@ async fn on_files(folder: &Path, truncates: bool, call: Call<Kv>) -> Reply<Kv> {
         KvNode::Put(key, value, k) => {
             let file =
                 File::options().write(true).create(true).truncate(truncates).open(folder.join(key));
-            k.resume(
-                file.and_then(|mut file| file.write_all(value.as_bytes()))
-                    .expect("the file can be written"),
-            )
+            file.and_then(|mut file| file.write_all(value.as_bytes()))
+                .expect("the file can be written");
+            k.resume(())
         }
     };
     tokio::task::yield_now().await;

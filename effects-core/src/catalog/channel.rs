@@ -101,7 +101,8 @@ impl<T: Clone + Debug + Eq + Hash> ChannelHandler<T> {
                         (channel.queue.len() < channel.capacity)
                             .then(|| channel.queue.extend(value.take()))
                     };
-                    k.resume(channel.when(send).await)
+                    channel.when(send).await;
+                    k.resume(())
                 }
                 ChannelNode::Receive(k) => {
                     let receive = |channel: &mut ChannelObs<T>| {

@@ -72,7 +72,8 @@ impl LockHandler {
         async move {
             match node {
                 LockNode::Acquire(lock, k) => {
-                    k.resume(held.when(|held| held.insert(lock).then_some(())).await)
+                    held.when(|held| held.insert(lock).then_some(())).await;
+                    k.resume(())
                 }
                 LockNode::TryAcquire(lock, k) => {
                     k.resume(held.when(|held| Some(held.insert(lock))).await)

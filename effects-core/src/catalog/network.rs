@@ -201,13 +201,11 @@ impl<M: Clone + Debug + Eq + Hash> NetworkHandler<M> {
             match node {
                 NetworkNode::Send(from, to, message, k) => {
                     let mut message = Some(message);
-                    k.resume(
-                        links
-                            .when(|links| {
-                                message.take().map(|message| links.send(from, to, message))
-                            })
-                            .await,
-                    )
+                    let send = |links: &mut Links<M>| {
+                        message.take().map(|message| links.send(from, to, message))
+                    };
+                    links.when(send).await;
+                    k.resume(())
                 }
                 NetworkNode::Receive(node, k) => {
                     let receive = |links: &mut Links<M>| {

@@ -113,13 +113,7 @@ impl<'f, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
         let verdict = verdict.unwrap_or_else(|| {
             let (claim, verdict) = (mode.claim(false), Verdict::of(Some(false), subject, budget));
             let accepts = |value: &_| accepts(value).unwrap_or(true);
-            sampled::of_counterexample(
-                &run,
-                (&mut sampler, start),
-                (claim, &accepts),
-                verdict,
-                keep,
-            )
+            sampled::of_counterexample(&run, (&mut sampler, start), claim, &accepts, verdict, keep)
         });
         verdict.with_note(sampled::origin(sampling))
     }

@@ -76,7 +76,8 @@ pub(super) fn of_counterexample<
 >(
     run: &SampledRun,
     (sampler, original): (&mut Sampler<'_, '_, P, O, impl Objective<P, O>>, (P, O)),
-    (claim, accepts): (Claim, &dyn Fn(&P::Output) -> bool),
+    claim: Claim,
+    accepts: &dyn Fn(&P::Output) -> bool,
     mut verdict: Verdict,
     keep: Keep,
 ) -> Verdict {

@@ -328,7 +328,7 @@ where
     ) {
         let edge = graph.kept_operands() + self.batch.len();
         let mut transition = Transition { mover, is_fault, dropped, returned: None };
-        let has_output = self.budget.take_future_output();
+        let has_output = self.budget.futures.take_output();
         if let Event::Leaf(value) = event {
             let operand = self.objective.leaf(&value, &state.1, &mut self.activity.culprit);
             self.returns.extend(self.budget.has_futures().then(|| self.activity.edge()));

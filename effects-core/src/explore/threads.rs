@@ -142,7 +142,8 @@ where
             let Some((&Expansion { asks, .. }, gate)) =
                 expansion.and_then(|found| Some((found, self.gate_of(vertex, found)?)))
             else {
-                (tasks.for_each(drop), own.for_each(drop));
+                tasks.for_each(drop);
+                own.for_each(drop);
                 match self.expand_batch(graph, &mut Frontier::only(vertex)) {
                     None if !self.budget.is_exhausted() => continue,
                     decision => return decision,

@@ -208,7 +208,9 @@ impl<S: Signature> History<S> {
 
 impl<S: Signature + 'static> Repeatable for History<S> {
     fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool) {
-        self.failure.get().into_iter().for_each(|cause| inconclusive(cause));
+        if let Some(cause) = self.failure.get() {
+            inconclusive(cause);
+        }
         let leaves = self.leaves();
         let plan = Plan::new(leaves.iter().map(|&(_, depth)| depth).sum(), allowance);
         let chosen = leaves.iter().step_by(plan.stride).map(|&(index, _)| index);

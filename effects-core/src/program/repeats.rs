@@ -3,6 +3,10 @@
 //! Such a program registers with the check as it starts. Before the check gives an answer, it
 //! repeats runs, and ends as unknown if two repeats differ.
 
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::sync::Arc;
+
 /// What a proof about such a program prints.
 pub(crate) const ASSUMPTION: &str = "This assumes that the future is deterministic, which sampled \
     replays bore out, and that each poll is atomic.";
@@ -14,6 +18,46 @@ pub(crate) const ALLOWANCE: usize = 1 << 17;
 pub(crate) trait Repeatable: Send + Sync {
     /// Repeats runs for about `allowance` steps, and unwinds as inconclusive at a difference.
     fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool);
+}
+
+/// The futures that have registered with one check.
+#[derive(Default)]
+pub(crate) struct Futures {
+    in_order: RefCell<Vec<Arc<dyn Repeatable>>>,
+    addresses: RefCell<HashSet<usize>>,
+    has_output: Cell<bool>,
+}
+
+impl Futures {
+    pub(crate) fn register(&self, runs: Arc<dyn Repeatable>) {
+        if self.addresses.borrow_mut().insert(Arc::as_ptr(&runs).addr()) {
+            self.in_order.borrow_mut().push(runs);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.in_order.borrow().is_empty()
+    }
+
+    pub(crate) fn note_output(&self) {
+        self.has_output.set(true);
+    }
+
+    /// Whether a future has given its output since the last call.
+    #[inline(always)]
+    pub(crate) fn take_output(&self) -> bool {
+        self.has_output.replace(false)
+    }
+
+    pub(crate) fn repeat_runs(&self, is_in_time: &dyn Fn() -> bool) {
+        /// A closure that is made anew in many states counts many times.
+        const MOST_REPEATED: usize = 512;
+        let futures = self.in_order.borrow().clone();
+        for runs in futures.iter().step_by(futures.len().div_ceil(MOST_REPEATED).max(1)) {
+            runs.repeat(ALLOWANCE / futures.len().min(32), is_in_time);
+        }
+    }
 }
 
 /// Which runs to repeat, and how often.

@@ -40,23 +40,23 @@ fn operation(operation: &Sys) -> Tree<Sys, u8> {
     }
 }
 
-fn tree(body: Box<Body>) -> Tree<Sys, u8> {
-    as_program(*body).boxed()
+fn tree(body: Body) -> Tree<Sys, u8> {
+    as_program(body).boxed()
 }
 
 #[program(Sys)]
 async fn as_program(body: Body) -> u8 {
     match body {
         Body::Operation(which) => operation(&which).await,
-        Body::Then(first, second) => mix(tree(first).await, tree(second).await),
+        Body::Then(first, second) => mix(tree(*first).await, tree(*second).await),
         Body::Join(first, second) | Body::Spawn(first, second) => {
-            let (first, second) = join(tree(first), tree(second)).await;
+            let (first, second) = join(tree(*first), tree(*second)).await;
             mix(first, second)
         }
-        Body::Race(first, second) => race(tree(first), tree(second).map(|n| mix(1, n))).await,
+        Body::Race(first, second) => race(tree(*first), tree(*second).map(|n| mix(1, n))).await,
         Body::Retry(body) => {
             for _ in 0..2 {
-                let result = tree(body.clone()).await;
+                let result = tree((*body).clone()).await;
                 if result != 0 {
                     return result;
                 }
@@ -154,7 +154,7 @@ fn behaviour(subject: Tree<Sys, Vec<u8>>) -> (bool, BTreeSet<(u8, u8)>) {
 fn a_future_has_the_outcomes_and_the_deadlocks_of_its_program() {
     let (deadlocks, most_ends) = (RefCell::new(0), RefCell::new(0));
     seeded(100, bodies(), |body| {
-        let program = behaviour(tree(Box::new(body.clone())).map(|n| vec![n]).boxed());
+        let program = behaviour(tree(body.clone()).map(|n| vec![n]).boxed());
         let future: Subject =
             from_future(move |fx: Fx| as_future(&fx, &body, false).map(|n| vec![n]));
         assert_eq!(behaviour(Program::boxed(future)), program);

@@ -208,7 +208,10 @@ fn one_function_serves_run_and_run_async() {
     fn serve<C: Continuation<Store<u8>>>(cell: &Cell<u8>, node: StoreNode<u8, C>) -> C::Next {
         match node {
             StoreNode::Lookup(k) => k.resume(cell.get()),
-            StoreNode::Update(value, k) => k.resume(cell.set(value)),
+            StoreNode::Update(value, k) => {
+                cell.set(value);
+                k.resume(())
+            }
         }
     }
     let (cell, increment) = (Cell::new(0), Store::lookup().and_then(|n: u8| Store::update(n + 1)));

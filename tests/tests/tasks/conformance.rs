@@ -12,6 +12,9 @@ pub enum Machine {
     /// Gives the task's next state.
     #[arity(usize)]
     Step { task: usize, state: usize },
+    /// Gives any number below this.
+    #[arity(u64)]
+    Pick(u64),
 }
 
 #[observations(Machine)]
@@ -20,6 +23,7 @@ pub enum Machine {
     let branch = atom(next, Self { world, .. });
     if is_fault { branch.fault() } else { branch }
 }))]
+#[node(Pick(count) => all_below(count, |n| atom(n, self)))]
 pub struct World {
     case: Leaked<Value>,
     world: usize,

@@ -4,7 +4,6 @@
 mod overtime;
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,7 +11,7 @@ use super::memory::{MemoryWatch, Shortage};
 use super::platform::{Deadline, Stopwatch};
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
-use crate::program::repeats::{ALLOWANCE, Repeatable};
+use crate::program::repeats::{Futures, Repeatable};
 use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
 
@@ -41,9 +40,7 @@ pub(crate) struct Budget<'a> {
     /// The tick at which the innermost [quota](Self::with_quota) runs out.
     quota_ends: Cell<u64>,
     poller: RefCell<Poller<'a>>,
-    /// The futures whose runs are to be repeated, in order, and the set of their addresses.
-    futures: RefCell<(Vec<Arc<dyn Repeatable>>, HashSet<usize>)>,
-    has_future_output: Cell<bool>,
+    pub(crate) futures: Futures,
     /// How many more groups of tasks may have a store.
     stores_left: Cell<u32>,
 }
@@ -92,8 +89,7 @@ impl<'a> Budget<'a> {
                 shortage: None,
                 reporter,
             }),
-            futures: RefCell::default(),
-            has_future_output: Cell::new(false),
+            futures: Futures::default(),
             stores_left: Cell::new(Self::MOST_STORES),
         }
     }
@@ -200,26 +196,14 @@ impl<'a> Budget<'a> {
         !self.is_exhausted()
     }
 
-    /// Whether some future has asked for its runs to be [repeated](crate::program::repeats).
+    /// Repeats runs of the check's futures, and unwinds as inconclusive if the repeats differ.
+    pub(crate) fn repeat_runs(&self) {
+        self.futures.repeat_runs(&|| self.is_in_time());
+    }
+
     #[inline]
     pub(crate) fn has_futures(&self) -> bool {
-        !self.futures.borrow().0.is_empty()
-    }
-
-    /// Whether one of those futures has given its output since the last call.
-    #[inline(always)]
-    pub(crate) fn take_future_output(&self) -> bool {
-        self.has_future_output.replace(false)
-    }
-
-    /// Repeats runs of those futures, and unwinds as inconclusive if the repeats differ.
-    pub(crate) fn repeat_runs(&self) {
-        /// A closure that is made anew in many states counts many times.
-        const MOST_PROGRAMS: usize = 512;
-        let programs = self.futures.borrow().0.clone();
-        for runs in programs.iter().step_by(programs.len().div_ceil(MOST_PROGRAMS).max(1)) {
-            runs.repeat(ALLOWANCE / programs.len().min(32), &|| self.is_in_time());
-        }
+        !self.futures.is_empty()
     }
 
     pub(crate) fn deadline(&self) -> Deadline {
@@ -317,7 +301,7 @@ impl Meter for Budget<'_> {
     }
 
     fn has_futures(&self) -> bool {
-        Budget::has_futures(self)
+        !self.futures.is_empty()
     }
 
     fn grant_store(&self) -> bool {
@@ -325,14 +309,11 @@ impl Meter for Budget<'_> {
     }
 
     fn note_output(&self) {
-        self.has_future_output.set(true);
+        self.futures.note_output();
     }
 
     fn register(&self, runs: Arc<dyn Repeatable>) {
-        let (programs, addresses) = &mut *self.futures.borrow_mut();
-        if addresses.insert(Arc::as_ptr(&runs).addr()) {
-            programs.push(runs);
-        }
+        self.futures.register(runs);
     }
 }
 
