@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use super::table::Table;
 use crate::signature::{AnswerDigest, Signature};
 
-/// The number of a silent move, and of the only value of a type with no size.
+/// The number of the only value of a type with no size.
 const ONLY_ANSWER: u32 = 0;
 const MOST_ANSWERS: u32 = 1 << 16;
 
@@ -26,8 +26,7 @@ impl<S: Signature> Answers<S> {
 
     /// `None` if the answer is not plain data, or is new and finds no room.
     #[inline]
-    pub(super) fn number(&mut self, answer: Option<&S::Answer>) -> Option<u32> {
-        let Some(answer) = answer else { return Some(ONLY_ANSWER) };
+    pub(super) fn number(&mut self, answer: &S::Answer) -> Option<u32> {
         let mut digest = AnswerDigest::default();
         let answer = S::__copy_answer(answer, &mut digest)?;
         digest.finish().map_or(Some(ONLY_ANSWER), |hash| self.look_up(Known { hash, answer }))
@@ -48,10 +47,10 @@ impl<S: Signature> Answers<S> {
 /// The number of an answer that needs no table. A worker cannot share the table, since answers need
 /// not be `Sync`.
 #[inline]
-pub(super) fn number_without_table<S: Signature>(answer: Option<&S::Answer>) -> Option<u32> {
+pub(super) fn number_without_table<S: Signature>(answer: &S::Answer) -> Option<u32> {
     let mut digest = AnswerDigest::default();
-    let is_plain = answer.is_none_or(|answer| S::__copy_answer(answer, &mut digest).is_some());
-    (is_plain && digest.finish().is_none()).then_some(ONLY_ANSWER)
+    S::__copy_answer(answer, &mut digest)?;
+    digest.finish().is_none().then_some(ONLY_ANSWER)
 }
 
 impl<S: Signature> PartialEq for Known<S> {

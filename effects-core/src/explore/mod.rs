@@ -310,8 +310,10 @@ where
         self.activity.culprit = Culprit::Program;
         let mut program = waiting.0.clone();
         // Only a task of a group remembers its moves.
-        let number =
-            if mover.place.len() > 0 { self.answers.number(answer.as_ref()) } else { None };
+        let number = match &answer {
+            Some(answer) if mover.place.len() > 0 => self.answers.number(answer),
+            _ => None,
+        };
         let (event, dropped) = step(&mut program, (answer, number), mover, &self.driver);
         self.push_event(graph, event, (program, token, extra), mover, is_fault, &dropped);
     }

@@ -205,7 +205,7 @@ where
                 _ => return None,
             };
             let mut next = program.clone();
-            let number = number_without_table::<P::Signature>(answer.as_ref());
+            let number = answer.as_ref().and_then(number_without_table::<P::Signature>);
             let (event, dropped) = step(&mut next, (answer, number), &mover, driver);
             event.finished::<()>().err()?;
             self.push((vertex, state), (next, token, *extra), &mover, is_fault, dropped);

@@ -120,7 +120,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
         host: &Host<'_>,
     ) -> bool {
         if let Self::Numbered(numbered) = self
-            && let Some(key) = move_key(host)
+            && let Some(key) = move_key(host, answer.is_some())
             && let Some(change) = numbered.store.recall(numbered.numbers.get(index), &key)
         {
             numbered.apply(index, change, 0);
@@ -137,9 +137,9 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
             self.owned()[index].advance(answer, host);
             return;
         }
-        let mut lane = self.get(index).clone();
+        let (mut lane, key) = (self.get(index).clone(), move_key(host, answer.is_some()));
         lane.advance(answer, host);
-        self.replace(index, lane, move_key(host).filter(|_| host.is_move_repeatable()));
+        self.replace(index, lane, key.filter(|_| host.is_move_repeatable()));
     }
 
     fn replace(&mut self, index: usize, mut lane: LaneOf<P>, key: Option<MoveKey>) {
@@ -196,9 +196,10 @@ impl<P: Program> Numbered<P> {
 }
 
 #[inline(always)]
-fn move_key(host: &Host<'_>) -> Option<MoveKey> {
+fn move_key(host: &Host<'_>, has_answer: bool) -> Option<MoveKey> {
     let target = host.target().filter(|_| host.numbers_tasks())?;
-    let (answer, is_answer_late) = (target.answer_number?, target.is_answer_late);
+    let answer = if has_answer { target.answer_number? } else { 0 };
+    let is_answer_late = target.is_answer_late;
     Some(MoveKey { place: host.targeted_place()?, is_answer_late, answer })
 }
 

@@ -147,7 +147,7 @@ pub(super) struct MoveKey {
     /// The place of the task that moves, within the group's own task.
     pub(super) place: Place,
     pub(super) is_answer_late: bool,
-    /// The search's number for the answer.
+    /// The search's number for the answer, or zero if the task's move is silent.
     pub(super) answer: u32,
 }
 
