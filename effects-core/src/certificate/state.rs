@@ -75,7 +75,10 @@ impl<O: Observation> Waiting<O> {
                 listener(TraceEvent::Asks(&operation, site));
                 (vec![Task::new(Wait::Operation(operation), site)], false)
             }
-            Event::Tasks(tasks) => (tasks, true),
+            Event::Tasks(mut tasks) => {
+                tasks.retain(|task| task.may_move(token));
+                (tasks, true)
+            }
             event => return Err(event),
         };
         Ok(Self::of_tasks(tasks, has_forked, token, schedule))

@@ -237,10 +237,10 @@ where
         if let Some(constant) = self.objective.judge_token(token) {
             return Err(walk.ends_in_state(constant));
         }
-        let driver = Driver::of_replay();
+        let driver = Driver::of_confirmation();
         let event = program.step(None, driver.host());
         if let Some((searched, searched_token, _)) = walk.vertex.and_then(|id| self.state(id)) {
-            let searched_event = searched.clone().step(None, driver.host());
+            let searched_event = searched.clone().step(None, Driver::of_replay().host());
             compare("the token was", token, searched_token)?;
             compare("the program asked for", &operations(&event), &operations(&searched_event))?;
         }
@@ -314,7 +314,9 @@ fn take_runs(
             return Err(Divergence { path: walk.path, difference });
         }
         (length, steps) = (usual_length, steps + walk.path.steps + 1);
-        if steps >= allowance || !walk.has_had_choice || !budget.is_in_time() {
+        // A future may hide choices, so even its only run is worth repeating.
+        let may_differ = walk.has_had_choice || budget.has_futures();
+        if steps >= allowance || !may_differ || !budget.is_in_time() {
             return Ok(());
         }
     }

@@ -121,7 +121,7 @@ pub(super) fn of_tasks<O: Observation>(
     let junction = objective.schedule();
     let (mut terms, mut timers) = (Vec::with_capacity(tasks.len()), Vec::new());
     let mut is_idle = true;
-    for (index, task) in (0..).zip(tasks) {
+    for (index, task) in (0..).zip(tasks).filter(|(_, task)| task.may_move(token)) {
         *culprit = Culprit::NodeRule { task: index };
         let (is_answer_late, mut rule) = (task.is_answer_late(), None);
         let test = task.operation().map(|operation| token.__node(operation, &mut rule));

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use foldhash::fast::FixedState;
 
 use super::cache;
-use super::executor::{Executor, Identity, Input, Source, Woken};
+use super::executor::{Activity, Executor, Identity, Input, Source, Woken};
 use super::node::Node;
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
@@ -107,6 +107,7 @@ impl<S: Signature + 'static> History<S> {
                 depth,
                 digest,
                 activity,
+                may_hold_closures: executor.has_made_closures,
                 woken,
                 waiters,
                 replays: 0.into(),
@@ -120,6 +121,19 @@ impl<S: Signature + 'static> History<S> {
         };
         self.keep(&child, executor);
         child
+    }
+
+    /// For a real run, what a new replay does at `node`, if that may start programs with closures.
+    ///
+    /// No comparison sees what a closure has captured. So a real run performs the programs of a
+    /// replay of its own, and leaves the search's graph if they behave differently.
+    pub(super) fn replayed_closures(&self, node: &Node<S>, host: &Host<'_>) -> Option<Activity<S>> {
+        let is_needed = node.may_hold_closures && !node.activity.started.is_empty();
+        (is_needed && host.is_confirming()).then(|| {
+            let path = self.path_to(node.index);
+            let replayed = path.replay_to_activity(&|| ());
+            replayed.unwrap_or_else(|difference| self.reject(&path, &difference)).1
+        })
     }
 
     fn find(&self, digest: u64) -> Option<Arc<Node<S>>> {

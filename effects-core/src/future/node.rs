@@ -19,6 +19,8 @@ pub(super) struct Node<S: Signature> {
     /// A hash of those inputs.
     pub(super) digest: u64,
     pub(super) activity: Activity<S>,
+    /// Whether the programs that it starts may hold closures with captures.
+    pub(super) may_hold_closures: bool,
     /// A replay need not agree on these two. A `select!` leaves a waker with an arm that is not
     /// ready only if it happens to poll that arm before the one that is.
     pub(super) woken: Box<[Woken]>,
@@ -36,6 +38,7 @@ impl<S: Signature> Node<S> {
             depth: 0,
             digest: 0,
             activity: Activity::none(),
+            may_hold_closures: false,
             woken,
             waiters,
             replays: AtomicUsize::new(0),

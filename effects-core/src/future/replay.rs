@@ -83,14 +83,23 @@ pub(super) fn apply<S: Signature + 'static>(
 impl<S: Signature + 'static> Path<'_, S> {
     /// Runs the closure again. `tick` is called before each input, and may abandon the replay.
     pub(super) fn replay(&self, tick: &dyn Fn()) -> Result<Executor<S>, Difference> {
+        self.replay_to_activity(tick).map(|(executor, _)| executor)
+    }
+
+    /// As [`replay`](Self::replay), with what the last input did.
+    pub(super) fn replay_to_activity(
+        &self,
+        tick: &dyn Fn(),
+    ) -> Result<(Executor<S>, Activity<S>), Difference> {
         let (mut executor, mut depth) = (Executor::new(self.source), 0);
         let follow = || {
+            let mut last = Activity::none();
             while depth + 1 < self.nodes.len() {
                 tick();
                 depth += 1;
-                self.take_step(&mut executor, depth)?;
+                last = self.take_step(&mut executor, depth)?;
             }
-            Ok(())
+            Ok(last)
         };
         let result = catch(follow).unwrap_or_else(|payload| {
             if payload.is::<Abandoned>() || payload.is::<Inconclusive>() {
@@ -100,26 +109,28 @@ impl<S: Signature + 'static> Path<'_, S> {
             let of_panic = || self.difference(depth, "went on", &panicked);
             Err(Difference::of_runtime(&payload).unwrap_or_else(of_panic))
         });
-        result.map(|()| executor)
+        result.map(|last| (executor, last))
     }
 
-    fn take_step(&self, executor: &mut Executor<S>, depth: usize) -> Result<(), Difference> {
+    fn take_step(
+        &self,
+        executor: &mut Executor<S>,
+        depth: usize,
+    ) -> Result<Activity<S>, Difference> {
         let node = &self.nodes[depth];
         let (_, input) = node.origin.as_ref().expect("only the first node has no input");
         let activity = apply(executor, &self.nodes[depth - 1], input, self.is_real);
         self.compare(depth, &node.activity, &activity, executor.has_made_closures)?;
         if self.is_real {
-            return Ok(());
+            return Ok(activity);
         }
         // The search tries no poll after a wake-up that the record lacks, so none may do anything.
         for _ in 0..STRAY_POLLS {
             let Some(future) = executor.find_woken(|future| !node.is_woken(future)) else {
-                return Ok(());
+                return Ok(activity);
             };
-            let activity =
-                executor.apply(&Input::Poll { future, answers: [].into(), watched: None });
-            if let Some((_, replayed)) =
-                self.contrast(depth + 1, &Activity::none(), &activity, false)
+            let stray = executor.apply(&Input::Poll { future, answers: [].into(), watched: None });
+            if let Some((_, replayed)) = self.contrast(depth + 1, &Activity::none(), &stray, false)
             {
                 let replayed = format!("woke {}, which then {replayed}", future_name(future));
                 return Err(self.difference(depth, "did not wake it", &replayed));

@@ -9,6 +9,7 @@
 //!   only more arrivals for the same future may come before the poll.
 //! - An answer that a poll does not receive has as good as not arrived, and arrives again later.
 //! - A `#[cancel_safe]` operation takes effect only if a poll would receive it, and that poll is next.
+//!   A timer that leaves the token as it is may also fire while nothing polls it.
 //! - A silent move that is the only move is taken at once.
 
 use std::hash::{Hash, Hasher};
@@ -151,20 +152,24 @@ impl<S: Signature + 'static> State<S> {
 
     /// The tasks of a running `perform` that a driver is given.
     ///
-    /// A `translate` needs those that may not move too, and can lose the answer to any operation.
+    /// A timer may fire though no poll would reach it. A `translate` needs all the tasks that may not
+    /// move, and can lose the answer to any operation.
     pub(super) fn listed_tasks_of(&mut self, id: PerformId, host: &Host<'_>) -> Vec<Task<S>> {
         let mut tasks = self.tasks_of(id, host);
-        if !host.is_translating() {
-            return tasks;
-        }
-        let mut pause = Pause::None;
-        if tasks.is_empty() {
-            pause = if self.is_between_polls() { Pause::CancelSafe } else { Pause::All };
+        let pause = match (self.is_between_polls(), self.node.woken.is_empty()) {
+            _ if !tasks.is_empty() => Pause::None,
+            (true, true) => Pause::Unpolled,
+            (true, false) => Pause::CancelSafe,
+            (false, _) => Pause::All,
+        };
+        if tasks.is_empty() && (pause == Pause::Unpolled || host.is_translating()) {
             self.lane(id).list(host, &mut tasks);
         }
-        let listed =
-            |task: Task<S>| Task { pause: task.pause.max(pause), is_cancellable: true, ..task };
-        tasks.into_iter().map(listed).collect()
+        for task in &mut tasks {
+            task.pause = task.pause.max(pause);
+            task.is_cancellable |= host.is_translating();
+        }
+        tasks
     }
 
     fn look_ahead<'a>(&'a self, id: PerformId, host: &'a Host<'a>) -> Lookahead<'a, S> {
@@ -402,7 +407,8 @@ impl<S: Signature + 'static> State<S> {
             }
         }
         self.arrived.retain(|&id| Some(child.waiter(id).owner) != polled);
-        for (id, request) in &child.activity.started {
+        let replayed = self.history.replayed_closures(&child, host);
+        for (id, request) in &replayed.as_ref().unwrap_or(&child.activity).started {
             let index = self.pending.partition_point(|(pending, _)| pending < id);
             self.pending.insert(index, (*id, request.start(host)));
         }

@@ -5,7 +5,10 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
+use crate::observation::Observation;
 use crate::signature::Signature;
+use crate::test::{Form, Mark};
+use crate::unwind::catch;
 
 /// The innermost `.await` or loop that an event came from, if it came from a `#[program]`.
 pub type Site = Option<&'static Location<'static>>;
@@ -110,7 +113,7 @@ pub struct Task<S> {
     pub(crate) site: Site,
     /// Whether the task can be dropped between an operation's effect and its answer.
     pub(crate) is_cancellable: bool,
-    /// It is `Pause::None` except under `translate`, whose own list leaves the paused moves out.
+    /// A `translate` leaves paused moves out of its list, and a check asks [`Self::may_move`].
     pub(crate) pause: Pause,
     /// The operations whose translations it is part of, the innermost first. Only evidence has them.
     pub(crate) upper: Vec<UpperOperation>,
@@ -121,6 +124,8 @@ pub struct Task<S> {
 pub(crate) enum Pause {
     #[default]
     None,
+    /// As `CancelSafe`, but for a timer, which runs on while nothing polls it.
+    Unpolled,
     /// Those whose answer cannot be lost, since an answer that came now would be.
     CancelSafe,
     All,
@@ -281,8 +286,29 @@ impl<S: Signature> Task<S> {
     pub(crate) fn is_paused(&self) -> bool {
         match (self.pause, &self.wait) {
             (Pause::CancelSafe, Wait::Operation(operation)) => operation.__is_cancel_safe(),
-            (Pause::CancelSafe, Wait::Silent(silence)) => *silence == Silence::Answer,
+            (Pause::CancelSafe | Pause::Unpolled, Wait::Silent(silence)) => {
+                *silence == Silence::Answer
+            }
             (pause, _) => pause == Pause::All,
+        }
+    }
+
+    /// Whether a check is to apply the rules of `token` to this listed task.
+    ///
+    /// A `#[cancel_safe]` operation that nothing polls must have no effect. So it may only be a timer
+    /// that leaves the token as it is. To hold such a timer back would make a fault of its firing.
+    #[inline]
+    pub(crate) fn may_move<O: Observation<Signature = S>>(&self, token: &O) -> bool {
+        match &self.wait {
+            Wait::Operation(operation)
+                if self.pause == Pause::Unpolled && operation.__is_cancel_safe() =>
+            {
+                // A rule that panics is reported once its operation is polled.
+                catch(|| token.node(operation)).is_ok_and(|test| {
+                    matches!(test.0, Form::Atom(branch, Some(Mark::Timeout)) if branch.next == *token)
+                })
+            }
+            _ => true,
         }
     }
 

@@ -62,6 +62,29 @@ fn an_unbiased_select_is_unknown_only_if_its_operations_are_equal() {
 }
 
 #[test]
+fn a_coin_in_the_closure_of_a_performed_program_is_found() {
+    /// False in the first run, and then in turn.
+    fn toss(tosses: &AtomicU8) -> u8 {
+        tosses.fetch_add(1, Ordering::Relaxed) % 2
+    }
+    let performs = |program: fn(u8) -> Tree<Sys, u8>| {
+        let tosses = AtomicU8::new(0);
+        from_future(move |fx: Fx| fx.perform(program(toss(&tosses))).map(|sum| vec![sum]))
+    };
+    let adds = |coin: u8| Sys::read().map(move |cell| cell + coin).boxed();
+    let writes = |coin: u8| {
+        Sys::read().and_then(move |_| Sys::write(coin)).and_then(|()| Sys::read()).boxed()
+    };
+    for program in [adds, writes] {
+        let verdict = total(performs(program), &|result| result == &[0]);
+        assert!(verdict.is_unknown(), "{verdict}");
+        assert_says(&verdict, &["real run"]);
+    }
+    let steady = |coin: u8| Sys::read().map(move |cell| cell + coin / 2).boxed();
+    assert_eq!(outcomes(performs(steady)), set(&[&[0]]));
+}
+
+#[test]
 fn a_coin_that_only_decides_a_wake_up_is_found() {
     let toss = |does_root_wait: bool| {
         from_future(move |fx: Fx| async move {

@@ -6,4 +6,5 @@ mod differential;
 mod hidden;
 mod schedules;
 mod sync;
+mod timers;
 mod world;

@@ -40,6 +40,8 @@ pub(crate) struct Driver<'a> {
     /// Takes the text of each answer that a translation gives, for evidence.
     pub(super) answers: Option<&'a RefCell<Vec<String>>>,
     pub(super) is_translating: bool,
+    /// Whether it takes a real run, to hold a search's graph against.
+    pub(super) is_confirming: bool,
     /// Whether groups may keep their tasks as numbers, and take remembered moves.
     pub(super) numbers_tasks: bool,
 }
@@ -57,6 +59,7 @@ impl<'a> Driver<'a> {
             in_flight,
             answers,
             is_translating: false,
+            is_confirming: false,
             numbers_tasks: false,
         }
     }
@@ -74,6 +77,11 @@ impl<'a> Driver<'a> {
     /// The driver that repeats a search's steps. It has some more stack, so that they all fit.
     pub(crate) fn of_replay() -> Self {
         Self::with_stack((stack_address(), Self::STACK_BYTES + (64 << 10)))
+    }
+
+    /// The driver of a real run that a search's graph is held against.
+    pub(crate) fn of_confirmation() -> Self {
+        Self { is_confirming: true, ..Self::of_replay() }
     }
 
     /// The driver of a handler's run, whose steps are never abandoned.

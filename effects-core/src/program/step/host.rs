@@ -119,6 +119,11 @@ impl<'a> Host<'a> {
         self.driver.is_some_and(|driver| driver.is_translating)
     }
 
+    /// Whether this is a real run that a search's graph is held against.
+    pub(crate) fn is_confirming(&self) -> bool {
+        self.driver.is_some_and(|driver| driver.is_confirming)
+    }
+
     /// Whether the tasks that are listed may be shown in evidence.
     pub(crate) fn is_for_evidence(&self) -> bool {
         self.driver.is_some_and(|driver| driver.meter.is_none() && !driver.is_of_run())
