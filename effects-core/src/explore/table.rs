@@ -180,3 +180,16 @@ fn prefetch<T>(value: &T) {
         _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Table;
+
+    /// The memory limit has only this figure where the platform tells nothing.
+    #[test]
+    fn the_size_counts_what_states_hold_on_the_heap() {
+        let mut table = Table::new();
+        (0..4_u8).for_each(|byte| _ = table.intern(&vec![byte; 1 << 16]));
+        assert!((4 << 16..5 << 16).contains(&table.bytes()), "{}", table.bytes());
+    }
+}

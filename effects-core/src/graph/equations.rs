@@ -349,3 +349,27 @@ impl Graph {
         self.vertices[id as usize].flags & flag != 0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the first of two alternatives at the start forgets these operands. `START` stands
+    /// for an edge back to the start.
+    fn forgets(gate: Gate, operands: &[Id]) -> bool {
+        let mut graph = Graph::new(0);
+        let mut add = |position| graph.add(Edge { vertex: START, position }, Gate::Or, Role::State);
+        let alternatives = [add(0), add(1)];
+        graph.define(START, Gate::Or, true, &alternatives);
+        graph.define(alternatives[0], gate, true, operands);
+        graph.forgot(alternatives[0])
+    }
+
+    #[test]
+    fn only_a_disjunction_of_spare_operands_is_forgotten() {
+        assert!(forgets(Gate::Or, &[START, FALSE]));
+        assert!(!forgets(Gate::And, &[START, FALSE]));
+        assert!(!forgets(Gate::Or, &[START, OPEN]));
+        assert!(!forgets(Gate::Or, &[START, TRUE]));
+    }
+}

@@ -119,24 +119,21 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
         answer: Option<Answer<P>>,
         host: &Host<'_>,
     ) -> bool {
-        if let Self::Numbered(numbered) = self
-            && let Some(key) = move_key(host, answer.is_some())
-            && let Some(change) = numbered.store.recall(numbered.numbers.get(index), &key)
-        {
-            numbered.apply(index, change, 0);
-            return change.has_returned;
+        match self {
+            Self::Numbered(numbered) if host.numbers_tasks() => {
+                if let Some(has_returned) = numbered.repeat_move(index, answer.is_some(), host) {
+                    return has_returned;
+                }
+                self.run_move(index, answer, host);
+            }
+            _ => _ = self.owned()[index].advance(answer, host),
         }
-        self.run_move(index, answer, host);
         self.get(index).has_returned()
     }
 
     /// Runs the user's code for a move, and remembers that move if it has no other effect.
     #[inline(never)]
     fn run_move(&mut self, index: usize, answer: Option<Answer<P>>, host: &Host<'_>) {
-        if matches!(self, Self::Owned(_)) || !host.numbers_tasks() {
-            self.owned()[index].advance(answer, host);
-            return;
-        }
         let (mut lane, key) = (self.get(index).clone(), move_key(host, answer.is_some()));
         lane.advance(answer, host);
         self.replace(index, lane, key.filter(|_| host.is_move_repeatable()));
@@ -186,7 +183,17 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
     }
 }
 
-impl<P: Program> Numbered<P> {
+impl<P: Program<Output: Clone + Eq + Hash>> Numbered<P> {
+    /// Takes a move that the store remembers, and returns whether the lane has its result.
+    ///
+    /// It is not inlined in a debug build, where nested groups would each hold its variables.
+    #[inline]
+    fn repeat_move(&mut self, index: usize, has_answer: bool, host: &Host<'_>) -> Option<bool> {
+        let change = self.store.recall(self.numbers.get(index), &move_key(host, has_answer)?)?;
+        self.apply(index, change, 0);
+        Some(change.has_returned)
+    }
+
     #[inline(always)]
     fn apply(&mut self, index: usize, change: Change, added_bytes: u64) {
         self.hash = self.hash.wrapping_add(change.hash);
@@ -197,7 +204,7 @@ impl<P: Program> Numbered<P> {
 
 #[inline(always)]
 fn move_key(host: &Host<'_>, has_answer: bool) -> Option<MoveKey> {
-    let target = host.target().filter(|_| host.numbers_tasks())?;
+    let target = host.target()?;
     let answer = if has_answer { target.answer_number? } else { 0 };
     let is_answer_late = target.is_answer_late;
     Some(MoveKey { place: host.targeted_place()?, is_answer_late, answer })

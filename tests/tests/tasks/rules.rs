@@ -129,6 +129,12 @@ fn a_timer_can_fire_early_but_not_for_ever() {
 }
 
 #[test]
+fn the_timer_of_a_program_with_no_tasks_is_no_fault() {
+    let sleeps = under(act(Sleep, 0)).max_faults(0);
+    sleeps.on_return("never returns", |_, _| false).verdict().assert_refuted();
+}
+
+#[test]
 fn no_timer_can_move_while_the_answer_to_another_is_on_its_way() {
     let ticking = || for_ever(act(Sleep, 0));
     let proves = |job: Job, fairness| {
