@@ -1,7 +1,7 @@
 //! The kernel against forged certificates about properties, which only code in this crate can make.
 
-use super::{Counterexample, PropertyProof, Ranking, Region};
-use crate::catalog::{Lock, LockObs};
+use super::{Counterexample, Move, PropertyProof, Ranking, Region};
+use crate::catalog::{Lock, LockObs, Nondet};
 use crate::prelude::*;
 use crate::task::join;
 use crate::{Fairness, Properties};
@@ -107,5 +107,34 @@ fn a_changed_loop_is_rejected() {
         let Some(PropertyProof::Fails(run)) = forged.properties.as_deref_mut() else { panic!() };
         edit(run);
         assert!(contenders(Fairness::Weak).verify(&forged).is_err(), "{index}");
+    }
+}
+
+/// One answer turns the switch, and the other is a fault.
+#[observations(Nondet)]
+#[leaf(true)]
+#[node(Or => atom(true, Self { is_on: !is_on }) & atom(false, self).fault())]
+#[node(Choose(_) => false)]
+struct Switch {
+    is_on: bool,
+}
+
+/// The states of this loop differ only in their tokens and in their counts of faults.
+#[test]
+fn a_citation_with_another_token_or_count_of_faults_is_rejected() {
+    let properties = || {
+        let for_ever = iterate((), |()| Nondet::or().map(|_| ControlFlow::<(), ()>::Continue(())));
+        check(for_ever.boxed()).under(Switch { is_on: false }).max_faults(1)
+    };
+    let proof = properties().with_certificate().verdict().certificate().unwrap().clone();
+    assert_eq!((proof.lemmas.len(), properties().verify(&proof).is_ok()), (5, true));
+    let citations =
+        proof.moves.iter().enumerate().filter(|(_, step)| matches!(step, Move::Cite(_)));
+    for (index, &citation) in citations {
+        for other in (1..5).map(Move::Cite).filter(|&other| other != citation) {
+            let mut forged = proof.clone();
+            forged.moves[index] = other;
+            assert!(properties().verify(&forged).is_err(), "{:?}", forged.moves);
+        }
     }
 }

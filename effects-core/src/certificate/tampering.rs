@@ -1,7 +1,7 @@
 //! The kernel against forged certificates, which only code in this crate can make.
 
 use super::{CertificateError, Lemma, Move};
-use crate::catalog::{May, Must, Nondet, NondetObs};
+use crate::catalog::{Lock, LockObs, May, Must, Nondet, NondetObs};
 use crate::prelude::*;
 
 /// From 0 it goes to 1 or 2, from 1 back to 0 or on to 2, and from 2 it returns either answer.
@@ -73,12 +73,16 @@ fn a_changed_citation_or_ending_is_rejected() {
 
 #[test]
 fn a_missing_or_extra_part_is_rejected() {
-    let edits: [fn(&mut Certificate); 5] = [
+    let edits: [fn(&mut Certificate); 6] = [
         |forged| forged.lemmas.truncate(forged.lemmas.len() - 1),
         |forged| forged.lemmas.clear(),
         |forged| forged.lemmas.push(Lemma { moves_end: forged.moves.len(), rank: 0 }),
         |forged| forged.moves.truncate(forged.moves.len() - 1),
         |forged| forged.lemmas.last_mut().unwrap().moves_end -= 1,
+        |forged| {
+            forged.moves.push(Move::End);
+            forged.lemmas.last_mut().unwrap().moves_end += 1;
+        },
     ];
     for (certificate, token, predicate) in genuine() {
         for edit in edits {
@@ -102,6 +106,18 @@ fn a_circular_proof_counts_only_when_it_is_coinductive() {
         assert_eq!(verify(Claim::PartialFails, Must), circular);
         assert_eq!(verify(Claim::PartialHolds, May), Ok(Claim::PartialHolds));
         assert_eq!(verify(Claim::TotalFails, Must), Ok(Claim::TotalFails));
+    }
+}
+
+#[test]
+fn a_deadlock_proves_neither_lifting() {
+    let stuck = || Lock::acquire(0).and_then(|()| Lock::acquire(0));
+    let verdict = check(stuck()).with_certificate().partial(LockObs::default(), |()| true);
+    let mut forged = verdict.certificate().unwrap().clone();
+    for claim in [Claim::TotalHolds, Claim::PartialHolds] {
+        forged.claim = claim;
+        let error = forged.verify(stuck(), LockObs::default(), |()| true).unwrap_err();
+        assert_eq!(error.reason, "a deadlock gives the opposite answer");
     }
 }
 
