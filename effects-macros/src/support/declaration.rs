@@ -34,16 +34,17 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
             return quote!(#errors #item);
         }
     };
-    match &item.data {
-        Data::Enum(_) => {}
-        Data::Struct(_) if owner == Owner::Observations => {}
+    // The attributes that are added below would make a variant look conditional.
+    let phantom = match &item.data {
+        Data::Enum(data) => phantom_for_unused(&item.generics, &data.variants),
+        Data::Struct(_) if owner == Owner::Observations => None,
         Data::Struct(syn::DataStruct { struct_token: syn::token::Struct { span }, .. })
         | Data::Union(syn::DataUnion { union_token: syn::token::Union { span }, .. }) => {
             errors.push(wrong_item(owner, *span));
             attributes::strip_helpers(&mut item);
             return quote!(#errors #item);
         }
-    }
+    };
     let above = source::attributes_above(Span::call_site());
     attributes::reject_above(&item.attrs, &above, owner, &mut errors);
     let derives = Derives::of(&item.attrs, &above, owner, &mut errors);
@@ -51,7 +52,7 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
     rustdoc::add(&mut item, owner, derives.are_all_std());
     attributes::bundle(&mut item, owner);
     if let Data::Enum(data) = &mut item.data {
-        data.variants.extend(phantom_for_unused(&item.generics, &data.variants));
+        data.variants.extend(phantom);
     }
 
     // The derive reports what is wrong with the arguments.

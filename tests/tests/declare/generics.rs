@@ -66,6 +66,27 @@ fn nobody_mentions_the_variant_for_parameters_that_no_field_uses() {
     let (Source::Next, Defaults::Always) = (Source::<u8, 0>::Next, Defaults::<u8>::Always);
 }
 
+#[signature]
+enum Post<T> {
+    #[arity(bool)]
+    Send(T),
+}
+
+#[observations(Post<T>)]
+enum Expects<T> {
+    #[leaf(true)]
+    #[node(Send(letter) => atom(letter == wanted, self))]
+    Letter { wanted: T },
+}
+
+/// A `match` on a reference would have to mention even an uninhabited variant.
+#[test]
+fn an_enum_whose_fields_use_its_parameters_gains_no_variant() {
+    let (Post::Send(letter), Expects::Letter { wanted }) =
+        (&Post::Send('a'), &Expects::Letter { wanted: 'a' });
+    assert_eq!(letter, wanted);
+}
+
 trait Protocol {
     type Request;
     type Reply;

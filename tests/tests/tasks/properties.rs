@@ -203,3 +203,27 @@ fn a_certificate_shows_nothing_of_other_properties() {
         assert!(result.is_err(), "{index}: {result:?}");
     }
 }
+
+/// Each pair of programs takes the same steps, so only one rule of the kernel tells them apart.
+#[test]
+fn a_certificate_shows_nothing_of_a_program_that_ends_or_loops_otherwise() {
+    type Subject = effects_core::Properties<'static, Job, Till>;
+    let rejection = |genuine: Subject, other: Subject| {
+        let verdict = genuine.with_certificate().verdict();
+        other.verify(verdict.certificate().unwrap()).unwrap_err().to_string()
+    };
+    let rings = |job: Job| under(job).eventually("rung", |till| till.sum == 1);
+    let loops = |job: Job| under(for_ever(job)).terminates();
+    let beside_a_reader =
+        |job: Job| loops(both(for_ever(job), for_ever(act(Read, 0)))).fairness(Fairness::None);
+    let cases = [
+        (under(act(Unlock, 0)), under(act(Lock, 0)), "the leaf rule is false"),
+        (rings(act(Add(1), 0)), rings(act(Add(2), 0)), "a run returns too soon"),
+        (loops(act(Add(0), 0)), loops(act(Add(1), 0)), "its loop does not close"),
+        (beside_a_reader(act(Add(0), 0)), beside_a_reader(act(Crash, 0)), "its loop has a fault"),
+    ];
+    for (genuine, other, reason) in cases {
+        let rejection = rejection(genuine, other);
+        assert!(rejection.contains(reason), "{rejection}");
+    }
+}

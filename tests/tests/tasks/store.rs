@@ -5,6 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use effects_core::prelude::*;
 use effects_core::task::{join, join_all};
+use effects_tests::Colliding;
+
+use crate::support::{Shop, act, both, first_of, for_ever, script, under};
 
 #[signature]
 enum Desk {
@@ -82,4 +85,21 @@ fn groups_that_start_apart_meet_in_the_same_states() {
 fn equal_answers_that_own_memory_are_each_given_to_the_task() {
     let has_no_slash = Desk::path().map(|path| !path.to_string_lossy().ends_with('/'));
     verdict(all_of([has_no_slash.boxed(), ticks(1)])).assert_refuted();
+}
+
+#[test]
+fn states_of_a_task_that_hash_alike_are_told_apart() {
+    let tasks = [3, 4].map(|count| Colliding::new(ticks(count)));
+    let verdict = verdict(join_all(tasks).map(|_| true).boxed());
+    verdict.assert_proved();
+    assert_eq!(verdict.states(), 4 * 5 - 1);
+}
+
+/// The loser is owed no move, since it is dropped in each lap, and not only in the first.
+#[test]
+fn a_move_that_drops_a_task_does_so_each_time() {
+    let laps = for_ever(first_of(act(Shop::AddSafely(0), 0), act(Shop::AddSafely(1), 0)));
+    let properties = under(both(laps, script(vec![Shop::Read; 3])));
+    let properties = properties.within("small", |till| till.sum < 2);
+    properties.eventually("the loser wins", |till| till.sum == 1).verdict().assert_refuted();
 }

@@ -93,6 +93,18 @@ fn verdicts_counts_and_evidence_are_those_of_one_thread() {
 }
 
 #[test]
+fn a_fault_that_changes_nothing_else_is_counted() {
+    let states = |faults: usize, threads: usize| {
+        let readers = (0..10).map(|_| act(Read, 0));
+        let tasks = join_all(readers.chain([for_ever(act(Crash, 0))])).map(|_| 0_u8).boxed();
+        let properties = check(tasks).threads(threads).under(Till::default()).allow_deadlock();
+        properties.max_faults(faults).verdict().states()
+    };
+    let without_faults = states(0, 1);
+    assert_eq!([states(2, 1), states(2, 2)], [3 * without_faults; 2]);
+}
+
+#[test]
 fn a_panic_on_a_worker_is_reported_with_its_path() {
     let fragile = act(Read, 0).map(|sum| if sum == 15 { panic!("saw it all") } else { 0 }).boxed();
     let verdict =
