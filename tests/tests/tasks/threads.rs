@@ -95,7 +95,7 @@ fn verdicts_counts_and_evidence_are_those_of_one_thread() {
 #[test]
 fn a_fault_that_changes_nothing_else_is_counted() {
     let states = |faults: usize, threads: usize| {
-        let readers = (0..10).map(|_| act(Read, 0));
+        let readers = (0..11).map(|_| act(Read, 0));
         let tasks = join_all(readers.chain([for_ever(act(Crash, 0))])).map(|_| 0_u8).boxed();
         let properties = check(tasks).threads(threads).under(Till::default()).allow_deadlock();
         properties.max_faults(faults).verdict().states()
