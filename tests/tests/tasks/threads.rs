@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use effects_core::task::join_all;
+use effects_core::task::{join_all, quorum};
 use effects_core::{Fairness, Limit, Properties, prelude::*};
 use effects_tests::sweep;
 
@@ -92,16 +92,25 @@ fn verdicts_counts_and_evidence_are_those_of_one_thread() {
     }
 }
 
+#[program(Shop)]
+async fn crashes(mut winners: Vec<u8>) -> u8 {
+    loop {
+        Shop::crash().await;
+        winners.truncate(3);
+    }
+}
+
 #[test]
 fn a_fault_that_changes_nothing_else_is_counted() {
     let states = |faults: usize, threads: usize| {
-        let readers = (0..11).map(|_| act(Read, 0));
-        let tasks = join_all(readers.chain([for_ever(act(Crash, 0))])).map(|_| 0_u8).boxed();
+        let winners = quorum(3, (0..8).map(|result| act(AddSafely(0), result)));
+        let tasks = winners.and_then(crashes).boxed();
         let properties = check(tasks).threads(threads).under(Till::default()).allow_deadlock();
         properties.max_faults(faults).verdict().states()
     };
-    let without_faults = states(0, 1);
-    assert_eq!([states(2, 1), states(2, 2)], [3 * without_faults; 2]);
+    // The faults start where the search is wide: after each order of three winners.
+    let with_two_faults = states(0, 1) + 2 * (8 * 7 * 6);
+    assert_eq!([states(2, 1), states(2, 2)], [with_two_faults; 2]);
 }
 
 #[test]
