@@ -93,9 +93,9 @@ fn verdicts_counts_and_evidence_are_those_of_one_thread() {
 }
 
 #[program(Shop)]
-async fn crashes(mut winners: Vec<u8>) -> u8 {
+async fn sends(mut winners: Vec<u8>) -> u8 {
     loop {
-        Shop::crash().await;
+        Shop::send().await;
         winners.truncate(3);
     }
 }
@@ -104,8 +104,8 @@ async fn crashes(mut winners: Vec<u8>) -> u8 {
 fn a_fault_that_changes_nothing_else_is_counted() {
     let states = |faults: usize, threads: usize| {
         let winners = quorum(3, (0..8).map(|result| act(AddSafely(0), result)));
-        let tasks = winners.and_then(crashes).boxed();
-        let properties = check(tasks).threads(threads).under(Till::default()).allow_deadlock();
+        let tasks = winners.and_then(sends).boxed();
+        let properties = check(tasks).threads(threads).under(Till::default());
         properties.max_faults(faults).verdict().states()
     };
     // The faults start where the search is wide: after each order of three winners.
