@@ -5,12 +5,12 @@ use crate::measure::{Contest, Contestant};
 use crate::{Result, tools};
 
 pub fn countdown() -> Result<Vec<Contest>> {
-    const FROM: &str = "10000000";
+    const FROM: &str = "100000000";
     let program = tools::build("ours", "release")?.join("countdown");
     let us = Contestant::new("", program, &[&format!("{FROM} turns, 0 allocations")]).args([FROM]);
     let turns = format!("{FROM} turns");
     Ok(vec![
-        Contest::new("handler, 10 million turns, no allocation", us)
+        Contest::new("handler, 100 million turns, no allocation", us)
             .against(peer("diapause", ["diapause", FROM], &turns)?)
             .against(peer("corophage", ["corophage", FROM], &turns)?),
     ])

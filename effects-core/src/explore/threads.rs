@@ -11,7 +11,7 @@ use std::thread;
 use super::objective::{Objective, Transition};
 use super::rules::Activity;
 use super::table::Table;
-use super::worker::{self, Chunk, Expansion, Pending, Round, RuleUse};
+use super::worker::{self, Chunk, Expansion, MOST_PENDING_BYTES, Pending, Round, RuleUse};
 use super::{Explorer, State};
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN, Role};
@@ -26,8 +26,6 @@ const CHUNK: usize = 128;
 /// A smaller frontier is not worth starting threads for.
 const SMALLEST_ROUND: usize = 2 * CHUNK;
 const LARGEST_ROUND: usize = 64 * CHUNK;
-/// A round ends early once its pending states hold this much.
-const MOST_PENDING_BYTES: u64 = 16 << 20;
 
 /// The threads of an explorer of the type `E`.
 pub(super) struct Threads<E> {
@@ -126,9 +124,11 @@ where
         vertices: &[Id],
         mut chunk: Chunk<State<P, O, Q>>,
     ) -> Option<bool> {
-        chunk.pending.iter().for_each(|pending| self.table.prefetch(pending.hash));
-        let (mut pending, mut enabled) =
-            (chunk.pending.into_iter().peekable(), chunk.enabled.iter());
+        // A processor drops prefetches once a few are under way, so they run just ahead of the lookups.
+        const AHEAD: usize = 12;
+        chunk.pending.iter().take(AHEAD).for_each(|pending| self.table.prefetch(pending.hash));
+        let (mut references, mut enabled) =
+            (chunk.references.iter().peekable(), chunk.enabled.iter());
         let mut end = 0;
         for (index, &vertex) in vertices.iter().enumerate() {
             let expansion = chunk.expansions.get(index).filter(|expansion| expansion.operands > 0);
@@ -136,8 +136,9 @@ where
                 expansion.map_or((0, 0), |found| (found.operands.into(), found.enabled as usize));
             let (start, tasks) = (end, enabled.by_ref().take(tasks));
             end += operands;
-            let own =
-                std::iter::from_fn(|| pending.next_if(|pending| (pending.operand as usize) < end));
+            let own = std::iter::from_fn(|| {
+                references.next_if(|&&(operand, _)| (operand as usize) < end)
+            });
             self.activity = Activity { culprit: Culprit::Condition, ..Activity::at(vertex) };
             let Some((&Expansion { asks, .. }, gate)) =
                 expansion.and_then(|found| Some((found, self.gate_of(vertex, found)?)))
@@ -151,14 +152,17 @@ where
             };
             tasks.for_each(|task| self.objective.note_enabled(task));
             self.objective.note_state(vertex, &self.table.get(vertex)?.1);
-            for successor in own {
-                let operand = successor.operand as usize;
-                chunk.operands[operand] = self.number(
-                    graph,
-                    Edge { vertex, position: (operand - start) as u8 },
-                    gate,
-                    successor,
-                );
+            for &(operand, successor) in own {
+                if let Some(later) = chunk.pending.get(successor as usize + AHEAD) {
+                    self.table.prefetch(later.hash);
+                }
+                let (operand, successor) =
+                    (operand as usize, &mut chunk.pending[successor as usize]);
+                if let Some(state) = successor.state.take() {
+                    let edge = Edge { vertex, position: (operand - start) as u8 };
+                    successor.number = self.number(graph, edge, gate, state, successor);
+                }
+                chunk.operands[operand] = successor.number;
             }
             for (position, (mover, is_fault, dropped)) in
                 chunk.edges.iter().skip(start).take(operands).enumerate()
@@ -188,9 +192,9 @@ where
         graph: &mut Graph,
         edge: Edge,
         gate: Gate,
-        successor: Pending<State<P, O, Q>>,
+        mut state: State<P, O, Q>,
+        &Pending { mut hash, is_fault, .. }: &Pending<State<P, O, Q>>,
     ) -> Id {
-        let Pending { mut state, mut hash, is_fault, .. } = successor;
         (self.activity.position, self.activity.culprit) = (Some(edge.position), Culprit::Condition);
         let extra = match self.objective.admit(state.2, &state.1, is_fault) {
             Ok(extra) => extra,

@@ -26,6 +26,9 @@ use crate::signature::Signature;
 use crate::test::{Form, Junction, Mark, Offer};
 use crate::unwind::Abandoned;
 
+/// A round ends early once its pending states hold this much.
+pub(super) const MOST_PENDING_BYTES: u64 = 16 << 20;
+
 /// An operation's index, the address of the rule that it matched, and what that rule offered.
 pub(super) type RuleUse = (usize, usize, Offer);
 
@@ -47,7 +50,10 @@ pub(crate) struct Chunk<State> {
     pub(super) expansions: Vec<Expansion>,
     /// `OPEN` where the successor is pending.
     pub(super) operands: Vec<Id>,
+    /// Most are there once, however many operands they are. The main thread adds them one by one.
     pub(super) pending: Vec<Pending<State>>,
+    /// For each pending operand in order, its index and that of its successor in `pending`.
+    pub(super) references: Vec<(u32, u32)>,
     /// Empty unless the round notes edges. There is an edge for each operand.
     pub(super) enabled: Vec<Place>,
     pub(super) edges: Vec<(Mover, bool, Vec<Place>)>,
@@ -68,18 +74,28 @@ pub(super) struct Expansion {
 
 /// A successor that is not in the table, or that follows a fault and so has yet to be admitted.
 pub(super) struct Pending<State> {
-    pub(super) state: State,
+    /// `None` once the main thread has given it its `number`.
+    pub(super) state: Option<State>,
+    pub(super) number: Id,
     pub(super) hash: u64,
-    /// An index into [`Chunk::operands`].
-    pub(super) operand: u32,
     pub(super) is_fault: bool,
+}
+
+/// A successor that has yet to be looked up.
+struct Successor<State> {
+    state: State,
+    hash: u64,
+    /// An index into [`Chunk::operands`].
+    operand: u32,
+    is_fault: bool,
     guess: Option<Id>,
 }
 
 impl<State> Default for Chunk<State> {
     fn default() -> Self {
-        let (expansions, operands, pending, enabled, edges, new_uses, bytes) = Default::default();
-        Self { expansions, operands, pending, enabled, edges, new_uses, bytes }
+        let (expansions, operands, pending, references) = Default::default();
+        let (enabled, edges, new_uses, bytes) = Default::default();
+        Self { expansions, operands, pending, references, enabled, edges, new_uses, bytes }
     }
 }
 
@@ -115,8 +131,9 @@ impl Meter for FrameCount {
 struct Worker<'r, State> {
     round: &'r Round<'r, State>,
     chunk: Chunk<State>,
-    /// The successors that have yet to be looked up.
-    successors: Vec<Pending<State>>,
+    successors: Vec<Successor<State>>,
+    /// By some bits of a hash, the index of the last pending successor that had those bits.
+    recent: Vec<u32>,
     has_new_use: bool,
 }
 
@@ -131,8 +148,8 @@ where
     O: Observation<Signature = P::Signature>,
     Extra: Copy + Eq + Hash,
 {
-    let mut worker =
-        Worker { round, chunk: Chunk::default(), successors: Vec::new(), has_new_use: false };
+    let (chunk, recent) = (Chunk::default(), vec![0; (8 * vertices.len()).next_power_of_two()]);
+    let mut worker = Worker { round, chunk, successors: Vec::new(), recent, has_new_use: false };
     let frames = FrameCount::default();
     let driver = Driver::of_explorer(&frames);
     for &vertex in vertices.iter().take_while(|_| !should_stop()) {
@@ -154,6 +171,9 @@ where
         chunk.expansions.push(Expansion { junction, asks, operands, enabled });
         if worker.successors.len() >= BATCH {
             worker.look_up();
+        }
+        if worker.chunk.bytes > MOST_PENDING_BYTES {
+            break;
         }
     }
     worker.look_up();
@@ -230,7 +250,7 @@ where
         }
         let operand = self.chunk.operands.len() as u32;
         self.chunk.operands.push(OPEN);
-        self.successors.push(Pending { state, hash: 0, operand, is_fault, guess: None });
+        self.successors.push(Successor { state, hash: 0, operand, is_fault, guess: None });
     }
 
     /// Goes in stages, as a `Batch` does, so that the waits for memory overlap.
@@ -243,16 +263,26 @@ where
         self.successors
             .iter_mut()
             .for_each(|successor| successor.guess = table.guess(successor.hash));
-        for successor in self.successors.drain(..) {
-            match table.confirm(successor.guess, successor.hash, &successor.state) {
-                Some(number) if !successor.is_fault => {
-                    self.chunk.operands[successor.operand as usize] = number
-                }
-                _ => {
-                    self.chunk.bytes += hashed_bytes(&successor.state);
-                    self.chunk.pending.push(successor);
-                }
+        let Self { chunk, successors, recent, .. } = self;
+        let mask = recent.len() - 1;
+        for Successor { state, hash, operand, is_fault, guess } in successors.drain(..) {
+            if let Some(number) = guess.and_then(|_| table.confirm(guess, hash, &state))
+                && !is_fault
+            {
+                chunk.operands[operand as usize] = number;
+                continue;
             }
+            let index = &mut recent[hash as usize & mask];
+            let is_repeat = chunk.pending.get(*index as usize).is_some_and(|known| {
+                (known.hash, known.is_fault) == (hash, is_fault)
+                    && known.state.as_ref() == Some(&state)
+            });
+            if !is_repeat {
+                *index = chunk.pending.len() as u32;
+                chunk.bytes += hashed_bytes(&state);
+                chunk.pending.push(Pending { state: Some(state), number: OPEN, hash, is_fault });
+            }
+            chunk.references.push((operand, *index));
         }
     }
 }
