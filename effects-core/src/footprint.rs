@@ -29,12 +29,20 @@ pub(crate) fn declare_own(hasher: &mut impl Hasher, bytes: u64) {
 
 /// A hasher that counts what passes through it, and keeps declarations out of the hash.
 ///
-/// Equal states may declare different sizes, so a search hashes them only through this.
-pub(crate) struct Counting<H> {
+/// Equal states may declare different sizes, so a search hashes them only through this. Without
+/// `COUNTS` it is cheap enough for a user's `Hash` to be inlined.
+pub(crate) struct Counting<H, const COUNTS: bool = true> {
     inner: H,
     /// Everything that was written, each declaration taken at its word.
     bytes: u64,
     declared: u64,
+}
+
+impl<H> Counting<H, false> {
+    #[inline(always)]
+    pub(crate) fn without_count(inner: H) -> Self {
+        Self { inner, bytes: 0, declared: 0 }
+    }
 }
 
 impl<H> Counting<H> {
@@ -57,13 +65,15 @@ macro_rules! count_integers {
     ($($method:ident($integer:ty)),+) => {$(
         #[inline(always)]
         fn $method(&mut self, value: $integer) {
-            self.bytes = self.bytes.wrapping_add(size_of::<$integer>() as u64);
+            if COUNTS {
+                self.bytes = self.bytes.wrapping_add(size_of::<$integer>() as u64);
+            }
             self.inner.$method(value);
         }
     )+};
 }
 
-impl<H: Hasher> Hasher for Counting<H> {
+impl<H: Hasher, const COUNTS: bool> Hasher for Counting<H, COUNTS> {
     #[inline(always)]
     fn write(&mut self, bytes: &[u8]) {
         self.bytes = self.bytes.wrapping_add(bytes.len() as u64);

@@ -213,14 +213,14 @@ impl<O: Observation> Waiting<O> {
         listener: Listener<'_, P, O>,
     ) -> Result<(EventOf<P>, Vec<Place>), Stop> {
         let task = &self.tasks[index];
-        let request = Move::new(&task.place, task.is_answer_late());
-        let answers = RefCell::default();
+        let (dropped, answers) = (RefCell::default(), RefCell::default());
+        let request = Move::new(&task.place, task.is_answer_late(), &dropped);
         let driver = Driver::of_replay().with_answers(&answers);
         let event = unless_abandoned(|| program.step(answer, driver.host_for(&request)));
         if !task.upper.is_empty() {
             listener(TraceEvent::Answers(&answers.borrow()));
         }
-        let dropped = request.dropped.into_inner();
+        let dropped = dropped.into_inner();
         if !dropped.is_empty() {
             listener(TraceEvent::Drops(&self.tasks, index, &dropped));
         }

@@ -12,7 +12,7 @@ use crate::limits::{Budget, Limit};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Answer, Driver, Event};
-use crate::program::waiting::{Move, Task, Wait};
+use crate::program::waiting::{Dropped, Move, Task, Wait};
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Test};
 use crate::unwind::{unless_abandoned, unless_inconclusive};
@@ -158,7 +158,8 @@ impl<P: Program> Run<'_, '_, P> {
         mut answer: Option<Answer<P>>,
         step: usize,
     ) -> Result<Reached<P>, ReplayError> {
-        let mut request = mover.map(|task| Move::new(&task.place, task.is_answer_late()));
+        let dropped = Dropped::default();
+        let mut request = mover.map(|task| Move::new(&task.place, task.is_answer_late(), &dropped));
         let (driver, mut has_looped) = (Driver::of_search(self.budget), false);
         while self.budget.tick() && self.budget.admit_state() {
             let request = request.take();

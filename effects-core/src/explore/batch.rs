@@ -32,7 +32,9 @@ struct Successor<State> {
     guess: Option<Id>,
     operand: u32,
     gate: Gate,
-    found_by: Activity,
+    /// The vertex and the position of its [`Activity`].
+    vertex: Id,
+    position: Option<u8>,
 }
 
 impl<State: Eq + Hash> Batch<State> {
@@ -80,9 +82,16 @@ impl<State: Eq + Hash> Batch<State> {
     pub(super) fn push_state(&mut self, state: State, position: Option<u8>) {
         let Equation { vertex, gate, .. } = self.equation();
         let operand = self.operands.len() as u32;
-        let found_by = Activity { vertex, position, culprit: Culprit::Other };
         self.operands.push(OPEN);
-        self.successors.push(Successor { state, hash: 0, guess: None, operand, gate, found_by });
+        self.successors.push(Successor {
+            state,
+            hash: 0,
+            guess: None,
+            operand,
+            gate,
+            vertex,
+            position,
+        });
     }
 
     /// Whether the last operand is a constant that decides its vertex.
@@ -100,20 +109,23 @@ impl<State: Eq + Hash> Batch<State> {
         budget: &Budget<'_>,
         activity: &mut Activity,
     ) {
+        activity.culprit = Culprit::Other;
         for successor in &mut self.successors {
-            *activity = successor.found_by;
+            (activity.vertex, activity.position) = (successor.vertex, successor.position);
             successor.hash = Table::hash(&successor.state);
             table.prefetch(successor.hash);
         }
         for successor in &mut self.successors {
             successor.guess = table.guess(successor.hash);
         }
-        for Successor { state, hash, guess, operand, gate, found_by } in self.successors.drain(..) {
-            *activity = found_by;
+        for Successor { state, hash, guess, operand, gate, vertex, position } in
+            self.successors.drain(..)
+        {
+            (activity.vertex, activity.position) = (vertex, position);
             let number = table.confirm(guess, hash, &state).or_else(|| {
                 budget.admit_state().then(|| {
                     table.insert(hash, state);
-                    graph.add(found_by.edge(), gate, Role::State)
+                    graph.add(activity.edge(), gate, Role::State)
                 })
             });
             self.operands[operand as usize] = number.unwrap_or(OPEN);

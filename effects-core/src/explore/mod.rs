@@ -33,7 +33,7 @@ use crate::limits::{Budget, Lease, Limit};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
 use crate::program::step::{Answer, Driver, Event, EventOf};
-use crate::program::waiting::{Move, Place};
+use crate::program::waiting::{Dropped, Move, Place};
 use crate::test::{Form, Mark, Test};
 use crate::unwind::{Abandoned, unless_abandoned};
 use answers::Answers;
@@ -78,6 +78,8 @@ where
     threads: Option<Threads<Self>>,
     /// Whether a future has returned before the whole program.
     has_inner_output: bool,
+    /// What the latest step has dropped.
+    dropped: Dropped,
 }
 
 impl<P, O, Q> Explore for Explorer<'_, '_, P, O, Q>
@@ -116,6 +118,7 @@ where
             returns: Vec::new(),
             threads: None,
             has_inner_output: false,
+            dropped: Dropped::default(),
         }
     }
 
@@ -225,7 +228,8 @@ where
         self.objective.note_enabled(&Place::default());
         self.objective.note_state(self.activity.vertex, &state.1);
         self.batch.begin(self.activity.vertex, Gate::Single, false);
-        self.push_event(graph, event, state, &Mover::default(), false, &[]);
+        self.dropped.get_mut().clear();
+        self.push_event(graph, event, state, &Mover::default(), false);
     }
 
     #[inline]
@@ -240,21 +244,23 @@ where
         self.batch.begin(self.activity.vertex, gate, asks);
         let mut positions = 0..choices.terms.chunk_len();
         // One guard serves all the terms, since a step under a guard of its own is not inlined.
-        let has_rest = loop {
+        let is_open = loop {
             match unless_abandoned(|| {
                 self.push_terms(graph, &mut positions, &waiting, &mut choices)
             }) {
-                Ok(has_rest) => break has_rest,
+                Ok(is_open) => break is_open,
                 Err(reason) => self.push_abandoned(reason),
             }
         };
-        if has_rest {
+        if is_open && choices.terms.remaining() != Some(0) {
             self.push_deferred(graph, Role::Rest, (waiting, choices));
         }
     }
 
-    /// Pushes a term at each of `positions`. Returns whether more terms are left that may matter.
-    #[inline(always)]
+    /// Pushes a term at each of `positions`. Returns whether any further terms may matter.
+    ///
+    /// Under its caller's guard, the user's step would lose registers and run a fifth slower.
+    #[inline(never)]
     fn push_terms(
         &mut self,
         graph: &mut Graph,
@@ -262,24 +268,19 @@ where
         waiting: &State<P, O, Q>,
         choices: &mut Choices<O>,
     ) -> bool {
-        while choices.terms.remaining() != Some(0) {
-            let Some(position) = positions.next() else { return true };
+        for position in positions {
             self.activity.position = Some(position);
             self.activity.culprit = Culprit::Other;
             if !self.budget.tick() {
                 self.batch.push(OPEN);
-                break;
+                return false;
             }
-            self.activity.culprit = Culprit::NodeRule { task: 0 };
-            let term = choices.terms.read(&mut choices.mover);
-            let edge = graph.kept_operands() + self.batch.len();
-            self.objective.note_term(edge, choices.terms.odds(), choices.mover.cost);
-            self.push_term(graph, waiting, choices, term);
+            self.push_term(graph, waiting, choices);
             if self.batch.is_settled() {
-                break;
+                return false;
             }
         }
-        false
+        true
     }
 
     #[inline(always)]
@@ -287,20 +288,27 @@ where
         &mut self,
         graph: &mut Graph,
         waiting: &State<P, O, Q>,
-        Choices { mover, is_idle, .. }: &Choices<O>,
-        term: Test<Branch<O>>,
+        Choices { terms, mover, is_idle }: &mut Choices<O>,
     ) {
+        self.activity.culprit = Culprit::NodeRule { task: 0 };
+        let term = terms.read(mover);
+        let edge = graph.kept_operands() + self.batch.len();
+        self.objective.note_term(edge, terms.odds(), mover.cost);
         let (answer, token, is_fault) = match term.0 {
-            Form::Atom(Branch { answer, next }, mark) => {
-                (Some(answer), next, Mark::is_fault(mark, *is_idle))
-            }
+            Form::Atom(Branch { answer, next }, None) => (Some(answer), next, false),
             _ if mover.is_silent => (None, waiting.1.clone(), false),
-            Form::Const(value) => return self.batch.push(self.objective.constant(value)),
-            form => {
-                let (terms, mover) = (Terms::of(Test(form)), Mover { cost: 0, ..mover.clone() });
-                let choices = Choices { terms, mover, is_idle: *is_idle };
-                return self.push_deferred(graph, Role::Nested, (waiting.clone(), choices));
-            }
+            form => match terms.resolve(Test(form)).0 {
+                Form::Atom(Branch { answer, next }, mark) => {
+                    (Some(answer), next, Mark::is_fault(mark, *is_idle))
+                }
+                Form::Const(value) => return self.batch.push(self.objective.constant(value)),
+                form => {
+                    let (terms, mover) =
+                        (Terms::of(Test(form)), Mover { cost: 0, ..mover.clone() });
+                    let choices = Choices { terms, mover, is_idle: *is_idle };
+                    return self.push_deferred(graph, Role::Nested, (waiting.clone(), choices));
+                }
+            },
         };
         self.activity.culprit = Culprit::Condition;
         let extra = match self.objective.admit(waiting.2, &token, is_fault) {
@@ -314,8 +322,9 @@ where
             Some(answer) if mover.place.len() > 0 => self.answers.number(answer),
             _ => None,
         };
-        let (event, dropped) = step(&mut program, (answer, number), mover, &self.driver);
-        self.push_event(graph, event, (program, token, extra), mover, is_fault, &dropped);
+        self.dropped.get_mut().clear();
+        let event = step(&mut program, (answer, number), mover, &self.driver, &self.dropped);
+        self.push_event(graph, event, (program, token, extra), mover, is_fault);
     }
 
     #[inline(always)]
@@ -326,9 +335,8 @@ where
         state: State<P, O, Q>,
         mover: &Mover,
         is_fault: bool,
-        dropped: &[Place],
     ) {
-        let edge = graph.kept_operands() + self.batch.len();
+        let (edge, dropped) = (graph.kept_operands() + self.batch.len(), self.dropped.get_mut());
         let mut transition = Transition { mover, is_fault, dropped, returned: None };
         let has_output = self.budget.futures.take_output();
         if let Event::Leaf(value) = event {
@@ -338,7 +346,9 @@ where
             self.objective.note_edge(edge, &transition);
             return self.batch.push(operand);
         }
-        self.has_inner_output |= has_output;
+        if has_output {
+            self.has_inner_output = true;
+        }
         self.activity.culprit = Culprit::Other;
         self.objective.note_edge(edge, &transition);
         // Many models have steps that change nothing, and those need no lookup.
@@ -399,14 +409,15 @@ pub(crate) fn path_along(graph: &Graph, edges: &[Edge]) -> Path {
     path
 }
 
-/// Moves one task. Returns the event, and the places within which every task was dropped.
+/// Moves one task. The places within which that drops every task are added to `dropped`.
 #[inline(always)]
 fn step<P: Program>(
     program: &mut P,
     (answer, answer_number): (Option<Answer<P>>, Option<u32>),
     mover: &Mover,
     driver: &Driver<'_>,
-) -> (EventOf<P>, Vec<Place>) {
-    let request = Move { answer_number, ..Move::new(&mover.place, mover.is_answer_late) };
-    (program.step(answer, driver.host_for(&request)), request.dropped.into_inner())
+    dropped: &Dropped,
+) -> EventOf<P> {
+    let request = Move { answer_number, ..Move::new(&mover.place, mover.is_answer_late, dropped) };
+    program.step(answer, driver.host_for(&request))
 }

@@ -19,7 +19,7 @@ use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Driver, Event};
-use crate::program::waiting::Task;
+use crate::program::waiting::{Dropped, Task};
 use crate::random::Random;
 use crate::test::{Form, Mark, Test};
 use crate::unwind::{Abandoned, Inconclusive, catch, panic_message};
@@ -257,7 +257,7 @@ where
         walk.path.stops_in_branch = true;
         let admitted = self.objective.admit(*extra, token, taken.is_fault);
         *extra = admitted.map_err(|constant| walk.ends(constant, &|| "met a bound".to_owned()))?;
-        let (event, _) = step(program, (answer, None), &taken.mover, &driver);
+        let event = step(program, (answer, None), &taken.mover, &driver, &Dropped::default());
         self.after_real_step(event.finished::<()>().ok(), token, walk, show)
     }
 

@@ -13,6 +13,7 @@ use crate::limits::{Budget, Lease};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Driver, Event};
+use crate::program::waiting::Dropped;
 use crate::test::{Form, Junction, Mark, Test};
 use crate::unwind::{Abandoned, Payload, catch};
 
@@ -274,7 +275,7 @@ where
         *culprit = Culprit::Condition;
         *extra = objective.admit(*extra, token, is_fault).map_err(End::Constant)?;
         *culprit = Culprit::Program;
-        match step(program, (answer, None), &taken.mover, &driver).0 {
+        match step(program, (answer, None), &taken.mover, &driver, &Dropped::default()) {
             Event::Leaf(value) => Err(End::Constant(objective.leaf(&value, token, culprit))),
             _ => Ok(is_fault),
         }

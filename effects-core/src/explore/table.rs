@@ -34,7 +34,7 @@ impl<T: Eq + Hash> Table<T> {
 
     #[inline(always)]
     pub(crate) fn hash(state: &T) -> u64 {
-        let mut hasher = Counting::new(FixedState::default().build_hasher());
+        let mut hasher = Counting::without_count(FixedState::default().build_hasher());
         state.hash(&mut hasher);
         hasher.finish()
     }

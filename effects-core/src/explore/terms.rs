@@ -89,22 +89,23 @@ impl<A> Terms<A> {
     pub(super) fn chunk_len(&self) -> u8 {
         match self.remaining() {
             None => (self.made() / 2).clamp(4, MAX_TERMS.into()) as u8,
-            Some(_) => MAX_TERMS,
+            Some(remaining) => remaining.min(MAX_TERMS.into()) as u8,
         }
     }
 
     /// The next term, of which there must be one. An `Option` around it would cost a copy.
     ///
-    /// It sets `mover` if the terms are those of several tasks.
+    /// It sets `mover` if the terms are those of several tasks. Any term but an unmarked atom has yet
+    /// to be [resolved](Self::resolve): to do that here would cost a copy too.
     #[inline(always)]
     pub(super) fn read(&mut self, mover: &mut Mover) -> Test<A> {
         match self {
             Self::Lazy(lazy, index) => {
                 *index += 1;
-                lazy.operand(*index - 1)
+                lazy.term(*index - 1)
             }
-            Self::Listed(junction, terms) | Self::Chance(junction, terms, _) => {
-                terms.next().expect("a term is left").into_operand(*junction)
+            Self::Listed(_, terms) | Self::Chance(_, terms, _) => {
+                terms.next().expect("a term is left")
             }
             Self::One(term) => term.take().expect("a term is left"),
             Self::Tasks(_, terms) => {
@@ -112,6 +113,15 @@ impl<A> Terms<A> {
                 (*mover, term) = terms.next().expect("a term is left");
                 term
             }
+        }
+    }
+
+    /// A term that has just been read, or the junction's neutral value if that term is blocked.
+    pub(super) fn resolve(&mut self, term: Test<A>) -> Test<A> {
+        match self {
+            Self::Lazy(lazy, _) => lazy.resolve(term),
+            Self::Listed(junction, _) | Self::Chance(junction, ..) => term.into_operand(*junction),
+            Self::One(_) | Self::Tasks(..) => term,
         }
     }
 
@@ -128,7 +138,8 @@ impl<A> Terms<A> {
             Self::Tasks(_, terms) => terms.take(skipped as usize).for_each(drop),
             Self::One(_) => {}
         }
-        Some(self.read(mover))
+        let term = self.read(mover);
+        Some(self.resolve(term))
     }
 }
 

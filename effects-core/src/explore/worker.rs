@@ -21,9 +21,9 @@ use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::repeats::Repeatable;
 use crate::program::step::{Driver, Event, Meter};
-use crate::program::waiting::Place;
+use crate::program::waiting::{Dropped, Place};
 use crate::signature::Signature;
-use crate::test::{Form, Junction, Mark, Offer};
+use crate::test::{Form, Junction, Mark, Offer, Test};
 use crate::unwind::Abandoned;
 
 /// A round ends early once its pending states hold this much.
@@ -135,6 +135,7 @@ struct Worker<'r, State> {
     /// By some bits of a hash, the index of the last pending successor that had those bits.
     recent: Vec<u32>,
     has_new_use: bool,
+    dropped: Dropped,
 }
 
 /// Expands `vertices`, or as many as come before `should_stop` is true.
@@ -149,7 +150,8 @@ where
     Extra: Copy + Eq + Hash,
 {
     let (chunk, recent) = (Chunk::default(), vec![0; (8 * vertices.len()).next_power_of_two()]);
-    let mut worker = Worker { round, chunk, successors: Vec::new(), recent, has_new_use: false };
+    let (successors, has_new_use, dropped) = Default::default();
+    let mut worker = Worker { round, chunk, successors, recent, has_new_use, dropped };
     let frames = FrameCount::default();
     let driver = Driver::of_explorer(&frames);
     for &vertex in vertices.iter().take_while(|_| !should_stop()) {
@@ -164,6 +166,7 @@ where
             chunk.enabled.truncate(enabled);
             chunk.edges.truncate(edges);
             worker.successors.truncate(successors);
+            worker.dropped.get_mut().clear();
         }
         let (junction, asks) = head.unwrap_or_default();
         let (operands, enabled) =
@@ -208,7 +211,6 @@ where
                     (program, token.clone(), *extra),
                     &Mover::default(),
                     false,
-                    Vec::new(),
                 );
                 return Some((None, false));
             }
@@ -218,17 +220,21 @@ where
         let junction = terms.junction().map(|junction| (junction, mover.rule));
         for _ in 0..terms.remaining().filter(|&count| count <= MAX_TERMS.into())? {
             let (answer, token, is_fault) = match terms.read(&mut mover).0 {
-                Form::Atom(Branch { answer, next }, mark) => {
+                Form::Atom(Branch { answer, next }, None) => (Some(answer), next, false),
+                _ if mover.is_silent => (None, token.clone(), false),
+                form => {
+                    let Form::Atom(Branch { answer, next }, mark) = terms.resolve(Test(form)).0
+                    else {
+                        return None;
+                    };
                     (Some(answer), next, Mark::is_fault(mark, is_idle))
                 }
-                _ if mover.is_silent => (None, token.clone(), false),
-                _ => return None,
             };
             let mut next = program.clone();
             let number = answer.as_ref().and_then(number_without_table::<P::Signature>);
-            let (event, dropped) = step(&mut next, (answer, number), &mover, driver);
+            let event = step(&mut next, (answer, number), &mover, driver, &self.dropped);
             event.finished::<()>().err()?;
-            self.push((vertex, state), (next, token, *extra), &mover, is_fault, dropped);
+            self.push((vertex, state), (next, token, *extra), &mover, is_fault);
         }
         Some((junction, true))
     }
@@ -240,11 +246,11 @@ where
         state: (P, O, Extra),
         mover: &Mover,
         is_fault: bool,
-        dropped: Vec<Place>,
     ) {
         if self.round.notes_edges {
-            self.chunk.edges.push((mover.clone(), is_fault, dropped));
+            self.chunk.edges.push((mover.clone(), is_fault, self.dropped.take()));
         }
+        self.dropped.get_mut().clear();
         if !is_fault && state == *from.1 {
             return self.chunk.operands.push(from.0);
         }

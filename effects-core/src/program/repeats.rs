@@ -47,7 +47,7 @@ impl Futures {
     /// Whether a future has given its output since the last call.
     #[inline(always)]
     pub(crate) fn take_output(&self) -> bool {
-        self.has_output.replace(false)
+        self.has_output.get() && self.has_output.replace(false)
     }
 
     pub(crate) fn repeat_runs(&self, is_in_time: &dyn Fn() -> bool) {

@@ -10,7 +10,7 @@ use std::task::{Context, Poll};
 use super::Program;
 use super::call::{Call, Reply, call};
 use super::step::{Answer, Driver, Event, EventOf};
-use super::waiting::{Move, Place, Silence, Task, Wait};
+use super::waiting::{Dropped, Move, Place, Silence, Task, Wait};
 use crate::signature::Signature;
 
 /// The rounds in one poll. After them the future yields, so that a busy program starves nobody.
@@ -154,7 +154,8 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
         answer: Option<Answer<P>>,
         driver: &Driver<'_>,
     ) -> ControlFlow<P::Output> {
-        let step = Move::new(place, false);
+        let dropped = Dropped::default();
+        let step = Move::new(place, false, &dropped);
         let is_in_flight = |outer: &Place| {
             let mut within = self.in_flight.iter().filter(|(place, _)| place.is_within(outer));
             within.any(|(_, request)| matches!(request, Request::Started(_)))
@@ -162,7 +163,7 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
         let driver = driver.with_in_flight(&is_in_flight);
         let host = if self.phase == Phase::Forked { driver.host_for(&step) } else { driver.host() };
         let event = self.program.step(answer, host);
-        for dropped in step.dropped.take() {
+        for dropped in dropped.take() {
             self.in_flight.retain(|(place, _)| !place.is_within(&dropped));
             self.silent.retain(|(place, _)| !place.is_within(&dropped));
         }

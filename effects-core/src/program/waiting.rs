@@ -271,13 +271,16 @@ pub(crate) struct Move<'a> {
     /// A search gives equal answers one number, if they are plain data.
     pub(crate) answer_number: Option<u32>,
     /// The places within which the move dropped every task, though a new task may be there already.
-    pub(crate) dropped: RefCell<Vec<Place>>,
+    pub(crate) dropped: &'a Dropped,
 }
+
+/// A driver owns this list, so that a [`Move`] needs no destructor, which a search would pay for.
+pub(crate) type Dropped = RefCell<Vec<Place>>;
 
 impl<'a> Move<'a> {
     #[inline]
-    pub(crate) fn new(place: &'a Place, is_answer_late: bool) -> Self {
-        Self { place, is_answer_late, answer_number: None, dropped: RefCell::default() }
+    pub(crate) fn new(place: &'a Place, is_answer_late: bool, dropped: &'a Dropped) -> Self {
+        Self { place, is_answer_late, answer_number: None, dropped }
     }
 }
 

@@ -21,7 +21,10 @@ fn answered<P: Program<Signature = Nondet>>(program: P, answer: usize, is_late: 
     let (mut program, mut place) = (started(program), Place::default());
     place.nest(0);
     let answer = crate::catalog::nondet_ops::Choose::inject(answer);
-    program.step(Some(answer), Driver::of_replay().host_for(&Move::new(&place, is_late)));
+    program.step(
+        Some(answer),
+        Driver::of_replay().host_for(&Move::new(&place, is_late, &Default::default())),
+    );
     program
 }
 

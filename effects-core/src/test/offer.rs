@@ -183,15 +183,14 @@ impl<A> Lazy<A> {
     /// The term at `index` of a junction that was not found to be blocked. It is never blocked.
     #[inline(always)]
     pub(crate) fn operand(&mut self, index: u64) -> Test<A> {
-        let term = self.term(index);
-        if matches!(term.0, Form::Atom(_, None) | Form::Const(_)) {
-            term
-        } else {
-            self.resolve(term)
-        }
+        self.resolve(self.term(index))
     }
 
-    fn resolve(&mut self, term: Test<A>) -> Test<A> {
+    /// One of its terms as an [operand](Self::operand).
+    pub(crate) fn resolve(&mut self, term: Test<A>) -> Test<A> {
+        if matches!(term.0, Form::Atom(_, None) | Form::Const(_)) {
+            return term;
+        }
         let offer = term.scan();
         if !offer.can_move() && !self.is_offer_checked {
             // A quick reading that met no such term took this junction for one that can move.

@@ -8,7 +8,7 @@ use std::task::Waker;
 
 use crate::program::Program;
 use crate::program::step::{Answer, Driver, Event, EventOf};
-use crate::program::waiting::{Move, Place, Task, Wait};
+use crate::program::waiting::{Dropped, Move, Place, Task, Wait};
 
 /// The places of the tasks, the one whose turn it is first. It is empty until the program forks.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -32,9 +32,10 @@ impl Turns {
                 return ask;
             }
             mover = self.0.remove(0);
-            let step = Move::new(&mover, false);
+            let dropped = Dropped::default();
+            let step = Move::new(&mover, false, &dropped);
             let event = program.step(answer, driver.host_for(&step));
-            let dropped = step.dropped.into_inner();
+            let dropped = dropped.take();
             self.0.retain(|place| !dropped.iter().any(|outer| place.is_within(outer)));
             event
         };

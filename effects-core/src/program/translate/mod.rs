@@ -13,7 +13,7 @@ use std::mem;
 
 use super::call::Reply;
 use super::step::{Answer, Event, EventOf, Host};
-use super::waiting::{Move, Place, Task, UpperOperation, Wait};
+use super::waiting::{Dropped, Move, Place, Task, UpperOperation, Wait};
 use super::{Closure, Program};
 use crate::wording::{LONG_TEXT, describe};
 use in_turn::Turns;
@@ -121,7 +121,8 @@ where
             host.report_answer(answer);
         }
         let whole_place = outside.join(place);
-        let step = Move::new(&whole_place, target.is_answer_late);
+        let dropped = Dropped::default();
+        let step = Move::new(&whole_place, target.is_answer_late, &dropped);
         let translations = &self.translations;
         let is_in_flight = |asked: &Place| {
             let mut begun = translations.iter().filter(|translation| translation.has_begun);
@@ -131,7 +132,7 @@ where
         let driver = host.driver().translating().with_in_flight(&is_in_flight);
         let event = self.upper.step(answer, host.redirected(&driver, Some(&step)));
 
-        for dropped in step.dropped.into_inner() {
+        for dropped in dropped.take() {
             let inside = dropped.without(outside.len());
             self.translations.retain(|translation| !translation.place.is_within(&inside));
             target.dropped.borrow_mut().push(dropped);
