@@ -9,11 +9,14 @@ use crate::programs::count_to;
 const DEPTH: u64 = 100_000;
 
 #[test]
-fn a_chain_of_a_million_states_is_checked_printed_and_dropped() {
-    let verdict = check(count_to(1_000_000)).total(SkipObs::Terminates, |&n| n == 1_000_000);
+fn a_long_chain_of_states_is_checked_printed_and_dropped() {
+    let length = u64::from(effects_tests::sweep(200_000, 1_000_000));
+    let verdict = check(count_to(length)).total(SkipObs::Terminates, |&n| n == length);
     verdict.assert_proved();
-    assert_eq!(verdict.states(), 1_000_000);
-    assert!(verdict.to_string().ends_with("returns 1000000, which the predicate accepts"));
+    assert_eq!(verdict.states(), length as usize);
+    assert!(
+        verdict.to_string().ends_with(&format!("returns {length}, which the predicate accepts"))
+    );
 }
 
 fn increment(n: u64) -> Tree<Skip, u64> {

@@ -151,6 +151,7 @@ fn behaviour(subject: Tree<Sys, Vec<u8>>) -> (bool, BTreeSet<(u8, u8)>) {
 }
 
 #[test]
+#[ignore = "it is slow, so `.ci/sweep` runs it"]
 fn a_future_has_the_outcomes_and_the_deadlocks_of_its_program() {
     let (deadlocks, most_ends) = (RefCell::new(0), RefCell::new(0));
     seeded(100, bodies(), |body| {

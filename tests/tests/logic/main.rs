@@ -5,8 +5,6 @@ mod decomposability;
 mod decomposition;
 mod equivalence;
 mod formulae;
-mod model;
-mod properties;
 mod real_runs;
 mod simulation;
 mod support;

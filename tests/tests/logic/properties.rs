@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use effects_core::{catalog::*, logic::*, prelude::*};
-use effects_tests::{seeded, sweep};
+use effects_tests::seeded;
 
 use crate::model::*;
 use crate::support::{Choice, Player};
@@ -63,7 +63,7 @@ fn no_limit_makes_a_term_satisfy_both_a_formula_and_its_negation() {
 fn the_relations_are_those_of_the_model() {
     let agreements = Cell::new(0);
     let cases = (machine(), machine(), players_and_formulae());
-    seeded(sweep(8, 24), cases, |(outer, inner, (players, formulae))| {
+    seeded(24, cases, |(outer, inner, (players, formulae))| {
         let tree = |start| outer.double_tree(start, &inner);
         for liftings in [&[false][..], &[false, true]] {
             let is_bisimilarity = liftings.len() == 2;
@@ -126,21 +126,15 @@ fn the_relator_is_that_of_the_model() {
 fn the_relator_of_the_relator_is_that_of_the_model() {
     let listed = proptest::collection::vec((0..STATES, 0..STATES), 0..10);
     let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
-    seeded(
-        sweep(3, 8),
-        (machine(), machine(), players, listed),
-        |(outer, inner, players, listed)| {
-            let tree = |start| outer.double_tree(start, &inner);
-            let found = relation(|p, q| {
-                decided(
-                    &compare(tree(p), tree(q)).under(players.clone()).related_by(listed.clone()),
-                )
-            });
-            let on_results = relation(|a, b| listed.contains(&(a, b)));
-            let on_thunks = inner.relate(on_results, &players, &[false, true]);
-            assert_eq!(found, outer.relate(on_thunks, &players, &[false, true]));
-        },
-    );
+    seeded(8, (machine(), machine(), players, listed), |(outer, inner, players, listed)| {
+        let tree = |start| outer.double_tree(start, &inner);
+        let found = relation(|p, q| {
+            decided(&compare(tree(p), tree(q)).under(players.clone()).related_by(listed.clone()))
+        });
+        let on_results = relation(|a, b| listed.contains(&(a, b)));
+        let on_thunks = inner.relate(on_results, &players, &[false, true]);
+        assert_eq!(found, outer.relate(on_thunks, &players, &[false, true]));
+    });
 }
 
 /// The proposition on sequencing: Γ(Γ(R)) of two double trees gives Γ(R) of their flattenings.
@@ -171,7 +165,7 @@ fn flatten_takes_the_relator_twice_to_the_relator_once() {
 fn the_order_on_trees_and_on_double_trees_is_that_of_the_model() {
     let players = proptest::sample::subsequence(PLAYERS.to_vec(), 1..=2);
     let cases = (machine(), machine(), players, proptest::array::uniform6(proptest::bool::ANY));
-    seeded(sweep(2, 6), cases, |(outer, inner, players, accepts)| {
+    seeded(6, cases, |(outer, inner, players, accepts)| {
         let (mut liftings, mut towers) = (Vec::new(), Vec::new());
         for (&second, is_beta) in players.iter().flat_map(|it| [(it, false), (it, true)]) {
             let holds = inner.lift(is_beta, second, accepts);
