@@ -42,6 +42,7 @@ pub fn below(count: usize) -> Choice<u64> {
 #[derive(Copy)]
 #[leaf(true)]
 #[node(Choose(_) => false)]
+#[allow(dead_code, reason = "only the random tests have every player")]
 pub enum Player {
     #[node(Or => atom(false, self) | atom(true, self))]
     Any,
