@@ -42,21 +42,34 @@ pub(crate) const SHORT_TEXT: usize = 100;
 
 /// The `Debug` text of `value`, cut to about `max_bytes`. What is cut is never formatted.
 pub(crate) fn describe(value: &dyn Debug, max_bytes: usize) -> String {
-    struct Bounded(String, usize);
+    let mut text = String::new();
+    append_description(&mut text, value, max_bytes);
+    text
+}
 
-    impl Write for Bounded {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            let room = self.1.saturating_sub(self.0.len());
-            self.0.push_str(&text[..text.floor_char_boundary(room)]);
-            if text.len() > room { Err(fmt::Error) } else { Ok(()) }
+/// Appends to `text` what [`describe`] gives.
+pub(crate) fn append_description(text: &mut String, value: &dyn Debug, max_bytes: usize) {
+    struct Bounded<'t> {
+        text: &'t mut String,
+        room: usize,
+    }
+
+    impl Write for Bounded<'_> {
+        fn write_str(&mut self, piece: &str) -> fmt::Result {
+            if let Some(room) = self.room.checked_sub(piece.len()) {
+                self.room = room;
+                self.text.push_str(piece);
+                return Ok(());
+            }
+            self.text.push_str(&piece[..piece.floor_char_boundary(self.room)]);
+            self.room = 0;
+            Err(fmt::Error)
         }
     }
 
-    let mut bounded = Bounded(String::new(), max_bytes);
-    if write!(bounded, "{value:?}").is_err() {
-        bounded.0.push('…');
+    if write!(Bounded { text, room: max_bytes }, "{value:?}").is_err() {
+        text.push('…');
     }
-    bounded.0
 }
 
 /// `text`, cut to about `max_bytes`.

@@ -7,6 +7,7 @@ use foldhash::fast::FixedState;
 
 use super::change::changed_paths;
 use super::layers::{Heading, heading_text};
+use super::texts::Interner;
 use super::{Action, Conclusion, Ending, Evidence, Location, State, Target};
 use super::{TaskNote, TaskNotes, Text, Transition};
 use crate::certificate::TraceEvent;
@@ -21,9 +22,7 @@ pub(crate) struct EvidenceBuilder {
     transitions: Vec<Transition>,
     task_notes: Vec<TaskNote>,
     headings: Vec<Heading>,
-    texts: Vec<Box<str>>,
-    indices: HashMap<Box<str>, Text, FixedState>,
-    text_bytes: usize,
+    interner: Interner,
     /// How many bytes of long tokens have been formatted to find what changed in them.
     compared_bytes: usize,
     /// The transition that is being followed. It has no target yet.
@@ -45,13 +44,13 @@ impl EvidenceBuilder {
         match event {
             TraceEvent::State(token) => self.begin_state(token),
             TraceEvent::Asks(operation, site) => {
-                let (operation, location) = (self.text(operation), Location::of_site(site));
-                self.state().action = Some(Action { task: None, operation, location });
+                let operation = self.text(operation);
+                self.state().action = Some(Action { task: None, operation, site });
                 self.state().is_silent = false;
             }
             TraceEvent::Schedules(tasks, index) => self.schedule(tasks, index),
             TraceEvent::Silent(site) if self.state().is_silent => {
-                self.state().location = Location::of_site(site);
+                self.state().site = site;
             }
             TraceEvent::Silent(_) => {}
             TraceEvent::Follows { from, branch, mark } => {
@@ -63,11 +62,10 @@ impl EvidenceBuilder {
             TraceEvent::Returns { value, token, may_return } => {
                 let leaf_rule = if may_return { None } else { token.__leaf_rule() };
                 let (value, token) = (self.text(value), self.text(token));
-                let leaf_rule = leaf_rule.map(Location::of_rule);
                 self.end(Ending::Returns { value, token, may_return, leaf_rule });
             }
             TraceEvent::Constant(value, rule) => {
-                let (token, rule) = (self.state().token, rule.map(Location::of_rule));
+                let token = self.state().token;
                 self.end(Ending::Constant { token, value, rule });
             }
             TraceEvent::Deadlock(tasks) => self.deadlock(tasks),
@@ -84,13 +82,7 @@ impl EvidenceBuilder {
         let (token, first) =
             (known.unwrap_or_else(|| self.text(token)), self.transitions.len() as u32);
         let transitions = first..first;
-        self.states.push(State {
-            token,
-            is_silent: true,
-            action: None,
-            location: None,
-            transitions,
-        });
+        self.states.push(State { token, is_silent: true, action: None, site: None, transitions });
     }
 
     fn schedule<S: Debug>(&mut self, tasks: &[Task<S>], index: usize) {
@@ -102,7 +94,7 @@ impl EvidenceBuilder {
                 self.text(operation)
             }
             Wait::Silent(silence) => {
-                let entry = self.intern(trace_entry(self.label.as_deref(), silence.entry()));
+                let entry = self.intern(&trace_entry(self.label.as_deref(), silence.entry()));
                 self.transition().entry = Some(entry);
                 let words = match silence {
                     Silence::Spin => "runs on with no operation".to_owned(),
@@ -112,15 +104,12 @@ impl EvidenceBuilder {
                         format!("receives the answer to {}", self.last_operation(task))
                     }
                 };
-                self.intern(words)
+                self.intern(&words)
             }
         };
         self.add_headings(task);
-        let (task, location) = (
-            Task::name_in_sentence(tasks, index).map(|name| self.intern(name)),
-            Location::of_site(task.site),
-        );
-        self.transition().action = Some(Action { task, operation, location });
+        let name = Task::name_in_sentence(tasks, index).map(|name| self.intern(&name));
+        self.transition().action = Some(Action { task: name, operation, site: task.site });
         self.state().is_silent = false;
     }
 
@@ -128,7 +117,7 @@ impl EvidenceBuilder {
         let start = self.headings.len() as u32;
         for upper in &task.upper {
             let (text, location) =
-                (self.intern(heading_text(task, upper)), Location::of_site(upper.site));
+                (self.intern(&heading_text(task, upper)), Location::of_site(upper.site));
             let (has_begun, is_shown) = (upper.has_begun, upper.is_shown);
             self.headings.push(Heading { text, location, has_begun, is_shown, answer: None });
         }
@@ -138,17 +127,17 @@ impl EvidenceBuilder {
     fn answer_headings(&mut self, answers: &[String]) {
         let (start, end) = self.transition().headings;
         for (index, answer) in (start..end).zip(answers) {
-            self.headings[index as usize].answer = Some(self.intern(answer.clone()));
+            self.headings[index as usize].answer = Some(self.intern(answer));
         }
     }
 
     fn follow(&mut self, answer: &dyn Debug, from: &dyn Debug, to: &dyn Debug) {
         // A trace is replayed by its answers, so these are never cut shorter.
-        let answer = describe(answer, LONG_TEXT);
-        let entry = self.label.as_deref().map(|label| trace_entry(Some(label), &answer));
-        let (answer, entry) = (self.intern(answer), entry.map(|entry| self.intern(entry)));
+        let answer = self.interner.intern_value(answer, LONG_TEXT);
+        let labelled = |label| trace_entry(Some(label), &self.interner.texts[answer]);
+        let entry = self.label.as_deref().map(labelled).map(|entry| self.intern(&entry));
         let (old, token) = (self.state().token, self.text(to));
-        let is_cut = [old, token].iter().any(|&text| self.texts[text as usize].ends_with('…'));
+        let is_cut = [old, token].iter().any(|&text| self.interner.texts[text].ends_with('…'));
         let changes = if is_cut { self.changes(from, to) } else { None };
         let (answer, entry) = (Some(answer), entry.or(Some(answer)));
         *self.transition() = Transition { answer, entry, token, changes, ..*self.transition() };
@@ -161,7 +150,7 @@ impl EvidenceBuilder {
         let (old, new) = (describe(old, room), describe(new, room));
         self.compared_bytes += old.len() + new.len();
         let (changes, _) = changed_paths(&old, &new, SHORT_TEXT)?;
-        Some(self.intern(changes))
+        Some(self.intern(&changes))
     }
 
     fn cancel<S: Debug>(&mut self, tasks: &[Task<S>], mover: usize, dropped: &[Place]) {
@@ -200,8 +189,8 @@ impl EvidenceBuilder {
         let uppers = tasks[index].upper.iter().filter(|upper| upper.is_shown);
         let uppers: String =
             uppers.map(|upper| format!(", in {}", shorten(&upper.text, SHORT_TEXT))).collect();
-        let text = self.intern(format!("{task} {words}{uppers}"));
-        let task = Task::name_in_sentence(tasks, index).map(|name| self.intern(name));
+        let text = self.intern(&format!("{task} {words}{uppers}"));
+        let task = Task::name_in_sentence(tasks, index).map(|name| self.intern(&name));
         let location = Location::of_site(tasks[index].site);
         self.task_notes.push(TaskNote { task, text, location });
     }
@@ -216,7 +205,7 @@ impl EvidenceBuilder {
             })
             .and_then(|(_, transition)| self.transitions[transition as usize].action)
             .map_or("its operation".to_owned(), |action| {
-                shorten(&self.texts[action.operation as usize], SHORT_TEXT)
+                shorten(&self.interner.texts[action.operation], SHORT_TEXT)
             })
     }
 
@@ -255,18 +244,12 @@ impl EvidenceBuilder {
 
     fn text(&mut self, value: &dyn Debug) -> Text {
         const ROOMY: usize = 32 << 20;
-        self.intern(describe(value, if self.text_bytes < ROOMY { LONG_TEXT } else { SHORT_TEXT }))
+        let max_bytes = if self.interner.bytes() < ROOMY { LONG_TEXT } else { SHORT_TEXT };
+        self.interner.intern_value(value, max_bytes)
     }
 
-    fn intern(&mut self, text: String) -> Text {
-        if let Some(&known) = self.indices.get(&*text) {
-            return known;
-        }
-        let index = self.texts.len() as Text;
-        self.text_bytes += text.len();
-        self.indices.insert(text.as_str().into(), index);
-        self.texts.push(text.into());
-        index
+    fn intern(&mut self, text: &str) -> Text {
+        self.interner.intern(text)
     }
 
     /// The evidence, unless no state was reported. A run that was left unfinished stops there.
@@ -274,7 +257,7 @@ impl EvidenceBuilder {
         if self.states.last()?.transitions.is_empty() || self.current.is_some() {
             self.end(Ending::Stop);
         }
-        let Self { states, mut transitions, task_notes, headings, texts, .. } = self;
+        let Self { states, mut transitions, task_notes, headings, interner, .. } = self;
         let past_silence = skip_silence(&states, &transitions);
         for transition in &mut transitions {
             if let Target::State(state) = transition.target {
@@ -290,7 +273,7 @@ impl EvidenceBuilder {
             transitions,
             task_notes,
             headings,
-            texts,
+            texts: interner.texts,
         }))
     }
 }
@@ -315,8 +298,8 @@ fn skip_silence(states: &[State], transitions: &[Transition]) -> Vec<Target> {
             }
             if is_seen[index] {
                 let mut cycle = chain.iter().skip_while(|&&state| state != index);
-                let location = cycle.find_map(|&state: &usize| states[state].location);
-                break Target::Ending(Ending::Spins(location));
+                let site = cycle.find_map(|&state: &usize| states[state].site);
+                break Target::Ending(Ending::Spins(site));
             }
             is_seen[index] = true;
             chain.push(index);

@@ -29,7 +29,7 @@ impl Evidence {
             let label = [
                 Some(format!("{number}. {}", action.unwrap_or_default())),
                 Some(format!("under {}", self.text(state.token, LABEL_BYTES))),
-                state.action.and_then(|action| Some(action.location?.to_string())),
+                state.action.and_then(|action| Some(action.location()?.to_string())),
             ];
             let name = format!("scene{index}");
             lines.push(format!("{name} [label={}];", quote_lines(label)));

@@ -7,6 +7,7 @@ mod html;
 mod layers;
 mod outline;
 mod text;
+mod texts;
 
 use std::fmt;
 use std::ops::Range;
@@ -14,15 +15,13 @@ use std::ops::Range;
 pub(crate) use builder::EvidenceBuilder;
 pub(crate) use dot::to_dot;
 pub(crate) use html::Page;
+use texts::{Text, Texts};
 
 use crate::certificate::{Claim, Culprit};
 use crate::observation::RuleSource;
 use crate::program::waiting::Site;
 use crate::test::Mark;
 use crate::wording::shorten;
-
-/// An index into [`Evidence::texts`]. Equal texts have equal indices.
-type Text = u32;
 
 #[derive(Clone)]
 pub(crate) struct Evidence {
@@ -34,7 +33,7 @@ pub(crate) struct Evidence {
     /// The lists that transitions and endings refer to.
     task_notes: Vec<TaskNote>,
     headings: Vec<layers::Heading>,
-    texts: Vec<Box<str>>,
+    texts: Texts,
 }
 
 /// What the runs go to show.
@@ -78,7 +77,7 @@ struct State {
     /// What its only task does. A state that has forked has an action in each transition.
     action: Option<Action>,
     /// Where its silent step is.
-    location: Option<Location>,
+    site: Site,
     transitions: Range<u32>,
 }
 
@@ -89,7 +88,13 @@ struct Action {
     task: Option<Text>,
     /// The operation, or words for a silent move.
     operation: Text,
-    location: Option<Location>,
+    site: Site,
+}
+
+impl Action {
+    fn location(self) -> Option<Location> {
+        Location::of_site(self.site)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -139,16 +144,16 @@ enum Ending {
         value: Text,
         token: Text,
         may_return: bool,
-        leaf_rule: Option<Location>,
+        leaf_rule: Option<&'static RuleSource>,
     },
     /// The rule of this token is a constant.
     Constant {
         token: Text,
         value: bool,
-        rule: Option<Location>,
+        rule: Option<&'static RuleSource>,
     },
     Deadlock(TaskNotes),
-    Spins(Option<Location>),
+    Spins(Site),
     /// A bound leaves the rest out.
     Bound,
     /// The evidence stops here: at what it is to show, or because no more was kept.
@@ -158,9 +163,10 @@ enum Ending {
 impl Ending {
     fn location(self) -> Option<Location> {
         match self {
-            Self::Returns { leaf_rule: location, .. }
-            | Self::Constant { rule: location, .. }
-            | Self::Spins(location) => location,
+            Self::Returns { leaf_rule: rule, .. } | Self::Constant { rule, .. } => {
+                rule.map(Location::of_rule)
+            }
+            Self::Spins(site) => Location::of_site(site),
             Self::Deadlock(_) | Self::Bound | Self::Stop => None,
         }
     }
@@ -168,7 +174,7 @@ impl Ending {
 
 impl Evidence {
     fn text(&self, text: Text, max_bytes: usize) -> String {
-        shorten(&self.texts[text as usize], max_bytes)
+        shorten(&self.texts[text], max_bytes)
     }
 
     fn transitions_of(&self, state: u32) -> &[Transition] {

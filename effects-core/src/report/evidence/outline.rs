@@ -128,7 +128,7 @@ impl Evidence {
                 Content::Branch { transition, .. } => Some(transition),
                 Content::Ending(_) | Content::Again { .. } => return Some(trace.clone()),
             };
-            trace.push(&*self.texts[transition?.entry? as usize]);
+            trace.push(&self.texts[transition?.entry?]);
             None
         })
     }

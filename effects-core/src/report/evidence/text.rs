@@ -131,7 +131,7 @@ impl Evidence {
                     answer.map(|answer| format!("→ {answer}")),
                 ];
                 let words = Vec::from_iter(opening.into_iter().chain(rest.into_iter().flatten()));
-                (words.join(" "), action.and_then(|action| action.location))
+                (words.join(" "), action.and_then(Action::location))
             };
         match content {
             Content::Step { number, state, transition } => {
@@ -165,7 +165,7 @@ impl Evidence {
         transition: Transition,
         max_bytes: usize,
     ) -> Vec<String> {
-        let whole = |text: Text| &*self.texts[text as usize];
+        let whole = |text: Text| &self.texts[text];
         let (old, new) = (whole(self.states[state as usize].token), whole(transition.token));
         let paths = match transition.changes {
             Some(changes) => Some(whole(changes).to_owned()),

@@ -18,7 +18,7 @@ impl Evidence {
             writer.row(&row);
             rows.push(writer.object.finish());
         }
-        for text in &self.texts {
+        for text in self.texts.iter() {
             texts.push(quote(text));
         }
         data.array("rows", &rows);
@@ -60,12 +60,12 @@ impl RowWriter<'_> {
     fn step(&mut self, state: u32, transition: Option<Transition>) {
         let state = &self.evidence.states[state as usize];
         self.object.value("before", &state.token);
-        if let Some(Action { task, operation, location }) =
+        if let Some(action @ Action { task, operation, .. }) =
             state.action.or(transition.and_then(|transition| transition.action))
         {
             self.object.number("task", task);
             self.object.value("operation", &operation);
-            self.object.number("location", self.excerpts.index(location));
+            self.object.number("location", self.excerpts.index(action.location()));
         }
         let Some(transition) = transition else { return };
         self.object.number("answer", transition.answer);
@@ -73,7 +73,7 @@ impl RowWriter<'_> {
         if let Some(mark) = transition.mark {
             self.object.string("mark", if mark == Mark::Fault { "fault" } else { "timeout" });
         }
-        let text = |text: u32| &*self.evidence.texts[text as usize];
+        let text = |text: u32| &self.evidence.texts[text];
         if let Some(changes) = transition.changes {
             self.object.string("changes", text(changes));
         } else if state.token != transition.token
