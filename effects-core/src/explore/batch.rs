@@ -29,7 +29,7 @@ struct Equation {
 struct Successor<State> {
     state: State,
     hash: u64,
-    guess: Option<Id>,
+    guess: Id,
     operand: u32,
     gate: Gate,
     /// The vertex and the position of its [`Activity`].
@@ -86,7 +86,7 @@ impl<State: Eq + Hash> Batch<State> {
         self.successors.push(Successor {
             state,
             hash: 0,
-            guess: None,
+            guess: 0,
             operand,
             gate,
             vertex,

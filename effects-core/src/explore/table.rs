@@ -54,23 +54,44 @@ impl<T: Eq + Hash> Table<T> {
         prefetch(&self.slots[self.home(hash)]);
     }
 
-    /// The entry that a lookup of `hash` would compare first, which this starts to fetch.
+    /// The number of an entry that may have `hash`, which this starts to fetch. The number is past
+    /// all entries if the first few slots have no such entry.
+    ///
+    /// No branch depends on the slots, since the processor would often mispredict it.
     #[inline(always)]
-    pub(crate) fn guess(&self, hash: u64) -> Option<u32> {
-        let number = self.probe(hash, |_| true)?;
-        prefetch(&self.entries[number as usize]);
-        Some(number)
+    pub(crate) fn guess(&self, hash: u64) -> u32 {
+        let &[a, b, c, d, ..] = &self.slots[self.home(hash)..] else { return u32::MAX };
+        // With the tag taken out, a slot that has another tag or is empty gives a number too large.
+        let tag = self.tag(hash);
+        let (a, b) = ((a ^ tag).wrapping_sub(1), (b ^ tag).wrapping_sub(1));
+        let (c, d) = ((c ^ tag).wrapping_sub(1), (d ^ tag).wrapping_sub(1));
+        let number = a.min(b).min(c.min(d));
+        let last = self.entries.len().wrapping_sub(1);
+        if let Some(entry) = self.entries.get(last.min(number as usize)) {
+            prefetch(entry);
+        }
+        number
     }
 
     #[inline]
     pub(crate) fn find(&self, hash: u64, state: &T) -> Option<u32> {
-        self.probe(hash, |number| self.get(number) == Some(state))
+        // Users check in debug builds, where iterator adapters would each be a call for each slot.
+        let (slots, mask, tag) = (&*self.slots, self.mask(), self.tag(hash));
+        let mut index = self.home(hash);
+        while slots[index] != 0 {
+            let number = (slots[index] & mask) - 1;
+            if slots[index] & !mask == tag && self.get(number) == Some(state) {
+                return Some(number);
+            }
+            index = (index + 1) & mask as usize;
+        }
+        None
     }
 
     /// As [`find`](Self::find), with the entry that [`guess`](Self::guess) gave tried first.
     #[inline(always)]
-    pub(crate) fn confirm(&self, guess: Option<u32>, hash: u64, state: &T) -> Option<u32> {
-        guess.filter(|&guess| self.get(guess) == Some(state)).or_else(|| self.find(hash, state))
+    pub(crate) fn confirm(&self, guess: u32, hash: u64, state: &T) -> Option<u32> {
+        if self.get(guess) == Some(state) { Some(guess) } else { self.find(hash, state) }
     }
 
     /// Adds a state that `find` did not find, and returns its number.
@@ -135,22 +156,6 @@ impl<T: Eq + Hash> Table<T> {
             displaced = mem::replace(&mut self.slots[index], displaced);
             index = (index + 1) & self.mask() as usize;
         }
-    }
-
-    /// The first entry that `is_wanted`, of those whose hash may be `hash`.
-    #[inline(always)]
-    fn probe(&self, hash: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
-        // Users check in debug builds, where iterator adapters would each be a call for each slot.
-        let (slots, mask, tag) = (&*self.slots, self.mask(), self.tag(hash));
-        let mut index = self.home(hash);
-        while slots[index] != 0 {
-            let number = (slots[index] & mask) - 1;
-            if slots[index] & !mask == tag && is_wanted(number) {
-                return Some(number);
-            }
-            index = (index + 1) & mask as usize;
-        }
-        None
     }
 
     #[inline(always)]

@@ -88,7 +88,7 @@ struct Successor<State> {
     /// An index into [`Chunk::operands`].
     operand: u32,
     is_fault: bool,
-    guess: Option<Id>,
+    guess: Id,
 }
 
 impl<State> Default for Chunk<State> {
@@ -256,7 +256,7 @@ where
         }
         let operand = self.chunk.operands.len() as u32;
         self.chunk.operands.push(OPEN);
-        self.successors.push(Successor { state, hash: 0, operand, is_fault, guess: None });
+        self.successors.push(Successor { state, hash: 0, operand, is_fault, guess: 0 });
     }
 
     /// Goes in stages, as a `Batch` does, so that the waits for memory overlap.
@@ -272,7 +272,7 @@ where
         let Self { chunk, successors, recent, .. } = self;
         let mask = recent.len() - 1;
         for Successor { state, hash, operand, is_fault, guess } in successors.drain(..) {
-            if let Some(number) = guess.and_then(|_| table.confirm(guess, hash, &state))
+            if let Some(number) = table.confirm(guess, hash, &state)
                 && !is_fault
             {
                 chunk.operands[operand as usize] = number;
