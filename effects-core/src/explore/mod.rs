@@ -296,8 +296,8 @@ where
         self.objective.note_term(edge, terms.odds(), mover.cost);
         let (answer, token, is_fault) = match term.0 {
             Form::Atom(Branch { answer, next }, None) => (Some(answer), next, false),
-            _ if mover.is_silent => (None, waiting.1.clone(), false),
             form => match terms.resolve(Test(form)).0 {
+                _ if mover.is_silent => (None, waiting.1.clone(), false),
                 Form::Atom(Branch { answer, next }, mark) => {
                     (Some(answer), next, Mark::is_fault(mark, *is_idle))
                 }
@@ -319,10 +319,12 @@ where
         let mut program = waiting.0.clone();
         // Only a task of a group remembers its moves.
         let number = match &answer {
-            Some(answer) if mover.place.len() > 0 => self.answers.number(answer),
+            Some(answer) if mover.place.get(0).is_some() => self.answers.number(answer),
             _ => None,
         };
-        self.dropped.get_mut().clear();
+        if !self.dropped.get_mut().is_empty() {
+            self.dropped.get_mut().clear();
+        }
         let event = step(&mut program, (answer, number), mover, &self.driver, &self.dropped);
         self.push_event(graph, event, (program, token, extra), mover, is_fault);
     }
