@@ -83,9 +83,11 @@ impl Certificate {
         claim: &mut impl Obligations<P, O>,
         listener: Listener<'_, P, O>,
     ) -> Result<Coverage, CertificateError> {
+        let mut subjects = Vec::with_capacity(self.lemmas.len());
+        subjects.push((program, token, 0));
         let mut kernel = Kernel {
             certificate: self,
-            subjects: vec![(program, token, 0)],
+            subjects,
             depths: vec![0],
             lemma: 0,
             depth: 0,

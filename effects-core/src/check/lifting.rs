@@ -166,7 +166,8 @@ impl<'f, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
         let real_runs = explorer.confirm(&graph, strategy, Some(original), &show);
         drop(explorer);
 
-        let (mut evidence, mut replayed) = (EvidenceBuilder::default(), Reliance::default());
+        let (mut evidence, mut replayed) =
+            (EvidenceBuilder::for_outline(&outline), Reliance::default());
         let coverage = catch(|| {
             // A value that can no longer be judged supports neither claim.
             let accepts = |value: &_| accepts(value).unwrap_or(!claim.holds());

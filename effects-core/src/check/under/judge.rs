@@ -242,7 +242,8 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
         let real_runs = explorer.confirm(&graph, Strategy::default(), Some(original), &show);
         drop(explorer);
 
-        let (outline, mut evidence) = (write(self.keep.evidence), EvidenceBuilder::default());
+        let outline = write(self.keep.evidence);
+        let mut evidence = EvidenceBuilder::for_outline(&outline);
         let replay = || {
             outline.replay_properties(start.clone(), self.specification, &mut |event| {
                 evidence.add(event)

@@ -150,6 +150,7 @@ impl<'a> Host<'a> {
     }
 
     /// For the running frame of a tree that did not hand itself over.
+    #[inline]
     pub(in crate::program) fn of_frame<'frame>(
         &'frame self,
         exchange: &'frame mut dyn Any,

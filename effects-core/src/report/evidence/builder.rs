@@ -10,7 +10,7 @@ use super::layers::{Heading, heading_text};
 use super::texts::Interner;
 use super::{Action, Conclusion, Ending, Evidence, Location, State, Target};
 use super::{TaskNote, TaskNotes, Text, Transition};
-use crate::certificate::TraceEvent;
+use crate::certificate::{Certificate, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::waiting::{Place, Silence, Task, Wait};
@@ -36,6 +36,13 @@ pub(crate) struct EvidenceBuilder {
 }
 
 impl EvidenceBuilder {
+    /// A builder with room for the lemmas of `outline`, so that a long run is not copied as it grows.
+    pub(crate) fn for_outline(outline: &Certificate) -> Self {
+        let count = outline.lemmas.len();
+        let (states, transitions) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        Self { states, transitions, ..Self::default() }
+    }
+
     pub(crate) fn add<P, O>(&mut self, event: TraceEvent<'_, P, O>)
     where
         P: Program<Output: Debug>,

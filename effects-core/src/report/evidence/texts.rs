@@ -34,6 +34,7 @@ impl Texts {
 impl Index<Text> for Texts {
     type Output = str;
 
+    #[inline]
     fn index(&self, text: Text) -> &str {
         &self.joined[self.start(text)..self.ends[text as usize]]
     }
