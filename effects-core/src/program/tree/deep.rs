@@ -40,6 +40,7 @@ pub(super) struct DigestCell {
 }
 
 impl DigestCell {
+    #[inline]
     pub(super) fn get(&self) -> Option<Digest> {
         let hash = self.hash.load(Ordering::Acquire);
         (hash != 0).then(|| Digest { hash, bytes: self.bytes.load(Ordering::Relaxed) })
@@ -104,24 +105,24 @@ fn defer<T, R>(key: &'static LocalKey<Agenda<T>>, item: T, work: fn(&Agenda<T>) 
     key.try_with(&mut run).unwrap_or_else(|_| run(&Agenda::new()))
 }
 
-/// Digests a frame. Inside another digest it gives a dummy, and that digest is done again.
-pub(super) fn digest(frame: Frame) -> Digest {
-    defer(&TO_DIGEST, Arc::clone(&frame), |agenda| {
+/// Fills a frame's digest cell. Inside another digest, this is left for the outermost one.
+pub(super) fn digest(frame: Frame) {
+    defer(&TO_DIGEST, frame, |agenda| {
         while let Some(frame) = agenda.pop() {
             if frame.digest_cell().get().is_some() {
                 continue;
             }
-            agenda.push(Arc::clone(&frame));
             let waiting = agenda.len();
             let mut hasher = Counting::new(FixedState::default().build_hasher());
             frame.feed(&mut hasher);
             if agenda.len() == waiting {
                 let overhead = size_of::<[usize; 8]>() as u64;
                 frame.digest_cell().set(hasher.finish(), hasher.own_bytes() + overhead);
+            } else {
+                agenda.items.borrow_mut().insert(waiting, frame);
             }
         }
     });
-    frame.digest_cell().get().unwrap_or_default()
 }
 
 /// Compares two frames. Inside another comparison it says yes, and the outermost one says no if

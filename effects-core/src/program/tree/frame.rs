@@ -63,8 +63,8 @@ impl<E: Signature> Stack<E> {
     fn top_mut(&mut self) -> &mut dyn AnyFrame<E> {
         let Some(top) = &mut self.0 else { spent() };
         if Arc::strong_count(top) > 1 {
-            let shared = Self(Some(Arc::clone(top)));
-            *top = top.copy();
+            let copy = top.copy();
+            let shared = Self(Some(std::mem::replace(top, copy)));
             // Another thread may have let go meanwhile, so this too must be a shallow drop.
             drop(shared);
         }
@@ -99,8 +99,13 @@ impl<E: Signature> Hash for Stack<E> {
     }
 }
 
+/// Inside another digest this may give a dummy, and that other digest is then done again.
 fn digest<E: Signature>(frame: &Arc<dyn AnyFrame<E>>) -> Digest {
-    frame.digest_cell().get().unwrap_or_else(|| deep::digest(frame.clone()))
+    let known = frame.digest_cell().get().or_else(|| {
+        deep::digest(frame.clone());
+        frame.digest_cell().get()
+    });
+    known.unwrap_or_default()
 }
 
 impl<E: Signature> Drop for Stack<E> {
