@@ -40,6 +40,7 @@ pub struct LockObs {
     held: BTreeSet<usize>,
 }
 
+#[inline]
 fn toggled(mut held: BTreeSet<usize>, lock: usize) -> BTreeSet<usize> {
     if !held.remove(&lock) {
         held.insert(lock);

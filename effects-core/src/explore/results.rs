@@ -1,6 +1,7 @@
 //! [Repeats](crate::program::repeats) the runs of a future that return, and compares their
 //! results. Only a check can do that, since a result need have no trait but `Debug`.
 
+use std::collections::BinaryHeap;
 use std::fmt::Debug;
 
 use super::objective::Objective;
@@ -82,7 +83,7 @@ fn normalize(text: &str) -> String {
             ')' | ']' | '}' if open.len() > 1 => {
                 let mut entries = open.pop().unwrap_or_default();
                 if character == '}' {
-                    entries.sort_unstable();
+                    entries = BinaryHeap::from(entries).into_sorted_vec();
                 }
                 addition = format!("<{}{character}", entries.join(","));
             }

@@ -49,6 +49,7 @@ pub(super) fn take<T: Any>(history: usize, node: u32) -> Option<Box<T>> {
     run.downcast().ok()
 }
 
+#[inline]
 pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
     let _evicted = with_cache(|Cache { by_history, sweep_at }| {
         let mut orphans = Vec::new();
@@ -68,6 +69,7 @@ pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
     });
 }
 
+#[inline]
 pub(super) fn forget(history: usize) {
     let _runs = with_cache(|cache| cache.by_history.remove(&history));
 }

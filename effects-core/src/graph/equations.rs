@@ -110,9 +110,13 @@ pub(crate) struct Graph {
 impl Graph {
     pub(crate) fn new(operands_to_keep: usize) -> Self {
         let vertex = |value, flags| Vertex { parent: START, position: 0, gate: None, value, flags };
-        let constants = [Some(false), Some(true), None].map(|value| vertex(value, 0));
         Self {
-            vertices: constants.into_iter().chain([vertex(None, PROVES | REFUTES)]).collect(),
+            vertices: vec![
+                vertex(Some(false), 0),
+                vertex(Some(true), 0),
+                vertex(None, 0),
+                vertex(None, PROVES | REFUTES),
+            ],
             spans: Vec::new(),
             operands: Vec::new(),
             operands_to_keep,

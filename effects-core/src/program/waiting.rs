@@ -92,7 +92,8 @@ impl Place {
 
     /// Whether this place is `outer`, or inside it.
     pub(crate) fn is_within(&self, outer: &Self) -> bool {
-        self.indices().take(outer.len()).eq(outer.indices())
+        outer.outermost.is_none()
+            || self.outermost == outer.outermost && self.inner().ends_with(outer.inner())
     }
 }
 

@@ -5,6 +5,7 @@ use quote::quote;
 use syn::{Expr, Generics, Member, Pat, Path, Type, WherePredicate};
 
 use super::pattern;
+use crate::support::Collect;
 use crate::support::names::as_generated;
 
 /// An enum of tokens, or a struct, which is one token.
@@ -115,9 +116,18 @@ impl Family {
         self.tokens.iter().map(|Token { rules, .. }| rules).chain([&self.shared])
     }
 
+    pub(super) fn node_rules(&self) -> impl Iterator<Item = &NodeRule> {
+        self.all_rules().flat_map(|rules| &rules.nodes)
+    }
+
+    /// The fields of all tokens.
+    pub(super) fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
+        self.tokens.iter().flat_map(|token| &token.fields)
+    }
+
     /// What `select` takes from each set of rules, to be searched.
-    pub(super) fn code(&self, select: impl Fn(&Rules) -> TokenStream) -> TokenStream {
-        self.all_rules().map(select).collect()
+    pub(super) fn code(&self, select: fn(&Rules) -> TokenStream) -> TokenStream {
+        self.all_rules().map(select).collect_tokens()
     }
 }
 
@@ -136,6 +146,6 @@ impl Rules {
     }
 
     pub(super) fn node_code(&self) -> TokenStream {
-        self.nodes.iter().map(|NodeRule { guard, body, .. }| quote!(#guard #body)).collect()
+        self.nodes.iter().map(|NodeRule { guard, body, .. }| quote!(#guard #body)).collect_tokens()
     }
 }

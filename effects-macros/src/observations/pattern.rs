@@ -8,6 +8,7 @@ use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::{Pat, PatIdent, Path, PathArguments, Type, TypePath, parse_quote_spanned};
 
+use crate::support::Collect;
 use crate::support::tokens::relocate;
 use crate::support::visit::{self, Visitor};
 
@@ -28,7 +29,7 @@ fn inner(pattern: &mut Pat) -> Option<&mut Pat> {
 /// Splits the or-patterns on the variant chain, since each alternative may have another arity.
 pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
     match pattern {
-        Pat::Or(or) => return or.cases.into_iter().flat_map(alternatives).collect(),
+        Pat::Or(or) => return or.cases.into_iter().flat_map(alternatives).collect_vec(),
         Pat::Paren(paren) if matches!(*paren.pat, Pat::Or(_)) => return alternatives(*paren.pat),
         _ => {}
     }
@@ -47,7 +48,7 @@ pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
         }
         whole
     };
-    cases.into_iter().map(with_case).collect()
+    cases.into_iter().map(with_case).collect_vec()
 }
 
 /// The variants that the variant chain names, outermost first.

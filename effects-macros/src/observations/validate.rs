@@ -10,7 +10,7 @@ use syn::punctuated::Punctuated;
 use super::ast::{Family, LeafRule, NodeRule, Rules, Token, Written};
 use super::expression::{atom_calls, short_circuit};
 use super::{pattern, rest, self_access};
-use crate::support::Errors;
+use crate::support::{Collect, Errors};
 
 const NODE_ATOM: &str = "`atom` takes an answer and the next token, as in `atom((), self)`";
 const DECOMPOSE_ATOM: &str = "`atom` takes two tokens here, as in `atom(self, self)`";
@@ -36,7 +36,7 @@ pub(super) fn validate(family: &mut Family, errors: &mut Errors) {
         token.rules = rules;
         check_parts(token, errors);
     }
-    check_rules(shared, name, &tokens.iter().collect::<Vec<_>>(), errors);
+    check_rules(shared, name, &tokens.iter().collect_vec(), errors);
 }
 
 /// One error for all the tokens that lack a rule, since one rule on the enum would mend them all.
@@ -47,9 +47,10 @@ fn report_lacking(
     advice: &str,
     errors: &mut Errors,
 ) {
-    let lacking: Vec<&Ident> = tokens.iter().filter(|it| lacks(it)).map(|it| &it.name).collect();
+    let lacking: Vec<&Ident> =
+        tokens.iter().filter(|it| lacks(it)).map(|it| &it.name).collect_vec();
     let Some(first) = lacking.first() else { return };
-    let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect();
+    let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect_vec();
     let names = names.join(", ");
     let placement = if tokens[0].is_variant { "the token or on the enum" } else { "the struct" };
     errors.report(first, format!("no {rule} for {names}: {advice} on {placement}"));
@@ -58,7 +59,7 @@ fn report_lacking(
 /// Checks `rules`, which serve each of `tokens` that has no rule of its own for the case.
 fn check_rules(rules: &mut Rules, family: &Ident, tokens: &[&Token], errors: &mut Errors) {
     let served = |is_served: &dyn Fn(&Token) -> bool| -> Vec<&Token> {
-        tokens.iter().copied().filter(|token| is_served(token)).collect()
+        tokens.iter().copied().filter(|token| is_served(token)).collect_vec()
     };
     let check_fields = |code: &mut Expr, served: &[&Token], bound: &mut Vec<Ident>| {
         self_access::check(code, served, bound)?;

@@ -13,6 +13,7 @@ use syn::{Attribute, Block, Expr, Item, Macro, Meta, PatStruct, Token};
 use super::parse::{Function, Options};
 use super::std_macros::{Kind, StdMacro};
 use super::{normalize, scan};
+use crate::support::Collect;
 use crate::support::tokens::keep_precedence;
 use crate::support::visit::{self, Visitor};
 
@@ -60,7 +61,7 @@ fn conditional_attributes(attribute: &Attribute) -> Option<(TokenStream, Vec<Att
         }
         input.parse::<Token![,]>()?;
         let metas = input.parse_terminated(Meta::parse, Token![,])?.into_iter();
-        Ok((predicate, metas.map(|meta| Attribute { meta, ..attribute.clone() }).collect()))
+        Ok((predicate, metas.map(|meta| Attribute { meta, ..attribute.clone() }).collect_vec()))
     };
     attribute.path().is_ident("cfg_attr").then(|| attribute.parse_args_with(arguments).ok())?
 }
@@ -81,7 +82,7 @@ struct Remove {
 }
 
 impl Remove {
-    fn spares(&mut self, node: &impl ToTokens) -> bool {
+    fn spares(&mut self, node: &dyn ToTokens) -> bool {
         let leading = |input: ParseStream<'_>| {
             let attributes = input.call(Attribute::parse_outer)?;
             input.parse::<TokenStream>().map(|_| attributes)
@@ -95,8 +96,15 @@ impl Remove {
     }
 
     fn filter<T: ToTokens, P>(&mut self, list: &mut Punctuated<T, P>) {
-        let pairs = std::mem::take(list).into_pairs();
-        *list = pairs.filter(|pair| self.spares(pair.value())).collect();
+        for pair in std::mem::take(list).into_pairs() {
+            let (value, punctuation) = pair.into_tuple();
+            if self.spares(&value) {
+                list.push_value(value);
+                if let Some(punctuation) = punctuation {
+                    list.push_punct(punctuation);
+                }
+            }
+        }
     }
 }
 
@@ -155,7 +163,7 @@ impl Visitor for Accept {
             _ if predicate(&attribute).is_some_and(holds) => Vec::new(),
             _ => vec![attribute],
         };
-        *attributes = std::mem::take(attributes).into_iter().flat_map(settle).collect();
+        *attributes = std::mem::take(attributes).into_iter().flat_map(settle).collect_vec();
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {

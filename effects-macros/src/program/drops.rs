@@ -2,8 +2,6 @@
 //!
 //! An `async fn` keeps such a variable to the end of its scope, which matters if it is a guard.
 
-use std::collections::BTreeMap;
-
 use proc_macro2::Ident;
 
 use super::flow::Move;
@@ -11,7 +9,7 @@ use super::graph::{Entry, Graph};
 use super::ids::{Point, VariableId};
 use super::liveness::Liveness;
 use super::variable::Role;
-use crate::support::Errors;
+use crate::support::{Collect, Errors};
 
 /// Which types make an early drop worth a warning. The runtime has a method for each.
 #[derive(Clone, Copy)]
@@ -36,11 +34,12 @@ impl Suspects {
     }
 }
 
-pub(super) type EarlyDrops = BTreeMap<VariableId, Suspects>;
+/// By variable.
+pub(super) type EarlyDrops = Vec<Option<Suspects>>;
 
 /// Reports a plain `let _guard = ..` as an error, and gives the variables to warn of.
 pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Errors) -> EarlyDrops {
-    let mut found = EarlyDrops::new();
+    let mut found = vec![None; graph.variables.len()];
     for (id, variable) in graph.variables.iter().enumerate() {
         let first = graph.basic_blocks.partition_point(|block| block.point < variable.scope.start);
         let (live, dead): (Vec<Point>, Vec<Point>) = graph.basic_blocks[first..]
@@ -73,7 +72,7 @@ pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Error
             } else {
                 Suspects::BareGuards
             };
-            found.insert(id, suspects);
+            found[id] = Some(suspects);
         }
     }
     found
@@ -84,7 +83,7 @@ pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Error
 fn is_held_at_any(graph: &Graph, id: VariableId, points: &[Point], moves: Move) -> bool {
     let variable = &graph.variables[id];
     // The earliest point is tried first, as it is nearest to a write.
-    let mut pending: Vec<Point> = points.iter().rev().copied().collect();
+    let mut pending: Vec<Point> = points.iter().rev().copied().collect_vec();
     let mut is_seen = vec![false; graph.flow.nodes().len()];
     while let Some(point) = pending.pop() {
         let node = &graph.flow.nodes()[point];

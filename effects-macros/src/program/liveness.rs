@@ -1,14 +1,15 @@
 //! Takes a graph, and gives the variables that each basic block is passed, and must declare.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::graph::{Graph, MacroCall, Placeholder};
 use super::ids::{BasicBlockId, Point, VariableId};
 use super::variable::{Role, Variable};
+use crate::support::Collect;
 
 pub(super) struct Liveness {
     /// The variables whose values may yet be read, at the points that matter, in ascending order.
-    live: HashMap<Point, Vec<VariableId>>,
+    live: Vec<Option<Vec<VariableId>>>,
     /// Where each jump to a basic block is, in ascending order.
     jumps: Vec<(Point, BasicBlockId)>,
     /// For each basic block, the variables of other basic blocks that it mentions or passes on.
@@ -37,33 +38,41 @@ impl Liveness {
     pub(super) fn of(graph: &Graph) -> Self {
         let mut liveness = Self {
             live: live_variables(graph),
-            jumps: graph.jumps().map(|(jump, to)| (jump.point, to)).collect(),
-            redeclared: graph.basic_blocks.iter().map(|block| block.mentions.clone()).collect(),
+            jumps: graph.jumps().map(|(jump, to)| (jump.point, to)).collect_vec(),
+            redeclared: vec![BTreeSet::new(); graph.basic_blocks.len()],
             variables: vec![Usage::default(); graph.variables.len()],
         };
         for (jump, block) in graph.jumps() {
-            for &variable in &liveness.live[&graph.basic_blocks[block].point] {
-                liveness.redeclared[jump.from].insert(variable);
+            for &variable in live_at(&liveness.live, graph.basic_blocks[block].point) {
+                if graph.variables[variable].declared_in != jump.from {
+                    liveness.redeclared[jump.from].insert(variable);
+                }
                 liveness.variables[variable].is_passed_on = true;
                 liveness.variables[variable].is_passed_on_shadowed |=
                     graph.is_shadowed(variable, jump.point);
             }
         }
         for (id, block) in graph.basic_blocks.iter().enumerate() {
-            let live_in = &liveness.live[&block.point];
+            let live_in = live_at(&liveness.live, block.point);
             let redeclared = &mut liveness.redeclared[id];
-            redeclared.retain(|&variable| graph.variables[variable].declared_in != id);
+            for &variable in &block.mentions {
+                if graph.variables[variable].declared_in != id {
+                    redeclared.insert(variable);
+                }
+            }
             for &variable in redeclared.iter() {
                 liveness.variables[variable].is_redeclared_unset |=
                     live_in.binary_search(&variable).is_err();
             }
-            redeclared.extend(live_in);
+            for &variable in live_in {
+                redeclared.insert(variable);
+            }
         }
         liveness
     }
 
     pub(super) fn at(&self, point: Point) -> &[VariableId] {
-        &self.live[&point]
+        live_at(&self.live, point)
     }
 
     pub(super) fn live_in(&self, graph: &Graph, block: BasicBlockId) -> &[VariableId] {
@@ -82,19 +91,26 @@ impl Liveness {
                 && !graph.is_shadowed(*variable, marker.scope.start)
                 && jumps.any(|&(_, to)| is_assigned || self.live_in(graph, to).contains(variable))
         };
-        call.named.iter().copied().filter(is_at_risk).collect()
+        call.named.iter().copied().filter(is_at_risk).collect_vec()
     }
 }
 
+fn live_at(live: &[Option<Vec<VariableId>>], point: Point) -> &[VariableId] {
+    live[point].as_deref().expect("the point is one that matters")
+}
+
 /// Walks back from each read to the writes that reach it, so the work is the size of the answer.
-fn live_variables(graph: &Graph) -> HashMap<Point, Vec<VariableId>> {
+fn live_variables(graph: &Graph) -> Vec<Option<Vec<VariableId>>> {
     let nodes = graph.flow.nodes();
     let macro_ends = graph.placeholders.iter().filter_map(|placeholder| match placeholder {
         Placeholder::AfterMacro(call) => Some(graph.variables[call.marker].scope.start),
         _ => None,
     });
     let points = graph.basic_blocks.iter().map(|block| block.point).chain(macro_ends);
-    let mut live: HashMap<_, _> = points.map(|point| (point, Vec::new())).collect();
+    let mut live = vec![None; nodes.len() + 1];
+    for point in points {
+        live[point] = Some(Vec::new());
+    }
 
     let mut reads = vec![Vec::new(); graph.variables.len()];
     for (point, node) in nodes.iter().enumerate() {
@@ -112,7 +128,9 @@ fn live_variables(graph: &Graph) -> HashMap<Point, Vec<VariableId>> {
         while let Some(point) = pending.pop() {
             let is_new = last_seen[point].replace(variable) != Some(variable);
             if is_new && point >= earliest && nodes[point].writes != Some(variable) {
-                live.entry(point).and_modify(|live| live.push(variable));
+                if let Some(live) = &mut live[point] {
+                    live.push(variable);
+                }
                 pending.extend(&nodes[point].predecessors);
             }
         }

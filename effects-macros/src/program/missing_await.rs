@@ -16,6 +16,7 @@ use syn::{
 use super::parse::{Function, Options, plain_name};
 use super::source_file::SourceFile;
 use super::{names, scan};
+use crate::support::Collect;
 use crate::support::tokens::relocate;
 use crate::support::visit::{self, Visitor};
 
@@ -249,7 +250,7 @@ impl Visitor for Checker {
                 let is_equality = matches!(binary.op, BinOp::Eq(_) | BinOp::Ne(_));
                 let sides = [&mut *binary.left, &mut *binary.right];
                 let is_needed = !is_equality || sides.iter().any(|side| is_data(side));
-                sides.into_iter().filter(|_| is_needed).collect()
+                sides.into_iter().filter(|_| is_needed).collect_vec()
             }
             Expr::Cast(syn::ExprCast { expr, .. })
             | Expr::Field(syn::ExprField { base: expr, .. })
@@ -264,7 +265,7 @@ impl Visitor for Checker {
             Expr::MethodCall(call) if is_listed(STD_METHODS, &call.method) => {
                 vec![&mut call.receiver]
             }
-            Expr::Range(range) => range.end.iter_mut().map(|end| &mut **end).collect(),
+            Expr::Range(range) => range.end.iter_mut().map(|end| &mut **end).collect_vec(),
             Expr::Return(exit) => {
                 exit.expr.iter_mut().for_each(|value| self.returned(value));
                 Vec::new()

@@ -6,9 +6,9 @@ use syn::{Attribute, Block, Expr, ExprMacro, Macro, Meta, Signature, Stmt, parse
 use super::parse::{Function, Options};
 use super::scan;
 use super::std_macros::{Argument, Kind, StdMacro};
-use crate::support::Errors;
 use crate::support::tokens::keep_precedence;
 use crate::support::visit::{self, Visitor};
+use crate::support::{Collect, Errors};
 
 pub(super) fn normalize(function: &mut Function, options: &mut Options, errors: &mut Errors) {
     let mut normalizer =
@@ -115,11 +115,5 @@ fn source_text(call: &Macro) -> String {
     let written = call.delimiter.span().join().source_text().filter(|text| !text.contains('$'));
     let inside = written.as_deref().and_then(|text| text.get(1..text.len().checked_sub(1)?));
     let text = inside.map_or_else(|| call.tokens.to_string(), str::to_owned);
-    text.lines()
-        .map(str::trim)
-        .collect::<Vec<_>>()
-        .join(" ")
-        .trim()
-        .trim_end_matches(',')
-        .to_owned()
+    text.lines().map(str::trim).collect_vec().join(" ").trim().trim_end_matches(',').to_owned()
 }

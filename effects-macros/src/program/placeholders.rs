@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
+use crate::support::Collect;
 use crate::support::tokens::regroup;
 
 const PREFIX: &str = "__effects_hole";
@@ -28,5 +29,5 @@ pub(super) fn fill(
             filled.push(tree);
         }
     }
-    filled.into_iter().collect()
+    filled.into_iter().collect_tokens()
 }

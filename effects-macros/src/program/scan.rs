@@ -5,6 +5,7 @@ use syn::{BinOp, Expr, Item, Lit, LitStr, Macro, Stmt};
 
 use super::names;
 use super::std_macros::StdMacro;
+use crate::support::Collect;
 use crate::support::tokens::{is_path_separator, is_punct};
 use crate::support::visit::{self, Visitor};
 
@@ -117,7 +118,7 @@ pub(super) fn has_word(tokens: TokenStream, words: &[&str]) -> bool {
 
 /// Every name in a macro's input that it might take for a variable or for another macro.
 pub(super) fn possible_names(tokens: TokenStream) -> Vec<Ident> {
-    let trees: Vec<_> = tokens.into_iter().collect();
+    let trees: Vec<_> = tokens.into_iter().collect_vec();
     let mut found = Vec::new();
     for (index, tree) in trees.iter().enumerate() {
         match tree {
@@ -138,7 +139,7 @@ pub(super) fn possible_names(tokens: TokenStream) -> Vec<Ident> {
 
 /// The name of each macro that these tokens call, at any depth.
 pub(super) fn called_macros(tokens: TokenStream) -> Vec<Ident> {
-    let trees: Vec<_> = tokens.into_iter().collect();
+    let trees: Vec<_> = tokens.into_iter().collect_vec();
     let calls = |index: usize| match &trees[index..] {
         [TokenTree::Group(group), ..] => called_macros(group.stream()),
         [TokenTree::Ident(name), bang, TokenTree::Group(_), ..]
@@ -148,7 +149,7 @@ pub(super) fn called_macros(tokens: TokenStream) -> Vec<Ident> {
         }
         _ => Vec::new(),
     };
-    (0..trees.len()).flat_map(calls).collect()
+    (0..trees.len()).flat_map(calls).collect_vec()
 }
 
 /// Whether a name between these tokens is no field, method, metavariable, label or part of a path.
@@ -185,7 +186,7 @@ pub(super) fn format_captures(format: &LitStr) -> Vec<Ident> {
         let TokenTree::Ident(name) = tree else { return None };
         Some(Ident::new(&names::spelling(&name), format.span()))
     };
-    found.into_iter().filter_map(name).collect()
+    found.into_iter().filter_map(name).collect_vec()
 }
 
 /// The argument of each `{argument:style}`, and the style after its fill, which can be a brace.

@@ -6,6 +6,8 @@ use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::{Expr, Lit, LitStr, Macro, Pat, Token};
 
+use crate::support::Collect;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Vec,
@@ -42,7 +44,7 @@ pub(super) struct Argument {
 
 impl StdMacro {
     pub(super) fn parse(call: &Macro) -> Option<Self> {
-        let segments: Vec<_> = call.path.segments.iter().map(|s| s.ident.to_string()).collect();
+        let segments: Vec<_> = call.path.segments.iter().map(|s| s.ident.to_string()).collect_vec();
         let name = match &segments[..] {
             [name] => name,
             [krate, name] if ["std", "core", "alloc"].contains(&krate.as_str()) => name,
@@ -114,7 +116,7 @@ impl StdMacro {
 
     pub(super) fn expressions(&mut self) -> Vec<&mut Expr> {
         let guard = self.test.as_mut().and_then(|(_, guard)| guard.as_mut());
-        self.arguments.iter_mut().map(|argument| &mut argument.value).chain(guard).collect()
+        self.arguments.iter_mut().map(|argument| &mut argument.value).chain(guard).collect_vec()
     }
 }
 

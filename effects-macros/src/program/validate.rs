@@ -7,9 +7,9 @@ use syn::{Expr, ExprAwait, FnArg, Item, Macro, ReceiverKind, Safety, Type, Visib
 use super::parse::{Function, Options};
 use super::std_macros::StdMacro;
 use super::{scan, source_file};
-use crate::support::Errors;
 use crate::support::tokens::{find_ident, is_punct};
 use crate::support::visit::{self, Visitor};
+use crate::support::{Collect, Errors};
 
 const INSTRUMENT: &str = "`#[instrument]` is for futures, and a `#[program]` is not one; open the \
     span in the handler, or check an `async fn` with `future::from_future`";
@@ -193,7 +193,7 @@ fn future_combinator(call: &Macro) -> Option<&'static str> {
 
 /// Whether the first arm reads `pattern = future =>`. A `select!` over channels has no `=` there.
 fn has_future_arm(call: &Macro) -> bool {
-    let trees: Vec<TokenTree> = call.tokens.clone().into_iter().collect();
+    let trees: Vec<TokenTree> = call.tokens.clone().into_iter().collect_vec();
     let equals = trees.windows(2).filter(|pair| is_punct(&pair[0], '='));
     equals.map(|pair| is_punct(&pair[1], '>')).take(2).eq([false, true])
 }

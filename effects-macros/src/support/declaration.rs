@@ -15,7 +15,7 @@ use super::derives::{self, Derives};
 use super::errors::Errors;
 use super::generics::{mentions, mentions_lifetime};
 use super::tokens::keep_precedence;
-use super::{rustdoc, source, std_impls};
+use super::{Collect, rustdoc, source, std_impls};
 
 /// Carries the attribute's arguments to the derive.
 const ARGUMENTS: &str = "__effects_arguments";
@@ -110,7 +110,7 @@ fn phantom_for_unused(
         .flat_map(|variant| &variant.fields)
         .filter(|field| is_certain(&field.attrs))
         .map(|syn::Field { ty, .. }| quote!(#ty,))
-        .collect();
+        .collect_tokens();
     let lifetimes = generics
         .lifetimes()
         .map(|parameter| &parameter.lifetime)
@@ -121,7 +121,7 @@ fn phantom_for_unused(
         .map(|parameter| &parameter.ident)
         .filter(|name| !mentions(&field_types, name))
         .map(|name| quote!(fn() -> #name));
-    let unused: Vec<TokenStream> = lifetimes.chain(types).collect();
+    let unused: Vec<TokenStream> = lifetimes.chain(types).collect_vec();
     let variant = phantom_variant(quote!((#(#unused,)*)));
     (!unused.is_empty()).then(|| parse_quote!(#variant))
 }
@@ -173,7 +173,7 @@ impl Declaration {
         let std_impls = requested
             .iter()
             .map(|it| std_impls::emit(&item, &variants, it, &arguments.krate))
-            .collect();
+            .collect_tokens();
         Some(Self {
             arguments,
             arguments_parsed,
@@ -181,7 +181,7 @@ impl Declaration {
             visibility: item.vis,
             name: item.ident,
             generics: item.generics,
-            variants: variants.into_iter().filter(|it| it.ident != PHANTOM).collect(),
+            variants: variants.into_iter().filter(|it| it.ident != PHANTOM).collect_vec(),
             is_struct: matches!(item.data, Data::Struct(_)),
             checks_fields: requested.is_some(),
             std_impls,
@@ -191,7 +191,7 @@ impl Declaration {
 
 fn variants_of(item: &DeriveInput) -> Vec<Variant> {
     match &item.data {
-        Data::Enum(data) => data.variants.iter().cloned().collect(),
+        Data::Enum(data) => data.variants.iter().cloned().collect_vec(),
         Data::Struct(data) => vec![Variant {
             attrs: item.attrs.clone(),
             ident: item.ident.clone(),

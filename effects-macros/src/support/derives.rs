@@ -7,6 +7,7 @@ use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
+use super::Collect;
 use super::attributes::{Owner, named};
 use super::errors::Errors;
 
@@ -88,7 +89,7 @@ fn is_needed(name: &str) -> bool {
 }
 
 fn derived_names(attributes: &[Attribute]) -> Vec<String> {
-    named(attributes, "derive").flat_map(listed_names).collect()
+    named(attributes, "derive").flat_map(listed_names).collect_vec()
 }
 
 /// The last segment of each path in the attribute's parentheses.
@@ -98,5 +99,5 @@ fn listed_names(list: &Attribute) -> Vec<String> {
         .into_iter()
         .flatten()
         .filter_map(|path| Some(path.segments.last()?.ident.to_string()))
-        .collect()
+        .collect_vec()
 }

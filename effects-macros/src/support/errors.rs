@@ -18,7 +18,7 @@ impl Errors {
 
     /// Reports `message` on the user's `tokens`.
     pub(crate) fn report(&mut self, tokens: impl ToTokens, message: impl Display) {
-        self.push(syn::Error::new_spanned(tokens, message));
+        self.push(syn::Error::new_spanned(tokens.into_token_stream(), message.to_string()));
     }
 
     /// The value, or `None` once its error has been noted.
@@ -37,6 +37,6 @@ impl Errors {
 
 impl ToTokens for Errors {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        tokens.extend(self.0.as_ref().map(syn::Error::to_compile_error));
+        self.0.as_ref().map(syn::Error::to_compile_error).to_tokens(tokens);
     }
 }

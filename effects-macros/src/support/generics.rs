@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Generics, Type, TypePath, parse_quote};
 
+use super::Collect;
 use super::tokens::{is_path_separator, is_punct, replace_idents};
 use crate::support::visit::{self, Visitor};
 
@@ -58,7 +59,7 @@ pub(crate) fn require(generics: &mut Generics, ty: impl ToTokens, bounds: &Token
 }
 
 pub(crate) fn require_of_parameters(generics: &mut Generics, bounds: &TokenStream) {
-    let names: Vec<Ident> = generics.type_params().map(|param| param.ident.clone()).collect();
+    let names: Vec<Ident> = generics.type_params().map(|param| param.ident.clone()).collect_vec();
     for name in names {
         require(generics, name, bounds);
     }

@@ -2,6 +2,7 @@
 
 mod arguments;
 pub(crate) mod attributes;
+mod collect;
 pub(crate) mod declaration;
 mod derives;
 mod errors;
@@ -14,4 +15,5 @@ pub(crate) mod tokens;
 pub(crate) mod visit;
 
 pub(crate) use arguments::Arguments;
+pub(crate) use collect::Collect;
 pub(crate) use errors::Errors;

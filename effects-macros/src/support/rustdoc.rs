@@ -10,6 +10,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Data, DeriveInput, Fields, Meta, Token, parse_quote};
 
+use super::Collect;
 use super::attributes::{Owner, named};
 use super::names::{constructor_name, markers_name, node_name};
 use super::source::{layout, text};
@@ -89,7 +90,7 @@ fn rules(heading: &str, attributes: &[Attribute], fields: &Fields) -> Docs {
             Some((condition, format!("#[{name}({})]", layout(meta.require_list().ok()?))))
         })
     };
-    let mut lines: Vec<_> = written(attributes, &["leaf", "node", "decompose"]).collect();
+    let mut lines: Vec<_> = written(attributes, &["leaf", "node", "decompose"]).collect_vec();
     for (member, field) in fields.members().zip(fields) {
         let parts = written(&field.attrs, &["part"]);
         lines.extend(
@@ -157,7 +158,7 @@ impl Docs {
         let audience = (!(only_std_derives && is_documented)).then(|| quote!(doc));
         let separator = (!self.0.is_empty()).then(|| (None, String::new()));
         for (condition, text) in separator.into_iter().chain(self.0) {
-            let conditions: Vec<&TokenStream> = audience.iter().chain(&condition).collect();
+            let conditions: Vec<&TokenStream> = audience.iter().chain(&condition).collect_vec();
             attributes.push(match conditions.as_slice() {
                 [] => parse_quote!(#[doc = #text]),
                 _ => parse_quote!(#[cfg_attr(all(#(#conditions),*), doc = #text)]),

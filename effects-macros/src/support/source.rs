@@ -4,6 +4,7 @@ use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 use syn::Attribute;
 use syn::parse::Parser;
 
+use super::Collect;
 use super::tokens::is_punct;
 
 /// The compiler's own span, which knows its position. Unit tests run without a compiler.
@@ -68,7 +69,7 @@ pub(crate) fn layout(list: &syn::MetaList) -> String {
 
 /// `tokens` on one line, with a space wherever the user left any.
 pub(crate) fn text(tokens: TokenStream) -> String {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let trees: Vec<TokenTree> = tokens.into_iter().collect_vec();
     let mut output = String::new();
     for (index, tree) in trees.iter().enumerate() {
         if index > 0 && is_spaced(&trees[index - 1], tree) {

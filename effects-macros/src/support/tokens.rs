@@ -4,8 +4,10 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree
 use quote::ToTokens;
 use syn::Expr;
 
+use super::Collect;
+
 /// The first identifier in `tokens`, at any depth, that `wanted` accepts.
-pub(crate) fn find_ident(tokens: TokenStream, wanted: &impl Fn(&Ident) -> bool) -> Option<Ident> {
+pub(crate) fn find_ident(tokens: TokenStream, wanted: &dyn Fn(&Ident) -> bool) -> Option<Ident> {
     tokens.into_iter().find_map(|tree| match tree {
         TokenTree::Ident(ident) => wanted(&ident).then_some(ident),
         TokenTree::Group(group) => find_ident(group.stream(), wanted),
@@ -20,13 +22,12 @@ pub(crate) fn regroup(group: &Group, contents: TokenStream) -> TokenTree {
     new.into()
 }
 
+type Replace<'a> = dyn FnMut(&[TokenTree], &Ident, &[TokenTree]) -> Option<TokenStream> + 'a;
+
 /// Puts what `replace` returns in place of an identifier. `replace` also sees the tokens on
 /// either side of the identifier.
-pub(crate) fn replace_idents(
-    tokens: TokenStream,
-    replace: &mut impl FnMut(&[TokenTree], &Ident, &[TokenTree]) -> Option<TokenStream>,
-) -> TokenStream {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+pub(crate) fn replace_idents(tokens: TokenStream, replace: &mut Replace<'_>) -> TokenStream {
+    let trees: Vec<TokenTree> = tokens.into_iter().collect_vec();
     let mut output = Vec::new();
     for (index, tree) in trees.iter().enumerate() {
         match tree {
@@ -40,19 +41,23 @@ pub(crate) fn replace_idents(
             _ => output.push(tree.clone()),
         }
     }
-    output.into_iter().collect()
+    output.into_iter().collect_tokens()
 }
 
 /// `tokens` as if written at `location`. Names resolve as before.
 pub(crate) fn relocate(tokens: impl ToTokens, location: Span) -> TokenStream {
+    relocate_stream(tokens.into_token_stream(), location)
+}
+
+fn relocate_stream(tokens: TokenStream, location: Span) -> TokenStream {
     let relocate_tree = |mut tree: TokenTree| {
         if let TokenTree::Group(group) = &tree {
-            tree = regroup(group, relocate(group.stream(), location));
+            tree = regroup(group, relocate_stream(group.stream(), location));
         }
         tree.set_span(tree.span().located_at(location));
         tree
     };
-    tokens.into_token_stream().into_iter().map(relocate_tree).collect()
+    tokens.into_iter().map(relocate_tree).collect_tokens()
 }
 
 pub(crate) fn is_punct(tree: &TokenTree, character: char) -> bool {
@@ -69,7 +74,7 @@ pub(crate) fn is_path_separator(pair: Option<&[TokenTree; 2]>) -> bool {
 ///
 /// rustc ignores invisible groups in a macro's output, so that `$e * 2` would become `1 + 1 * 2`.
 pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let trees: Vec<TokenTree> = tokens.into_iter().collect_vec();
     let protect = |(index, tree): (usize, &TokenTree)| {
         let TokenTree::Group(group) = tree else { return tree.clone() };
         let contents = keep_precedence(group.stream());
@@ -82,7 +87,7 @@ pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
         }
         regroup(group, contents)
     };
-    trees.iter().enumerate().map(protect).collect()
+    trees.iter().enumerate().map(protect).collect_tokens()
 }
 
 fn binds_loosely(fragment: TokenStream, after: &[TokenTree]) -> bool {

@@ -57,6 +57,7 @@ enum Completions {
 }
 
 impl<'s, 'o, 'a> PredicateSearch<'s, 'o, 'a> {
+    #[inline]
     pub(super) fn new(
         [holding, failing]: [&'s Equations; 2],
         order: Option<Order<'o>>,

@@ -217,6 +217,7 @@ impl<'a> Host<'a> {
     }
 
     /// Whether the task at `place` within this part is the one to move. With no target, it is.
+    #[inline]
     pub(crate) fn is_target(&self, place: &Place) -> bool {
         let skipped = self.depth as usize;
         self.target.is_none_or(|target| target.place.indices().skip(skipped).eq(place.indices()))

@@ -127,6 +127,7 @@ pub(super) fn digest(frame: Frame) {
 
 /// Compares two frames. Inside another comparison it says yes, and the outermost one says no if
 /// that turns out wrong.
+#[inline]
 pub(super) fn equal(left: Frame, right: Frame) -> bool {
     const PAIRS_BEFORE_REMEMBERING: u32 = 16;
 

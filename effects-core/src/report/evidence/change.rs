@@ -13,10 +13,9 @@ pub(super) fn changed_paths(old: &str, new: &str, max_bytes: usize) -> Option<(S
     while let Some((path, depth, old, new)) = worklist.pop() {
         match paired_fields(old, new).filter(|_| depth < DEEPEST) {
             Some(fields) => {
-                let changed = fields.into_iter().filter(|(_, old, new)| old != new).rev();
-                worklist.extend(
-                    changed.map(|(step, old, new)| (format!("{path}{step}"), depth + 1, old, new)),
-                );
+                for (step, old, new) in fields.iter().filter(|(_, old, new)| old != new).rev() {
+                    worklist.push((format!("{path}{step}"), depth + 1, old, new));
+                }
             }
             None if depth == 0 => return None,
             None if changes.len() == MOST_SHOWN => {
@@ -25,9 +24,8 @@ pub(super) fn changed_paths(old: &str, new: &str, max_bytes: usize) -> Option<(S
             }
             None => {
                 is_nested |= depth > 1;
-                let values = [(new, old), (old, new)];
-                let [old, new] =
-                    values.map(|(other, own)| shorten_around_change(other, own, max_bytes));
+                let shorten = |other, own| shorten_around_change(other, own, max_bytes);
+                let (old, new) = (shorten(new, old), shorten(old, new));
                 changes.push(format!("{}: {old} → {new}", path.trim_start_matches('.')));
             }
         }
@@ -89,14 +87,19 @@ impl<'a> Variant<'a> {
 
     /// Written as a pattern would be, with `..` or `_` for what `other` has too.
     fn apart_from(&self, other: &Self) -> String {
-        let pairs = self.fields.iter().zip(&other.fields);
-        let own = pairs.map(|(own, other)| (own != other).then_some(*own));
-        if !self.opening.ends_with('{') {
+        let has_names = self.opening.ends_with('{');
+        let mut fields = Vec::new();
+        for (&own, &other) in self.fields.iter().zip(&other.fields) {
+            if own != other {
+                fields.push(own);
+            } else if !has_names {
+                fields.push("_");
+            }
+        }
+        if !has_names {
             let closing = if self.opening.ends_with('(') { ')' } else { ']' };
-            let fields: Vec<&str> = own.map(|field| field.unwrap_or("_")).collect();
             return format!("{}{}{closing}", self.opening, fields.join(", "));
         }
-        let mut fields: Vec<&str> = own.flatten().collect();
         if fields.len() < self.fields.len() {
             fields.push("..");
         }

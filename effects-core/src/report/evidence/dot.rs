@@ -75,7 +75,11 @@ impl Evidence {
 }
 
 fn quote_lines(lines: impl IntoIterator<Item = Option<String>>) -> String {
-    quote(&lines.into_iter().flatten().collect::<Vec<_>>().join("\n"))
+    let mut present = Vec::new();
+    for line in lines {
+        present.extend(line);
+    }
+    quote(&present.join("\n"))
 }
 
 /// Graphviz reads escapes such as `\N`, and HTML entities, even inside quotes.

@@ -31,21 +31,17 @@ impl Evidence {
             Some(Content::Again { number, .. }) if self.is_path() => Some(number),
             _ => None,
         };
-        let render = |rows: &[Row]| -> Vec<Line> {
-            let above = [None].into_iter().chain(rows.iter().map(Some));
-            let lines = rows
-                .iter()
-                .zip(above)
-                .map(|(row, above)| self.lines_under_headings(row, above, loop_start, max_bytes));
-            lines.flatten().collect()
-        };
 
         let shown = if f.alternate() { vec![true; rows.len()] } else { rows_to_show(&rows) };
         let (mut lines, mut rest) = (Vec::new(), &rows[..]);
         for run in shown.chunk_by(|left, right| left == right) {
             let part = rest.split_off(..run.len()).expect("there is a flag for each row");
             if run[0] || part.len() == 1 {
-                lines.extend(render(part));
+                let mut above = None;
+                for row in part {
+                    lines.append(&mut self.lines_under_headings(row, above, loop_start, max_bytes));
+                    above = Some(row);
+                }
             } else {
                 let text = format!("… {} folded; `{{:#}}` prints all", Counted(part.len(), "line"));
                 lines.push(Line { text, location: None });
@@ -74,16 +70,16 @@ impl Evidence {
         let above = self.headings_of(
             above.filter(|_| !opens_branch).and_then(|above| above.content.transition()),
         );
-        let own = self.lines(row, loop_start, max_bytes).into_iter();
-        let own =
-            own.map(|Line { text, location }| Indented { depth: headings.len(), text, location });
-        let opening = self.opening_lines(&headings, &above, max_bytes).into_iter();
-        let lines = opening.chain(own).chain(self.closing_lines(&headings, max_bytes));
+        let mut lines = self.opening_lines(&headings, &above, max_bytes);
+        for Line { text, location } in self.lines(row, loop_start, max_bytes) {
+            lines.push(Indented { depth: headings.len(), text, location });
+        }
+        lines.append(&mut self.closing_lines(&headings, max_bytes));
         let line = |(index, Indented { depth, text, location })| {
             let margin = margin(row.margin, opens_branch && index == 0);
             Line { text: margin + &"    ".repeat(depth) + &on_one_line(&text), location }
         };
-        lines.enumerate().map(line).collect()
+        lines.into_iter().enumerate().map(line).collect()
     }
 
     /// A row's line, and below it what does not fit there: a new token, and notes on other tasks.
@@ -123,14 +119,11 @@ impl Evidence {
         max_bytes: usize,
     ) -> (String, Option<Location>) {
         let line =
-            |opening: Vec<String>, action: Option<Action>, transition: Option<Transition>| {
+            |mut words: Vec<String>, action: Option<Action>, transition: Option<Transition>| {
                 let answer =
                     transition.and_then(|transition| self.describe_answer(transition, max_bytes));
-                let rest = [
-                    action.map(|action| self.describe_action(action, max_bytes)),
-                    answer.map(|answer| format!("→ {answer}")),
-                ];
-                let words = Vec::from_iter(opening.into_iter().chain(rest.into_iter().flatten()));
+                words.extend(action.map(|action| self.describe_action(action, max_bytes)));
+                words.extend(answer.map(|answer| format!("→ {answer}")));
                 (words.join(" "), action.and_then(Action::location))
             };
         match content {

@@ -1,6 +1,6 @@
 //! Steers evidence that needs only one run along a shortest path, or round a short loop.
 
-use std::collections::VecDeque;
+use std::collections::{BinaryHeap, VecDeque};
 use std::mem;
 
 use crate::explore::Explore;
@@ -145,7 +145,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
     // The vertex of a loop that is nearest the start is the target of an edge that leads no deeper.
     let mut stems = Trail::new(graph.len());
     stems.begin(START);
-    let (mut queue, mut entries) = (VecDeque::from([(START, 0)]), Vec::new());
+    let (mut queue, mut entries) = (VecDeque::from([(START, 0)]), BinaryHeap::new());
     while let Some((vertex, depth)) = queue.pop_front() {
         for (edge, id) in false_exits(vertex) {
             if stems.improve(id, depth + 1, edge) {
@@ -155,7 +155,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
             }
         }
     }
-    entries.sort_unstable();
+    let mut entries = entries.into_sorted_vec();
     entries.dedup();
 
     // Trying every entry could take quadratic time.
@@ -187,5 +187,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
         }
         reached.iter().for_each(|&(id, _)| rounds.distances[id as usize] = 0);
     }
-    best.into_iter().flatten().for_each(|edge| graph.choose(edge));
+    for edge in best.unwrap_or_default() {
+        graph.choose(edge);
+    }
 }

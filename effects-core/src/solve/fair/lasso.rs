@@ -1,8 +1,7 @@
 //! Builds a short run that breaks a liveness property: a way in, and a fair loop unless the run ends.
 
 use std::collections::hash_map::Entry;
-use std::collections::{BTreeSet, HashMap, VecDeque};
-use std::hash::Hash;
+use std::collections::{HashMap, VecDeque};
 
 use foldhash::fast::FixedState;
 
@@ -17,23 +16,28 @@ pub(crate) struct Lasso {
     pub(crate) cycle: Vec<Edge>,
 }
 
-/// The shortest way from `start` whose last edge is a goal. `successors` gives each edge out of a
-/// node, the node that it leads to, and whether it is a goal.
-fn shortest<N: Copy + Eq + Hash, I: Iterator<Item = (Edge, N, bool)>>(
-    start: N,
-    successors: impl Fn(N) -> I,
-) -> (Vec<Edge>, N) {
-    let mut origins: HashMap<N, (N, Edge), FixedState> = HashMap::default();
+/// A vertex, and whether the property is pending there.
+type Node = (Id, bool);
+
+/// Is given an edge's step, whether the property was pending before it, and its target. Gives the next node and
+/// whether the edge is a goal, or `None` if the edge is not to be taken.
+type Follow<'f> = &'f dyn Fn(&Step, bool, Id) -> Option<(Node, bool)>;
+
+/// The shortest way from `start` whose last edge is a goal, and the vertex where that way ends.
+fn shortest(system: &System<'_>, start: Node, follow: Follow<'_>) -> (Vec<Edge>, Id) {
+    let mut origins: HashMap<Node, (Node, Edge), FixedState> = HashMap::default();
     let mut queue = VecDeque::from([start]);
     while let Some(node) = queue.pop_front() {
-        for (edge, next, is_goal) in successors(node) {
+        for (edge, target, step) in system.edges(node.0) {
+            let Some((next, is_goal)) = follow(step, node.1, target) else { continue };
             if is_goal {
-                let way_back = std::iter::successors(Some((node, edge)), |(node, _)| {
-                    origins.get(node).copied()
-                });
-                let mut edges = Vec::from_iter(way_back.map(|(_, edge)| edge));
+                let (mut edges, mut at) = (vec![edge], node);
+                while let Some(&(before, edge)) = origins.get(&at) {
+                    edges.push(edge);
+                    at = before;
+                }
                 edges.reverse();
-                return (edges, next);
+                return (edges, target);
             }
             if let (true, Entry::Vacant(origin)) = (next != start, origins.entry(next)) {
                 origin.insert((node, edge));
@@ -49,14 +53,12 @@ pub(super) fn find(system: &System<'_>, regions: &Regions) -> Lasso {
     let is_entry =
         |vertex| system.graph.role(vertex) == Role::State && regions.fair_region(vertex).is_some();
     let start = (START, system.conditions(START).leaves_pending(false));
-    let (stem, (entry, _)) = shortest(start, |(vertex, was_pending)| {
-        system.edges(vertex).map(move |(edge, target, step)| {
-            let is_pending = system.conditions(target).leaves_pending(was_pending);
-            let is_stuck = is_pending
-                && system.is_expanded(target)
-                && (system.is_deadlock(target) || is_entry(target));
-            (edge, (target, is_pending), is_stuck || step.returns_too_soon(was_pending))
-        })
+    let (stem, entry) = shortest(system, start, &|step, was_pending, target| {
+        let is_pending = system.conditions(target).leaves_pending(was_pending);
+        let is_stuck = is_pending
+            && system.is_expanded(target)
+            && (system.is_deadlock(target) || is_entry(target));
+        Some(((target, is_pending), is_stuck || step.returns_too_soon(was_pending)))
     });
     let cycle = regions.fair_region(entry).map(|region| fair_cycle(system, regions, region, entry));
     Lasso { stem, cycle: cycle.unwrap_or_default() }
@@ -65,8 +67,10 @@ pub(super) fn find(system: &System<'_>, regions: &Regions) -> Lasso {
 /// What a loop owes its tasks so far.
 struct Debts<'s, 'g> {
     system: &'s System<'g>,
-    owed: BTreeSet<u32>,
-    served: BTreeSet<u32>,
+    /// In ascending order.
+    owed: Vec<u32>,
+    /// By task.
+    is_served: Vec<bool>,
 }
 
 impl Debts<'_, '_> {
@@ -80,41 +84,43 @@ impl Debts<'_, '_> {
     fn take(&mut self, edge: Edge) {
         let (_, target, step) =
             self.system.edges(edge.vertex).nth(edge.position.into()).expect("an edge");
-        self.served.extend(&step.served);
-        self.owed = self
-            .owed
-            .iter()
-            .copied()
-            .filter(|&task| !self.is_paid_by(task, step, target))
-            .collect();
+        for &task in &step.served {
+            self.is_served[task as usize] = true;
+        }
+        let mut owed = std::mem::take(&mut self.owed);
+        owed.retain(|&task| !self.is_paid_by(task, step, target));
+        self.owed = owed;
         if self.system.fairness == Fairness::Strong {
             self.visit(target);
         }
     }
 
     fn visit(&mut self, vertex: Id) {
-        let enabled = self.system.transitions.enabled(vertex).unwrap_or_default();
-        self.owed.extend(enabled.iter().filter(|task| !self.served.contains(task)));
+        for &task in self.system.transitions.enabled(vertex).unwrap_or_default() {
+            if !self.is_served[task as usize]
+                && let Err(index) = self.owed.binary_search(&task)
+            {
+                self.owed.insert(index, task);
+            }
+        }
     }
 }
 
 /// Goes to the nearest edge that pays a debt until there is none, and then back to `entry`.
 fn fair_cycle(system: &System<'_>, regions: &Regions, region: u32, entry: Id) -> Vec<Edge> {
-    let mut debts = Debts { system, owed: BTreeSet::new(), served: BTreeSet::new() };
+    let is_served = vec![false; system.transitions.tasks().count()];
+    let mut debts = Debts { system, owed: Vec::new(), is_served };
     if system.fairness != Fairness::None {
         debts.visit(entry);
     }
     let (mut cycle, mut at) = (Vec::new(), entry);
     while cycle.is_empty() || at != entry || !debts.owed.is_empty() {
-        let current = &debts;
         let edges;
-        (edges, at) = shortest(at, |vertex| {
-            let is_inside = move |(_, target, step): &(_, Id, &Step)| {
-                !step.is_fault && regions.fair_region(*target) == Some(region)
-            };
-            system.edges(vertex).filter(is_inside).map(move |(edge, target, step)| {
-                let pays = current.owed.iter().any(|&task| current.is_paid_by(task, step, target));
-                (edge, target, pays || current.owed.is_empty() && target == entry)
+        (edges, at) = shortest(system, (at, true), &|step, _, target| {
+            let is_inside = !step.is_fault && regions.fair_region(target) == Some(region);
+            is_inside.then(|| {
+                let pays = debts.owed.iter().any(|&task| debts.is_paid_by(task, step, target));
+                ((target, true), pays || debts.owed.is_empty() && target == entry)
             })
         });
         edges.iter().for_each(|&edge| debts.take(edge));

@@ -145,12 +145,11 @@ impl Transitions {
         let served = |label: &Label| {
             let mut served = vec![label.mover];
             for outer in &label.dropped {
-                served.extend(
-                    (0..)
-                        .zip(self.tasks())
-                        .filter(|(_, task)| task.is_within(outer))
-                        .map(|(number, _)| number),
-                );
+                for (number, task) in (0..).zip(self.tasks()) {
+                    if task.is_within(outer) {
+                        served.push(number);
+                    }
+                }
             }
             served
         };

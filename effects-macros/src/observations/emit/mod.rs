@@ -68,9 +68,9 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
 /// If that name is unknown, rustc then says so once, and not again at each pattern. An alias cannot
 /// do all that an enum can, so there are no aliases if the user's code mentions the name.
 fn signature_aliases(family: &Family) -> Option<(TokenStream, TokenStream)> {
-    let Family { name, generics, signature, tokens, .. } = family;
+    let Family { name, generics, signature, .. } = family;
     let plain_name: Ident = syn::parse2(signature.to_token_stream()).ok()?;
-    let types = tokens.iter().flat_map(|token| &token.fields).map(|field| &field.ty);
+    let types = family.fields().map(|field| &field.ty);
     let (bounds, more_bounds) = (&generics.where_clause, &family.decompose_bounds);
     let code = family.code(Rules::all_code);
     let users = quote!(#name #generics #bounds #(#more_bounds)* #(#types)* #code);
@@ -82,7 +82,7 @@ fn signature_aliases(family: &Family) -> Option<(TokenStream, TokenStream)> {
 fn observation_generics(family: &Family) -> Generics {
     let mut generics = family.generics.clone();
     require_of_parameters(&mut generics, &state_traits());
-    let mut fields = family.tokens.iter().flat_map(|token| &token.fields);
+    let mut fields = family.fields();
     for field in fields.clone() {
         require_of_projections(&mut generics, &field.ty, &state_traits());
     }

@@ -1,15 +1,16 @@
 //! Turns a family's node rules and parts into the arms of `Observation::__node`.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{TokenStreamExt, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::context::{Context, method_of_part};
 use super::{scope, sources};
 use crate::observations::ast::{Family, Field, NodeRule, Token};
 use crate::observations::pattern;
+use crate::support::Collect;
 use crate::support::names::{generated_at, local, table_entry};
 use crate::support::tokens::relocate;
 
@@ -18,10 +19,10 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     let Family { krate, name, tokens, shared, .. } = family;
     let mut arms = TokenStream::new();
     for token in tokens {
-        arms.extend(token.rules.nodes.iter().map(|rule| own_arm(context, token, rule)));
+        arms.append_all(token.rules.nodes.iter().map(|rule| own_arm(context, token, rule)));
         arms.extend(part_arms(family, token));
     }
-    arms.extend(shared.nodes.iter().map(|rule| shared_arms(context, rule)));
+    arms.append_all(shared.nodes.iter().map(|rule| shared_arms(context, rule)));
     // rustc offers to write a missing arm after the last arm, which would be nonsense in an
     // attribute. It makes no such offer if the last two arms come from different expansions.
     arms.extend(quote_spanned!(Span::mixed_site()=> _ if false => ::core::unreachable!(),));
@@ -97,7 +98,7 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
                 true => quote!(#next),
                 false => quote!({ let #reference = &#binding; #cloned }),
             })
-            .collect();
+            .collect_vec();
         let (rebuilt, ty) = (scope::with_fields(token, &values), &field.ty);
         let atom_receiver = atom_receiver(family, std::slice::from_ref(variant));
         let delegate = Ident::new("delegate", generated_at(variant.span()));
@@ -117,7 +118,7 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
             }
         })
     };
-    token.fields.iter().enumerate().filter_map(arm).collect()
+    token.fields.iter().enumerate().filter_map(arm).collect_tokens()
 }
 
 /// A value whose type says which operation `chain` leads to.
@@ -133,13 +134,17 @@ fn atom_receiver(Family { krate, .. }: &Family, chain: &[Ident]) -> TokenStream 
 /// first is no mistake, and rustc reports the second at the pattern.
 pub(super) fn fallback(family: &Family) -> TokenStream {
     let krate = &family.krate;
-    let rules = family.all_rules().flat_map(|rules| &rules.nodes);
-    let parts = family.tokens.iter().flat_map(|token| &token.fields);
-    let names: BTreeSet<Ident> = rules
-        .flat_map(|rule| pattern::variant_chain(&rule.pattern))
-        .chain(parts.filter_map(|field| field.part.as_ref()?.valid().cloned()))
-        .map(|name| table_entry(&name))
-        .collect();
+    let (mut names, mut seen) = (Vec::new(), HashSet::new());
+    let mut add = |variant: &Ident| {
+        let name = table_entry(variant);
+        if seen.insert(name.to_string()) {
+            names.push(name);
+        }
+    };
+    family
+        .node_rules()
+        .for_each(|rule| pattern::variant_chain(&rule.pattern).iter().for_each(&mut add));
+    family.fields().filter_map(|field| field.part.as_ref()?.valid()).for_each(add);
     quote! {
         trait __NoSuchVariant {
             #(fn #names(&self) -> #krate::__private::Unknown { #krate::__private::Unknown })*

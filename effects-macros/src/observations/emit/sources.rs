@@ -8,6 +8,7 @@ use quote::{format_ident, quote};
 use super::context::{Context, method_of_part};
 use super::scope;
 use crate::observations::ast::{Family, Source, SourceId};
+use crate::support::Collect;
 use crate::support::names::local;
 use crate::support::source::location;
 
@@ -24,7 +25,7 @@ pub(super) fn statics(Family { krate, sources, .. }: &Family) -> TokenStream {
                 #krate::__private::RuleSource { file: #file, line: #line, text: #text };
         }
     };
-    sources.iter().enumerate().map(declare).collect()
+    sources.iter().enumerate().map(declare).collect_tokens()
 }
 
 /// `__leaf_rule` and `__node_rules`.
@@ -58,10 +59,12 @@ fn leaf_rule(Context { family, .. }: &Context<'_>) -> TokenStream {
 
 fn node_rules(family: &Family) -> TokenStream {
     let (krate, rules) = (&family.krate, local("rules"));
-    let own: BTreeSet<SourceId> =
-        family.all_rules().flat_map(|rules| &rules.nodes).map(|rule| rule.source).collect();
-    let own = own.into_iter().map(name);
-    let parts = family.tokens.iter().flat_map(|token| &token.fields).filter(|it| it.part.is_some());
+    let mut own = BTreeSet::new();
+    for rule in family.node_rules() {
+        own.insert(rule.source.0);
+    }
+    let own = own.iter().map(|&index| name(SourceId(index)));
+    let parts = family.fields().filter(|field| field.part.is_some());
     let parts = parts.map(|field| method_of_part(krate, &field.ty, "__node_rules"));
     quote! {
         #[inline]

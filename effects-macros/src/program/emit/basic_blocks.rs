@@ -14,6 +14,7 @@ use crate::program::names::{self, local, numbered};
 use crate::program::placeholders;
 use crate::program::type_hints::unify_types;
 use crate::program::variable::{Role, Variable};
+use crate::support::Collect;
 use crate::support::tokens::relocate;
 
 pub(super) struct Emitter<'a> {
@@ -50,9 +51,12 @@ impl<'a> Emitter<'a> {
             let is_own_borrow = |&&id: &&VariableId| {
                 graph.variables[id].declared_in == jump.from && graph.variables[id].facts.may_borrow
             };
-            borrowers[jump.from].extend(liveness.live_in(graph, to).iter().filter(is_own_borrow));
-            if let Entry::Await { may_borrow: true, .. } = graph.basic_blocks[to].entry {
-                borrowers[jump.from].extend(graph.basic_blocks[to].value);
+            for &id in liveness.live_in(graph, to).iter().filter(is_own_borrow) {
+                borrowers[jump.from].insert(id);
+            }
+            let block = &graph.basic_blocks[to];
+            if let (Entry::Await { may_borrow: true, .. }, Some(id)) = (block.entry, block.value) {
+                borrowers[jump.from].insert(id);
             }
         }
         Self { graph, liveness, early_drops, runtime, may_hold_nodes, states, joins, borrowers }
@@ -70,7 +74,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn start(&self) -> TokenStream {
         let arguments = self.graph.arguments.iter().map(|(_, name)| self.keep(&quote!(#name)));
-        self.states.initial(self.states.variant(0, arguments.collect()))
+        self.states.initial(self.states.variant(0, arguments.collect_vec()))
     }
 
     /// The variable `value`, as a state holds it.
@@ -97,10 +101,10 @@ impl<'a> Emitter<'a> {
             quote!(#id => { #code })
         });
         // These come last, when rustc knows the most about each type.
-        let warnings = self.early_drops.iter().map(|(&id, suspects)| {
+        let warnings = self.early_drops.iter().enumerate().filter_map(|(id, suspects)| {
             let name = &self.graph.variables[id].name;
-            let (hint, method) = (numbered("type", id), suspects.method(name));
-            quote!(#[allow(unreachable_code)] #hint.#method();)
+            let (hint, method) = (numbered("type", id), suspects.as_ref()?.method(name));
+            Some(quote!(#[allow(unreachable_code)] #hint.#method();))
         });
         let body = quote!({
             #preamble
@@ -121,7 +125,7 @@ impl<'a> Emitter<'a> {
         } else {
             (quote!(|#(#parts)*, mut #next, mut #context|), body)
         };
-        let mut placeholders: Vec<_> = self.graph.placeholders.iter().map(Some).collect();
+        let mut placeholders: Vec<_> = self.graph.placeholders.iter().map(Some).collect_vec();
         (
             parameters,
             placeholders::fill(body, &mut |number| {
@@ -139,7 +143,7 @@ impl<'a> Emitter<'a> {
             block.value.map(|variable| self.graph.variables[variable].name.to_token_stream());
         let fields = |first: Option<TokenStream>, rest: &dyn Fn(VariableId) -> TokenStream| {
             let values = first.into_iter().chain(live_in.iter().map(|&variable| rest(variable)));
-            self.layout(id).variant(id, values.collect())
+            self.layout(id).variant(id, values.collect_vec())
         };
 
         let (arrive, first) = match block.entry {
@@ -187,7 +191,10 @@ impl<'a> Emitter<'a> {
     fn declarations(&self, id: BasicBlockId) -> TokenStream {
         let (block, needed) = (&self.graph.basic_blocks[id], &self.liveness.redeclared[id]);
         let live_in = self.liveness.live_in(self.graph, id);
-        let shadowing = needed.iter().filter_map(|&id| self.graph.shadowing(id, block.point));
+        let mut declared = needed.clone();
+        for shadowing in needed.iter().filter_map(|&id| self.graph.shadowing(id, block.point)) {
+            declared.insert(shadowing);
+        }
         let declare = |id: VariableId| match &self.graph.variables[id] {
             _ if needed.contains(&id) => {
                 self.redeclare(id, block.entry, live_in.binary_search(&id).is_ok())
@@ -199,12 +206,7 @@ impl<'a> Emitter<'a> {
                 quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)] let #name: ();)
             }
         };
-        shadowing
-            .chain(needed.iter().copied())
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .map(declare)
-            .collect()
+        declared.iter().copied().map(declare).collect_tokens()
     }
 
     fn redeclare(&self, id: VariableId, entry: Entry, is_passed_on: bool) -> TokenStream {
@@ -236,7 +238,7 @@ impl<'a> Emitter<'a> {
             Placeholder::Buffer(buffer) => self.graph.buffers[*buffer].clone(),
             Placeholder::Jump(jump) => self.jump(jump),
             Placeholder::Declared(variables) => {
-                variables.iter().map(|&id| self.after_declaration(id)).collect()
+                variables.iter().map(|&id| self.after_declaration(id)).collect_tokens()
             }
             Placeholder::AllowUnused(variables) => {
                 let looks_unused = |&id: &VariableId| {
@@ -319,7 +321,7 @@ impl<'a> Emitter<'a> {
         };
         let live_in = self.liveness.live_in(self.graph, to).iter().map(pass_on);
         let values = block.value.map(|id| witnessed(id, quote!(#value))).into_iter().chain(live_in);
-        let (layout, values) = (self.layout(to), values.collect());
+        let (layout, values) = (self.layout(to), values.collect_vec());
         // Only where branches join can the user's own mistake make the types differ.
         let variant = match block.entry {
             Entry::Join => layout.literal(to, values),
@@ -348,7 +350,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn needs_type(&self, id: VariableId) -> bool {
-        (self.liveness.variables[id].is_redeclared_unset || self.early_drops.contains_key(&id))
+        (self.liveness.variables[id].is_redeclared_unset || self.early_drops[id].is_some())
             && !matches!(self.graph.variables[id].role, Role::Macro { .. })
     }
 

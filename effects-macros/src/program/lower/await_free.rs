@@ -12,6 +12,7 @@ use crate::program::parse::plain_name;
 use crate::program::std_macros::StdMacro;
 use crate::program::variable::Role;
 use crate::program::{names, scan};
+use crate::support::Collect;
 use crate::support::visit::{self, Visitor};
 
 impl Visitor for Lowerer<'_> {
@@ -235,10 +236,12 @@ impl Lowerer<'_> {
 
     fn assign(&mut self, target: &mut Expr) {
         let parts: Vec<_> = match target {
-            Expr::Array(array) => array.elems.iter_mut().collect(),
-            Expr::Call(call) => call.args.iter_mut().collect(),
-            Expr::Struct(fields) => fields.fields.iter_mut().map(|field| &mut field.expr).collect(),
-            Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
+            Expr::Array(array) => array.elems.iter_mut().collect_vec(),
+            Expr::Call(call) => call.args.iter_mut().collect_vec(),
+            Expr::Struct(fields) => {
+                fields.fields.iter_mut().map(|field| &mut field.expr).collect_vec()
+            }
+            Expr::Tuple(tuple) => tuple.elems.iter_mut().collect_vec(),
             _ => match scan::bare_name(target).map(|name| self.scopes.resolve(name)).as_deref() {
                 // A closure borrows what it assigns to, so that variable must have a value already.
                 Some(&[variable])

@@ -9,6 +9,7 @@ use super::state::control_stack::Destination;
 use super::syntax::{block_at, block_expr, is_moved, take};
 use crate::program::graph::Placeholder;
 use crate::program::scan;
+use crate::support::Collect;
 use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
@@ -94,7 +95,7 @@ impl Lowerer<'_> {
                 }
             }
             Stmt::Item(Item::Macro(mut definition)) => {
-                let declared = self.define_macro(&mut definition).into_iter().collect();
+                let declared = self.define_macro(&mut definition).into_iter().collect_vec();
                 let allow_unused = self.code.placeholder(Placeholder::AllowUnused(declared));
                 self.code.emit(quote!(#allow_unused #definition));
             }

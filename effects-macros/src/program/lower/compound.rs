@@ -7,6 +7,7 @@ use super::lowerer::Lowerer;
 use super::syntax::{base_of, take, without_wrapping};
 use crate::program::type_hints::unify_types;
 use crate::program::{names, scan};
+use crate::support::Collect;
 use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
@@ -107,5 +108,5 @@ fn indexings(place: &Expr) -> Vec<&syn::ExprIndex> {
     });
     steps
         .filter_map(|step| if let Expr::Index(element) = step { Some(element) } else { None })
-        .collect()
+        .collect_vec()
 }

@@ -16,6 +16,7 @@ use crate::program::graph::Entry;
 use crate::program::ids::BasicBlockId;
 use crate::program::variable::{Role, TypeFacts};
 use crate::program::{names, scan};
+use crate::support::Collect;
 use crate::support::tokens::relocate;
 use crate::support::visit::Visitor;
 
@@ -130,7 +131,7 @@ impl Lowerer<'_> {
         let mut scrutinized = self.frozen.unfreeze_since(frozen);
 
         let facts: Vec<_> =
-            choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect();
+            choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect_vec();
         self.scrutinee(&mut choice.expr);
         let mut untaken = vec![self.flow.here()];
         for (index, arm) in choice.arms.iter_mut().enumerate() {
@@ -274,7 +275,7 @@ fn split_condition(mut choice: ExprIf, unique: usize) -> Expr {
     Expr::Block(syn::ExprBlock {
         attrs: Vec::new(),
         label: Some(Label { name: label, colon_token: <Token![:]>::default() }),
-        block: block_of(statements.collect()),
+        block: block_of(statements.collect_vec()),
     })
 }
 

@@ -13,6 +13,7 @@ use super::syntax::{
     block_of, conditional, is_moved, lazy_operator, moved, take, without_wrapping,
 };
 use crate::program::{names, scan};
+use crate::support::Collect;
 
 /// How an expression uses one of its operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,12 +81,13 @@ impl Lowerer<'_> {
                 }
                 vec![(&mut *assign.right, Use::Value), (&mut *assign.left, Use::Place)]
             }
-            Expr::Call(call) => {
-                [(&mut *call.func, Use::Either)].into_iter().chain(values(&mut call.args)).collect()
-            }
+            Expr::Call(call) => [(&mut *call.func, Use::Either)]
+                .into_iter()
+                .chain(values(&mut call.args))
+                .collect_vec(),
             Expr::MethodCall(call) => {
                 let receiver = (&mut *call.receiver, Use::Either);
-                [receiver].into_iter().chain(values(&mut call.args)).collect()
+                [receiver].into_iter().chain(values(&mut call.args)).collect_vec()
             }
             Expr::Index(index) => {
                 vec![(&mut *index.expr, Use::Place), (&mut *index.index, Use::Value)]
@@ -98,7 +100,7 @@ impl Lowerer<'_> {
             | Expr::Try(syn::ExprTry { expr, .. })
             | Expr::Unary(syn::ExprUnary { expr, .. }) => return self.hoist(expr),
             // Anything else still awaits, which the visitor reports.
-            other => values(parts(other).unwrap_or_default()).collect(),
+            other => values(parts(other).unwrap_or_default()).collect_vec(),
         };
         self.operands(operands);
     }
@@ -228,9 +230,9 @@ fn values<'a>(
 /// The operands of an expression that does nothing but gather them.
 fn parts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
     Some(match expr {
-        Expr::Array(array) => array.elems.iter_mut().collect(),
+        Expr::Array(array) => array.elems.iter_mut().collect_vec(),
         Expr::Range(range) => {
-            range.start.iter_mut().chain(&mut range.end).map(|end| &mut **end).collect()
+            range.start.iter_mut().chain(&mut range.end).map(|end| &mut **end).collect_vec()
         }
         Expr::Struct(literal) => {
             let fields = literal.fields.iter_mut().map(|field| {
@@ -238,9 +240,9 @@ fn parts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
                 field.colon_token.get_or_insert_default();
                 &mut field.expr
             });
-            fields.chain(literal.rest.as_deref_mut()).collect()
+            fields.chain(literal.rest.as_deref_mut()).collect_vec()
         }
-        Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
+        Expr::Tuple(tuple) => tuple.elems.iter_mut().collect_vec(),
         _ => return None,
     })
 }

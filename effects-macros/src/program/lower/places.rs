@@ -13,6 +13,7 @@ use super::syntax::{base_of, is_moved, take};
 use crate::program::ids::VariableId;
 use crate::program::std_macros::StdMacro;
 use crate::program::{names, scan};
+use crate::support::Collect;
 use crate::support::tokens::relocate;
 use crate::support::visit::Visitor;
 
@@ -114,7 +115,7 @@ impl Lowerer<'_> {
     pub(super) fn freeze_all(&mut self, expr: &Expr) {
         let variables = self.scopes.possible_variables(expr.to_token_stream()).into_iter();
         self.frozen
-            .freeze(variables.map(|variable| Place { variable, fields: Vec::new() }).collect());
+            .freeze(variables.map(|variable| Place { variable, fields: Vec::new() }).collect_vec());
     }
 
     /// The parts of variables that `place` may lie in.
@@ -129,7 +130,10 @@ impl Lowerer<'_> {
             place = base;
         }
         let variables = self.scopes.resolve_expr(place);
-        variables.into_iter().map(|variable| Place { variable, fields: fields.clone() }).collect()
+        variables
+            .into_iter()
+            .map(|variable| Place { variable, fields: fields.clone() })
+            .collect_vec()
     }
 
     pub(super) fn is_frozen(&self, place: &Expr) -> bool {

@@ -13,8 +13,8 @@ use crate::program::flow::Move;
 use crate::program::ids::VariableId;
 use crate::program::variable::Role;
 use crate::program::{names, scan};
-use crate::support::Errors;
 use crate::support::visit::{self, Visitor};
+use crate::support::{Collect, Errors};
 
 impl Lowerer<'_> {
     pub(super) fn declare(
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
             self.scopes[id].is_named_as_guard &= !is_error;
             id
         };
-        found.iter().map(declare).collect()
+        found.iter().map(declare).collect_vec()
     }
 
     pub(super) fn read(&mut self, variable: VariableId) {

@@ -1,7 +1,7 @@
 //! Turns a signature into its trait impls, and the two unnameable types that the impls need.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{TokenStreamExt, format_ident, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Type, parse_quote};
@@ -9,6 +9,7 @@ use syn::{Type, parse_quote};
 use super::context::{Context, nested_pairs, with_parameter};
 use super::{metadata, storage};
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
+use crate::support::Collect;
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
 use crate::support::names::{as_generated, local, table_entry};
@@ -17,9 +18,18 @@ use crate::support::tokens::relocate;
 
 pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     let mut items = TokenStream::new();
-    items.extend([answer(context), marker_table(context), signature(context), debug_node(context)]);
-    items.extend([answer_eq(context), storage::answer_state(context), storage::any_node(context)]);
-    items.extend(context.signature.variants.iter().map(|variant| match &variant.kind {
+    items.append_all([
+        answer(context),
+        marker_table(context),
+        signature(context),
+        debug_node(context),
+    ]);
+    items.append_all([
+        answer_eq(context),
+        storage::answer_state(context),
+        storage::any_node(context),
+    ]);
+    items.append_all(context.signature.variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => operation(context, variant, arity),
         Kind::Include(inner) => include(context, variant, inner),
     }));
@@ -33,7 +43,8 @@ fn answer(context: &Context<'_>) -> TokenStream {
     let (impl_generics, parameters, where_clause) = context.impl_generics.split_for_impl();
     let (declared_where, value, formatter) =
         (&type_generics.where_clause, local("value"), local("f"));
-    let names: Vec<Ident> = variants.iter().map(|variant| as_generated(&variant.name)).collect();
+    let names: Vec<Ident> =
+        variants.iter().map(|variant| as_generated(&variant.name)).collect_vec();
     let types = variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => quote!(#arity),
         Kind::Include(inner) => quote!(<#inner as #krate::Signature>::Answer),

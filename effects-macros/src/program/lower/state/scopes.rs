@@ -1,6 +1,6 @@
 //! Takes declarations in source order, and gives the variables that a name may mean.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::{Index, IndexMut};
 
 use proc_macro2::{Ident, TokenStream};
@@ -10,6 +10,7 @@ use crate::program::flow::FlowGraph;
 use crate::program::ids::{BasicBlockId, Point, VariableId};
 use crate::program::variable::{Role, TypeFacts, Variable};
 use crate::program::{names, scan};
+use crate::support::Collect;
 
 #[derive(Default)]
 pub(crate) struct Scopes {
@@ -20,7 +21,7 @@ pub(crate) struct Scopes {
     /// The keys in scope, in order of declaration.
     keys: Vec<String>,
     /// The names, other than variables', that statements have passed to unknown macros.
-    macro_inputs: BTreeSet<String>,
+    macro_inputs: HashSet<String>,
     /// The last basic block that may have completed a variable's type.
     last_completion: BasicBlockId,
 }
@@ -122,11 +123,13 @@ impl Scopes {
 
     /// The variables, and the body's own macros, that these names may mean.
     pub(crate) fn resolve_all(&self, named: &[Ident]) -> Vec<VariableId> {
-        let meanings = |name| self.resolve(name).into_iter().chain(self.resolve_macro(name));
-        let mut variables: Vec<_> = named.iter().flat_map(meanings).collect();
-        variables.sort_unstable();
-        variables.dedup();
-        variables
+        let mut variables = BTreeSet::new();
+        for name in named {
+            for id in [self.resolve(name), self.resolve_macro(name)].concat() {
+                variables.insert(id);
+            }
+        }
+        variables.iter().copied().collect_vec()
     }
 
     /// The variables, and the body's own macros, that these tokens may use.
@@ -138,7 +141,9 @@ impl Scopes {
     pub(crate) fn add_macro_input(&mut self, input: TokenStream) {
         let mut named = scan::possible_names(input);
         named.retain(|name| !self.is_variable(name));
-        self.macro_inputs.extend(named.iter().map(names::spelling));
+        for name in &named {
+            self.macro_inputs.insert(names::spelling(name));
+        }
     }
 
     /// Whether `expr` may name a variable that an unknown macro has declared.
