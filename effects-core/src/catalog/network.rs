@@ -66,6 +66,7 @@ struct Faults {
 }
 
 impl Debug for Faults {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let faults =
             [(self.loses, "lose"), (self.duplicates, "duplicate"), (self.reorders, "reorder")];

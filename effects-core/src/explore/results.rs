@@ -83,6 +83,7 @@ fn normalize(text: &str) -> String {
             ')' | ']' | '}' if open.len() > 1 => {
                 let mut entries = open.pop().unwrap_or_default();
                 if character == '}' {
+                    // `sort` would add much more code to every user's build.
                     entries = BinaryHeap::from(entries).into_sorted_vec();
                 }
                 addition = format!("<{}{character}", entries.join(","));

@@ -138,13 +138,18 @@ impl<T: Eq + Hash> Table<T> {
         self.slots.clear();
         self.slots.resize(size, 0);
         let mut batch = Vec::with_capacity(BATCH);
-        for first in (0..self.entries.len()).step_by(BATCH) {
-            let entries = self.entries[first..].iter().take(BATCH).zip(first as u32..);
-            batch.extend(
-                entries.filter_map(|(entry, number)| Some((Self::hash(entry.as_ref()?), number))),
-            );
-            batch.iter().for_each(|&(hash, _)| self.prefetch(hash));
-            batch.drain(..).for_each(|(hash, number)| self.place(hash, number));
+        for number in 0..self.entries.len() as u32 {
+            if let Some(state) = self.get(number) {
+                let hash = Self::hash(state);
+                self.prefetch(hash);
+                batch.push((hash, number));
+            }
+            if batch.len() == BATCH || number as usize + 1 == self.entries.len() {
+                for &(hash, number) in &batch {
+                    self.place(hash, number);
+                }
+                batch.clear();
+            }
         }
     }
 

@@ -49,6 +49,7 @@ pub(super) fn take<T: Any>(history: usize, node: u32) -> Option<Box<T>> {
     run.downcast().ok()
 }
 
+/// Inline, as `forget` is, so that only a crate that checks a future generates the maps' code.
 #[inline]
 pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
     let _evicted = with_cache(|Cache { by_history, sweep_at }| {

@@ -35,7 +35,9 @@ impl Components {
         successor: impl Fn(Id, &mut u32) -> Option<Id>,
         mut found: impl FnMut(&[Id]),
     ) {
-        members.clone().for_each(|member| self.ranks[member as usize] = UNVISITED);
+        for member in members.clone() {
+            self.ranks[member as usize] = UNVISITED;
+        }
         let mut path = Vec::new();
         for root in members {
             if self.ranks[root as usize] == UNVISITED {
@@ -55,7 +57,9 @@ impl Components {
                 if lowest == self.ranks[vertex as usize] {
                     found(&self.open[lowest as usize - 1..]);
                     let complete = self.open.drain(lowest as usize - 1..);
-                    complete.for_each(|member| self.ranks[member as usize] = OUTSIDE);
+                    for member in complete {
+                        self.ranks[member as usize] = OUTSIDE;
+                    }
                 } else if let Some(parent) = path.last_mut() {
                     parent.lowest = parent.lowest.min(lowest);
                 }

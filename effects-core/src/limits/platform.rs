@@ -136,28 +136,36 @@ fn minor_faults(stat: &str) -> Option<u64> {
 /// `AT_PAGESZ` in the auxiliary vector, which is a list of pairs of machine words (`getauxval(3)`).
 fn page_size(vector: &[u8]) -> Option<u64> {
     const AT_PAGESZ: usize = 6;
-    let words = Vec::from_iter(vector.as_chunks().0.iter().map(|&word| usize::from_ne_bytes(word)));
-    words.as_chunks().0.iter().find_map(|&[key, value]| (key == AT_PAGESZ).then_some(value as u64))
+    for &[key, value] in vector.as_chunks().0.as_chunks().0 {
+        if usize::from_ne_bytes(key) == AT_PAGESZ {
+            return Some(usize::from_ne_bytes(value) as u64);
+        }
+    }
+    None
 }
 
 /// The least memory limit on the control groups in `/proc/self/cgroup`, or on a group above them.
 fn container_limit(groups: &str, read: &dyn Fn(&str) -> Option<String>) -> Option<u64> {
-    let limits = groups.lines().filter_map(|line| {
-        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+    let mut least = None;
+    for line in groups.lines() {
+        let fields = line.split_once(':').and_then(|(_, rest)| rest.split_once(':'));
+        let Some((controllers, group)) = fields else { continue };
         let (mount, file) = match controllers {
             "" => ("/sys/fs/cgroup", "memory.max"),
             _ if controllers.split(',').any(|name| name == "memory") => {
                 ("/sys/fs/cgroup/memory", "memory.limit_in_bytes")
             }
-            _ => return None,
+            _ => continue,
         };
         let limit = |group: &Path| {
             let group = group.to_str()?.trim_end_matches('/');
             read(&format!("{mount}{group}/{file}"))?.trim().parse::<u64>().ok()
         };
-        Path::new(group).ancestors().filter_map(limit).min()
-    });
-    limits.min()
+        for limit in Path::new(group).ancestors().filter_map(limit) {
+            least = Some(limit.min(least.unwrap_or(limit)));
+        }
+    }
+    least
 }
 
 #[cfg(test)]

@@ -173,7 +173,7 @@ fn is_plainly_a_bool(code: &Expr) -> bool {
 }
 
 /// Visits the value of each branch of `code`.
-fn for_each_tail(code: &mut Expr, visit: &mut impl FnMut(&mut Expr)) {
+fn for_each_tail(code: &mut Expr, visit: &mut dyn FnMut(&mut Expr)) {
     match code {
         Expr::Block(block) if block.label.is_none() => for_tails_of_block(&mut block.block, visit),
         Expr::Group(syn::ExprGroup { expr, .. }) | Expr::Paren(syn::ExprParen { expr, .. }) => {
@@ -184,13 +184,15 @@ fn for_each_tail(code: &mut Expr, visit: &mut impl FnMut(&mut Expr)) {
             for_each_tail(otherwise, visit);
         }
         Expr::Match(choice) => {
-            choice.arms.iter_mut().for_each(|arm| for_each_tail(&mut arm.body, visit));
+            for arm in choice.arms.iter_mut() {
+                for_each_tail(&mut arm.body, visit);
+            }
         }
         value => visit(value),
     }
 }
 
-fn for_tails_of_block(block: &mut Block, visit: &mut impl FnMut(&mut Expr)) {
+fn for_tails_of_block(block: &mut Block, visit: &mut dyn FnMut(&mut Expr)) {
     let Some(last) = block.stmts.last_mut() else { return };
     if let Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token: None }) = last {
         let call = syn::ExprMacro { attrs: attrs.clone(), mac: mac.clone() };
@@ -347,7 +349,9 @@ impl Visitor for TestConverter<'_> {
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
         let list = call.parse_body_with(Punctuated::<Expr, Token![,]>::parse_terminated);
         if let Ok(mut arguments) = list {
-            arguments.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            for argument in arguments.iter_mut() {
+                self.visit_expr_mut(argument);
+            }
             call.tokens = arguments.into_token_stream();
         }
     }

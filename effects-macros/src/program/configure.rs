@@ -143,7 +143,9 @@ impl Visitor for Remove {
             if call.kind == Kind::Vec {
                 call.arguments.retain(|element| self.spares(element));
             }
-            call.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+            for expr in call.expressions() {
+                self.visit_expr_mut(expr);
+            }
         });
     }
 
@@ -168,7 +170,9 @@ impl Visitor for Accept {
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         change_arguments(call, |call| {
-            call.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+            for expr in call.expressions() {
+                self.visit_expr_mut(expr);
+            }
         });
     }
 }

@@ -84,7 +84,9 @@ impl FlowGraph {
     /// Repeats on the current path the moves that were made after `start`, on any path.
     pub(super) fn repeat_moves_since(&mut self, start: Point) {
         let moves: Vec<_> = self.nodes[start..].iter().filter_map(|node| node.moves).collect_vec();
-        moves.into_iter().for_each(|(variable, how)| self.move_out(variable, how));
+        for (variable, how) in moves {
+            self.move_out(variable, how);
+        }
     }
 
     /// Ends the current path, and gives the point where it ended.

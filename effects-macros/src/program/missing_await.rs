@@ -160,17 +160,23 @@ impl Checker {
             Expr::Block(block) => self.tail_has_type(&mut block.block, ty),
             Expr::If(choice) => {
                 self.tail_has_type(&mut choice.then_branch, ty);
-                choice.else_branch.iter_mut().for_each(|(_, other)| self.has_type(other, ty));
+                if let Some((_, other)) = &mut choice.else_branch {
+                    self.has_type(other, ty);
+                }
             }
             Expr::Match(choice) => {
-                choice.arms.iter_mut().for_each(|arm| self.has_type(&mut arm.body, ty));
+                for arm in choice.arms.iter_mut() {
+                    self.has_type(&mut arm.body, ty);
+                }
             }
             Expr::Call(call) if is_ok_or_some(&call.func) => {
                 if let Some(named) = named.filter(|named| is_listed(STD_TYPES, &named.ident))
                     && let PathArguments::AngleBracketed(generics) = &named.arguments
                     && let Some(GenericArgument::Type(inner)) = generics.args.first()
                 {
-                    call.args.iter_mut().for_each(|argument| self.has_type(argument, inner));
+                    for argument in call.args.iter_mut() {
+                        self.has_type(argument, inner);
+                    }
                 }
             }
             // Any other name may be an alias or a parameter that stands for a program.
@@ -225,7 +231,9 @@ impl Visitor for Checker {
     fn visit_local_mut(&mut self, local: &mut Local) {
         if let Some(init) = &mut local.init {
             self.visit_expr_mut(&mut init.expr);
-            init.diverge.iter_mut().for_each(|(_, otherwise)| self.visit_expr_mut(otherwise));
+            if let Some((_, otherwise)) = &mut init.diverge {
+                self.visit_expr_mut(otherwise);
+            }
             match &local.pat {
                 Pat::Type(typed) => self.has_type(&mut init.expr, &typed.ty),
                 pattern if looks_inside(pattern) => self.needs_result(&mut init.expr),
@@ -267,12 +275,16 @@ impl Visitor for Checker {
             }
             Expr::Range(range) => range.end.iter_mut().map(|end| &mut **end).collect_vec(),
             Expr::Return(exit) => {
-                exit.expr.iter_mut().for_each(|value| self.returned(value));
+                if let Some(value) = &mut exit.expr {
+                    self.returned(value);
+                }
                 Vec::new()
             }
             _ => Vec::new(),
         };
-        operands.into_iter().for_each(|operand| self.needs_result(operand));
+        for operand in operands {
+            self.needs_result(operand);
+        }
         visit::visit_expr_mut(self, expr);
     }
 

@@ -13,7 +13,9 @@ use crate::support::{Collect, Errors};
 pub(super) fn normalize(function: &mut Function, options: &mut Options, errors: &mut Errors) {
     let mut normalizer =
         Normalizer { function_attributes: &mut function.attributes, is_split: false, errors };
-    options.signature.iter_mut().for_each(|signature| normalizer.visit_type_mut(signature));
+    if let Some(signature) = &mut options.signature {
+        normalizer.visit_type_mut(signature);
+    }
     normalizer.visit_function(&mut function.header, &mut function.body);
 }
 
@@ -35,7 +37,9 @@ struct Normalizer<'a> {
 impl Normalizer<'_> {
     fn visit_function(&mut self, header: &mut Signature, body: &mut Option<Block>) {
         self.visit_signature_mut(header);
-        body.iter_mut().for_each(|body| self.visit_block_mut(body));
+        if let Some(body) = body {
+            self.visit_block_mut(body);
+        }
     }
 }
 
@@ -101,7 +105,9 @@ impl Visitor for Normalizer<'_> {
                 Expr::Verbatim(message.replace('{', "{{").replace('}', "}}").to_token_stream());
             parsed.arguments.push(Argument { name: None, value });
         }
-        parsed.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+        for expr in parsed.expressions() {
+            self.visit_expr_mut(expr);
+        }
         call.tokens = parsed.to_token_stream();
     }
 }

@@ -38,7 +38,9 @@ impl Visitor for Awaits {
         if has_word(call.tokens.clone(), &["await"])
             && let Some(mut parsed) = StdMacro::parse(call)
         {
-            parsed.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+            for expr in parsed.expressions() {
+                self.visit_expr_mut(expr);
+            }
         }
     }
 
@@ -64,7 +66,9 @@ pub(super) fn assigns(expr: &mut Expr, name: &Ident) -> bool {
 
         fn visit_macro_mut(&mut self, call: &mut Macro) {
             if let Some(mut parsed) = StdMacro::parse(call) {
-                parsed.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+                for expr in parsed.expressions() {
+                    self.visit_expr_mut(expr);
+                }
             }
         }
     }

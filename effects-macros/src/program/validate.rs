@@ -144,7 +144,9 @@ impl Visitor for Awaits<'_> {
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         if let Some(mut parsed) = StdMacro::parse(call) {
-            parsed.expressions().into_iter().for_each(|expr| self.visit_expr_mut(expr));
+            for expr in parsed.expressions() {
+                self.visit_expr_mut(expr);
+            }
         } else if let Some(mend) = future_combinator(call) {
             let name = call.path.to_token_stream().to_string().replace(' ', "");
             let message = format!(

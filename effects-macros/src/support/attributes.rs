@@ -100,7 +100,9 @@ pub(crate) fn at_most_one<'a>(
     errors: &mut Errors,
 ) -> Option<&'a Attribute> {
     let first = attributes.next();
-    attributes.for_each(|extra| errors.report(extra, message));
+    for extra in attributes {
+        errors.report(extra, message);
+    }
     first
 }
 
@@ -145,13 +147,13 @@ pub(crate) fn correct_unknown(
         true
     };
     if only_std_derives {
-        for_each_list(item, |_, attributes| attributes.retain_mut(&mut mend));
+        for_each_list(item, &mut |_, attributes| attributes.retain_mut(&mut mend));
     }
 }
 
 /// Reports and drops each of `owner`'s attributes that stands where it would mean nothing.
 pub(crate) fn reject_misplaced(item: &mut DeriveInput, owner: Owner, errors: &mut Errors) {
-    for_each_list(item, |place, attributes| {
+    for_each_list(item, &mut |place, attributes| {
         attributes.retain(|attribute| match Helper::of(attribute) {
             Some(helper) if helper.owner == owner && !helper.places.contains(&place) => {
                 errors.report(
@@ -186,7 +188,7 @@ pub(crate) fn reject_above(
 
 /// Drops every helper attribute, for an item that comes back unexpanded.
 pub(crate) fn strip_helpers(item: &mut DeriveInput) {
-    for_each_list(item, |_, attributes| attributes.retain(|attribute| !is_helper(attribute)));
+    for_each_list(item, &mut |_, attributes| attributes.retain(|attribute| !is_helper(attribute)));
 }
 
 /// Packs each run of `owner`'s attributes into one attribute.
@@ -195,7 +197,7 @@ pub(crate) fn strip_helpers(item: &mut DeriveInput) {
 /// again for each. A `#[cfg_attr]` ends a run, since it may hold a rule and their order matters.
 pub(crate) fn bundle(item: &mut DeriveInput, owner: Owner) {
     let name = Ident::new(BUNDLE, Span::call_site());
-    for_each_list(item, |_, attributes| {
+    for_each_list(item, &mut |_, attributes| {
         let mut run = Vec::new();
         let close = |run: &mut Vec<Attribute>| -> Option<Attribute> {
             let helpers = std::mem::take(run);
@@ -217,7 +219,7 @@ pub(crate) fn bundle(item: &mut DeriveInput, owner: Owner) {
 
 /// Undoes [`bundle`].
 pub(crate) fn unbundle(item: &mut DeriveInput, errors: &mut Errors) {
-    for_each_list(item, |_, attributes| {
+    for_each_list(item, &mut |_, attributes| {
         for attribute in std::mem::take(attributes) {
             if attribute.path().is_ident(BUNDLE) {
                 let helpers = errors.keep(attribute.parse_args_with(Attribute::parse_outer));
@@ -229,7 +231,7 @@ pub(crate) fn unbundle(item: &mut DeriveInput, errors: &mut Errors) {
     });
 }
 
-fn for_each_list(item: &mut DeriveInput, mut visit: impl FnMut(Place, &mut Vec<Attribute>)) {
+fn for_each_list(item: &mut DeriveInput, visit: &mut dyn FnMut(Place, &mut Vec<Attribute>)) {
     visit(Place::Type, &mut item.attrs);
     for parameter in &mut item.generics.params {
         match parameter {
@@ -242,14 +244,20 @@ fn for_each_list(item: &mut DeriveInput, mut visit: impl FnMut(Place, &mut Vec<A
         Data::Enum(data) => {
             for variant in &mut data.variants {
                 visit(Place::Variant, &mut variant.attrs);
-                variant.fields.iter_mut().for_each(|field| visit(Place::Field, &mut field.attrs));
+                for field in variant.fields.iter_mut() {
+                    visit(Place::Field, &mut field.attrs);
+                }
             }
         }
         Data::Struct(data) => {
-            data.fields.iter_mut().for_each(|field| visit(Place::Field, &mut field.attrs));
+            for field in data.fields.iter_mut() {
+                visit(Place::Field, &mut field.attrs);
+            }
         }
         Data::Union(data) => {
-            data.fields.named.iter_mut().for_each(|field| visit(Place::Field, &mut field.attrs));
+            for field in data.fields.named.iter_mut() {
+                visit(Place::Field, &mut field.attrs);
+            }
         }
     }
 }

@@ -11,11 +11,12 @@ use syn::{Attribute, Data, DeriveInput, Generics, Token, Variant, Visibility, pa
 
 use super::arguments::Arguments;
 use super::attributes::{self, Owner};
+use super::collect::Collect;
 use super::derives::{self, Derives};
 use super::errors::Errors;
 use super::generics::{mentions, mentions_lifetime};
 use super::tokens::keep_precedence;
-use super::{Collect, rustdoc, source, std_impls};
+use super::{rustdoc, source, std_impls};
 
 /// Carries the attribute's arguments to the derive.
 const ARGUMENTS: &str = "__effects_arguments";

@@ -7,8 +7,8 @@ use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
-use super::Collect;
 use super::attributes::{Owner, named};
+use super::collect::Collect;
 use super::errors::Errors;
 
 /// Tells the hidden derive which traits to implement.

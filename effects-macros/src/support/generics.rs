@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{Generics, Type, TypePath, parse_quote};
 
-use super::Collect;
+use super::collect::Collect;
 use super::tokens::{is_path_separator, is_punct, replace_idents};
 use crate::support::visit::{self, Visitor};
 
@@ -93,7 +93,11 @@ pub(crate) fn require_of_projections(generics: &mut Generics, ty: &Type, bounds:
 
 /// Drops the defaults, so that another parameter may follow.
 pub(crate) fn without_defaults(mut generics: Generics) -> Generics {
-    generics.type_params_mut().for_each(|parameter| parameter.default = None);
-    generics.const_params_mut().for_each(|parameter| parameter.default = None);
+    for parameter in generics.type_params_mut() {
+        parameter.default = None;
+    }
+    for parameter in generics.const_params_mut() {
+        parameter.default = None;
+    }
     generics
 }

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span};
 use syn::Member;
 use syn::ext::IdentExt;
 
-use super::Collect;
+use super::collect::Collect;
 
 /// A local variable that no code of the user's can name or shadow.
 pub(crate) fn local(name: &str) -> Ident {

@@ -10,8 +10,8 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Data, DeriveInput, Fields, Meta, Token, parse_quote};
 
-use super::Collect;
 use super::attributes::{Owner, named};
+use super::collect::Collect;
 use super::names::{constructor_name, markers_name, node_name};
 use super::source::{layout, text};
 
@@ -101,7 +101,9 @@ fn rules(heading: &str, attributes: &[Attribute], fields: &Fields) -> Docs {
     if !lines.is_empty() {
         // As `text`, the rules are not run as a doctest.
         docs.line(None, &format!("{heading}\n\n````text"));
-        lines.into_iter().for_each(|(condition, line)| docs.line(condition, &line));
+        for (condition, line) in lines {
+            docs.line(condition, &line);
+        }
         docs.line(None, "````");
     }
     docs
@@ -125,14 +127,18 @@ fn flatten(attributes: &[Attribute]) -> Vec<(Condition, Meta)> {
                 let Ok((predicate, inner)) = parts.parse2(list.tokens.clone()) else { return };
                 let outer = condition.iter();
                 let both = quote!(all(#(#outer,)* #predicate));
-                inner.into_iter().for_each(|meta| add(Some(both.clone()), meta, output));
+                for meta in inner {
+                    add(Some(both.clone()), meta, output);
+                }
             }
             _ => output.push((condition, meta)),
         }
     }
 
     let mut output = Vec::new();
-    attributes.iter().for_each(|attribute| add(None, attribute.meta.clone(), &mut output));
+    for attribute in attributes.iter() {
+        add(None, attribute.meta.clone(), &mut output);
+    }
     output
 }
 

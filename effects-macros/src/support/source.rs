@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 use syn::Attribute;
 use syn::parse::Parser;
 
-use super::Collect;
+use super::collect::Collect;
 use super::tokens::is_punct;
 
 /// The compiler's own span, which knows its position. Unit tests run without a compiler.

@@ -9,7 +9,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Fields, Generics, Path, Type, Variant};
 
-use super::Collect;
+use super::collect::Collect;
 use super::generics::{
     mentions_type_parameter, require_of_parameters, require_of_projections, state_traits,
 };

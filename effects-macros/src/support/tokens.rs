@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree
 use quote::ToTokens;
 use syn::Expr;
 
-use super::Collect;
+use super::collect::Collect;
 
 /// The first identifier in `tokens`, at any depth, that `wanted` accepts.
 pub(crate) fn find_ident(tokens: TokenStream, wanted: &dyn Fn(&Ident) -> bool) -> Option<Ident> {

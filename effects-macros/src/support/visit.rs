@@ -27,7 +27,7 @@ macro_rules! hooks {
             })+
 
             fn visit_attributes_mut(&mut self, attributes: &mut Vec<syn::Attribute>) {
-                attributes.iter_mut().for_each(|attribute| self.visit_attribute_mut(attribute));
+                for attribute in attributes.iter_mut() { self.visit_attribute_mut(attribute); }
             }
         }
 

@@ -315,7 +315,9 @@ fn skip_silence(states: &[State], transitions: &[Transition]) -> Vec<Option<Targ
                 ending => break ending,
             }
         };
-        chain.drain(..).for_each(|state| targets[state] = Some(target));
+        for state in chain.drain(..) {
+            targets[state] = Some(target);
+        }
     }
     targets
 }

@@ -40,17 +40,20 @@ fn paired_fields<'a>(old: &'a str, new: &'a str) -> Option<Vec<(String, &'a str,
         return None;
     }
     let (opening, fields) = (old.opening, old.fields.into_iter().zip(new.fields).enumerate());
-    let fields = fields.map(|(index, (old, new))| match opening.chars().next_back()? {
-        '(' => Some((format!(".{index}"), old, new)),
-        '[' => Some((format!("[{index}]"), old, new)),
-        _ if old == new => Some((String::new(), old, new)),
-        _ => {
-            let ((key, old), (new_key, new)) = (split_at_colon(old)?, split_at_colon(new)?);
-            let step = if opening == "{" { format!("[{key}]") } else { format!(".{key}") };
-            (key == new_key).then_some((step, old, new))
-        }
-    });
-    fields.collect()
+    let mut pairs = Vec::new();
+    for (index, (old, new)) in fields {
+        pairs.push(match opening.chars().next_back()? {
+            '(' => (format!(".{index}"), old, new),
+            '[' => (format!("[{index}]"), old, new),
+            _ if old == new => (String::new(), old, new),
+            _ => {
+                let ((key, old), (new_key, new)) = (split_at_colon(old)?, split_at_colon(new)?);
+                let step = if opening == "{" { format!("[{key}]") } else { format!(".{key}") };
+                (key == new_key).then_some((step, old, new))?
+            }
+        });
+    }
+    Some(pairs)
 }
 
 fn split_at_colon(field: &str) -> Option<(&str, &str)> {

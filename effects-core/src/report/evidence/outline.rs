@@ -105,13 +105,11 @@ impl Evidence {
                         worklist.push(follow(transition, margin, answers));
                         continue;
                     }
-                    worklist.extend(transitions.iter().rev().enumerate().map(
-                        |(from_end, &transition)| {
-                            let continues = margin.continues << 1 | u32::from(from_end > 0);
-                            let margin = Margin { depth: margin.depth + 1, continues };
-                            Work::Branch { state, transition, margin, answers }
-                        },
-                    ));
+                    for (from_end, &transition) in transitions.iter().rev().enumerate() {
+                        let continues = margin.continues << 1 | u32::from(from_end > 0);
+                        let margin = Margin { depth: margin.depth + 1, continues };
+                        worklist.push(Work::Branch { state, transition, margin, answers });
+                    }
                 }
             }
         }

@@ -185,7 +185,9 @@ fn rows_to_show(rows: &[Row]) -> Vec<bool> {
     let mut shown = Vec::from_iter((0..rows.len()).map(|index| !middle.contains(&index)));
     let is_marked =
         |&index: &usize| rows[index].content.transition().is_some_and(|it| it.mark.is_some());
-    middle.filter(is_marked).take(MARKED_ROWS).for_each(|index| shown[index] = true);
+    for index in middle.filter(is_marked).take(MARKED_ROWS) {
+        shown[index] = true;
+    }
     shown
 }
 

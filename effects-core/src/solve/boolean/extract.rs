@@ -103,7 +103,9 @@ fn rank(certificate: &mut Certificate) {
     let cited =
         |step: &Move| if let Move::Cite(lemma) = *step { Some(lemma as usize) } else { None };
     let mut citations = vec![0_u32; certificate.lemmas.len()];
-    certificate.moves.iter().filter_map(cited).for_each(|lemma| citations[lemma] += 1);
+    for lemma in certificate.moves.iter().filter_map(cited) {
+        citations[lemma] += 1;
+    }
 
     let mut rank = certificate.lemmas.len() as u32;
     let mut ready = vec![0];

@@ -7,10 +7,13 @@ use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN};
 
 /// Gives a value to each vertex that has one for certain, and returns the start's.
 pub(super) fn solve(graph: &mut Graph) -> Option<bool> {
-    let mut holds: Vec<bool> =
-        (0..graph.len()).map(|id| graph.value(id as Id) == Some(true)).collect();
-    let is_undecided = |&id: &Id| graph.gate(id).is_some() && graph.value(id).is_none();
-    let mut doubtful: Vec<Id> = graph.ids().rev().filter(is_undecided).collect();
+    let (mut holds, mut doubtful) = (vec![false; graph.len()], Vec::new());
+    for id in (0..graph.len() as Id).rev() {
+        holds[id as usize] = graph.value(id) == Some(true);
+        if graph.gate(id).is_some() && graph.value(id).is_none() {
+            doubtful.push(id);
+        }
+    }
 
     propagate(graph, &mut holds, &mut doubtful);
     for id in graph.ids().filter(|&id| holds[id as usize]) {
@@ -36,11 +39,19 @@ pub(crate) fn solve_under(
     guess: bool,
     results: impl Iterator<Item = (Id, bool)>,
 ) -> Vec<bool> {
-    let at_first = |id| graph.value(id).unwrap_or(guess && graph.gate(id).is_none());
-    let mut holds: Vec<bool> = (0..graph.len() as Id).map(at_first).collect();
-    results.for_each(|(id, value)| holds[id as usize] = value);
-    let is_undecided = |&id: &Id| graph.value(id).is_none() && !graph.operands(id).is_empty();
-    let mut doubtful = graph.ids().rev().filter(is_undecided).collect();
+    let mut holds = vec![false; graph.len()];
+    for id in 0..graph.len() as Id {
+        holds[id as usize] = graph.value(id).unwrap_or(guess && graph.gate(id).is_none());
+    }
+    for (id, value) in results {
+        holds[id as usize] = value;
+    }
+    let mut doubtful = Vec::new();
+    for id in graph.ids().rev() {
+        if graph.value(id).is_none() && !graph.operands(id).is_empty() {
+            doubtful.push(id);
+        }
+    }
     propagate(graph, &mut holds, &mut doubtful);
     holds
 }

@@ -98,7 +98,9 @@ where
             {
                 Ok(Some(shorter)) => {
                     path = shorter;
-                    fresh.into_iter().for_each(|fresh| *graph = fresh);
+                    if let Some(fresh) = fresh {
+                        *graph = fresh;
+                    }
                 }
                 // The explorer's states are numbered for the fresh graph, which is of no use now.
                 _ if fresh.is_some() => explorer.restart(),

@@ -17,7 +17,9 @@ pub(super) struct Path {
 impl Path {
     /// Makes the graph choose these edges, and returns them from the start on.
     pub(super) fn steer(mut self, graph: &mut Graph) -> Vec<Edge> {
-        self.edges.iter().for_each(|&edge| graph.choose(edge));
+        for &edge in self.edges.iter() {
+            graph.choose(edge);
+        }
         self.edges.reverse();
         self.edges
     }
@@ -155,6 +157,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
             }
         }
     }
+    // A heap sorts with a fraction of the code of `sort`, which every user would have to build.
     let mut entries = entries.into_sorted_vec();
     entries.dedup();
 
@@ -176,8 +179,10 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
             for (edge, id) in false_exits(vertex) {
                 allowance = allowance.saturating_sub(1);
                 if id == entry {
-                    let (stem, round) = (stems.edges(START, entry), rounds.edges(entry, vertex));
-                    best = Some([stem, round, vec![edge]].concat());
+                    let mut lasso = stems.edges(START, entry);
+                    lasso.append(&mut rounds.edges(entry, vertex));
+                    lasso.push(edge);
+                    best = Some(lasso);
                     break 'round;
                 }
                 if stems.distance(id) >= Some(stem) && rounds.improve(id, length + 1, edge) {
@@ -185,7 +190,9 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
                 }
             }
         }
-        reached.iter().for_each(|&(id, _)| rounds.distances[id as usize] = 0);
+        for &(id, _) in reached.iter() {
+            rounds.distances[id as usize] = 0;
+        }
     }
     for edge in best.unwrap_or_default() {
         graph.choose(edge);

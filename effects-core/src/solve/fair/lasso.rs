@@ -123,7 +123,9 @@ fn fair_cycle(system: &System<'_>, regions: &Regions, region: u32, entry: Id) ->
                 ((target, true), pays || debts.owed.is_empty() && target == entry)
             })
         });
-        edges.iter().for_each(|&edge| debts.take(edge));
+        for &edge in edges.iter() {
+            debts.take(edge);
+        }
         cycle.extend(edges);
     }
     cycle

@@ -113,10 +113,14 @@ impl<O: Observation, A> RuleObjective<O> for Safety<'_, '_, O, A> {
         offer: Offer,
     ) {
         self.reached.operations[operation.__index()] = true;
-        rule.into_iter().for_each(|rule| rule.add_to(&mut self.reached.rules));
+        if let Some(rule) = rule {
+            rule.add_to(&mut self.reached.rules);
+        }
         match offer {
             Offer::Constant(true) | Offer::Unread if operation.__has_no_answer() => {
-                rule.into_iter().for_each(|rule| rule.add_to(&mut self.reached.endings));
+                if let Some(rule) = rule {
+                    rule.add_to(&mut self.reached.endings);
+                }
             }
             Offer::Constant(true) | Offer::Unread => {
                 self.reached.vacuity.get_or_insert((Vacuity::NoAnswer(operation.__index()), rule));

@@ -39,7 +39,9 @@ impl Regions {
             let successor = |vertex, cursor: &mut u32| system.next_without_fault(vertex, cursor);
             components.search(members.into_iter(), successor, |component| {
                 let region = found.regions.len() as u32;
-                component.iter().for_each(|&vertex| found.region_of[vertex as usize] = region);
+                for &vertex in component.iter() {
+                    found.region_of[vertex as usize] = region;
+                }
                 let helpful = found.classify(system, component, region, &mut counts);
                 found.regions.push(Region { outer, helpful });
                 if let (Some(task), Fairness::Strong) = (helpful, system.fairness) {
@@ -62,7 +64,9 @@ impl Regions {
         let mut pending = Vec::from_iter(system.graph.ids().filter(|&vertex| {
             system.is_expanded(vertex) && system.conditions(vertex).leaves_pending(false)
         }));
-        pending.iter().for_each(|&vertex| self.region_of[vertex as usize] = UNSPLIT);
+        for &vertex in pending.iter() {
+            self.region_of[vertex as usize] = UNSPLIT;
+        }
         let mut next = 0;
         while let Some(&vertex) = pending.get(next) {
             next += 1;
@@ -99,11 +103,15 @@ impl Regions {
         for &vertex in component {
             if let Some(enabled) = system.transitions.enabled(vertex) {
                 states += 1;
-                enabled.iter().for_each(|&task| counts[task as usize].enabled_states += 1);
+                for &task in enabled.iter() {
+                    counts[task as usize].enabled_states += 1;
+                }
             }
             for (_, target, step) in system.edges(vertex) {
                 if self.region_of[target as usize] == region && !step.is_fault {
-                    step.served.iter().for_each(|&task| counts[task as usize].is_served = true);
+                    for &task in step.served.iter() {
+                        counts[task as usize].is_served = true;
+                    }
                 }
             }
         }

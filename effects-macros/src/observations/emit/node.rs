@@ -141,9 +141,9 @@ pub(super) fn fallback(family: &Family) -> TokenStream {
             names.push(name);
         }
     };
-    family
-        .node_rules()
-        .for_each(|rule| pattern::variant_chain(&rule.pattern).iter().for_each(&mut add));
+    for rule in family.node_rules() {
+        pattern::variant_chain(&rule.pattern).iter().for_each(&mut add);
+    }
     family.fields().filter_map(|field| field.part.as_ref()?.valid()).for_each(add);
     quote! {
         trait __NoSuchVariant {

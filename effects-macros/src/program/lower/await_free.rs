@@ -44,12 +44,16 @@ impl Visitor for Lowerer<'_> {
                     self.scopes.may_complete_type(&call.receiver, self.code.current());
                 }
                 self.visit_expr_mut(&mut call.receiver);
-                call.args.iter_mut().for_each(|argument| self.visit_value(argument));
+                for argument in call.args.iter_mut() {
+                    self.visit_value(argument);
+                }
                 self.move_out(&call.receiver, Move::Possible);
             }
             Expr::Array(syn::ExprArray { elems, .. })
             | Expr::Tuple(syn::ExprTuple { elems, .. }) => {
-                elems.iter_mut().for_each(|element| self.visit_value(element));
+                for element in elems.iter_mut() {
+                    self.visit_value(element);
+                }
             }
             Expr::Call(call) => {
                 self.may_change(&call.func);
@@ -60,13 +64,17 @@ impl Visitor for Lowerer<'_> {
                         .for_each(|id| self.scopes[id].is_passed = true);
                 }
                 self.visit_expr_mut(&mut call.func);
-                call.args.iter_mut().for_each(|argument| self.visit_value(argument));
+                for argument in call.args.iter_mut() {
+                    self.visit_value(argument);
+                }
             }
             Expr::Async(future) => {
                 self.closure(|lowerer| lowerer.visit_block_mut(&mut future.block))
             }
             Expr::Closure(closure) => self.closure(|lowerer| {
-                closure.inputs.iter_mut().for_each(|input| drop(lowerer.declare_pattern(input)));
+                for input in closure.inputs.iter_mut() {
+                    drop(lowerer.declare_pattern(input));
+                }
                 lowerer.visit_value(&mut closure.body);
             }),
             Expr::Const(_) => {}
@@ -165,7 +173,9 @@ impl Lowerer<'_> {
             None => self.declare_pattern(&mut local.pat),
         };
         if local.init.is_none() {
-            variables.iter().for_each(|&id| self.scopes[id].role = Role::Uninitialized);
+            for &id in variables.iter() {
+                self.scopes[id].role = Role::Uninitialized;
+            }
         }
         variables
     }
@@ -191,7 +201,9 @@ impl Lowerer<'_> {
             }
             Expr::Path(_) => {
                 let variables = scan::bare_name(place).map(|name| self.scopes.resolve(name));
-                variables.iter().flatten().for_each(|&variable| self.read(variable));
+                for &variable in variables.iter().flatten() {
+                    self.read(variable);
+                }
                 self.rename_receiver(place);
             }
             _ => self.visit_expr_mut(place),
@@ -254,6 +266,8 @@ impl Lowerer<'_> {
                 _ => return self.change(target),
             },
         };
-        parts.into_iter().for_each(|part| self.assign(part));
+        for part in parts {
+            self.assign(part);
+        }
     }
 }

@@ -132,7 +132,9 @@ impl Lowerer<'_> {
             let exit = self.exit(value.take().map(|value| *value), place, destination);
             return *expr = exit_block(exit, place);
         }
-        value.iter_mut().for_each(|value| self.visit_value(value));
+        if let Some(value) = value {
+            self.visit_value(value);
+        }
         let last = self.flow.leave();
         match self.control.frame(label.as_ref()).map(|frame| &mut frame.exits) {
             Some(Exits::AwaitFree { breaks, .. }) if is_break => breaks.push(last),

@@ -61,7 +61,9 @@ impl Lowerer<'_> {
                 self.finish_statements(rest, end, destination);
             }
             last => {
-                last.into_iter().for_each(|statement| self.statement(statement));
+                if let Some(statement) = last {
+                    self.statement(statement);
+                }
                 self.finish_statements(rest, end, destination);
             }
         }

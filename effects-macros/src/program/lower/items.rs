@@ -75,7 +75,9 @@ impl Lowerer<'_> {
             return;
         }
         for name in scan::called_macros(item.to_token_stream()) {
-            self.scopes.resolve_macro(&name).into_iter().for_each(|id| self.read(id));
+            for id in self.scopes.resolve_macro(&name) {
+                self.read(id);
+            }
         }
     }
 

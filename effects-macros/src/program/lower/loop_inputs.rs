@@ -63,7 +63,9 @@ impl Inputs {
                     Some("once" | "Some") => {}
                     _ => return false,
                 }
-                call.args.iter_mut().for_each(|argument| self.take(argument));
+                for argument in call.args.iter_mut() {
+                    self.take(argument);
+                }
             }
             Expr::MethodCall(call) => {
                 if call.turbofish.is_some() || !self.take_from(&mut call.receiver) {

@@ -110,7 +110,9 @@ impl Lowerer<'_> {
                 .for_each(|argument| lowerer.visit_expr_mut(&mut argument.value));
             for capture in captures.into_iter().filter(|capture| !named.contains(capture)) {
                 let variables = lowerer.scopes.resolve(&capture);
-                variables.iter().for_each(|&variable| lowerer.read(variable));
+                for &variable in variables.iter() {
+                    lowerer.read(variable);
+                }
                 if capture == "self" && !variables.is_empty() {
                     receiver = Some(capture);
                 }
@@ -124,7 +126,9 @@ impl Lowerer<'_> {
         });
         self.flow.repeat_moves_since(start);
         if call.kind == Kind::Vec {
-            call.arguments.iter().for_each(|element| self.move_out(&element.value, Move::Certain));
+            for element in call.arguments.iter() {
+                self.move_out(&element.value, Move::Certain);
+            }
         }
         if let Some(word) = receiver {
             let value = Expr::Verbatim(names::receiver(word.span()).into_token_stream());

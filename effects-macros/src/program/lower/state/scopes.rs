@@ -156,7 +156,9 @@ impl Scopes {
     }
 
     pub(crate) fn set_facts(&mut self, variables: &[VariableId], facts: TypeFacts) {
-        variables.iter().for_each(|&id| self.variables[id].facts = facts);
+        for &id in variables.iter() {
+            self.variables[id].facts = facts;
+        }
     }
 
     /// Notes that `block` uses the variable `name` in a way that may complete its type.
