@@ -17,6 +17,9 @@ use crate::program::variable::{Role, Variable};
 use crate::support::Collect;
 use crate::support::tokens::relocate;
 
+/// A body with more basic blocks than this is not copied into each arm of a handler.
+pub(super) const MOST_BLOCKS_INLINED: usize = 12;
+
 pub(super) struct Emitter<'a> {
     graph: &'a Graph,
     liveness: &'a Liveness,
@@ -91,15 +94,11 @@ impl<'a> Emitter<'a> {
     pub(super) fn step(&self) -> (TokenStream, TokenStream) {
         let runtime = &self.runtime;
         let [state, context, lifter, next] = ["state", "context", "lifter", "next"].map(local);
-        let label = names::label(local("block"));
         let preamble = &self.graph.preamble;
         let types = (0..self.graph.variables.len()).filter(|&id| self.needs_type(id));
         let types = types.map(|id| numbered("type", id));
         let (parts, joins) = (self.states.slots(), self.joins.slots());
-        let arms = (0..self.graph.basic_blocks.len()).map(|id| {
-            let code = self.block(id);
-            quote!(#id => { #code })
-        });
+        let dispatch = self.dispatch();
         // These come last, when rustc knows the most about each type.
         let warnings = self.early_drops.iter().enumerate().filter_map(|(id, suspects)| {
             let name = &self.graph.variables[id].name;
@@ -111,11 +110,7 @@ impl<'a> Emitter<'a> {
             #(let #types = #runtime::TypeHint::unknown();)*
             #(let #joins = &mut #runtime::vacant();)*
             let #lifter = #context.lifter();
-            loop {
-                #label: {
-                    match #next { #(#arms)* _ => #runtime::spent() }
-                }
-            }
+            loop { #dispatch }
             #(#warnings)*
             #[allow(unreachable_code)]
             #runtime::spent()
@@ -132,6 +127,26 @@ impl<'a> Emitter<'a> {
                 Some(self.content(placeholders.get_mut(number)?.take()?))
             }),
         )
+    }
+
+    /// The basic blocks, as the arms of one `match` on the next block, or of several in a row.
+    ///
+    /// In a small body each join begins a new `match`. A jump to a join goes forward, so LLVM
+    /// then makes it a direct jump, and keeps the variables in registers across it.
+    fn dispatch(&self) -> TokenStream {
+        let (next, label, runtime) = (local("next"), names::label(local("block")), &self.runtime);
+        let is_small = self.graph.basic_blocks.len() <= MOST_BLOCKS_INLINED;
+        let (mut earlier, mut arms) = (TokenStream::new(), TokenStream::new());
+        for (id, block) in self.graph.basic_blocks.iter().enumerate() {
+            if is_small && matches!(block.entry, Entry::Join) {
+                let arms = std::mem::take(&mut arms);
+                earlier.extend(quote!(#label: { match #next { #arms _ => {} } }));
+            }
+            let code = self.block(id);
+            arms.extend(quote!(#id => { #code }));
+        }
+        let otherwise = if earlier.is_empty() { quote!(#runtime::spent()) } else { quote!({}) };
+        quote!(#earlier #label: { match #next { #arms _ => #otherwise } })
     }
 
     fn block(&self, id: BasicBlockId) -> TokenStream {

@@ -30,10 +30,7 @@ use super::liveness::Liveness;
 use super::names;
 use super::parse::{Function, Options, plain_name};
 use crate::support::tokens::relocate;
-use basic_blocks::Emitter;
-
-/// A body with more basic blocks than this is not copied into each arm of a handler.
-const MOST_BLOCKS_INLINED: usize = 12;
+use basic_blocks::{Emitter, MOST_BLOCKS_INLINED};
 
 pub(super) fn function(
     function: &Function,
