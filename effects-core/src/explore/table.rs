@@ -195,6 +195,23 @@ fn prefetch<T>(value: &T) {
 mod tests {
     use super::Table;
 
+    /// A guess reads only four slots, and none at the end of the table.
+    #[test]
+    fn a_lookup_is_right_whatever_the_guess() {
+        let (mut table, mut right_guesses) = (Table::new(), 0);
+        for value in 0..3_000_u32 {
+            let hash = Table::hash(&value);
+            assert_eq!(table.confirm(table.guess(hash), hash, &value), None);
+            assert_eq!(table.insert(hash, value), value);
+        }
+        for value in 0..3_000_u32 {
+            let hash = Table::hash(&value);
+            assert_eq!(table.confirm(table.guess(hash), hash, &value), Some(value));
+            right_guesses += u32::from(table.guess(hash) == value);
+        }
+        assert!((2_000..3_000).contains(&right_guesses), "{right_guesses}");
+    }
+
     /// The memory limit has only this figure where the platform tells nothing.
     #[test]
     fn the_size_counts_what_states_hold_on_the_heap() {
