@@ -1,23 +1,24 @@
 //! Finds the places where a rule treats its token as a method would treat `&mut self`.
 //!
-//! A rule's expression comes in, and an error for each such place goes out. rustc would reject them
-//! too, but would offer a mend that does not work in an attribute.
+//! A rule's expression comes in, and an error for each such place goes out, or code that makes rustc
+//! give that error. rustc's own would offer a mend that does not work in an attribute.
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
-use syn::{BinOp, Expr, PatIdent, UnOp};
+use syn::spanned::Spanned;
+use syn::{BinOp, Expr, PatIdent, UnOp, parse_quote_spanned};
 
 use super::ast::Token;
 use super::expression::visit_std_macro;
 use crate::support::Errors;
-use crate::support::names::variable_name;
+use crate::support::names::{generated_at, variable_name};
 use crate::support::tokens::replace_idents;
 use crate::support::visit::{self, Visitor};
 
 /// Checks a rule that serves `tokens`, and adds the variables that it declares to `bound`.
-pub(super) fn check(code: &Expr, tokens: &[&Token], bound: &mut Vec<Ident>) -> syn::Result<()> {
+pub(super) fn check(code: &mut Expr, tokens: &[&Token], bound: &mut Vec<Ident>) -> syn::Result<()> {
     let mut checker = Checker { tokens, bound, errors: Errors::default() };
-    checker.visit_expr_mut(&mut code.clone());
+    checker.visit_expr_mut(code);
     checker.errors.into_result()
 }
 
@@ -66,7 +67,7 @@ impl Visitor for Checker<'_> {
             );
             return self.errors.report(place, message);
         }
-        if let Expr::Field(field) = &*code
+        if let Expr::Field(field) = code
             && is_self(&field.base)
             && let name = variable_name(&field.member)
             && self.token_with_field(&name).is_some_and(|token| token.is_variant)
@@ -74,7 +75,8 @@ impl Visitor for Checker<'_> {
             let message = format!(
                 "write `{name}`, without `self.`: a token's fields are in scope in its rules"
             );
-            return self.errors.report(field, message);
+            *field.base = deref_or_reject(&field.base, &message);
+            return;
         }
         visit::visit_expr_mut(self, code);
     }
@@ -100,6 +102,27 @@ impl Visitor for Checker<'_> {
     }
 
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
+}
+
+/// The target of `token`'s `Deref`, which is the only way for an enum to have a field. Where the
+/// enum has no `Deref`, rustc reports `message`.
+fn deref_or_reject(token: &Expr, message: &str) -> Expr {
+    parse_quote_spanned!(generated_at(token.span())=> ({
+        #[diagnostic::on_unimplemented(message = #message, label = "the token is an enum")]
+        trait __HasFields<__Target: ?::core::marker::Sized> {
+            fn target(token: &Self) -> &__Target;
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<__Token, __Target: ?::core::marker::Sized> __HasFields<__Target> for __Token
+        where
+            __Token: ::core::ops::Deref<Target = __Target>,
+        {
+            fn target(token: &Self) -> &__Target { token }
+        }
+
+        <Self as __HasFields<_>>::target(#token)
+    }))
 }
 
 fn is_self(code: &Expr) -> bool {

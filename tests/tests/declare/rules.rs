@@ -284,3 +284,32 @@ fn the_closure_of_and_then_may_use_the_token() {
     );
     assert_eq!(atoms_of(Continued::Borrowing("ab".into())), [r#"2, Borrowing("ab")"#]);
 }
+
+struct Bounds {
+    n: u8,
+}
+
+/// `n` is the variant's field, and `self.n` is that of the target of `Deref`.
+#[observations(Skip)]
+enum Capped {
+    #[leaf(n == self.n)]
+    #[node(Step if matches!(self.n, 1..) => all_below(1, move |_| atom((), Self::At { n: n + self.n })))]
+    #[node(Step => false)]
+    At { n: u8 },
+}
+
+impl std::ops::Deref for Capped {
+    type Target = Bounds;
+
+    fn deref(&self) -> &Bounds {
+        &Bounds { n: 3 }
+    }
+}
+
+#[test]
+fn a_field_of_self_is_reached_through_deref() {
+    let holds_after_a_step =
+        |n| effects_core::check(Skip::step()).total(Capped::At { n }, |()| true);
+    assert!(holds_after_a_step(0).is_proved());
+    assert!(holds_after_a_step(3).is_refuted());
+}
