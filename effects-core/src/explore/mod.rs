@@ -322,6 +322,7 @@ where
             Some(answer) if mover.place.get(0).is_some() => self.answers.number(answer),
             _ => None,
         };
+        // Most steps drop nothing, and `clear` would cost each of them a store.
         if !self.dropped.get_mut().is_empty() {
             self.dropped.get_mut().clear();
         }

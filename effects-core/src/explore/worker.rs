@@ -272,9 +272,7 @@ where
         let Self { chunk, successors, recent, .. } = self;
         let mask = recent.len() - 1;
         for Successor { state, hash, operand, is_fault, guess } in successors.drain(..) {
-            if let Some(number) = table.confirm(guess, hash, &state)
-                && !is_fault
-            {
+            if !is_fault && let Some(number) = table.confirm(guess, hash, &state) {
                 chunk.operands[operand as usize] = number;
                 continue;
             }

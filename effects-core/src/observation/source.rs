@@ -4,7 +4,7 @@
 ///
 /// Each attribute has one `static` of this type, so the address identifies the rule.
 #[doc(hidden)]
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub struct RuleSource {
     /// The file that holds the attribute.
     pub file: &'static str,

@@ -73,7 +73,7 @@ pub(super) struct Source {
 }
 
 /// An index into [`Family::sources`].
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 pub(super) struct SourceId(pub(super) usize);
 
 pub(super) struct LeafRule {

@@ -142,7 +142,7 @@ fn parse_rules(
 
 /// The pattern and guard of a node rule. Any `=>` in those is inside brackets.
 fn before_arrow(rule: TokenStream) -> TokenStream {
-    let trees: Vec<TokenTree> = rule.into_iter().collect_vec();
+    let trees = rule.into_iter().collect_vec();
     let arrow =
         trees.windows(2).position(|pair| is_punct(&pair[0], '=') && is_punct(&pair[1], '>'));
     trees.into_iter().take(arrow.unwrap_or(usize::MAX)).collect_tokens()

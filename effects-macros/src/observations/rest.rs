@@ -35,8 +35,7 @@ impl Expander<'_> {
         let (Some(dots), None, None) = (literal.dot2_token, &literal.rest, &literal.qself) else {
             return;
         };
-        let names: Vec<Ident> =
-            literal.path.segments.iter().map(|it| it.ident.unraw()).collect_vec();
+        let names = literal.path.segments.iter().map(|it| it.ident.unraw()).collect_vec();
         let variant = match names.as_slice() {
             // rustc asks for the base of any other type's `..`.
             [first, ..] if first != "Self" && *first != self.family.unraw() => return,
@@ -78,8 +77,7 @@ fn wrong_token(variant: Option<&Ident>, actual: &Token, is_shared: bool) -> Stri
 /// Replaces the `..` at `dots` by the fields of `token` that `literal` lacks.
 fn fill(literal: &mut ExprStruct, token: &Token, dots: Span) {
     literal.dot2_token = None;
-    let written: Vec<String> =
-        literal.fields.iter().map(|it| variable_name(&it.member)).collect_vec();
+    let written = literal.fields.iter().map(|it| variable_name(&it.member)).collect_vec();
     let (path, receiver, value) = (token.path(), Ident::new("self", dots), local("field"));
     for field in token.fields.iter().filter(|it| !written.contains(&variable_name(&it.member))) {
         let (member, cloned) = (member_as_generated(&field.member), &field.cloned);

@@ -47,8 +47,7 @@ fn report_lacking(
     advice: &str,
     errors: &mut Errors,
 ) {
-    let lacking: Vec<&Ident> =
-        tokens.iter().filter(|it| lacks(it)).map(|it| &it.name).collect_vec();
+    let lacking = tokens.iter().filter(|it| lacks(it)).map(|it| &it.name).collect_vec();
     let Some(first) = lacking.first() else { return };
     let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect_vec();
     let names = names.join(", ");

@@ -143,9 +143,7 @@ impl Visitor for Remove {
             if call.kind == Kind::Vec {
                 call.arguments.retain(|element| self.spares(element));
             }
-            for expr in call.expressions() {
-                self.visit_expr_mut(expr);
-            }
+            call.visit_expressions(self);
         });
     }
 
@@ -170,9 +168,7 @@ impl Visitor for Accept {
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         change_arguments(call, |call| {
-            for expr in call.expressions() {
-                self.visit_expr_mut(expr);
-            }
+            call.visit_expressions(self);
         });
     }
 }

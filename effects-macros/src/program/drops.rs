@@ -83,7 +83,7 @@ pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Error
 fn is_held_at_any(graph: &Graph, id: VariableId, points: &[Point], moves: Move) -> bool {
     let variable = &graph.variables[id];
     // The earliest point is tried first, as it is nearest to a write.
-    let mut pending: Vec<Point> = points.iter().rev().copied().collect_vec();
+    let mut pending = points.iter().rev().copied().collect_vec();
     let mut is_seen = vec![false; graph.flow.nodes().len()];
     while let Some(point) = pending.pop() {
         let node = &graph.flow.nodes()[point];

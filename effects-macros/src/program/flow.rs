@@ -51,7 +51,7 @@ impl FlowGraph {
 
     /// Goes on from wherever all of `points` lead.
     pub(super) fn merge(&mut self, points: impl IntoIterator<Item = Point>) -> Point {
-        let predecessors: Vec<_> = points.into_iter().collect_vec();
+        let predecessors = points.into_iter().collect_vec();
         let is_reachable = predecessors.iter().any(|&point| self.nodes[point].is_reachable);
         self.here = self.nodes.len();
         self.nodes.push(Node { predecessors, is_reachable, ..Node::default() });
@@ -83,7 +83,7 @@ impl FlowGraph {
 
     /// Repeats on the current path the moves that were made after `start`, on any path.
     pub(super) fn repeat_moves_since(&mut self, start: Point) {
-        let moves: Vec<_> = self.nodes[start..].iter().filter_map(|node| node.moves).collect_vec();
+        let moves = self.nodes[start..].iter().filter_map(|node| node.moves).collect_vec();
         for (variable, how) in moves {
             self.move_out(variable, how);
         }

@@ -107,7 +107,7 @@ fn live_variables(graph: &Graph) -> Vec<Option<Vec<VariableId>>> {
         _ => None,
     });
     let points = graph.basic_blocks.iter().map(|block| block.point).chain(macro_ends);
-    let mut live = vec![None; nodes.len() + 1];
+    let mut live = vec![None; nodes.len()];
     for point in points {
         live[point] = Some(Vec::new());
     }

@@ -105,9 +105,7 @@ impl Visitor for Normalizer<'_> {
                 Expr::Verbatim(message.replace('{', "{{").replace('}', "}}").to_token_stream());
             parsed.arguments.push(Argument { name: None, value });
         }
-        for expr in parsed.expressions() {
-            self.visit_expr_mut(expr);
-        }
+        parsed.visit_expressions(self);
         call.tokens = parsed.to_token_stream();
     }
 }

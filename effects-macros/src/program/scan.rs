@@ -38,9 +38,7 @@ impl Visitor for Awaits {
         if has_word(call.tokens.clone(), &["await"])
             && let Some(mut parsed) = StdMacro::parse(call)
         {
-            for expr in parsed.expressions() {
-                self.visit_expr_mut(expr);
-            }
+            parsed.visit_expressions(self);
         }
     }
 
@@ -66,9 +64,7 @@ pub(super) fn assigns(expr: &mut Expr, name: &Ident) -> bool {
 
         fn visit_macro_mut(&mut self, call: &mut Macro) {
             if let Some(mut parsed) = StdMacro::parse(call) {
-                for expr in parsed.expressions() {
-                    self.visit_expr_mut(expr);
-                }
+                parsed.visit_expressions(self);
             }
         }
     }
@@ -122,7 +118,7 @@ pub(super) fn has_word(tokens: TokenStream, words: &[&str]) -> bool {
 
 /// Every name in a macro's input that it might take for a variable or for another macro.
 pub(super) fn possible_names(tokens: TokenStream) -> Vec<Ident> {
-    let trees: Vec<_> = tokens.into_iter().collect_vec();
+    let trees = tokens.into_iter().collect_vec();
     let mut found = Vec::new();
     for (index, tree) in trees.iter().enumerate() {
         match tree {
@@ -143,7 +139,7 @@ pub(super) fn possible_names(tokens: TokenStream) -> Vec<Ident> {
 
 /// The name of each macro that these tokens call, at any depth.
 pub(super) fn called_macros(tokens: TokenStream) -> Vec<Ident> {
-    let trees: Vec<_> = tokens.into_iter().collect_vec();
+    let trees = tokens.into_iter().collect_vec();
     let calls = |index: usize| match &trees[index..] {
         [TokenTree::Group(group), ..] => called_macros(group.stream()),
         [TokenTree::Ident(name), bang, TokenTree::Group(_), ..]

@@ -7,6 +7,7 @@ use syn::parse::ParseStream;
 use syn::{Expr, Lit, LitStr, Macro, Pat, Token};
 
 use crate::support::Collect;
+use crate::support::visit::Visitor;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -44,7 +45,7 @@ pub(super) struct Argument {
 
 impl StdMacro {
     pub(super) fn parse(call: &Macro) -> Option<Self> {
-        let segments: Vec<_> = call.path.segments.iter().map(|s| s.ident.to_string()).collect_vec();
+        let segments = call.path.segments.iter().map(|s| s.ident.to_string()).collect_vec();
         let name = match &segments[..] {
             [name] => name,
             [krate, name] if ["std", "core", "alloc"].contains(&krate.as_str()) => name,
@@ -111,6 +112,12 @@ impl StdMacro {
         match &mut self.arguments.get_mut(position)?.value {
             Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) => Some(format),
             _ => None,
+        }
+    }
+
+    pub(super) fn visit_expressions(&mut self, visitor: &mut dyn Visitor) {
+        for expr in self.expressions() {
+            visitor.visit_expr_mut(expr);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Takes a function, and gives the errors that its syntax alone shows.
 
-use proc_macro2::{Ident, TokenTree};
+use proc_macro2::Ident;
 use quote::ToTokens;
 use syn::{Expr, ExprAwait, FnArg, Item, Macro, ReceiverKind, Safety, Type, Visibility};
 
@@ -144,9 +144,7 @@ impl Visitor for Awaits<'_> {
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         if let Some(mut parsed) = StdMacro::parse(call) {
-            for expr in parsed.expressions() {
-                self.visit_expr_mut(expr);
-            }
+            parsed.visit_expressions(self);
         } else if let Some(mend) = future_combinator(call) {
             let name = call.path.to_token_stream().to_string().replace(' ', "");
             let message = format!(
@@ -195,7 +193,7 @@ fn future_combinator(call: &Macro) -> Option<&'static str> {
 
 /// Whether the first arm reads `pattern = future =>`. A `select!` over channels has no `=` there.
 fn has_future_arm(call: &Macro) -> bool {
-    let trees: Vec<TokenTree> = call.tokens.clone().into_iter().collect_vec();
+    let trees = call.tokens.clone().into_iter().collect_vec();
     let equals = trees.windows(2).filter(|pair| is_punct(&pair[0], '='));
     equals.map(|pair| is_punct(&pair[1], '>')).take(2).eq([false, true])
 }

@@ -45,7 +45,7 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Signature 
 
 fn parse_variant(variant: &syn::Variant, own_type: &TokenStream, errors: &mut Errors) -> Variant {
     let types = variant.fields.iter().map(|field| name_self(field.ty.clone(), own_type));
-    let fields: Vec<_> = variant.fields.members().zip(types).collect_vec();
+    let fields = variant.fields.members().zip(types).collect_vec();
     let arity = at_most_one(named(&variant.attrs, "arity"), "an operation has one arity", errors);
     let include = at_most_one(named(&variant.attrs, "include"), "write `#[include]` once", errors);
 

@@ -4,7 +4,7 @@
 //! of iterator, which came to a quarter of this crate's code. A plain loop needs only `next`.
 
 use proc_macro2::TokenStream;
-use quote::ToTokens;
+use quote::{ToTokens, TokenStreamExt};
 
 pub(crate) trait Collect: Iterator + Sized {
     fn collect_vec(self) -> Vec<Self::Item> {
@@ -20,9 +20,7 @@ pub(crate) trait Collect: Iterator + Sized {
         Self::Item: ToTokens,
     {
         let mut tokens = TokenStream::new();
-        for item in self {
-            item.to_tokens(&mut tokens);
-        }
+        tokens.append_all(self);
         tokens
     }
 }

@@ -122,7 +122,7 @@ fn phantom_for_unused(
         .map(|parameter| &parameter.ident)
         .filter(|name| !mentions(&field_types, name))
         .map(|name| quote!(fn() -> #name));
-    let unused: Vec<TokenStream> = lifetimes.chain(types).collect_vec();
+    let unused = lifetimes.chain(types).collect_vec();
     let variant = phantom_variant(quote!((#(#unused,)*)));
     (!unused.is_empty()).then(|| parse_quote!(#variant))
 }

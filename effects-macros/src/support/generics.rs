@@ -59,7 +59,7 @@ pub(crate) fn require(generics: &mut Generics, ty: impl ToTokens, bounds: &Token
 }
 
 pub(crate) fn require_of_parameters(generics: &mut Generics, bounds: &TokenStream) {
-    let names: Vec<Ident> = generics.type_params().map(|param| param.ident.clone()).collect_vec();
+    let names = generics.type_params().map(|param| param.ident.clone()).collect_vec();
     for name in names {
         require(generics, name, bounds);
     }

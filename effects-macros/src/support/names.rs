@@ -64,7 +64,7 @@ pub(crate) fn constructor_name(name: &Ident) -> Ident {
 
 /// `HttpGet` and `HTTPGet` both give `http_get`.
 fn snake_case(name: &Ident) -> String {
-    let letters: Vec<char> = name.unraw().to_string().chars().collect_vec();
+    let letters = name.unraw().to_string().chars().collect_vec();
     let mut snake = String::new();
     for (index, &letter) in letters.iter().enumerate() {
         if letter.is_uppercase() && index > 0 && letters[index - 1] != '_' {

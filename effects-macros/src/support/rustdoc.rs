@@ -164,7 +164,7 @@ impl Docs {
         let audience = (!(only_std_derives && is_documented)).then(|| quote!(doc));
         let separator = (!self.0.is_empty()).then(|| (None, String::new()));
         for (condition, text) in separator.into_iter().chain(self.0) {
-            let conditions: Vec<&TokenStream> = audience.iter().chain(&condition).collect_vec();
+            let conditions = audience.iter().chain(&condition).collect_vec();
             attributes.push(match conditions.as_slice() {
                 [] => parse_quote!(#[doc = #text]),
                 _ => parse_quote!(#[cfg_attr(all(#(#conditions),*), doc = #text)]),

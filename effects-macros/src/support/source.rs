@@ -69,7 +69,7 @@ pub(crate) fn layout(list: &syn::MetaList) -> String {
 
 /// `tokens` on one line, with a space wherever the user left any.
 pub(crate) fn text(tokens: TokenStream) -> String {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect_vec();
+    let trees = tokens.into_iter().collect_vec();
     let mut output = String::new();
     for (index, tree) in trees.iter().enumerate() {
         if index > 0 && is_spaced(&trees[index - 1], tree) {

@@ -27,7 +27,7 @@ type Replace<'a> = dyn FnMut(&[TokenTree], &Ident, &[TokenTree]) -> Option<Token
 /// Puts what `replace` returns in place of an identifier. `replace` also sees the tokens on
 /// either side of the identifier.
 pub(crate) fn replace_idents(tokens: TokenStream, replace: &mut Replace<'_>) -> TokenStream {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect_vec();
+    let trees = tokens.into_iter().collect_vec();
     let mut output = Vec::new();
     for (index, tree) in trees.iter().enumerate() {
         match tree {
@@ -74,7 +74,7 @@ pub(crate) fn is_path_separator(pair: Option<&[TokenTree; 2]>) -> bool {
 ///
 /// rustc ignores invisible groups in a macro's output, so that `$e * 2` would become `1 + 1 * 2`.
 pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
-    let trees: Vec<TokenTree> = tokens.into_iter().collect_vec();
+    let trees = tokens.into_iter().collect_vec();
     let protect = |(index, tree): (usize, &TokenTree)| {
         let TokenTree::Group(group) = tree else { return tree.clone() };
         let contents = keep_precedence(group.stream());

@@ -268,11 +268,11 @@ impl EvidenceBuilder {
         let past_silence = skip_silence(&states, &transitions);
         for transition in &mut transitions {
             if let Target::State(state) = transition.target {
-                let target = past_silence.get(state as usize).copied().flatten();
+                let target = past_silence.get(state as usize).copied();
                 transition.target = target.unwrap_or(Target::Ending(Ending::Stop));
             }
         }
-        let start = past_silence[0]?;
+        let start = past_silence[0];
         Some(Box::new(Evidence {
             conclusion,
             start,
@@ -290,7 +290,7 @@ fn trace_entry(task: Option<&str>, answer: &str) -> String {
 }
 
 /// For each state, the first operation or ending that it comes to.
-fn skip_silence(states: &[State], transitions: &[Transition]) -> Vec<Option<Target>> {
+fn skip_silence(states: &[State], transitions: &[Transition]) -> Vec<Target> {
     let itself = |(index, state): (u32, &State)| (!state.is_silent).then_some(Target::State(index));
     let mut targets: Vec<Option<Target>> = (0..).zip(states).map(itself).collect();
     let mut is_seen = vec![false; states.len()];
@@ -319,5 +319,5 @@ fn skip_silence(states: &[State], transitions: &[Transition]) -> Vec<Option<Targ
             targets[state] = Some(target);
         }
     }
-    targets
+    targets.into_iter().flatten().collect()
 }

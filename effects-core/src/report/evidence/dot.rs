@@ -62,7 +62,7 @@ impl Evidence {
                 let label = [Some(self.explain(ending, LABEL_BYTES)), location];
                 let label = quote_lines(label.into_iter().chain(self.note_lines(tasks)));
                 let colour = match self.conclusion {
-                    Conclusion::Claim(_) if ending == Ending::Stop => "gray90",
+                    Conclusion::Claim(_) if matches!(ending, Ending::Stop) => "gray90",
                     Conclusion::Claim(claim) if claim.holds() => "palegreen",
                     _ => "mistyrose",
                 };

@@ -125,7 +125,7 @@ struct TaskNote {
 }
 
 /// A range of [`Evidence::task_notes`].
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default)]
 struct TaskNotes {
     start: u32,
     end: u32,
@@ -137,7 +137,7 @@ enum Target {
     Ending(Ending),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 enum Ending {
     /// `leaf_rule` is there if that rule is false.
     Returns {

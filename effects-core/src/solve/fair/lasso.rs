@@ -19,8 +19,8 @@ pub(crate) struct Lasso {
 /// A vertex, and whether the property is pending there.
 type Node = (Id, bool);
 
-/// Is given an edge's step, whether the property was pending before it, and its target. Gives the next node and
-/// whether the edge is a goal, or `None` if the edge is not to be taken.
+/// Is given an edge's step, whether the property was pending before it, and its target. Gives the
+/// next node and whether the edge is a goal, or `None` if the edge is not to be taken.
 type Follow<'f> = &'f dyn Fn(&Step, bool, Id) -> Option<(Node, bool)>;
 
 /// The shortest way from `start` whose last edge is a goal, and the vertex where that way ends.

@@ -120,7 +120,7 @@ impl<'a> Emitter<'a> {
         } else {
             (quote!(|#(#parts)*, mut #next, mut #context|), body)
         };
-        let mut placeholders: Vec<_> = self.graph.placeholders.iter().map(Some).collect_vec();
+        let mut placeholders = self.graph.placeholders.iter().map(Some).collect_vec();
         (
             parameters,
             placeholders::fill(body, &mut |number| {

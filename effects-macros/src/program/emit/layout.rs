@@ -94,8 +94,7 @@ impl Layout {
             let basic_blocks = variants.iter().map(|&(block, _)| block);
             let names: Vec<_> =
                 basic_blocks.clone().map(|id| format_ident!("Block{}", id)).collect_vec();
-            let types: Vec<_> =
-                variants.iter().map(|&(id, size)| field_types(id, size)).collect_vec();
+            let types = variants.iter().map(|&(id, size)| field_types(id, size)).collect_vec();
             let parameters = types.concat();
             quote! {
                 #attributes

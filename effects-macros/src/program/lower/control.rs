@@ -130,8 +130,7 @@ impl Lowerer<'_> {
         // The guards must not change the scrutinee, which is evaluated again after them.
         let mut scrutinized = self.frozen.unfreeze_since(frozen);
 
-        let facts: Vec<_> =
-            choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect_vec();
+        let facts = choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect_vec();
         self.scrutinee(&mut choice.expr);
         let mut untaken = vec![self.flow.here()];
         for (index, arm) in choice.arms.iter_mut().enumerate() {

@@ -96,11 +96,11 @@ impl Lowerer<'_> {
 
     fn visit_std_macro(&mut self, call: &mut StdMacro) {
         let captures = call.format_string().map(|format| scan::format_captures(format));
-        let captures: Vec<_> = captures.into_iter().flatten().collect_vec();
+        let captures = captures.into_iter().flatten().collect_vec();
         if call.kind == Kind::Write {
             self.may_change(&call.arguments[0].value);
         }
-        let named: Vec<_> =
+        let named =
             call.arguments.iter().filter_map(|argument| argument.name.clone()).collect_vec();
         let (mut receiver, start) = (None, self.flow.next_point());
         // Messages are not always evaluated, so nothing counts as assigned in here.

@@ -48,7 +48,7 @@ pub(super) fn lower(
     let mut lowerer = Lowerer::new(function, options, errors);
     let (mut arguments, patterns) = lowerer.declare_arguments(function);
     lowerer.code.begin_basic_block(Entry::Start, &mut lowerer.flow);
-    let starts: Vec<_> = arguments.iter().map(|_| lowerer.flow.advance()).collect_vec();
+    let starts = arguments.iter().map(|_| lowerer.flow.advance()).collect_vec();
     lowerer.code.declared(arguments.iter().map(|&(variable, _)| variable).collect_vec());
     for pattern in patterns {
         lowerer.statement(pattern);

@@ -43,8 +43,7 @@ fn answer(context: &Context<'_>) -> TokenStream {
     let (impl_generics, parameters, where_clause) = context.impl_generics.split_for_impl();
     let (declared_where, value, formatter) =
         (&type_generics.where_clause, local("value"), local("f"));
-    let names: Vec<Ident> =
-        variants.iter().map(|variant| as_generated(&variant.name)).collect_vec();
+    let names = variants.iter().map(|variant| as_generated(&variant.name)).collect_vec();
     let types = variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => quote!(#arity),
         Kind::Include(inner) => quote!(<#inner as #krate::Signature>::Answer),

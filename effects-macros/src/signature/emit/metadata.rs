@@ -93,7 +93,7 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
 
 /// How many operations `variants` stand for.
 fn count(Signature { krate, .. }: &Signature, variants: &[Variant]) -> TokenStream {
-    let included: Vec<_> = variants.iter().filter_map(Variant::included).collect_vec();
+    let included = variants.iter().filter_map(Variant::included).collect_vec();
     let own = variants.len() - included.len();
     quote!(#own #(+ <#included as #krate::Signature>::__OPERATIONS)*)
 }

@@ -111,7 +111,7 @@ fn perform(
         // A constant in scope would make a word such as `value` a pattern.
         Member::Unnamed(position) => format_ident!("_{}", position.index),
     };
-    let parameters: Vec<Ident> = variant.fields.iter().map(parameter).collect_vec();
+    let parameters = variant.fields.iter().map(parameter).collect_vec();
     let types = variant.fields.iter().map(|(_, ty)| ty);
     let fields = nested_pairs(parameters.iter());
     let docs = docs(name, variant, "Performs");

@@ -103,7 +103,7 @@ impl RowWriter<'_> {
     fn ending(&mut self, ending: Ending) {
         let is_cut = match ending {
             Ending::Stop => matches!(self.evidence.conclusion, Conclusion::Claim(_)),
-            _ => ending == Ending::Bound,
+            _ => matches!(ending, Ending::Bound),
         };
         self.object.string("kind", if is_cut { "cut" } else { "ending" });
         self.object.string("words", &self.evidence.explain(ending, LONG_TEXT));
