@@ -15,6 +15,12 @@ pub(crate) fn hashed_bytes(value: &impl Hash) -> u64 {
     counter.bytes
 }
 
+/// What `value` seems to hold outside itself.
+#[inline(always)]
+pub(crate) fn heap_bytes<T: Hash>(value: &T) -> usize {
+    hashed_bytes(value).saturating_sub(size_of::<T>() as u64).try_into().unwrap_or(usize::MAX)
+}
+
 /// Lets a value that hashes only a cached digest say how many bytes went into that digest.
 #[inline(always)]
 pub(crate) fn declare(hasher: &mut impl Hasher, bytes: u64) {

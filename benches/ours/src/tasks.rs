@@ -18,6 +18,21 @@ enum Table {
 #[node(Take(fork) | Put(fork) => atom((), Self(_0 ^ 1 << fork)))]
 struct Forks(u16);
 
+/// The same forks as a token that owns memory: whether each is in use.
+#[observations(Table)]
+#[leaf(!_0.contains(&true))]
+#[node(Take(fork) if _0[usize::from(fork)] => Test::blocked())]
+#[node(Take(fork) | Put(fork) => atom((), self.toggled(fork)))]
+struct ForkList(Vec<bool>);
+
+impl ForkList {
+    fn toggled(&self, fork: u8) -> Self {
+        let mut forks = self.0.clone();
+        forks[usize::from(fork)] ^= true;
+        Self(forks)
+    }
+}
+
 #[program(Table)]
 async fn philosopher(first: u8, second: u8) {
     Table::take(first).await;
@@ -26,11 +41,19 @@ async fn philosopher(first: u8, second: u8) {
     Table::put(first).await;
 }
 
-/// The last philosopher takes the forks in the other order.
 pub fn philosophers(seats: u8) -> String {
+    dine(seats, Forks(0))
+}
+
+pub fn philosophers_with_list(seats: u8) -> String {
+    dine(seats, ForkList(vec![false; seats.into()]))
+}
+
+/// The last philosopher takes the forks in the other order.
+fn dine(seats: u8, token: impl Observation<Signature = Table>) -> String {
     let forks = |seat| if seat == seats - 1 { (0, seat) } else { (seat, seat + 1) };
     let table = (0..seats).map(forks).map(|(first, second)| philosopher(first, second));
-    summary(&patiently(join_all(table)).under(Forks(0)).verdict())
+    summary(&patiently(join_all(table)).under(token).verdict())
 }
 
 #[signature]

@@ -38,9 +38,12 @@ pub fn tasks() -> Result<Vec<Contest>> {
     let fair = tools::verifier("shift", "shift.pml", &[], &["-DNP", "-DNFAIR=3"])?;
     let fair = Contestant::new("SPIN with `-f`", fair, &["errors: 0", "2000002 states, stored"]);
     let shift = |name, model| ours(name, model, 6, "proved in 1000000 states");
+    let philosophers = |name, model| ours(name, model, 9, "proved in 558143 states");
     Ok(vec![
-        Contest::new("nine philosophers", ours("", "philosophers", 9, "proved in 558143 states")?)
+        Contest::new("nine philosophers", philosophers("", "philosophers")?)
             .against(dining.args(["-w20"])),
+        Contest::new("the same with the forks in a `Vec`", philosophers("", "philosophers-list")?)
+            .against(philosophers("the forks as bits", "philosophers")?),
         Contest::new("fair termination of tasks, a million states", shift("", "shift-ends")?)
             .against(fair.args(["-l", "-f", SPIN_TABLE]))
             .against(shift("our safety check", "shift-safe")?),

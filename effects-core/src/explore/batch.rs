@@ -5,16 +5,17 @@
 
 use std::hash::Hash;
 
+use super::index::{BATCH, hash_of};
 use super::rules::Activity;
-use super::table::{BATCH, Table};
+use super::states::States;
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, FALSE, Gate, Graph, Id, OPEN, Role};
 use crate::limits::Budget;
 
-pub(super) struct Batch<State> {
+pub(super) struct Batch<P, O, Extra> {
     equations: Vec<Equation>,
     operands: Vec<Id>,
-    successors: Vec<Successor<State>>,
+    successors: Vec<Successor<(P, O, Extra)>>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ struct Successor<State> {
     position: Option<u8>,
 }
 
-impl<State: Eq + Hash> Batch<State> {
+impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
     pub(super) fn new() -> Self {
         Self { equations: Vec::new(), operands: Vec::new(), successors: Vec::new() }
     }
@@ -79,7 +80,7 @@ impl<State: Eq + Hash> Batch<State> {
     ///
     /// `position` is the operand's, unless the vertex has no test.
     #[inline(always)]
-    pub(super) fn push_state(&mut self, state: State, position: Option<u8>) {
+    pub(super) fn push_state(&mut self, state: (P, O, Extra), position: Option<u8>) {
         let Equation { vertex, gate, .. } = self.equation();
         let operand = self.operands.len() as u32;
         self.operands.push(OPEN);
@@ -104,7 +105,7 @@ impl<State: Eq + Hash> Batch<State> {
     /// Numbers each state. One that is new is added to the table and the graph, if there is room.
     pub(super) fn look_up(
         &mut self,
-        table: &mut Table<State>,
+        table: &mut States<P, O, Extra>,
         graph: &mut Graph,
         budget: &Budget<'_>,
         activity: &mut Activity,
@@ -112,7 +113,7 @@ impl<State: Eq + Hash> Batch<State> {
         activity.culprit = Culprit::Other;
         for successor in &mut self.successors {
             (activity.vertex, activity.position) = (successor.vertex, successor.position);
-            successor.hash = Table::hash(&successor.state);
+            successor.hash = hash_of(&successor.state);
             table.prefetch(successor.hash);
         }
         for successor in &mut self.successors {

@@ -6,12 +6,14 @@
 mod answers;
 mod batch;
 mod deferred;
+mod index;
 mod objective;
 mod probe;
 mod real_run;
 mod results;
 mod rules;
 mod sample;
+mod states;
 pub(crate) mod table;
 mod terms;
 mod threads;
@@ -40,7 +42,7 @@ use answers::Answers;
 use batch::Batch;
 use deferred::Deferred;
 use rules::{Activity, Choices};
-use table::Table;
+use states::States;
 use threads::Threads;
 
 /// An explorer, whatever its program.
@@ -67,12 +69,12 @@ where
     budget: &'b Budget<'a>,
     lease: Lease<'b>,
     /// Numbered as the graph's vertices are.
-    table: Table<State<P, O, Q>>,
+    table: States<P, O, Q::Extra>,
     /// The parts of tests that were put off.
     deferred: Deferred<Expansion<P, O, Q>>,
     countable_parts: u64,
     answers: Answers<P::Signature>,
-    batch: Batch<State<P, O, Q>>,
+    batch: Batch<P, O, Q::Extra>,
     /// The edges at which a program with a future has returned.
     returns: Vec<Edge>,
     threads: Option<Threads<Self>>,
@@ -122,8 +124,8 @@ where
         }
     }
 
-    fn empty_table() -> Table<State<P, O, Q>> {
-        let mut table = Table::new();
+    fn empty_table() -> States<P, O, Q::Extra> {
+        let mut table = States::new();
         while table.reserve() < START {}
         table
     }
@@ -158,8 +160,9 @@ where
     }
 
     #[inline]
-    fn state(&self, vertex: Id) -> Option<&State<P, O, Q>> {
-        if vertex == START { Some(&self.start) } else { self.table.get(vertex) }
+    fn state(&self, vertex: Id) -> Option<(&P, &O, Q::Extra)> {
+        let (program, token, extra) = &self.start;
+        if vertex == START { Some((program, token, *extra)) } else { self.table.get(vertex) }
     }
 
     fn expand_batch(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
@@ -182,10 +185,11 @@ where
 
     #[inline]
     fn expand_vertex(&mut self, graph: &mut Graph, vertex: Id) {
-        let Some(mut state) = self.state(vertex).cloned() else {
+        let Some((program, token, extra)) = self.state(vertex) else {
             let (state, choices) = self.deferred.remove(vertex);
             return self.expand_junction(graph, false, state, choices);
         };
+        let mut state = (program.clone(), token.clone(), extra);
         self.activity.culprit = Culprit::Condition;
         if let Some(constant) = self.objective.judge_token(&state.1) {
             return self.define_as(constant);
@@ -200,7 +204,10 @@ where
             }
             Ok(Event::Tasks(tasks)) => {
                 // Listing a `Tree`'s tasks copies its frames, which the successors need not share.
-                state = self.table.get(vertex).unwrap_or(&state).clone();
+                if let Some((program, ..)) = self.table.get(vertex) {
+                    state.0 = program.clone();
+                }
+                self.table.number_tokens();
                 rules::of_tasks(tasks, &state.1, objective, culprit)
             }
             Ok(event) => return self.expand_silent(graph, event, state),
@@ -355,7 +362,7 @@ where
         self.activity.culprit = Culprit::Other;
         self.objective.note_edge(edge, &transition);
         // Many models have steps that change nothing, and those need no lookup.
-        if self.table.get(self.activity.vertex) == Some(&state) {
+        if self.table.is_at(self.activity.vertex, &state) {
             return self.batch.push(self.activity.vertex);
         }
         self.lease.anticipate(footprint::hashed_bytes(&state));
@@ -392,7 +399,7 @@ where
         let others = graph.bytes() + self.objective.bytes() + self.deferred.len() * part;
         self.lease.set(self.table.bytes().saturating_add(others));
         const HEADROOM: usize = 1 << 16;
-        if graph.len().max(graph.kept_operands() / 2) > Table::<()>::CAPACITY - HEADROOM {
+        if graph.len().max(graph.kept_operands() / 2) > index::CAPACITY - HEADROOM {
             self.budget.exhaust(Limit::States);
         }
     }

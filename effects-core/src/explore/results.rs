@@ -48,13 +48,14 @@ where
     }
 
     fn result_of(&self, vertex: Id, path: &Path) -> Option<String> {
-        let (program, token, _) = self.state(vertex)?.clone();
+        let (program, token, _) = self.state(vertex)?;
+        let start = (program.clone(), token.clone());
         let show = |value: &P::Output| describe(value, 16 * LONG_TEXT);
         let (schedule, mut result) = (self.objective.schedule(), None);
         if path.steps == 0 {
-            return path.result_from((program, token), schedule).as_ref().map(show);
+            return path.result_from(start, schedule).as_ref().map(show);
         }
-        path.retrace((program, token), schedule, Culprit::Predicate, &mut |event| {
+        path.retrace(start, schedule, Culprit::Predicate, &mut |event| {
             if let TraceEvent::Returns { value, .. } = event {
                 result = Some(show(value));
             }

@@ -8,9 +8,9 @@ use std::hash::Hash;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::thread;
 
+use super::index::hash_of;
 use super::objective::{Objective, Transition};
 use super::rules::Activity;
-use super::table::Table;
 use super::worker::{self, Chunk, Expansion, MOST_PENDING_BYTES, Pending, Round, RuleUse};
 use super::{Explorer, State};
 use crate::certificate::Culprit;
@@ -38,7 +38,7 @@ pub(super) struct Threads<E> {
 /// Returns a chunk for each `CHUNK` vertices. A chunk is short or empty if the work was stopped.
 fn run_round<P, O, Extra>(
     count: usize,
-    round: &Round<'_, (P, O, Extra)>,
+    round: &Round<'_, P, O, Extra>,
     vertices: &[Id],
     budget: &Budget<'_>,
 ) -> Vec<Chunk<(P, O, Extra)>>
@@ -124,6 +124,9 @@ where
         vertices: &[Id],
         mut chunk: Chunk<State<P, O, Q>>,
     ) -> Option<bool> {
+        if chunk.has_tasks {
+            self.table.number_tokens();
+        }
         // A processor drops prefetches once a few are under way, so they run just ahead of the lookups.
         const AHEAD: usize = 12;
         chunk.pending.iter().take(AHEAD).for_each(|pending| self.table.prefetch(pending.hash));
@@ -151,7 +154,7 @@ where
                 }
             };
             tasks.for_each(|task| self.objective.note_enabled(task));
-            self.objective.note_state(vertex, &self.table.get(vertex)?.1);
+            self.objective.note_state(vertex, self.table.get(vertex)?.1);
             for &(operand, successor) in own {
                 if let Some(later) = chunk.pending.get(successor as usize + AHEAD) {
                     self.table.prefetch(later.hash);
@@ -179,7 +182,7 @@ where
     /// The gate of a state that a worker has expanded, unless the objective has more to say of it.
     #[inline]
     fn gate_of(&mut self, vertex: Id, expansion: &Expansion) -> Option<Gate> {
-        self.objective.judge_token(&self.table.get(vertex)?.1).map_or(Some(()), |_| None)?;
+        self.objective.judge_token(self.table.get(vertex)?.1).map_or(Some(()), |_| None)?;
         expansion
             .junction
             .map_or(Some(Gate::Single), |(junction, rule)| self.objective.gate(junction, rule))
@@ -203,7 +206,7 @@ where
         self.activity.culprit = Culprit::Other;
         if extra != state.2 {
             state.2 = extra;
-            hash = Table::hash(&state);
+            hash = hash_of(&state);
         }
         let number = self.table.find(hash, &state).or_else(|| {
             self.budget.admit_state().then(|| {

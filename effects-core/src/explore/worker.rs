@@ -9,10 +9,11 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::answers::number_without_table;
+use super::index::{BATCH, hash_of};
 use super::objective::RuleObjective;
 use super::rules::{self, Choices};
+use super::states::States;
 use super::step;
-use super::table::{BATCH, Table};
 use super::terms::Mover;
 use crate::certificate::Culprit;
 use crate::footprint::hashed_bytes;
@@ -36,8 +37,8 @@ pub(super) type RuleUse = (usize, usize, Offer);
 type RuleJunction = Option<(Junction, Option<&'static RuleSource>)>;
 
 /// What all the workers of a round read.
-pub(crate) struct Round<'r, State> {
-    pub(super) table: &'r Table<State>,
+pub(super) struct Round<'r, P, O, Extra> {
+    pub(super) table: &'r States<P, O, Extra>,
     pub(super) schedule: Junction,
     /// The uses of rules that the objective has been told of.
     pub(super) known_uses: &'r [RuleUse],
@@ -60,6 +61,8 @@ pub(crate) struct Chunk<State> {
     pub(super) new_uses: Vec<RuleUse>,
     /// What the pending states hold.
     pub(super) bytes: u64,
+    /// Whether some state has listed its tasks.
+    pub(super) has_tasks: bool,
 }
 
 /// One state's equation. Each count is of the items that it has in its chunk's list.
@@ -94,8 +97,18 @@ struct Successor<State> {
 impl<State> Default for Chunk<State> {
     fn default() -> Self {
         let (expansions, operands, pending, references) = Default::default();
-        let (enabled, edges, new_uses, bytes) = Default::default();
-        Self { expansions, operands, pending, references, enabled, edges, new_uses, bytes }
+        let (enabled, edges, new_uses, bytes, has_tasks) = Default::default();
+        Self {
+            expansions,
+            operands,
+            pending,
+            references,
+            enabled,
+            edges,
+            new_uses,
+            bytes,
+            has_tasks,
+        }
     }
 }
 
@@ -128,10 +141,10 @@ impl Meter for FrameCount {
 }
 
 /// Stands in for the objective while the rules are applied.
-struct Worker<'r, State> {
-    round: &'r Round<'r, State>,
-    chunk: Chunk<State>,
-    successors: Vec<Successor<State>>,
+struct Worker<'r, P, O, Extra> {
+    round: &'r Round<'r, P, O, Extra>,
+    chunk: Chunk<(P, O, Extra)>,
+    successors: Vec<Successor<(P, O, Extra)>>,
     /// By some bits of a hash, the index of the last pending successor that had those bits.
     recent: Vec<u32>,
     has_new_use: bool,
@@ -140,7 +153,7 @@ struct Worker<'r, State> {
 
 /// Expands `vertices`, or as many as come before `should_stop` is true.
 pub(super) fn expand<P, O, Extra>(
-    round: &Round<'_, (P, O, Extra)>,
+    round: &Round<'_, P, O, Extra>,
     vertices: &[Id],
     should_stop: &dyn Fn() -> bool,
 ) -> Chunk<(P, O, Extra)>
@@ -183,7 +196,7 @@ where
     worker.chunk
 }
 
-impl<P, O, Extra> Worker<'_, (P, O, Extra)>
+impl<P, O, Extra> Worker<'_, P, O, Extra>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
@@ -202,13 +215,14 @@ where
             }
             Event::Tasks(tasks) => {
                 program = waiting.clone();
+                self.chunk.has_tasks = true;
                 rules::of_tasks(tasks, token, self, &mut Culprit::Other)
             }
             Event::Silent(_) | Event::Forked => {
                 RuleObjective::<O>::note_enabled(self, &Place::default());
                 self.push(
                     (vertex, state),
-                    (program, token.clone(), *extra),
+                    (program, token.clone(), extra),
                     &Mover::default(),
                     false,
                 );
@@ -234,7 +248,7 @@ where
             let number = answer.as_ref().and_then(number_without_table::<P::Signature>);
             let event = step(&mut next, (answer, number), &mover, driver, &self.dropped);
             event.finished::<()>().err()?;
-            self.push((vertex, state), (next, token, *extra), &mover, is_fault);
+            self.push((vertex, state), (next, token, extra), &mover, is_fault);
         }
         Some((junction, true))
     }
@@ -242,7 +256,7 @@ where
     #[inline(always)]
     fn push(
         &mut self,
-        from: (Id, &(P, O, Extra)),
+        from: (Id, (&P, &O, Extra)),
         state: (P, O, Extra),
         mover: &Mover,
         is_fault: bool,
@@ -251,7 +265,7 @@ where
             self.chunk.edges.push((mover.clone(), is_fault, self.dropped.take()));
         }
         self.dropped.get_mut().clear();
-        if !is_fault && state == *from.1 {
+        if !is_fault && (&state.0, &state.1, state.2) == from.1 {
             return self.chunk.operands.push(from.0);
         }
         let operand = self.chunk.operands.len() as u32;
@@ -263,7 +277,7 @@ where
     fn look_up(&mut self) {
         let table = self.round.table;
         for successor in &mut self.successors {
-            successor.hash = Table::hash(&successor.state);
+            successor.hash = hash_of(&successor.state);
             table.prefetch(successor.hash);
         }
         self.successors
@@ -292,7 +306,7 @@ where
 }
 
 /// Every verdict is `OPEN`, which makes the worker give up on the state.
-impl<O: Observation, State> RuleObjective<O> for Worker<'_, State> {
+impl<P, O: Observation, Extra> RuleObjective<O> for Worker<'_, P, O, Extra> {
     fn schedule(&self) -> Junction {
         self.round.schedule
     }

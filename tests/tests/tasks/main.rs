@@ -13,3 +13,4 @@ mod sizes;
 mod store;
 mod support;
 mod threads;
+mod tokens;
