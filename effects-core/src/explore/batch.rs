@@ -5,7 +5,7 @@
 
 use std::hash::Hash;
 
-use super::index::{BATCH, hash_of};
+use super::index::BATCH;
 use super::rules::Activity;
 use super::states::States;
 use crate::certificate::Culprit;
@@ -113,7 +113,8 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
         activity.culprit = Culprit::Other;
         for successor in &mut self.successors {
             (activity.vertex, activity.position) = (successor.vertex, successor.position);
-            successor.hash = hash_of(&successor.state);
+            let (program, token, extra) = &successor.state;
+            successor.hash = States::hash(program, token, *extra);
             table.prefetch(successor.hash);
         }
         for successor in &mut self.successors {

@@ -75,6 +75,12 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
         *program == state.0 && *token == state.1 && extra == state.2
     }
 
+    /// With this as its only caller, the user's `Hash` is inlined, and the hasher stays in registers.
+    #[inline(never)]
+    pub(super) fn hash(program: &P, token: &O, extra: Extra) -> u64 {
+        hash_of(&(program, token, extra))
+    }
+
     /// Starts to fetch the slots that a lookup of `hash` will read.
     #[inline(always)]
     pub(super) fn prefetch(&self, hash: u64) {
@@ -131,7 +137,10 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
     #[cold]
     fn grow(&mut self) {
         let mut index = mem::replace(&mut self.index, Index::new());
-        index.grow(self.len, &|number| Some(hash_of(&self.get(number)?)));
+        index.grow(self.len, &|number| {
+            let (program, token, extra) = self.get(number)?;
+            Some(Self::hash(program, token, extra))
+        });
         self.index = index;
     }
 

@@ -1,6 +1,6 @@
-//! One thread's share of a round: some states come in, and their successors, looked up, go out.
+//! One job of a round: some states come in, and their equations and successors go out.
 //!
-//! A worker only reads the table, and never calls the objective, whose closures may not be shared.
+//! A worker never sees the table, and never calls the objective, whose closures may not be shared.
 //! It gives up on any state that needs more than stepping: one that returns, deadlocks, panics, nests
 //! a junction or applies a rule for the first time. The main thread then expands that state as usual.
 
@@ -9,14 +9,12 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::answers::number_without_table;
-use super::index::{BATCH, hash_of};
 use super::objective::RuleObjective;
 use super::rules::{self, Choices};
-use super::states::States;
 use super::step;
+use super::successors::Successors;
 use super::terms::Mover;
 use crate::certificate::Culprit;
-use crate::footprint::hashed_bytes;
 use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
@@ -25,10 +23,10 @@ use crate::program::step::{Driver, Event, Meter};
 use crate::program::waiting::{Dropped, Place};
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Mark, Offer, Test};
-use crate::unwind::Abandoned;
+use crate::unwind::{Abandoned, catch};
 
-/// A round ends early once its pending states hold this much.
-pub(super) const MOST_PENDING_BYTES: u64 = 16 << 20;
+/// A worker leaves the rest of a job to the main thread once the successors hold this much.
+const MOST_BYTES: u64 = 4 << 20;
 
 /// An operation's index, the address of the rule that it matched, and what that rule offered.
 pub(super) type RuleUse = (usize, usize, Offer);
@@ -36,31 +34,26 @@ pub(super) type RuleUse = (usize, usize, Offer);
 /// A junction of several terms, if there is one, and the rule that it is in.
 type RuleJunction = Option<(Junction, Option<&'static RuleSource>)>;
 
-/// What all the workers of a round read.
-pub(super) struct Round<'r, P, O, Extra> {
-    pub(super) table: &'r States<P, O, Extra>,
+pub(super) struct Job<State> {
+    /// `None` for a vertex that only the main thread can expand.
+    pub(super) states: Vec<Option<State>>,
     pub(super) schedule: Junction,
     /// The uses of rules that the objective has been told of.
-    pub(super) known_uses: &'r [RuleUse],
+    pub(super) known_uses: Vec<RuleUse>,
     /// Whether the objective is to be told of each enabled task and each edge.
     pub(super) notes_edges: bool,
 }
 
-/// The expansions of some states, in order.
-pub(crate) struct Chunk<State> {
+/// What came of a job.
+pub(super) struct Chunk<State> {
+    /// How many states the job had. The first few of them have `expansions`, in order.
+    pub(super) states: usize,
     pub(super) expansions: Vec<Expansion>,
-    /// `OPEN` where the successor is pending.
-    pub(super) operands: Vec<Id>,
-    /// Most are there once, however many operands they are. The main thread adds them one by one.
-    pub(super) pending: Vec<Pending<State>>,
-    /// For each pending operand in order, its index and that of its successor in `pending`.
-    pub(super) references: Vec<(u32, u32)>,
-    /// Empty unless the round notes edges. There is an edge for each operand.
+    pub(super) successors: Successors<State>,
+    /// Empty unless the job notes edges. There is an edge for each operand.
     pub(super) enabled: Vec<Place>,
     pub(super) edges: Vec<(Mover, bool, Vec<Place>)>,
     pub(super) new_uses: Vec<RuleUse>,
-    /// What the pending states hold.
-    pub(super) bytes: u64,
     /// Whether some state has listed its tasks.
     pub(super) has_tasks: bool,
 }
@@ -75,40 +68,11 @@ pub(super) struct Expansion {
     pub(super) enabled: u32,
 }
 
-/// A successor that is not in the table, or that follows a fault and so has yet to be admitted.
-pub(super) struct Pending<State> {
-    /// `None` once the main thread has given it its `number`.
-    pub(super) state: Option<State>,
-    pub(super) number: Id,
-    pub(super) hash: u64,
-    pub(super) is_fault: bool,
-}
-
-/// A successor that has yet to be looked up.
-struct Successor<State> {
-    state: State,
-    hash: u64,
-    /// An index into [`Chunk::operands`].
-    operand: u32,
-    is_fault: bool,
-    guess: Id,
-}
-
-impl<State> Default for Chunk<State> {
-    fn default() -> Self {
-        let (expansions, operands, pending, references) = Default::default();
-        let (enabled, edges, new_uses, bytes, has_tasks) = Default::default();
-        Self {
-            expansions,
-            operands,
-            pending,
-            references,
-            enabled,
-            edges,
-            new_uses,
-            bytes,
-            has_tasks,
-        }
+impl<State> Chunk<State> {
+    fn new(states: usize) -> Self {
+        let (enabled, edges, new_uses, has_tasks) = Default::default();
+        let (expansions, successors) = (Vec::with_capacity(states), Successors::new(states));
+        Self { states, expansions, successors, enabled, edges, new_uses, has_tasks }
     }
 }
 
@@ -141,20 +105,18 @@ impl Meter for FrameCount {
 }
 
 /// Stands in for the objective while the rules are applied.
-struct Worker<'r, P, O, Extra> {
-    round: &'r Round<'r, P, O, Extra>,
+struct Worker<'j, P, O, Extra> {
+    job: &'j Job<(P, O, Extra)>,
     chunk: Chunk<(P, O, Extra)>,
-    successors: Vec<Successor<(P, O, Extra)>>,
-    /// By some bits of a hash, the index of the last pending successor that had those bits.
-    recent: Vec<u32>,
     has_new_use: bool,
     dropped: Dropped,
 }
 
-/// Expands `vertices`, or as many as come before `should_stop` is true.
+/// Expands the states of `job`, or as many as come before `should_stop` is true.
+///
+/// After a panic it has expanded none. The main thread meets that panic again, and reports its path.
 pub(super) fn expand<P, O, Extra>(
-    round: &Round<'_, P, O, Extra>,
-    vertices: &[Id],
+    job: Job<(P, O, Extra)>,
     should_stop: &dyn Fn() -> bool,
 ) -> Chunk<(P, O, Extra)>
 where
@@ -162,37 +124,47 @@ where
     O: Observation<Signature = P::Signature>,
     Extra: Copy + Eq + Hash,
 {
-    let (chunk, recent) = (Chunk::default(), vec![0; (8 * vertices.len()).next_power_of_two()]);
-    let (successors, has_new_use, dropped) = Default::default();
-    let mut worker = Worker { round, chunk, successors, recent, has_new_use, dropped };
+    let states = job.states.len();
+    catch(move || expand_or_panic(job, should_stop)).unwrap_or_else(|_| Chunk::new(states))
+}
+
+fn expand_or_panic<P, O, Extra>(
+    job: Job<(P, O, Extra)>,
+    should_stop: &dyn Fn() -> bool,
+) -> Chunk<(P, O, Extra)>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Extra: Copy + Eq + Hash,
+{
+    let (chunk, dropped) = (Chunk::new(job.states.len()), Dropped::default());
+    let mut worker = Worker { job: &job, chunk, has_new_use: false, dropped };
     let frames = FrameCount::default();
     let driver = Driver::of_explorer(&frames);
-    for &vertex in vertices.iter().take_while(|_| !should_stop()) {
+    for state in job.states.iter().take_while(|_| !should_stop()) {
         frames.0.set(0);
-        let Chunk { operands, enabled, edges, .. } = &worker.chunk;
-        let (operands, enabled, edges, successors) =
-            (operands.len(), enabled.len(), edges.len(), worker.successors.len());
-        let head = worker.expand(vertex, &driver);
+        let Chunk { successors, enabled, .. } = &worker.chunk;
+        let (edges, enabled) = (successors.edges.len(), enabled.len());
+        let head = state.as_ref().and_then(|state| worker.expand(state, &driver));
         let chunk = &mut worker.chunk;
         if head.is_none() {
-            chunk.operands.truncate(operands);
+            chunk.successors.truncate(edges);
             chunk.enabled.truncate(enabled);
             chunk.edges.truncate(edges);
-            worker.successors.truncate(successors);
             worker.dropped.get_mut().clear();
         }
         let (junction, asks) = head.unwrap_or_default();
-        let (operands, enabled) =
-            ((chunk.operands.len() - operands) as u8, (chunk.enabled.len() - enabled) as u32);
+        let operands = (chunk.successors.edges.len() - edges) as u8;
+        let enabled = (chunk.enabled.len() - enabled) as u32;
         chunk.expansions.push(Expansion { junction, asks, operands, enabled });
-        if worker.successors.len() >= BATCH {
-            worker.look_up();
+        if chunk.successors.has_full_batch() {
+            chunk.successors.deduplicate();
         }
-        if worker.chunk.bytes > MOST_PENDING_BYTES {
+        if chunk.successors.bytes > MOST_BYTES {
             break;
         }
     }
-    worker.look_up();
+    worker.chunk.successors.deduplicate();
     worker.chunk
 }
 
@@ -204,8 +176,12 @@ where
 {
     /// Adds the operands of a state. Returns its junction and whether it asks, unless it gives up.
     #[inline]
-    fn expand(&mut self, vertex: Id, driver: &Driver<'_>) -> Option<(RuleJunction, bool)> {
-        let state @ (waiting, token, extra) = self.round.table.get(vertex)?;
+    fn expand(
+        &mut self,
+        state: &(P, O, Extra),
+        driver: &Driver<'_>,
+    ) -> Option<(RuleJunction, bool)> {
+        let &(ref waiting, ref token, extra) = state;
         let mut program = waiting.clone();
         self.has_new_use = false;
         let choices = match program.step(None, driver.host()) {
@@ -220,20 +196,26 @@ where
             }
             Event::Silent(_) | Event::Forked => {
                 RuleObjective::<O>::note_enabled(self, &Place::default());
-                self.push(
-                    (vertex, state),
-                    (program, token.clone(), extra),
-                    &Mover::default(),
-                    false,
-                );
+                self.push(state, (program, token.clone(), extra), &Mover::default(), false);
                 return Some((None, false));
             }
         };
-        let Choices { mut terms, mut mover, is_idle } =
-            choices.ok().filter(|_| !self.has_new_use)?;
-        let junction = terms.junction().map(|junction| (junction, mover.rule));
+        let mut choices = choices.ok().filter(|_| !self.has_new_use)?;
+        let junction = choices.terms.junction().map(|junction| (junction, choices.mover.rule));
+        self.push_terms(&program, state, &mut choices, driver)?;
+        Some((junction, true))
+    }
+
+    #[inline(never)]
+    fn push_terms(
+        &mut self,
+        program: &P,
+        state @ &(_, ref token, extra): &(P, O, Extra),
+        Choices { terms, mover, is_idle }: &mut Choices<O>,
+        driver: &Driver<'_>,
+    ) -> Option<()> {
         for _ in 0..terms.remaining().filter(|&count| count <= MAX_TERMS.into())? {
-            let (answer, token, is_fault) = match terms.read(&mut mover).0 {
+            let (answer, token, is_fault) = match terms.read(mover).0 {
                 Form::Atom(Branch { answer, next }, None) => (Some(answer), next, false),
                 _ if mover.is_silent => (None, token.clone(), false),
                 form => {
@@ -241,74 +223,40 @@ where
                     else {
                         return None;
                     };
-                    (Some(answer), next, Mark::is_fault(mark, is_idle))
+                    (Some(answer), next, Mark::is_fault(mark, *is_idle))
                 }
             };
             let mut next = program.clone();
-            let number = answer.as_ref().and_then(number_without_table::<P::Signature>);
-            let event = step(&mut next, (answer, number), &mover, driver, &self.dropped);
+            let number = match &answer {
+                Some(answer) if mover.place.get(0).is_some() => {
+                    number_without_table::<P::Signature>(answer)
+                }
+                _ => None,
+            };
+            let event = step(&mut next, (answer, number), mover, driver, &self.dropped);
             event.finished::<()>().err()?;
-            self.push((vertex, state), (next, token, extra), &mover, is_fault);
+            self.push(state, (next, token, extra), mover, is_fault);
         }
-        Some((junction, true))
+        Some(())
     }
 
     #[inline(always)]
-    fn push(
-        &mut self,
-        from: (Id, (&P, &O, Extra)),
-        state: (P, O, Extra),
-        mover: &Mover,
-        is_fault: bool,
-    ) {
-        if self.round.notes_edges {
+    fn push(&mut self, from: &(P, O, Extra), state: (P, O, Extra), mover: &Mover, is_fault: bool) {
+        if self.job.notes_edges {
             self.chunk.edges.push((mover.clone(), is_fault, self.dropped.take()));
         }
         self.dropped.get_mut().clear();
-        if !is_fault && (&state.0, &state.1, state.2) == from.1 {
-            return self.chunk.operands.push(from.0);
+        if !is_fault && state == *from {
+            return self.chunk.successors.push_unchanged();
         }
-        let operand = self.chunk.operands.len() as u32;
-        self.chunk.operands.push(OPEN);
-        self.successors.push(Successor { state, hash: 0, operand, is_fault, guess: 0 });
-    }
-
-    /// Goes in stages, as a `Batch` does, so that the waits for memory overlap.
-    fn look_up(&mut self) {
-        let table = self.round.table;
-        for successor in &mut self.successors {
-            successor.hash = hash_of(&successor.state);
-            table.prefetch(successor.hash);
-        }
-        self.successors
-            .iter_mut()
-            .for_each(|successor| successor.guess = table.guess(successor.hash));
-        let Self { chunk, successors, recent, .. } = self;
-        let mask = recent.len() - 1;
-        for Successor { state, hash, operand, is_fault, guess } in successors.drain(..) {
-            if !is_fault && let Some(number) = table.confirm(guess, hash, &state) {
-                chunk.operands[operand as usize] = number;
-                continue;
-            }
-            let index = &mut recent[hash as usize & mask];
-            let is_repeat = chunk.pending.get(*index as usize).is_some_and(|known| {
-                (known.hash, known.is_fault) == (hash, is_fault)
-                    && known.state.as_ref() == Some(&state)
-            });
-            if !is_repeat {
-                *index = chunk.pending.len() as u32;
-                chunk.bytes += hashed_bytes(&state);
-                chunk.pending.push(Pending { state: Some(state), number: OPEN, hash, is_fault });
-            }
-            chunk.references.push((operand, *index));
-        }
+        self.chunk.successors.push(state, is_fault);
     }
 }
 
 /// Every verdict is `OPEN`, which makes the worker give up on the state.
 impl<P, O: Observation, Extra> RuleObjective<O> for Worker<'_, P, O, Extra> {
     fn schedule(&self) -> Junction {
-        self.round.schedule
+        self.job.schedule
     }
 
     fn gate(&mut self, _: Junction, _: Option<&'static RuleSource>) -> Option<Gate> {
@@ -332,7 +280,7 @@ impl<P, O: Observation, Extra> RuleObjective<O> for Worker<'_, P, O, Extra> {
     ) {
         let used =
             (operation.__index(), rule.map_or(0, |rule| std::ptr::from_ref(rule).addr()), offer);
-        if !self.round.known_uses.contains(&used) {
+        if !self.job.known_uses.contains(&used) {
             self.has_new_use = true;
             self.chunk.new_uses.push(used);
         }
@@ -340,7 +288,7 @@ impl<P, O: Observation, Extra> RuleObjective<O> for Worker<'_, P, O, Extra> {
 
     #[inline]
     fn note_enabled(&mut self, task: &Place) {
-        if self.round.notes_edges {
+        if self.job.notes_edges {
             self.chunk.enabled.push(task.clone());
         }
     }
