@@ -62,6 +62,7 @@ mod graph;
 #[cfg(all(doc, not(doctest)))]
 pub mod guide;
 pub mod handler;
+mod in_place;
 mod limits;
 pub mod logic;
 mod macro_support;

@@ -10,6 +10,7 @@ use super::rules::Activity;
 use super::states::States;
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, FALSE, Gate, Graph, Id, OPEN, Role};
+use crate::in_place::push_with;
 use crate::limits::Budget;
 
 pub(super) struct Batch<P, O, Extra> {
@@ -84,7 +85,7 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
         let Equation { vertex, gate, .. } = self.equation();
         let operand = self.operands.len() as u32;
         self.operands.push(OPEN);
-        self.successors.push(Successor {
+        push_with(&mut self.successors, || Successor {
             state,
             hash: 0,
             guess: 0,

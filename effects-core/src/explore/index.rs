@@ -13,8 +13,13 @@ pub(super) const BATCH: usize = 64;
 pub(super) const CAPACITY: usize = 3 << 29;
 
 #[inline(always)]
+pub(super) fn hasher() -> impl Hasher {
+    Counting::without_count(FixedState::default().build_hasher())
+}
+
+#[inline(always)]
 pub(super) fn hash_of(value: &impl Hash) -> u64 {
-    let mut hasher = Counting::without_count(FixedState::default().build_hasher());
+    let mut hasher = hasher();
     value.hash(&mut hasher);
     hasher.finish()
 }

@@ -4,6 +4,7 @@ use super::objective::RuleObjective;
 use super::terms::{Mover, Terms};
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, Gate, Id, START};
+use crate::in_place::push_with;
 use crate::observation::{Branch, Observation};
 use crate::program::step::Event;
 use crate::program::waiting::{Place, Task};
@@ -140,14 +141,15 @@ pub(super) fn of_tasks<O: Observation>(
             timers.push(task.place.clone());
         }
         let (delays_timers, is_silent) = (is_answer_late && offer == Offer::Timer, test.is_none());
-        let place = task.place;
-        let mover = Mover { place, rule, is_answer_late, delays_timers, is_silent, cost };
+        let mover = |place| Mover { place, rule, is_answer_late, delays_timers, is_silent, cost };
         match test {
-            None => terms.push((mover, Test::from(true))),
+            None => terms.push((mover(task.place), Test::from(true))),
             Some(_) if offer == Offer::Blocked => {}
-            Some(test @ Test(Form::Atom(..))) => terms.push((mover, test)),
+            Some(test @ Test(Form::Atom(..))) => {
+                push_with(&mut terms, || (mover(task.place), test))
+            }
             Some(test) => {
-                let before = terms.len();
+                let (mover, before) = (mover(task.place), terms.len());
                 test.flatten_into(junction, &mut |term| terms.push((mover.clone(), term)));
                 if terms.len() == before {
                     objective.note_neutral_task(cost);

@@ -2,12 +2,12 @@
 //!
 //! Tasks make many states out of few tokens. So once a program has tasks, each token is stored once,
 //! and a state holds its token's number. A state is still hashed and compared by its token's value,
-//! so only a state that is new pays for a lookup of its token, and a reader changes nothing.
+//! so only a state that is new pays for a lookup of its token.
 
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 use std::mem;
 
-use super::index::{Index, hash_of, prefetch_entry};
+use super::index::{Index, hash_of, hasher, prefetch_entry};
 use super::table::Table;
 use crate::footprint::heap_bytes;
 
@@ -78,7 +78,12 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
     /// With this as its only caller, the user's `Hash` is inlined, and the hasher stays in registers.
     #[inline(never)]
     pub(super) fn hash(program: &P, token: &O, extra: Extra) -> u64 {
-        hash_of(&(program, token, extra))
+        // A tuple of references would put a call that is not inlined before each `Hash`.
+        let mut hasher = hasher();
+        P::hash(program, &mut hasher);
+        O::hash(token, &mut hasher);
+        extra.hash(&mut hasher);
+        hasher.finish()
     }
 
     /// Starts to fetch the slots that a lookup of `hash` will read.

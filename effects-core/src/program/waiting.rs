@@ -18,8 +18,8 @@ pub type Site = Option<&'static Location<'static>>;
 /// The place of a program with no tasks is empty. A task keeps its place for as long as it lives.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Place {
-    /// Kept apart, so that tasks that are not nested need no allocation.
-    outermost: Option<u32>,
+    /// One more than the outermost index, or zero. Tasks that are not nested need no allocation.
+    outermost: u64,
     /// The other indices, the innermost first, if there are any.
     #[expect(
         clippy::box_collection,
@@ -30,7 +30,13 @@ pub(crate) struct Place {
 
 impl Place {
     fn of(outermost: Option<u32>, inner: &[u32]) -> Self {
+        let outermost = outermost.map_or(0, |index| u64::from(index) + 1);
         Self { outermost, inner: (!inner.is_empty()).then(|| Box::new(inner.to_vec())) }
+    }
+
+    #[inline(always)]
+    fn outermost(&self) -> Option<u32> {
+        self.outermost.checked_sub(1).map(|index| index as u32)
     }
 
     #[inline(always)]
@@ -43,35 +49,36 @@ impl Place {
 
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
-        usize::from(self.outermost.is_some()) + self.inner().len()
+        usize::from(self.outermost().is_some()) + self.inner().len()
     }
 
     /// The index at `depth`, where the outermost is at zero.
     #[inline]
     pub(crate) fn get(&self, depth: usize) -> Option<u32> {
         match depth {
-            0 => self.outermost,
+            0 => self.outermost(),
             _ => Some(self.inner()[self.inner().len().checked_sub(depth)?]),
         }
     }
 
     /// The indices, the outermost first.
     pub(crate) fn indices(&self) -> impl DoubleEndedIterator<Item = u32> {
-        self.outermost.into_iter().chain(self.inner().iter().rev().copied())
+        self.outermost().into_iter().chain(self.inner().iter().rev().copied())
     }
 
     /// Puts the place inside the task at `index`.
     #[inline]
     pub(crate) fn nest(&mut self, index: u32) {
-        if let Some(outermost) = self.outermost.replace(index) {
+        if let Some(outermost) = self.outermost() {
             self.inner.get_or_insert_default().push(outermost);
         }
+        self.outermost = u64::from(index) + 1;
     }
 
     /// The outermost `len` indices.
     pub(crate) fn prefix(&self, len: usize) -> Self {
         let inner = &self.inner()[self.inner().len() - len.saturating_sub(1)..];
-        Self::of(self.outermost.filter(|_| len > 0), inner)
+        Self::of(self.outermost().filter(|_| len > 0), inner)
     }
 
     /// The place without its outermost `len` indices.
@@ -92,7 +99,7 @@ impl Place {
 
     /// Whether this place is `outer`, or inside it.
     pub(crate) fn is_within(&self, outer: &Self) -> bool {
-        outer.outermost.is_none()
+        outer.outermost().is_none()
             || self.outermost == outer.outermost && self.inner().ends_with(outer.inner())
     }
 }

@@ -239,6 +239,7 @@ impl<P: Program<Output: Eq>> PartialEq for Lanes<P> {
 }
 
 impl<P: Program<Output: Eq>> Lanes<P> {
+    #[inline(never)]
     fn has_same_lanes(&self, other: &Self) -> bool {
         self.len() == other.len()
             && (0..self.len()).all(|index| self.get(index) == other.get(index))
@@ -246,7 +247,7 @@ impl<P: Program<Output: Eq>> Lanes<P> {
 }
 
 impl<P: Program<Output: Hash>> Hash for Lanes<P> {
-    #[inline]
+    #[inline(always)]
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         let (hash, own_bytes, shared_bytes) = match self {
             Self::Owned(lanes) => digest_all(lanes),
@@ -262,6 +263,7 @@ impl<P: Program<Output: Hash>> Hash for Lanes<P> {
 }
 
 /// The sum of the lanes' hashes, the bytes that the lanes own, and the bytes that they declare.
+#[inline(never)]
 fn digest_all(lanes: &[impl Hash]) -> (u32, u64, u64) {
     let (mut hash, mut own_bytes, mut all_bytes) = (0_u32, 0_u64, 0_u64);
     for (index, lane) in lanes.iter().enumerate() {
