@@ -80,6 +80,7 @@ fn main() {
         ("commit-partial", 8) => invariant::with_partial(),
         ("commit-under", 8) => invariant::with_under(),
         ("philosophers", seats) => tasks::philosophers(seats as u8),
+        ("philosophers-on", threads) => by_the_clock(|| tasks::philosophers_on(threads as usize)),
         ("philosophers-list", seats) => tasks::philosophers_with_list(seats as u8),
         ("shift-safe", workers) => tasks::shift(workers as u8, false),
         ("shift-ends", workers) => tasks::shift(workers as u8, true),

@@ -42,18 +42,21 @@ async fn philosopher(first: u8, second: u8) {
 }
 
 pub fn philosophers(seats: u8) -> String {
-    dine(seats, Forks(0))
+    summary(&patiently(dinner(seats)).under(Forks(0)).verdict())
+}
+
+pub fn philosophers_on(threads: usize) -> String {
+    summary(&patiently(dinner(9)).threads(threads).under(Forks(0)).verdict())
 }
 
 pub fn philosophers_with_list(seats: u8) -> String {
-    dine(seats, ForkList(vec![false; seats.into()]))
+    summary(&patiently(dinner(seats)).under(ForkList(vec![false; seats.into()])).verdict())
 }
 
 /// The last philosopher takes the forks in the other order.
-fn dine(seats: u8, token: impl Observation<Signature = Table>) -> String {
+fn dinner(seats: u8) -> impl Program<Signature = Table, Output = Vec<()>> {
     let forks = |seat| if seat == seats - 1 { (0, seat) } else { (seat, seat + 1) };
-    let table = (0..seats).map(forks).map(|(first, second)| philosopher(first, second));
-    summary(&patiently(join_all(table)).under(token).verdict())
+    join_all((0..seats).map(forks).map(|(first, second)| philosopher(first, second)))
 }
 
 #[signature]

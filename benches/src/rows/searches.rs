@@ -8,6 +8,8 @@ use crate::{Result, tools};
 const SPIN_TABLE: &str = "-w22";
 
 const COMMIT_PROVED: &str = "proved in 1745408 states";
+/// The last of SPIN's states returns, so it is no state of ours.
+const PHILOSOPHERS_PROVED: &str = "proved in 558143 states";
 
 pub fn safety() -> Result<Vec<Contest>> {
     let verifier = tools::verifier("commit", "commit.pml", &[], &["-DSAFETY"])?;
@@ -24,21 +26,23 @@ pub fn safety() -> Result<Vec<Contest>> {
 
 /// These times are by the clock.
 pub fn threads() -> Result<Vec<Contest>> {
+    let philosophers = |name, threads| ours(name, "philosophers-on", threads, PHILOSOPHERS_PROVED);
     Ok(vec![
         Contest::new("two-phase commit on two threads", ours("", "commit-on", 2, COMMIT_PROVED)?)
             .against(ours("one thread", "commit-on", 1, COMMIT_PROVED)?)
             .against(peer("stateright DFS on two", ["depth-first-on", "2"], COMMIT_PROVED)?),
+        Contest::new("nine philosophers on two threads", philosophers("", 2)?)
+            .against(philosophers("one thread", 1)?),
     ])
 }
 
 pub fn tasks() -> Result<Vec<Contest>> {
-    // The last of the philosophers' states returns, so it is no state of ours.
     let dining = tools::verifier("philosophers", "philosophers.pml", &[], &["-DSAFETY"])?;
     let dining = Contestant::new("SPIN", dining, &["errors: 0", "558144 states, stored"]);
     let fair = tools::verifier("shift", "shift.pml", &[], &["-DNP", "-DNFAIR=3"])?;
     let fair = Contestant::new("SPIN with `-f`", fair, &["errors: 0", "2000002 states, stored"]);
     let shift = |name, model| ours(name, model, 6, "proved in 1000000 states");
-    let philosophers = |name, model| ours(name, model, 9, "proved in 558143 states");
+    let philosophers = |name, model| ours(name, model, 9, PHILOSOPHERS_PROVED);
     Ok(vec![
         Contest::new("nine philosophers", philosophers("", "philosophers")?)
             .against(dining.args(["-w20"])),
