@@ -140,3 +140,97 @@ fn the_limits_hold() {
     let hurried = begin().timeout(Duration::from_millis(200)).total(Till::default(), |_| true);
     assert_eq!(hurried.limit(), Some(Limit::Time));
 }
+
+/// Neighbours in the frontier share their successors, and every fourth of them meets a `|`.
+#[program(Shop, boxed)]
+async fn chooses_here_and_there() -> u8 {
+    let mut history = 0_u16;
+    for _ in 0..9 {
+        history = 2 * history + u16::from(Shop::send().await);
+    }
+    for _ in 0..4 {
+        let bit = if history % 4 == 0 { Shop::either().await } else { Shop::send().await };
+        history = history / 2 * 2 + u16::from(bit);
+        Shop::add(0).await;
+    }
+    u8::from(history == 0)
+}
+
+#[test]
+fn the_states_after_an_open_choice_keep_their_own_successors() {
+    let verdict =
+        |threads| check(chooses_here_and_there()).threads(threads).under(Till::default()).verdict();
+    let alone = verdict(1);
+    assert!(alone.is_unknown() && alone.states() > 3000, "{alone}");
+    for threads in thread_counts() {
+        assert_eq!(lines(&verdict(threads)), lines(&alone));
+        assert_eq!(verdict(threads).states(), alone.states());
+    }
+}
+
+/// Its states never merge, and one run in 16 returns zero.
+#[program(Shop, boxed)]
+async fn fails_deep_down() -> u8 {
+    let mut history = 1_u64;
+    for _ in 0..40 {
+        history = 2 * history + u64::from(Shop::send().await);
+    }
+    (history % 16) as u8
+}
+
+#[test]
+fn a_probe_finds_the_run_that_it_finds_on_one_thread() {
+    let verdict = |threads| {
+        check(fails_deep_down()).threads(threads).total(Till::default(), |&result| result != 5)
+    };
+    let alone = verdict(1);
+    assert!(alone.is_refuted() && alone.to_string().contains("probe"), "{alone}");
+    assert_eq!(lines(&verdict(2))[1..], lines(&alone)[1..]);
+}
+
+/// A variable that panics if it is cloned once its `history` is `fatal`.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Parcel {
+    history: u16,
+    fatal: Option<u16>,
+    contents: Vec<u8>,
+}
+
+impl Clone for Parcel {
+    fn clone(&self) -> Self {
+        assert_ne!(Some(self.history), self.fatal, "it cannot be copied");
+        Self { contents: self.contents.clone(), ..*self }
+    }
+}
+
+/// Each of its last 512 states holds `bytes`. It is not boxed, so a copy of a state clones the parcel.
+#[program(Shop)]
+async fn packs(fatal: Option<u16>, bytes: usize) -> u16 {
+    let mut parcel = Parcel { history: 1, fatal, contents: Vec::new() };
+    while parcel.history < 512 {
+        parcel.history = 2 * parcel.history + u16::from(Shop::send().await);
+    }
+    parcel.contents = vec![0; bytes];
+    Shop::add(0).await;
+    parcel.history
+}
+
+#[test]
+fn a_panic_in_a_copy_for_a_worker_is_reported_with_its_path() {
+    let verdict =
+        |threads| check(packs(Some(300), 0)).threads(threads).total(Till::default(), |_| true);
+    let alone = verdict(1);
+    assert!(alone.is_panicked() && alone.to_string().contains("cannot be copied"), "{alone}");
+    for threads in thread_counts() {
+        assert_eq!(lines(&verdict(threads))[1..], lines(&alone)[1..]);
+    }
+}
+
+#[test]
+fn no_state_is_lost_when_large_states_cut_a_job_short() {
+    let begin = |threads| check(packs(None, 40 << 10)).threads(threads);
+    let alone = begin(1).total(Till::default(), |_| true);
+    let shared = begin(2).total(Till::default(), |_| true);
+    assert_eq!((decided(&shared), shared.states()), (true, alone.states()));
+    assert!(!decided(&begin(2).total(Till::default(), |&history| history != 1023)));
+}
