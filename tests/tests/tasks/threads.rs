@@ -1,5 +1,6 @@
 //! A search on several threads gives what one thread gives.
 
+use std::hash::{Hash, Hasher};
 use std::time::Duration;
 
 use effects_core::task::{join_all, quorum};
@@ -189,7 +190,7 @@ fn a_probe_finds_the_run_that_it_finds_on_one_thread() {
 }
 
 /// A variable that panics if it is cloned once its `history` is `fatal`.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 struct Parcel {
     history: u16,
     fatal: Option<u16>,
@@ -203,15 +204,29 @@ impl Clone for Parcel {
     }
 }
 
-/// Each of its last 512 states holds `bytes`. It is not boxed, so a copy of a state clones the parcel.
+/// Neighbours in the frontier have successors that hash alike.
+impl Hash for Parcel {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.history & !2, &self.contents).hash(hasher);
+    }
+}
+
+/// It holds `bytes` in 512 states. It is not boxed, so a copy of a state clones the parcel.
 #[program(Shop)]
 async fn packs(fatal: Option<u16>, bytes: usize) -> u16 {
     let mut parcel = Parcel { history: 1, fatal, contents: Vec::new() };
-    while parcel.history < 512 {
+    while parcel.history < 256 {
         parcel.history = 2 * parcel.history + u16::from(Shop::send().await);
     }
+    // Workers take no part until they have met the rule once.
+    Shop::send().await;
+    let bit = Shop::send().await;
+    parcel.history = 2 * parcel.history + u16::from(bit);
+    Shop::send().await;
     parcel.contents = vec![0; bytes];
-    Shop::add(0).await;
+    Shop::send().await;
+    parcel.contents = Vec::new();
+    Shop::send().await;
     parcel.history
 }
 
@@ -227,8 +242,8 @@ fn a_panic_in_a_copy_for_a_worker_is_reported_with_its_path() {
 }
 
 #[test]
-fn no_state_is_lost_when_large_states_cut_a_job_short() {
-    let begin = |threads| check(packs(None, 40 << 10)).threads(threads);
+fn no_state_is_lost_to_a_shared_hash_or_to_a_job_that_is_cut_short() {
+    let begin = |threads| check(packs(None, 80 << 10)).threads(threads);
     let alone = begin(1).total(Till::default(), |_| true);
     let shared = begin(2).total(Till::default(), |_| true);
     assert_eq!((decided(&shared), shared.states()), (true, alone.states()));
