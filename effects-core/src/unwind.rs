@@ -11,6 +11,11 @@ pub(crate) fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Payload> {
     panic::catch_unwind(AssertUnwindSafe(work))
 }
 
+/// Drops a value that one thread would never have made, and whose panic must not end the check.
+pub(crate) fn discard<T>(value: T) {
+    _ = catch(|| drop(value));
+}
+
 /// Why one step of a program was abandoned. The other runs may still decide the check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Abandoned {

@@ -5,7 +5,7 @@
 
 use std::hash::Hash;
 
-use super::index::BATCH;
+use super::index::{BATCH, CAPACITY};
 use super::rules::Activity;
 use super::states::States;
 use crate::certificate::Culprit;
@@ -37,6 +37,16 @@ struct Successor<State> {
     /// The vertex and the position of its [`Activity`].
     vertex: Id,
     position: Option<u8>,
+}
+
+/// No vertex has a number this large.
+const FIRST_ALIAS: Id = 1 << 31;
+const _: () = assert!(CAPACITY < FIRST_ALIAS as usize);
+
+/// Stands for the batch's operand at `index`, until [`Batch::resolve_aliases`].
+#[inline(always)]
+pub(super) fn alias(index: usize) -> Id {
+    FIRST_ALIAS + index as Id
 }
 
 impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
@@ -77,14 +87,24 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
         self.operands.push(operand);
     }
 
+    #[inline(always)]
+    pub(super) fn extend(&mut self, operands: impl Iterator<Item = Id>) {
+        self.operands.extend(operands);
+    }
+
     /// Pushes an operand that `look_up` will make the number of `state`.
     ///
     /// `position` is the operand's, unless the vertex has no test.
     #[inline(always)]
     pub(super) fn push_state(&mut self, state: (P, O, Extra), position: Option<u8>) {
-        let Equation { vertex, gate, .. } = self.equation();
-        let operand = self.operands.len() as u32;
+        self.add_state(state, self.operands.len(), position);
         self.operands.push(OPEN);
+    }
+
+    /// As `push_state`, for the operand at `index`, which the caller is to push.
+    #[inline(always)]
+    pub(super) fn add_state(&mut self, state: (P, O, Extra), index: usize, position: Option<u8>) {
+        let (Equation { vertex, gate, .. }, operand) = (self.equation(), index as u32);
         push_with(&mut self.successors, || Successor {
             state,
             hash: 0,
@@ -132,6 +152,20 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
                 })
             });
             self.operands[operand as usize] = number.unwrap_or(OPEN);
+        }
+    }
+
+    /// After `look_up`, replaces each [`alias`] among its own operands and among `others`.
+    pub(super) fn resolve_aliases(&mut self, others: &mut [Id]) {
+        let operands = &mut *self.operands;
+        for index in 0..operands.len() {
+            // Any other operand is read from its own place, which spares a mispredicted branch.
+            let source = operands[index].checked_sub(FIRST_ALIAS);
+            operands[index] = operands[source.map_or(index, |source| source as usize)];
+        }
+        for other in others {
+            *other =
+                other.checked_sub(FIRST_ALIAS).map_or(*other, |index| operands[index as usize]);
         }
     }
 

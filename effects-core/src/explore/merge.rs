@@ -1,20 +1,51 @@
-//! A worker's chunk comes in, and its states and equations are added to the table and the graph.
+//! A worker's chunk comes in, and its equations go into the batch, as if this thread had made them.
 
+use super::batch::alias;
 use super::objective::{Objective, Transition};
-use super::rules::Activity;
-use super::states::States;
-use super::successors::{Successor, Successors, UNCHANGED};
+use super::successors::{EXCLUDED, RESERVED, Successor, UNCHANGED};
 use super::worker::{Chunk, Expansion};
 use super::{Explorer, State};
 use crate::certificate::Culprit;
-use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN, Role};
-use crate::graph::frontier::Frontier;
+use crate::graph::equations::{Gate, Graph, Id, OPEN};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::unwind::discard;
 
 /// A processor drops prefetches once a few are under way, so they run just ahead of the lookups:
 /// by this many successors for a state, and by twice as many for the slot that names the state.
-const AHEAD: usize = 8;
+const AHEAD: usize = 16;
+
+/// A chunk that is read one state at a time.
+pub(super) struct Merge<'r, State> {
+    pub(super) chunk: Chunk<State>,
+    /// The vertices of the chunk's states.
+    vertices: &'r [Id],
+    /// How many of the chunk's states, edges and enabled tasks have been read.
+    states: usize,
+    edges: usize,
+    enabled: usize,
+    /// The operand that each value of an edge stands for. Those from `resolved` on may be aliases.
+    operands: Vec<Id>,
+    resolved: usize,
+}
+
+impl<'r, State> Merge<'r, State> {
+    pub(super) fn of(chunk: Chunk<State>, vertices: &'r [Id]) -> Self {
+        let mut operands = Vec::with_capacity(RESERVED + chunk.successors.distinct.len());
+        operands.resize(RESERVED, OPEN);
+        Self { chunk, vertices, states: 0, edges: 0, enabled: 0, operands, resolved: RESERVED }
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.states == self.vertices.len()
+    }
+
+    /// The operands that may be aliases in the batch, and that must be resolved with that batch.
+    pub(super) fn take_unresolved(&mut self) -> &mut [Id] {
+        let first = std::mem::replace(&mut self.resolved, self.operands.len());
+        &mut self.operands[first..]
+    }
+}
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
 where
@@ -22,81 +53,37 @@ where
     O: Observation<Signature = P::Signature>,
     Q: Objective<P, O>,
 {
-    /// Defines `vertices`, of which `chunk` has expanded some. Returns the start's value if that
-    /// decides it.
-    pub(super) fn merge(
+    /// Adds to the batch the equation of `vertex`, which is the next state of `merge`. Returns `None`,
+    /// and adds nothing, if this thread must expand that vertex itself.
+    #[inline]
+    pub(super) fn merge_vertex(
         &mut self,
-        graph: &mut Graph,
-        vertices: &[Id],
-        chunk: Chunk<State<P, O, Q>>,
-    ) -> Option<bool> {
-        if chunk.has_tasks {
-            self.table.number_tokens();
+        graph: &Graph,
+        vertex: Id,
+        merge: &mut Merge<'_, State<P, O, Q>>,
+    ) -> Option<()> {
+        assert_eq!(vertex, merge.vertices[merge.states], "a round follows the frontier");
+        merge.states += 1;
+        let expansion = *merge.chunk.expansions.get(merge.states - 1)?;
+        if expansion.operands == 0 {
+            return None;
         }
-        let Successors { edges: mut operands, distinct, .. } = chunk.successors;
-        distinct.iter().take(2 * AHEAD).for_each(|successor| self.table.prefetch(successor.hash));
-        // The vertex that each value in `operands` stands for.
-        let mut numbers = Vec::with_capacity(1 + distinct.len());
-        numbers.push(OPEN);
-        let (mut distinct, mut enabled) = (distinct.into_iter(), chunk.enabled.iter());
-        let (mut expansions, mut end) = (chunk.expansions.iter(), 0);
-        for &vertex in vertices {
-            self.activity = Activity { culprit: Culprit::Condition, ..Activity::at(vertex) };
-            if !self.budget.tick() {
-                break;
-            }
-            let expansion = expansions.next().filter(|expansion| expansion.operands > 0);
-            let Some((expansion, gate)) =
-                expansion.and_then(|found| Some((found, self.gate_of(vertex, found)?)))
-            else {
-                if expansion.is_some() {
-                    // Later states may share this state's successors, which get no numbers here.
-                    expansions = [].iter();
-                }
-                match self.expand_batch(graph, &mut Frontier::only(vertex)) {
-                    None => continue,
-                    decision => return decision,
-                }
-            };
-            let start = end;
-            end += usize::from(expansion.operands);
-            for task in enabled.by_ref().take(expansion.enabled as usize) {
-                self.objective.note_enabled(task);
-            }
-            self.objective.note_state(vertex, self.table.get(vertex)?.1);
-            while distinct.as_slice().first().is_some_and(|next| (next.first_edge as usize) < end) {
-                self.prefetch_for(distinct.as_slice());
-                let successor = distinct.next()?;
-                let edge = Edge { vertex, position: (successor.first_edge as usize - start) as u8 };
-                numbers.push(self.number(graph, edge, gate, successor));
-            }
-            numbers[UNCHANGED as usize] = vertex;
-            for operand in &mut operands[start..end] {
-                *operand = numbers[*operand as usize];
-            }
-            for (position, (mover, is_fault, dropped)) in
-                chunk.edges.iter().take(end).skip(start).enumerate()
-            {
-                let transition = Transition { mover, is_fault: *is_fault, dropped, returned: None };
-                self.objective.note_edge(graph.kept_operands() + position, &transition);
-            }
-            let decision = graph.define(vertex, gate, expansion.asks, &operands[start..end]);
-            if decision.is_some() {
-                return decision;
-            }
-        }
-        self.account(graph);
-        None
-    }
-
-    #[inline(always)]
-    fn prefetch_for(&self, coming: &[Successor<State<P, O, Q>>]) {
-        if let Some(successor) = coming.get(2 * AHEAD) {
-            self.table.prefetch(successor.hash);
-        }
-        if let Some(successor) = coming.get(AHEAD) {
-            self.table.guess(successor.hash);
-        }
+        self.activity.culprit = Culprit::Condition;
+        let Some(gate) = self.gate_of(vertex, &expansion) else {
+            // Later states may share this state's successors, which get no operands here.
+            merge.chunk.expansions.clear();
+            return None;
+        };
+        let enabled = &merge.chunk.enabled[merge.enabled..][..expansion.enabled as usize];
+        enabled.iter().for_each(|task| self.objective.note_enabled(task));
+        merge.enabled += enabled.len();
+        let (_, token, extra) = self.table.get(vertex).expect("a worker had a copy of the state");
+        self.objective.note_state(vertex, token);
+        merge.operands[UNCHANGED as usize] = vertex;
+        merge.operands[EXCLUDED as usize] = self.objective.excluded_fault(extra).unwrap_or(OPEN);
+        self.batch.begin(vertex, gate, expansion.asks);
+        self.merge_edges(graph, &expansion, merge);
+        Some(())
     }
 
     /// The gate of a state that a worker has expanded, unless the objective has more to say of it.
@@ -108,31 +95,54 @@ where
             .map_or(Some(Gate::Single), |(junction, rule)| self.objective.gate(junction, rule))
     }
 
-    /// The operand for a successor. A new state is added to the table and the graph.
     #[inline]
-    fn number(
+    fn merge_edges(
         &mut self,
-        graph: &mut Graph,
-        edge: Edge,
-        gate: Gate,
-        Successor { mut state, mut hash, is_fault, .. }: Successor<State<P, O, Q>>,
-    ) -> Id {
-        (self.activity.position, self.activity.culprit) = (Some(edge.position), Culprit::Condition);
-        let extra = match self.objective.admit(state.2, &state.1, is_fault) {
-            Ok(extra) => extra,
-            Err(constant) => return constant,
-        };
-        self.activity.culprit = Culprit::Other;
-        if extra != state.2 {
-            state.2 = extra;
-            hash = States::hash(&state.0, &state.1, extra);
+        graph: &Graph,
+        expansion: &Expansion,
+        Merge { chunk, edges, operands, .. }: &mut Merge<'_, State<P, O, Q>>,
+    ) {
+        let (start, end) = (*edges, *edges + usize::from(expansion.operands));
+        *edges = end;
+        let distinct = &mut chunk.successors.distinct;
+        while let Some(Successor { state, first_edge, is_fault, .. }) =
+            distinct.pop_front_if(|successor| (successor.first_edge as usize) < end)
+        {
+            if let Some(coming) = distinct.get(2 * AHEAD) {
+                self.table.prefetch(coming.hash);
+            }
+            if let Some(coming) = distinct.get(AHEAD) {
+                self.table.guess(coming.hash);
+            }
+            let position = first_edge as usize - start;
+            self.activity.position = expansion.asks.then_some(position as u8);
+            operands.push(self.admit_successor(state, is_fault, self.batch.len() + position));
         }
-        let number = self.table.find(hash, &state).or_else(|| {
-            self.budget.admit_state().then(|| {
-                self.table.insert(hash, state);
-                graph.add(edge, gate, Role::State)
-            })
-        });
-        number.unwrap_or(OPEN)
+        let operand_of = |&edge: &u32| operands[edge as usize];
+        let own = &chunk.successors.edges[start..end];
+        let notes = chunk.edges.get(start..end).unwrap_or_default();
+        for (position, (edge, (mover, is_fault, dropped))) in own.iter().zip(notes).enumerate() {
+            // A constant is a branch that is not taken.
+            if operand_of(edge) >= OPEN {
+                let transition = Transition { mover, is_fault: *is_fault, dropped, returned: None };
+                let number = graph.kept_operands() + self.batch.len() + position;
+                self.objective.note_edge(number, &transition);
+            }
+        }
+        self.batch.extend(own.iter().map(operand_of));
+    }
+
+    /// What stands for a successor whose first edge is to be the batch's operand at `index`.
+    #[inline]
+    fn admit_successor(&mut self, mut state: State<P, O, Q>, is_fault: bool, index: usize) -> Id {
+        match self.objective.admit(state.2, &state.1, is_fault) {
+            Ok(extra) => state.2 = extra,
+            Err(constant) => {
+                discard(state);
+                return constant;
+            }
+        }
+        self.batch.add_state(state, index, self.activity.position);
+        alias(index)
     }
 }

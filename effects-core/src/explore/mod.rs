@@ -20,6 +20,7 @@ mod successors;
 pub(crate) mod table;
 mod terms;
 mod threads;
+mod tokens;
 mod worker;
 
 use std::ops::Range;
@@ -52,6 +53,26 @@ use threads::Threads;
 pub(crate) trait Explore {
     /// Defines some vertices of the frontier. Returns the start's value if one decides it.
     fn expand(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool>;
+
+    /// Expands, on all its threads, until the graph has seen the work that is `due`, or the frontier
+    /// or the budget is spent. It asks `is_over` after each batch.
+    fn expand_until(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        due: usize,
+        is_over: &mut dyn FnMut() -> bool,
+    ) -> Halt;
+}
+
+/// Why an explorer has stopped expanding.
+pub(crate) enum Halt {
+    /// One vertex has decided the start's value.
+    Decided(bool),
+    /// Its caller has ended the search.
+    Over,
+    /// The graph is to be solved.
+    Due,
 }
 
 type State<P, O, Q> = (P, O, <Q as Objective<P, O>>::Extra);
@@ -94,10 +115,30 @@ where
     Q: Objective<P, O>,
 {
     fn expand(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
-        match &self.threads {
-            Some(threads) => (threads.expand)(self, graph, frontier),
-            None => self.expand_batch(graph, frontier),
+        self.expand_batch(graph, frontier)
+    }
+
+    fn expand_until(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        due: usize,
+        is_over: &mut dyn FnMut() -> bool,
+    ) -> Halt {
+        let (budget, mut has_ended) = (self.budget, false);
+        let has_work = |graph: &Graph, frontier: &Frontier| {
+            graph.work() < due && !frontier.is_empty(graph) && !budget.is_exhausted()
+        };
+        while !has_ended && has_work(graph, frontier) {
+            let goes_on = &mut |graph: &Graph, frontier: &Frontier| {
+                has_ended = is_over();
+                !has_ended && has_work(graph, frontier)
+            };
+            if let Some(value) = self.expand_batches(graph, frontier, goes_on) {
+                return Halt::Decided(value);
+            }
         }
+        if has_ended { Halt::Over } else { Halt::Due }
     }
 }
 
@@ -169,6 +210,18 @@ where
     }
 
     fn expand_batch(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
+        self.fill_batch(graph, frontier, Self::expand_vertex);
+        self.look_up_batch(graph);
+        self.batch.commit(graph)
+    }
+
+    #[inline(always)]
+    fn fill_batch(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        mut expand_vertex: impl FnMut(&mut Self, &mut Graph, Id),
+    ) {
         while !self.batch.is_full()
             && let Some(vertex) = frontier.pop(graph)
         {
@@ -176,14 +229,11 @@ where
             if !self.budget.tick() {
                 break;
             }
-            self.expand_vertex(graph, vertex);
+            expand_vertex(self, graph, vertex);
             if self.batch.is_settled() {
                 break;
             }
         }
-        self.batch.look_up(&mut self.table, graph, self.budget, &mut self.activity);
-        self.account(graph);
-        self.batch.commit(graph)
     }
 
     #[inline]
@@ -396,7 +446,9 @@ where
         self.batch.push(vertex);
     }
 
-    fn account(&mut self, graph: &Graph) {
+    /// Numbers the batch's states, and counts the memory that the search then holds.
+    fn look_up_batch(&mut self, graph: &mut Graph) {
+        self.batch.look_up(&mut self.table, graph, self.budget, &mut self.activity);
         // A closure or a vector of terms stands behind each deferred part.
         let part = size_of::<(Id, Expansion<P, O, Q>)>() + 128;
         let others = graph.bytes() + self.objective.bytes() + self.deferred.len() * part;

@@ -92,6 +92,12 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
         Ok(extra)
     }
 
+    /// What [`admit`](Self::admit) makes of every fault after `extra`, if it takes none of them.
+    #[inline(always)]
+    fn excluded_fault(&self, _extra: Self::Extra) -> Option<Id> {
+        None
+    }
+
     /// Is told of each state once, after the tasks that can move in it.
     #[inline(always)]
     fn note_state(&mut self, _vertex: Id, _token: &O) {}

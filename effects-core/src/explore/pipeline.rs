@@ -5,6 +5,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
+use std::time::Duration;
+
+/// How long the calling thread waits for a helper before it asks whether to go on.
+const PATIENCE: Duration = Duration::from_millis(5);
+
+/// A helper's stack is as large as a main thread's usually is, or as a test's thread has been given.
+fn stack_bytes() -> usize {
+    let asked = std::env::var("RUST_MIN_STACK").ok().and_then(|bytes| bytes.parse().ok());
+    asked.unwrap_or(0).max(8 << 20)
+}
 
 /// The calling thread's end. Jobs and outputs travel with their numbers.
 pub(super) struct Pipeline<'p, Job, Output> {
@@ -37,7 +47,7 @@ pub(super) fn with_pipeline<Job: Send, Output: Send, R>(
                 }
             };
             // If the system has no thread to give, the others do that thread's share.
-            _ = thread::Builder::new().spawn_scoped(scope, help);
+            _ = thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, help);
         }
         feed(Pipeline { jobs, queue, outputs, window: VecDeque::new(), popped: 0, is_closed })
     })
@@ -54,16 +64,25 @@ impl<Job, Output> Pipeline<'_, Job, Output> {
         self.window.push_back(None);
     }
 
-    /// The output of the oldest job. Until that is ready, this thread does jobs with `work`.
-    pub(super) fn pop(&mut self, work: &dyn Fn(Job) -> Output) -> Option<Output> {
+    /// The output of the oldest job. Until that is ready, this thread does jobs with `work`, or waits
+    /// for as long as `may_wait`.
+    pub(super) fn pop(
+        &mut self,
+        work: &dyn Fn(Job) -> Output,
+        may_wait: &dyn Fn() -> bool,
+    ) -> Option<Output> {
         while self.window.front()?.is_none() {
-            let (number, output) = self.outputs.try_recv().unwrap_or_else(|_| {
+            let finished = self.outputs.try_recv().ok().or_else(|| {
                 let job = self.queue.try_lock().ok().and_then(|queue| queue.try_recv().ok());
                 match job {
-                    Some((number, job)) => (number, work(job)),
-                    None => self.outputs.recv().expect("a helper has the job, or is taking it"),
+                    Some((number, job)) => Some((number, work(job))),
+                    None => self.outputs.recv_timeout(PATIENCE).ok(),
                 }
             });
+            let Some((number, output)) = finished else {
+                may_wait().then_some(())?;
+                continue;
+            };
             self.window[number - self.popped] = Some(output);
         }
         self.popped += 1;
@@ -93,7 +112,7 @@ mod tests {
         for helpers in [0, 1, 7] {
             let outputs = with_pipeline(helpers, &|job, _| square(job), |mut pipeline| {
                 (0..40).for_each(|job| pipeline.push(job));
-                Vec::from_iter(std::iter::from_fn(|| pipeline.pop(&square)))
+                Vec::from_iter(std::iter::from_fn(|| pipeline.pop(&square, &|| true)))
             });
             assert_eq!(outputs, Vec::from_iter((0..40).map(|job| job * job)));
         }

@@ -7,8 +7,8 @@
 use std::hash::{Hash, Hasher};
 use std::mem;
 
-use super::index::{Index, hash_of, hasher, prefetch_entry};
-use super::table::Table;
+use super::index::{Index, hasher, prefetch_entry};
+use super::tokens::Tokens;
 use crate::footprint::heap_bytes;
 
 pub(super) struct States<P, O, Extra> {
@@ -25,7 +25,7 @@ pub(super) struct States<P, O, Extra> {
 /// States that hold the numbers of their tokens.
 struct Numbered<P, O, Extra> {
     entries: Vec<Option<(P, u32, Extra)>>,
-    tokens: Table<O>,
+    tokens: Tokens<O>,
 }
 
 impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
@@ -49,7 +49,7 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
     #[inline(always)]
     pub(super) fn number_tokens(&mut self) {
         if Self::IS_TOKEN_LARGE && self.numbered.is_none() {
-            self.numbered = Some(Numbered { entries: Vec::new(), tokens: Table::new() });
+            self.numbered = Some(Numbered { entries: Vec::new(), tokens: Tokens::new() });
             self.heap_bytes = 0;
             mem::take(&mut self.whole).into_iter().for_each(|entry| self.push(entry));
         }
@@ -104,7 +104,7 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
     }
 
     #[inline]
-    pub(super) fn find(&self, hash: u64, state: &(P, O, Extra)) -> Option<u32> {
+    fn find(&self, hash: u64, state: &(P, O, Extra)) -> Option<u32> {
         self.index.find(hash, |number| self.is_at(number, state))
     }
 
@@ -154,7 +154,8 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
         let added = if Self::IS_TOKEN_LARGE
             && let Some(numbered) = &mut self.numbered
         {
-            let entry = entry.map(|state| numbered.with_token_number(state));
+            let entry = entry
+                .map(|(program, token, extra)| (program, numbered.tokens.intern(token), extra));
             push_and_measure(&mut numbered.entries, entry)
         } else {
             push_and_measure(&mut self.whole, entry)
@@ -171,25 +172,20 @@ fn push_and_measure<T: Hash>(entries: &mut Vec<Option<T>>, entry: Option<T>) -> 
     bytes
 }
 
-impl<P, O: Eq + Hash, Extra: Copy> Numbered<P, O, Extra> {
+impl<P, O, Extra: Copy> Numbered<P, O, Extra> {
     #[inline(always)]
     fn get(&self, number: u32) -> Option<(&P, &O, Extra)> {
         let Some(Some((program, token, extra))) = self.entries.get(number as usize) else {
             return None;
         };
-        Some((program, self.tokens.get(*token)?, *extra))
-    }
-
-    fn with_token_number(&mut self, (program, token, extra): (P, O, Extra)) -> (P, u32, Extra) {
-        let hash = hash_of(&token);
-        let known = self.tokens.find(hash, &token);
-        (program, known.unwrap_or_else(|| self.tokens.insert(hash, token)), extra)
+        Some((program, self.tokens.get(*token), *extra))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{States, hash_of};
+    use super::States;
+    use crate::explore::index::hash_of;
 
     /// A guess reads only four slots, and none at the end of the table.
     #[test]

@@ -3,21 +3,27 @@
 //! States that are neighbours in the frontier share most of their successors. Finding those repeats
 //! here spares the main thread most of its lookups.
 
+use std::collections::VecDeque;
 use std::hash::Hash;
 
 use super::index::BATCH;
 use super::states::States;
 use crate::footprint::hashed_bytes;
+use crate::unwind::discard;
 
 /// An edge back to the state that the edge leaves.
 pub(super) const UNCHANGED: u32 = 0;
+/// A fault that the bound on faults leaves out.
+pub(super) const EXCLUDED: u32 = 1;
+/// How many values of an edge name no successor.
+pub(super) const RESERVED: usize = 2;
 
 pub(super) struct Successors<State> {
-    /// For each edge in order, `UNCHANGED`, or one more than its successor's position in `distinct`.
+    /// For each edge in order, a reserved value, or `RESERVED` plus its successor's position in `distinct`.
     pub(super) edges: Vec<u32>,
     /// In the order of their first edges. A few are there more than once.
-    pub(super) distinct: Vec<Successor<State>>,
-    /// What the distinct successors hold.
+    pub(super) distinct: VecDeque<Successor<State>>,
+    /// At least what the distinct successors and the fresh ones hold.
     pub(super) bytes: u64,
     /// The successors that have yet to be hashed, each with its edge and whether that is a fault.
     fresh: Vec<(State, u32, bool)>,
@@ -38,7 +44,7 @@ impl<State> Successors<State> {
     pub(super) fn new(states: usize) -> Self {
         Self {
             edges: Vec::with_capacity(16 * states),
-            distinct: Vec::with_capacity(4 * states),
+            distinct: VecDeque::with_capacity(4 * states),
             bytes: 0,
             fresh: Vec::new(),
             recent: vec![0; (16 * states).next_power_of_two()],
@@ -46,12 +52,11 @@ impl<State> Successors<State> {
     }
 
     #[inline(always)]
-    pub(super) fn push_unchanged(&mut self) {
-        self.edges.push(UNCHANGED);
-    }
-
-    #[inline(always)]
-    pub(super) fn push(&mut self, state: State, is_fault: bool) {
+    pub(super) fn push(&mut self, state: State, is_fault: bool)
+    where
+        State: Hash,
+    {
+        self.bytes = self.bytes.saturating_add(hashed_bytes(&state));
         self.fresh.push((state, self.edges.len() as u32, is_fault));
         self.edges.push(UNCHANGED);
     }
@@ -79,12 +84,21 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Successors<(P, O, Extr
             let is_repeat = distinct.get(*position as usize).is_some_and(|known| {
                 known.hash == hash && known.is_fault == is_fault && known.state == state
             });
-            if !is_repeat {
+            if is_repeat {
+                *bytes = bytes.saturating_sub(hashed_bytes(&state));
+            } else {
                 *position = distinct.len() as u32;
-                *bytes = bytes.saturating_add(hashed_bytes(&state));
-                distinct.push(Successor { state, hash, first_edge: edge, is_fault });
+                distinct.push_back(Successor { state, hash, first_edge: edge, is_fault });
             }
-            edges[edge as usize] = UNCHANGED + 1 + *position;
+            edges[edge as usize] = RESERVED as u32 + *position;
         }
+    }
+}
+
+/// The successors that are left lie past the point at which the search paused or ended.
+impl<State> Drop for Successors<State> {
+    fn drop(&mut self) {
+        self.distinct.drain(..).for_each(discard);
+        self.fresh.drain(..).for_each(discard);
     }
 }

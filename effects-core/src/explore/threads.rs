@@ -1,13 +1,14 @@
 //! Shares the expansion of the frontier among threads, a round at a time.
 //!
-//! The main thread hands out copies of the frontier's states. Workers step the copies, while the main
-//! thread merges what they have found, in the frontier's order. So only one thread touches the table,
-//! and states get the numbers that one thread would give them.
+//! Workers step copies of the frontier's states, a little ahead of the main thread. The main thread
+//! fills the batches that it would fill alone, with the workers' equations wherever it has them. So the
+//! graph, and each point at which the search pauses or ends, are those of one thread.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::merge::Merge;
 use super::objective::Objective;
-use super::pipeline::with_pipeline;
+use super::pipeline::{Pipeline, with_pipeline};
 use super::worker::{self, Chunk, Job, RuleUse};
 use super::{Explorer, State};
 use crate::footprint::hashed_bytes;
@@ -17,20 +18,66 @@ use crate::observation::Observation;
 use crate::program::Program;
 use crate::unwind::catch;
 
-/// A job has at most this many states, and takes no more once its states hold this many bytes.
+/// A job has at most this many states, and its successors hold at most this many bytes.
 const JOB_STATES: usize = 256;
-const JOB_BYTES: u64 = 256 << 10;
+const JOB_BYTES: usize = 4 << 20;
 /// How many jobs are under way for each thread, so that no helper waits while the main thread steps.
 const JOBS_PER_THREAD: usize = 4;
 /// A smaller frontier is not worth starting threads for.
 const SMALLEST_ROUND: usize = 256;
 
+/// Is asked after each batch whether the search is to go on.
+pub(super) type GoesOn<'g> = &'g mut dyn FnMut(&Graph, &Frontier) -> bool;
+
 /// The threads of an explorer of the type `E`.
 pub(super) struct Threads<E> {
     count: usize,
     /// Only code that knows states to be `Send` can name this function.
-    pub(super) expand: fn(&mut E, &mut Graph, &mut Frontier) -> Option<bool>,
+    expand_round: fn(&mut E, &mut Graph, &mut Frontier, GoesOn<'_>) -> Option<bool>,
     known_uses: Vec<RuleUse>,
+}
+
+/// The vertices that were in the frontier when the threads started.
+struct Round<'r, State> {
+    pipeline: Pipeline<'r, Job<State>, Chunk<State>>,
+    /// The vertices that no job has had, and those whose chunks have not been popped.
+    to_hand_out: &'r [Id],
+    to_merge: &'r [Id],
+    most_jobs: usize,
+    job_states: usize,
+    merge: Merge<'r, State>,
+}
+
+impl<State> Round<'_, State> {
+    fn is_finished(&self) -> bool {
+        self.merge.is_finished() && self.to_merge.is_empty()
+    }
+}
+
+impl<P, O, Q> Explorer<'_, '_, P, O, Q>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    /// Expands one batch, or with threads as many as make a round, and asks `goes_on` after each.
+    pub(super) fn expand_batches(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        goes_on: GoesOn<'_>,
+    ) -> Option<bool> {
+        if let Some(Threads { expand_round, .. }) = self.threads
+            && frontier.len(graph) >= SMALLEST_ROUND
+        {
+            return expand_round(self, graph, frontier, goes_on);
+        }
+        let decision = self.expand_batch(graph, frontier);
+        if decision.is_none() {
+            goes_on(graph, frontier);
+        }
+        decision
+    }
 }
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
@@ -41,54 +88,109 @@ where
 {
     /// Shares the work from now on among `count` threads, the calling one included.
     pub(crate) fn use_threads(&mut self, count: usize) {
-        let threads = Threads { count, expand: Self::expand_round, known_uses: Vec::new() };
+        let threads = Threads { count, expand_round: Self::expand_round, known_uses: Vec::new() };
         self.threads = (count > 1).then_some(threads);
     }
 
-    fn expand_round(&mut self, graph: &mut Graph, frontier: &mut Frontier) -> Option<bool> {
-        // A round is a small part of the graph, so that the solver is not kept waiting.
-        let size = frontier.len(graph).min(SMALLEST_ROUND.max(graph.len() / 8));
-        if size < SMALLEST_ROUND {
-            return self.expand_batch(graph, frontier);
-        }
-        let vertices = Vec::from_iter(std::iter::from_fn(|| frontier.pop(graph)).take(size));
-        let count = self.threads.as_ref()?.count.min(size / (SMALLEST_ROUND / 2));
-        let most_states = size.div_ceil(2 * count).min(JOB_STATES);
-        let (budget, deadline) = (self.budget, self.budget.deadline());
+    fn expand_round(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        goes_on: GoesOn<'_>,
+    ) -> Option<bool> {
+        let vertices = frontier.to_vec(graph);
+        let count = self.threads.as_ref()?.count.min(vertices.len() / (SMALLEST_ROUND / 2));
         let help = |job, is_closed: &AtomicBool| {
-            worker::expand(job, &|| is_closed.load(Ordering::Relaxed) || deadline.has_passed())
+            worker::expand(job, &|| !is_closed.load(Ordering::Relaxed))
         };
-        with_pipeline(count - 1, &help, |mut pipeline| {
-            let (mut to_hand_out, mut to_merge) = (&*vertices, &*vertices);
-            while !budget.is_exhausted() {
-                while !to_hand_out.is_empty() && pipeline.len() < JOBS_PER_THREAD * count {
-                    let job = self.job(&to_hand_out[..most_states.min(to_hand_out.len())])?;
-                    to_hand_out = &to_hand_out[job.states.len()..];
-                    pipeline.push(job);
-                }
-                let chunk = pipeline.pop(&|job| worker::expand(job, &|| !budget.tick()))?;
-                self.learn_uses(&chunk);
-                let decision = self.merge(graph, to_merge.split_off(..chunk.states)?, chunk);
-                if decision.is_some() {
+        with_pipeline(count - 1, &help, |pipeline| {
+            let mut round = Round {
+                pipeline,
+                to_hand_out: &vertices,
+                to_merge: &vertices,
+                most_jobs: JOBS_PER_THREAD * count,
+                job_states: vertices.len().div_ceil(2 * count).min(JOB_STATES),
+                merge: Merge::of(Chunk::new(0), &[]),
+            };
+            loop {
+                let decision = self.merge_batch(graph, frontier, &mut round);
+                if decision.is_some() || !goes_on(graph, frontier) || round.is_finished() {
                     return decision;
                 }
             }
-            None
         })
     }
 
-    /// A job for the first of `vertices`, and for as many more as fit.
-    fn job(&self, vertices: &[Id]) -> Option<Job<State<P, O, Q>>> {
+    /// As `expand_batch`, for a frontier that begins with what is left of `round`.
+    fn merge_batch(
+        &mut self,
+        graph: &mut Graph,
+        frontier: &mut Frontier,
+        round: &mut Round<'_, State<P, O, Q>>,
+    ) -> Option<bool> {
+        self.fill_batch(graph, frontier, |explorer, graph, vertex| {
+            let has_chunk = !round.merge.is_finished() || explorer.next_chunk(round).is_some();
+            if !has_chunk || explorer.merge_vertex(graph, vertex, &mut round.merge).is_none() {
+                explorer.expand_vertex_apart(graph, vertex);
+            }
+            // Only now is the objective sure to have met the chunk's new uses of rules.
+            if round.merge.is_finished() {
+                explorer.learn_uses(&round.merge.chunk.new_uses);
+            }
+        });
+        self.look_up_batch(graph);
+        self.batch.resolve_aliases(round.merge.take_unresolved());
+        self.batch.commit(graph)
+    }
+
+    fn learn_uses(&mut self, uses: &[RuleUse]) {
+        let Some(Threads { known_uses, .. }) = &mut self.threads else { return };
+        for used in uses {
+            known_uses.extend((!known_uses.contains(used)).then_some(*used));
+        }
+    }
+
+    /// Keeps the code for a whole expansion out of the loop that merges.
+    #[inline(never)]
+    fn expand_vertex_apart(&mut self, graph: &mut Graph, vertex: Id) {
+        self.expand_vertex(graph, vertex);
+    }
+
+    /// Hands out jobs, and waits for the oldest. It fails once the round or the budget is spent.
+    #[inline(never)]
+    fn next_chunk(&mut self, round: &mut Round<'_, State<P, O, Q>>) -> Option<()> {
+        // The jobs that are under way hold a small part of the memory limit, which does not count them.
+        let most_bytes = JOB_BYTES.min(self.budget.max_memory() / 8 / round.most_jobs) as u64;
+        while !round.to_hand_out.is_empty() && round.pipeline.len() < round.most_jobs {
+            let vertices = &round.to_hand_out[..round.job_states.min(round.to_hand_out.len())];
+            let job = self.job(vertices, most_bytes)?;
+            round.to_hand_out = &round.to_hand_out[job.states.len()..];
+            round.pipeline.push(job);
+        }
+        let budget = self.budget;
+        let work = |job| worker::expand(job, &|| budget.tick());
+        let chunk = round.pipeline.pop(&work, &|| budget.tick_after_waiting())?;
+        if chunk.has_tasks {
+            self.table.number_tokens();
+        }
+        let vertices = round.to_merge.split_off(..chunk.states)?;
+        round.merge = Merge::of(chunk, vertices);
+        Some(())
+    }
+
+    /// A job for the first of `vertices`, and for as many more as leave room for their successors.
+    fn job(&self, vertices: &[Id], most_bytes: u64) -> Option<Job<State<P, O, Q>>> {
         let (mut states, mut bytes) = (Vec::with_capacity(vertices.len()), 0_u64);
-        // The merge meets a panic of `Clone` again, and reports that panic with its path.
+        // This thread meets a panic of `Clone` again, and reports that panic with its path.
         let copy_states = || {
             for &vertex in vertices {
                 let state = self.table.get(vertex);
                 bytes = bytes.saturating_add(hashed_bytes(&state));
-                states.push(
-                    state.map(|(program, token, extra)| (program.clone(), token.clone(), extra)),
-                );
-                if bytes >= JOB_BYTES {
+                states.push(state.filter(|_| bytes < most_bytes).map(|(program, token, extra)| {
+                    let may_fault = self.objective.excluded_fault(extra).is_none();
+                    ((program.clone(), token.clone(), extra), may_fault)
+                }));
+                if bytes >= most_bytes / 16 {
                     break;
                 }
             }
@@ -98,14 +200,6 @@ where
         }
         let (schedule, notes_edges) = (self.objective.schedule(), self.objective.notes_edges());
         let known_uses = self.threads.as_ref()?.known_uses.clone();
-        Some(Job { states, schedule, known_uses, notes_edges })
-    }
-
-    /// The merge of `chunk` will tell the objective of these uses before any later job is merged.
-    fn learn_uses(&mut self, chunk: &Chunk<State<P, O, Q>>) {
-        let Some(Threads { known_uses, .. }) = &mut self.threads else { return };
-        for used in &chunk.new_uses {
-            known_uses.extend((!known_uses.contains(used)).then_some(*used));
-        }
+        Some(Job { states, schedule, known_uses, notes_edges, most_bytes })
     }
 }

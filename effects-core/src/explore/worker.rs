@@ -12,7 +12,7 @@ use super::answers::number_without_table;
 use super::objective::RuleObjective;
 use super::rules::{self, Choices};
 use super::step;
-use super::successors::Successors;
+use super::successors::{EXCLUDED, Successors, UNCHANGED};
 use super::terms::Mover;
 use crate::certificate::Culprit;
 use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
@@ -25,9 +25,6 @@ use crate::signature::Signature;
 use crate::test::{Form, Junction, Mark, Offer, Test};
 use crate::unwind::{Abandoned, catch};
 
-/// A worker leaves the rest of a job to the main thread once the successors hold this much.
-const MOST_BYTES: u64 = 4 << 20;
-
 /// An operation's index, the address of the rule that it matched, and what that rule offered.
 pub(super) type RuleUse = (usize, usize, Offer);
 
@@ -35,13 +32,15 @@ pub(super) type RuleUse = (usize, usize, Offer);
 type RuleJunction = Option<(Junction, Option<&'static RuleSource>)>;
 
 pub(super) struct Job<State> {
-    /// `None` for a vertex that only the main thread can expand.
-    pub(super) states: Vec<Option<State>>,
+    /// Each with whether it may take a fault, or `None` if only the main thread can expand it.
+    pub(super) states: Vec<Option<(State, bool)>>,
     pub(super) schedule: Junction,
     /// The uses of rules that the objective has been told of.
     pub(super) known_uses: Vec<RuleUse>,
     /// Whether the objective is to be told of each enabled task and each edge.
     pub(super) notes_edges: bool,
+    /// The rest of the job is left to the main thread once the successors hold more than this.
+    pub(super) most_bytes: u64,
 }
 
 /// What came of a job.
@@ -69,7 +68,7 @@ pub(super) struct Expansion {
 }
 
 impl<State> Chunk<State> {
-    fn new(states: usize) -> Self {
+    pub(super) fn new(states: usize) -> Self {
         let (enabled, edges, new_uses, has_tasks) = Default::default();
         let (expansions, successors) = (Vec::with_capacity(states), Successors::new(states));
         Self { states, expansions, successors, enabled, edges, new_uses, has_tasks }
@@ -108,16 +107,17 @@ impl Meter for FrameCount {
 struct Worker<'j, P, O, Extra> {
     job: &'j Job<(P, O, Extra)>,
     chunk: Chunk<(P, O, Extra)>,
+    tick: &'j dyn Fn() -> bool,
     has_new_use: bool,
     dropped: Dropped,
 }
 
-/// Expands the states of `job`, or as many as come before `should_stop` is true.
+/// Expands the states of `job`, for as long as `tick` is true before each step.
 ///
 /// After a panic it has expanded none. The main thread meets that panic again, and reports its path.
 pub(super) fn expand<P, O, Extra>(
     job: Job<(P, O, Extra)>,
-    should_stop: &dyn Fn() -> bool,
+    tick: &dyn Fn() -> bool,
 ) -> Chunk<(P, O, Extra)>
 where
     P: Program,
@@ -125,47 +125,11 @@ where
     Extra: Copy + Eq + Hash,
 {
     let states = job.states.len();
-    catch(move || expand_or_panic(job, should_stop)).unwrap_or_else(|_| Chunk::new(states))
-}
-
-fn expand_or_panic<P, O, Extra>(
-    job: Job<(P, O, Extra)>,
-    should_stop: &dyn Fn() -> bool,
-) -> Chunk<(P, O, Extra)>
-where
-    P: Program,
-    O: Observation<Signature = P::Signature>,
-    Extra: Copy + Eq + Hash,
-{
-    let (chunk, dropped) = (Chunk::new(job.states.len()), Dropped::default());
-    let mut worker = Worker { job: &job, chunk, has_new_use: false, dropped };
-    let frames = FrameCount::default();
-    let driver = Driver::of_explorer(&frames);
-    for state in job.states.iter().take_while(|_| !should_stop()) {
-        frames.0.set(0);
-        let Chunk { successors, enabled, .. } = &worker.chunk;
-        let (edges, enabled) = (successors.edges.len(), enabled.len());
-        let head = state.as_ref().and_then(|state| worker.expand(state, &driver));
-        let chunk = &mut worker.chunk;
-        if head.is_none() {
-            chunk.successors.truncate(edges);
-            chunk.enabled.truncate(enabled);
-            chunk.edges.truncate(edges);
-            worker.dropped.get_mut().clear();
-        }
-        let (junction, asks) = head.unwrap_or_default();
-        let operands = (chunk.successors.edges.len() - edges) as u8;
-        let enabled = (chunk.enabled.len() - enabled) as u32;
-        chunk.expansions.push(Expansion { junction, asks, operands, enabled });
-        if chunk.successors.has_full_batch() {
-            chunk.successors.deduplicate();
-        }
-        if chunk.successors.bytes > MOST_BYTES {
-            break;
-        }
-    }
-    worker.chunk.successors.deduplicate();
-    worker.chunk
+    let expand_all = move || {
+        let (chunk, dropped) = (Chunk::new(states), Dropped::default());
+        Worker { job: &job, chunk, tick, has_new_use: false, dropped }.expand_all()
+    };
+    catch(expand_all).unwrap_or_else(|_| Chunk::new(states))
 }
 
 impl<P, O, Extra> Worker<'_, P, O, Extra>
@@ -174,11 +138,49 @@ where
     O: Observation<Signature = P::Signature>,
     Extra: Copy + Eq + Hash,
 {
+    fn expand_all(mut self) -> Chunk<(P, O, Extra)> {
+        let frames = FrameCount::default();
+        let driver = Driver::of_explorer(&frames);
+        for state in &self.job.states {
+            if !self.may_step() {
+                break;
+            }
+            frames.0.set(0);
+            let Chunk { successors, enabled, .. } = &self.chunk;
+            let (edges, enabled) = (successors.edges.len(), enabled.len());
+            let head = state
+                .as_ref()
+                .and_then(|(state, may_fault)| self.expand(state, *may_fault, &driver));
+            let chunk = &mut self.chunk;
+            if head.is_none() {
+                chunk.successors.truncate(edges);
+                chunk.enabled.truncate(enabled);
+                chunk.edges.truncate(edges);
+                self.dropped.get_mut().clear();
+            }
+            let (junction, asks) = head.unwrap_or_default();
+            let operands = (chunk.successors.edges.len() - edges) as u8;
+            let enabled = (chunk.enabled.len() - enabled) as u32;
+            chunk.expansions.push(Expansion { junction, asks, operands, enabled });
+            if chunk.successors.has_full_batch() {
+                chunk.successors.deduplicate();
+            }
+        }
+        self.chunk.successors.deduplicate();
+        self.chunk
+    }
+
+    #[inline(always)]
+    fn may_step(&self) -> bool {
+        self.chunk.successors.bytes <= self.job.most_bytes && (self.tick)()
+    }
+
     /// Adds the operands of a state. Returns its junction and whether it asks, unless it gives up.
     #[inline]
     fn expand(
         &mut self,
         state: &(P, O, Extra),
+        may_fault: bool,
         driver: &Driver<'_>,
     ) -> Option<(RuleJunction, bool)> {
         let &(ref waiting, ref token, extra) = state;
@@ -202,7 +204,7 @@ where
         };
         let mut choices = choices.ok().filter(|_| !self.has_new_use)?;
         let junction = choices.terms.junction().map(|junction| (junction, choices.mover.rule));
-        self.push_terms(&program, state, &mut choices, driver)?;
+        self.push_terms(&program, state, may_fault, &mut choices, driver)?;
         Some((junction, true))
     }
 
@@ -211,6 +213,7 @@ where
         &mut self,
         program: &P,
         state @ &(_, ref token, extra): &(P, O, Extra),
+        may_fault: bool,
         Choices { terms, mover, is_idle }: &mut Choices<O>,
         driver: &Driver<'_>,
     ) -> Option<()> {
@@ -226,7 +229,12 @@ where
                     (Some(answer), next, Mark::is_fault(mark, *is_idle))
                 }
             };
-            let mut next = program.clone();
+            if is_fault && !may_fault {
+                self.note_edge(mover, is_fault);
+                self.chunk.successors.edges.push(EXCLUDED);
+                continue;
+            }
+            let mut next = self.may_step().then(|| program.clone())?;
             let number = match &answer {
                 Some(answer) if mover.place.get(0).is_some() => {
                     number_without_table::<P::Signature>(answer)
@@ -242,14 +250,19 @@ where
 
     #[inline(always)]
     fn push(&mut self, from: &(P, O, Extra), state: (P, O, Extra), mover: &Mover, is_fault: bool) {
+        self.note_edge(mover, is_fault);
+        if !is_fault && state == *from {
+            return self.chunk.successors.edges.push(UNCHANGED);
+        }
+        self.chunk.successors.push(state, is_fault);
+    }
+
+    #[inline(always)]
+    fn note_edge(&mut self, mover: &Mover, is_fault: bool) {
         if self.job.notes_edges {
             self.chunk.edges.push((mover.clone(), is_fault, self.dropped.take()));
         }
         self.dropped.get_mut().clear();
-        if !is_fault && state == *from {
-            return self.chunk.successors.push_unchanged();
-        }
-        self.chunk.successors.push(state, is_fault);
     }
 }
 

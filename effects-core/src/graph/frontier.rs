@@ -56,6 +56,11 @@ impl Frontier {
         self.backlog.len() + graph.len().saturating_sub(self.fresh as usize)
     }
 
+    /// The vertices that `pop` will give next, in order.
+    pub(crate) fn to_vec(&self, graph: &Graph) -> Vec<Id> {
+        self.backlog.iter().rev().copied().chain(self.fresh..graph.len() as Id).collect()
+    }
+
     pub(crate) fn is_empty(&self, graph: &Graph) -> bool {
         self.len(graph) == 0
     }

@@ -22,16 +22,6 @@ impl Stopwatch {
     }
 }
 
-/// A moment on a stopwatch, which any thread can wait for.
-#[derive(Clone, Copy)]
-pub(crate) struct Deadline(pub(super) Stopwatch, pub(super) Duration);
-
-impl Deadline {
-    pub(crate) fn has_passed(self) -> bool {
-        self.0.elapsed() >= self.1
-    }
-}
-
 /// Whether the crate that checks a `P` is built without optimisation.
 ///
 /// No `cfg` tells that: a test profile keeps its debug assertions at any level, and the search is

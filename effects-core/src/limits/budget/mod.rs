@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::memory::{MemoryWatch, Shortage};
-use super::platform::{Deadline, Stopwatch};
+use super::platform::Stopwatch;
 use super::progress::Reporter;
 use super::{Limit, Limits, Progress};
 use crate::program::repeats::{Futures, Repeatable};
@@ -96,6 +96,10 @@ impl<'a> Budget<'a> {
 
     pub(crate) fn states(&self) -> usize {
         self.states.get()
+    }
+
+    pub(crate) fn max_memory(&self) -> usize {
+        self.max_memory
     }
 
     /// Lets a second search of the same states have the room that the first had.
@@ -196,6 +200,12 @@ impl<'a> Budget<'a> {
         !self.is_exhausted()
     }
 
+    /// As [`tick`](Self::tick), but it always looks at the clock and the memory.
+    pub(crate) fn tick_after_waiting(&self) -> bool {
+        self.ticks_left.set(1);
+        self.tick()
+    }
+
     /// Repeats runs of the check's futures, and unwinds as inconclusive if the repeats differ.
     pub(crate) fn repeat_runs(&self) {
         self.futures.repeat_runs(&|| self.is_in_time());
@@ -206,13 +216,9 @@ impl<'a> Budget<'a> {
         !self.futures.is_empty()
     }
 
-    pub(crate) fn deadline(&self) -> Deadline {
-        Deadline(self.started, self.time_allowed.get())
-    }
-
     /// Whether the timeout has yet to pass, by the clock itself.
     pub(crate) fn is_in_time(&self) -> bool {
-        !self.deadline().has_passed()
+        self.started.elapsed() < self.time_allowed.get()
     }
 
     fn progress(&self, elapsed: Duration) -> Progress {

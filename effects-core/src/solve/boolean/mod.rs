@@ -13,7 +13,7 @@ pub(crate) use extract::extract;
 pub(crate) use fixed_point::solve_under;
 pub(crate) use lifting::{Accepts, Lifting, Mode, Reliance};
 
-use crate::explore::{Explore, Explorer, Objective};
+use crate::explore::{Explore, Explorer, Halt, Objective};
 use crate::graph::equations::{Edge, Graph, Id};
 use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
@@ -120,13 +120,10 @@ fn drive(
     let mut frontier = Frontier::start();
     let mut due = 16;
     loop {
-        while graph.work() < due && !frontier.is_empty(graph) && !budget.is_exhausted() {
-            if let Some(value) = explorer.expand(graph, &mut frontier) {
-                return Some(value);
-            }
-            if is_over() {
-                return None;
-            }
+        match explorer.expand_until(graph, &mut frontier, due, is_over) {
+            Halt::Decided(value) => return Some(value),
+            Halt::Over => return None,
+            Halt::Due => {}
         }
         if let Some(value) = fixed_point::solve(graph) {
             return Some(value);

@@ -13,7 +13,7 @@ pub(crate) use objective::{Reached, Safety, Vacuity};
 
 use super::boolean::Search;
 use crate::certificate::{Counterexample, Fairness, Ranking};
-use crate::explore::{Explore, path_along};
+use crate::explore::{Explore, Halt, path_along};
 use crate::graph::equations::{Edge, Graph, Id, Role};
 use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
@@ -59,13 +59,11 @@ pub(crate) fn solve<P: Program, O: Observation<Signature = P::Signature>>(
     let Search { explorer, graph, .. } = search;
     let (mut frontier, mut due) = (Frontier::start(), 1 << 12);
     loop {
-        while graph.work() < due && !frontier.is_empty(graph) && !budget.is_exhausted() {
-            if explorer.expand(graph, &mut frontier) == Some(true) {
-                return Finding::Unsafe;
-            }
-            if is_over() {
-                return Finding::Incomplete;
-            }
+        match explorer.expand_until(graph, &mut frontier, due, is_over) {
+            Halt::Decided(true) => return Finding::Unsafe,
+            Halt::Decided(false) => continue,
+            Halt::Over => return Finding::Incomplete,
+            Halt::Due => {}
         }
         let proof = match &explorer.objective.transitions {
             Some(transitions) => solve_liveness(graph, transitions, fairness),

@@ -169,6 +169,11 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     }
 
     #[inline]
+    fn excluded_fault(&self, faults: u32) -> Option<Id> {
+        self.specification.max_faults.is_some_and(|most| faults >= most).then_some(FALSE)
+    }
+
+    #[inline]
     fn note_state(&mut self, vertex: Id, token: &O) {
         self.note_token(token);
         if let Some(transitions) = &mut self.transitions {
