@@ -39,6 +39,9 @@ struct Successor<State> {
     position: Option<u8>,
 }
 
+/// In the place of a hash, asks for the state to be hashed. A hash that has this value is made twice.
+pub(super) const UNHASHED: u64 = 0;
+
 /// No vertex has a number this large.
 const FIRST_ALIAS: Id = 1 << 31;
 const _: () = assert!(CAPACITY < FIRST_ALIAS as usize);
@@ -97,17 +100,22 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
     /// `position` is the operand's, unless the vertex has no test.
     #[inline(always)]
     pub(super) fn push_state(&mut self, state: (P, O, Extra), position: Option<u8>) {
-        self.add_state(state, self.operands.len(), position);
+        self.add_state((state, UNHASHED), self.operands.len(), position);
         self.operands.push(OPEN);
     }
 
-    /// As `push_state`, for the operand at `index`, which the caller is to push.
+    /// As `push_state`, for a state with its hash, and the operand at `index`, which the caller pushes.
     #[inline(always)]
-    pub(super) fn add_state(&mut self, state: (P, O, Extra), index: usize, position: Option<u8>) {
+    pub(super) fn add_state(
+        &mut self,
+        (state, hash): ((P, O, Extra), u64),
+        index: usize,
+        position: Option<u8>,
+    ) {
         let (Equation { vertex, gate, .. }, operand) = (self.equation(), index as u32);
         push_with(&mut self.successors, || Successor {
             state,
-            hash: 0,
+            hash,
             guess: 0,
             operand,
             gate,
@@ -134,9 +142,11 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
         activity.culprit = Culprit::Other;
         for successor in &mut self.successors {
             (activity.vertex, activity.position) = (successor.vertex, successor.position);
-            let (program, token, extra) = &successor.state;
-            successor.hash = States::hash(program, token, *extra);
-            table.prefetch(successor.hash);
+            if successor.hash == UNHASHED {
+                let (program, token, extra) = &successor.state;
+                successor.hash = States::hash(program, token, *extra);
+                table.prefetch(successor.hash);
+            }
         }
         for successor in &mut self.successors {
             successor.guess = table.guess(successor.hash);

@@ -1,6 +1,6 @@
 //! A worker's chunk comes in, and its equations go into the batch, as if this thread had made them.
 
-use super::batch::alias;
+use super::batch::{UNHASHED, alias};
 use super::objective::{Objective, Transition};
 use super::successors::{EXCLUDED, RESERVED, Successor, UNCHANGED};
 use super::worker::{Chunk, Expansion};
@@ -10,10 +10,6 @@ use crate::graph::equations::{Gate, Graph, Id, OPEN};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::unwind::discard;
-
-/// A processor drops prefetches once a few are under way, so they run just ahead of the lookups:
-/// by this many successors for a state, and by twice as many for the slot that names the state.
-const AHEAD: usize = 16;
 
 /// A chunk that is read one state at a time.
 pub(super) struct Merge<'r, State> {
@@ -105,18 +101,13 @@ where
         let (start, end) = (*edges, *edges + usize::from(expansion.operands));
         *edges = end;
         let distinct = &mut chunk.successors.distinct;
-        while let Some(Successor { state, first_edge, is_fault, .. }) =
+        while let Some(successor) =
             distinct.pop_front_if(|successor| (successor.first_edge as usize) < end)
         {
-            if let Some(coming) = distinct.get(2 * AHEAD) {
-                self.table.prefetch(coming.hash);
-            }
-            if let Some(coming) = distinct.get(AHEAD) {
-                self.table.guess(coming.hash);
-            }
-            let position = first_edge as usize - start;
+            self.table.prefetch(successor.hash);
+            let position = successor.first_edge as usize - start;
             self.activity.position = expansion.asks.then_some(position as u8);
-            operands.push(self.admit_successor(state, is_fault, self.batch.len() + position));
+            operands.push(self.admit_successor(successor, self.batch.len() + position));
         }
         let operand_of = |&edge: &u32| operands[edge as usize];
         let own = &chunk.successors.edges[start..end];
@@ -134,15 +125,17 @@ where
 
     /// What stands for a successor whose first edge is to be the batch's operand at `index`.
     #[inline]
-    fn admit_successor(&mut self, mut state: State<P, O, Q>, is_fault: bool, index: usize) -> Id {
+    fn admit_successor(&mut self, successor: Successor<State<P, O, Q>>, index: usize) -> Id {
+        let Successor { mut state, mut hash, is_fault, .. } = successor;
         match self.objective.admit(state.2, &state.1, is_fault) {
-            Ok(extra) => state.2 = extra,
+            Ok(extra) if extra == state.2 => {}
+            Ok(extra) => (state.2, hash) = (extra, UNHASHED),
             Err(constant) => {
                 discard(state);
                 return constant;
             }
         }
-        self.batch.add_state(state, index, self.activity.position);
+        self.batch.add_state((state, hash), index, self.activity.position);
         alias(index)
     }
 }
