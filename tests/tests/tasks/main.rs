@@ -14,3 +14,4 @@ mod store;
 mod support;
 mod threads;
 mod tokens;
+mod workers;

@@ -83,12 +83,7 @@ fn verdicts_counts_and_evidence_are_those_of_one_thread() {
         for threads in thread_counts() {
             let shared = begin(threads).with_certificate().verdict();
             begin(1).verify(shared.certificate().unwrap()).unwrap();
-            assert_eq!(
-                (decided(&shared), lines(&shared).len()),
-                (holds, lines(&alone).len()),
-                "{shared}"
-            );
-            assert!(!holds || shared.states() == alone.states(), "{shared}");
+            assert_eq!((lines(&shared), shared.states()), (lines(&alone), alone.states()));
         }
     }
 }
@@ -122,7 +117,7 @@ fn a_panic_on_a_worker_is_reported_with_its_path() {
     let alone = verdict(1);
     assert!(alone.is_panicked() && alone.states() > 1000, "{alone}");
     for threads in thread_counts() {
-        assert_eq!(lines(&verdict(threads))[1..], lines(&alone)[1..]);
+        assert_eq!(lines(&verdict(threads)), lines(&alone));
     }
 }
 
@@ -186,7 +181,7 @@ fn a_probe_finds_the_run_that_it_finds_on_one_thread() {
     };
     let alone = verdict(1);
     assert!(alone.is_refuted() && alone.to_string().contains("probe"), "{alone}");
-    assert_eq!(lines(&verdict(2))[1..], lines(&alone)[1..]);
+    assert_eq!(lines(&verdict(2)), lines(&alone));
 }
 
 /// A variable that panics if it is cloned once its `history` is `fatal`.
@@ -237,7 +232,7 @@ fn a_panic_in_a_copy_for_a_worker_is_reported_with_its_path() {
     let alone = verdict(1);
     assert!(alone.is_panicked() && alone.to_string().contains("cannot be copied"), "{alone}");
     for threads in thread_counts() {
-        assert_eq!(lines(&verdict(threads))[1..], lines(&alone)[1..]);
+        assert_eq!(lines(&verdict(threads)), lines(&alone));
     }
 }
 
