@@ -130,11 +130,11 @@ where
             graph.work() < due && !frontier.is_empty(graph) && !budget.is_exhausted()
         };
         while !has_ended && has_work(graph, frontier) {
-            let goes_on = &mut |graph: &Graph, frontier: &Frontier| {
+            let after_batch = &mut |graph: &Graph, frontier: &Frontier| {
                 has_ended = is_over();
                 !has_ended && has_work(graph, frontier)
             };
-            if let Some(value) = self.expand_batches(graph, frontier, goes_on) {
+            if let Some(value) = self.expand_batches(graph, frontier, after_batch) {
                 return Halt::Decided(value);
             }
         }

@@ -40,10 +40,9 @@ impl<'w> Probes<'w> {
     /// Takes a round of probes each time that the states have doubled. Returns whether one failed.
     #[inline]
     pub(crate) fn poll(&mut self, budget: &Budget<'_>) -> bool {
-        // The probes do not depend on when this is called, and so are the same with threads.
-        while budget.states() >= self.due && self.found.is_none() {
-            let found = self.round(Self::STEPS_PER_ROUND + self.due / 128, budget);
-            self.due = self.due.saturating_mul(2);
+        if budget.states() >= self.due {
+            self.due = budget.states().saturating_mul(2);
+            let found = self.round(Self::STEPS_PER_ROUND + budget.states() / 128, budget);
             self.found = found.map(|run| shrink(self.sampler, run, Self::SHRINKING_STEPS));
         }
         self.found.is_some()

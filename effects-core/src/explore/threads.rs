@@ -26,14 +26,14 @@ const JOBS_PER_THREAD: usize = 4;
 /// A smaller frontier is not worth starting threads for.
 const SMALLEST_ROUND: usize = 256;
 
-/// Is asked after each batch whether the search is to go on.
-pub(super) type GoesOn<'g> = &'g mut dyn FnMut(&Graph, &Frontier) -> bool;
+/// Is called after each batch that decides nothing, and says whether the search is to go on.
+pub(super) type AfterBatch<'g> = &'g mut dyn FnMut(&Graph, &Frontier) -> bool;
 
 /// The threads of an explorer of the type `E`.
 pub(super) struct Threads<E> {
     count: usize,
     /// Only code that knows states to be `Send` can name this function.
-    expand_round: fn(&mut E, &mut Graph, &mut Frontier, GoesOn<'_>) -> Option<bool>,
+    expand_round: fn(&mut E, &mut Graph, &mut Frontier, AfterBatch<'_>) -> Option<bool>,
     known_uses: Vec<RuleUse>,
 }
 
@@ -60,21 +60,21 @@ where
     O: Observation<Signature = P::Signature>,
     Q: Objective<P, O>,
 {
-    /// Expands one batch, or with threads as many as make a round, and asks `goes_on` after each.
+    /// Expands one batch, or with threads as many as make a round.
     pub(super) fn expand_batches(
         &mut self,
         graph: &mut Graph,
         frontier: &mut Frontier,
-        goes_on: GoesOn<'_>,
+        after_batch: AfterBatch<'_>,
     ) -> Option<bool> {
         if let Some(Threads { expand_round, .. }) = self.threads
             && frontier.len(graph) >= SMALLEST_ROUND
         {
-            return expand_round(self, graph, frontier, goes_on);
+            return expand_round(self, graph, frontier, after_batch);
         }
         let decision = self.expand_batch(graph, frontier);
         if decision.is_none() {
-            goes_on(graph, frontier);
+            after_batch(graph, frontier);
         }
         decision
     }
@@ -96,7 +96,7 @@ where
         &mut self,
         graph: &mut Graph,
         frontier: &mut Frontier,
-        goes_on: GoesOn<'_>,
+        after_batch: AfterBatch<'_>,
     ) -> Option<bool> {
         let vertices = frontier.to_vec(graph);
         let count = self.threads.as_ref()?.count.min(vertices.len() / (SMALLEST_ROUND / 2));
@@ -114,7 +114,7 @@ where
             };
             loop {
                 let decision = self.merge_batch(graph, frontier, &mut round);
-                if decision.is_some() || !goes_on(graph, frontier) || round.is_finished() {
+                if decision.is_some() || !after_batch(graph, frontier) || round.is_finished() {
                     return decision;
                 }
             }
