@@ -18,7 +18,7 @@ pub use threaded::ThreadedCheck;
 pub use under::Properties;
 
 use crate::explore::Sampling;
-use crate::limits::{Budget, Limits, is_unoptimised, limit_setters};
+use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::solve::boolean::Mode;
@@ -41,7 +41,7 @@ use lifting::{Keep, LiftingQuery, Prepare};
 /// check(maybe_stuck).total(Must, |&n| n == 1).assert_refuted();
 /// ```
 pub fn check<'a, P: Program>(program: P) -> Check<'a, P> {
-    let limits = Limits { is_unoptimised: is_unoptimised::<P>(), ..Limits::default() };
+    let limits = Limits::new::<P>();
     Check { program, limits, keep: Keep::default(), sampling: Sampling::default() }
 }
 

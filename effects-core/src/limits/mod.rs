@@ -9,7 +9,6 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use budget::{Budget, Lease};
-pub(crate) use platform::is_unoptimised;
 pub use progress::Progress;
 
 /// The limit that left a verdict unknown.
@@ -35,21 +34,20 @@ pub(crate) struct Limits<'a> {
     pub(crate) timeout: Duration,
     pub(crate) on_progress: Option<Callback<'a>>,
     /// Whether a slow check is to say that optimisation would mend that.
-    pub(crate) is_unoptimised: bool,
+    is_unoptimised: bool,
 }
 
 impl Limits<'_> {
     const DEFAULT_MEMORY: usize = 1 << 30;
-}
 
-impl Default for Limits<'_> {
-    fn default() -> Self {
+    /// The default limits. `T` is a type of the user's, by which their crate's optimisation is told.
+    pub(crate) fn new<T>() -> Self {
         Self {
             max_states: 5_000_000,
             max_memory: Self::DEFAULT_MEMORY,
             timeout: Duration::from_secs(60),
             on_progress: None,
-            is_unoptimised: false,
+            is_unoptimised: platform::is_unoptimised::<T>(),
         }
     }
 }

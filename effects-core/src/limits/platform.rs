@@ -26,7 +26,7 @@ impl Stopwatch {
 ///
 /// No `cfg` tells that: a test profile keeps its debug assertions at any level, and the search is
 /// compiled in the user's crate. But an optimiser turns this recursion into a loop, which uses no stack.
-pub(crate) fn is_unoptimised<P>() -> bool {
+pub(super) fn is_unoptimised<P>() -> bool {
     const LEVELS: usize = 64;
 
     #[inline(never)]

@@ -45,7 +45,7 @@ impl<P: Program + Send + Sync + 'static> Check<'_, P> {
 /// check_value((1, "one")).satisfies(&(fst(eq(1)) & snd(neq("two")))).assert_proved();
 /// ```
 pub fn check_value<'a, T>(value: T) -> ValueCheck<'a, T> {
-    ValueCheck { value, limits: Limits::default() }
+    ValueCheck { value, limits: Limits::new::<T>() }
 }
 
 /// A value and the settings to check it with. [`check_value`] makes one.
@@ -86,6 +86,7 @@ impl<T> Formula<T> {
     fn verdict(&self, term: &T, keep: Keep, budget: &Budget<'_>) -> Verdict {
         let text = catch(|| describe(self, 2 * SHORT_TEXT));
         self.verdict_as(text.unwrap_or_else(|_| "a formula".to_owned()), term, keep, budget)
+            .with_speed_advice(budget)
     }
 
     /// The verdict on whether `term` satisfies the formula, with `subject` in its headline.

@@ -115,8 +115,9 @@ impl Verdict {
         Self::new(Outcome::Unknown(None), self.subject.clone(), self.states)
     }
 
+    /// Only a public question calls this, as its last step, so that the advice is given once.
     pub(crate) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
-        self.notes.extend(budget.speed_advice());
+        self.closing_notes.extend(budget.speed_advice());
         self
     }
 

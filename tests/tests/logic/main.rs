@@ -7,5 +7,6 @@ mod equivalence;
 mod formulae;
 mod real_runs;
 mod simulation;
+mod speed_advice;
 mod support;
 mod tasks;

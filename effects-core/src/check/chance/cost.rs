@@ -49,6 +49,11 @@ impl ExpectedCost {
         self
     }
 
+    pub(super) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
+        self.answer.fallback = self.answer.fallback.with_speed_advice(budget);
+        self
+    }
+
     /// The cost, unless it is [infinite](Self::is_infinite), or something left it open, such as a
     /// [limit](Self::limit) or a [panic](Self::is_panicked).
     pub fn exact(&self) -> Option<Ratio> {

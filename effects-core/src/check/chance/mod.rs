@@ -77,7 +77,7 @@ impl<P: Program> Check<'_, P> {
             let evidence = run.map(|run| show_run(run, start, &question, &budget)).transpose()?;
             Ok(chance.with_evidence(evidence))
         });
-        found.unwrap_or_else(|verdict| Chance::unknown(name, verdict))
+        found.unwrap_or_else(|verdict| Chance::unknown(name, verdict)).with_speed_advice(&budget)
     }
 
     /// The expected sum of `cost` over the operations of a run, until it returns or meets a rule
@@ -104,7 +104,9 @@ impl<P: Program> Check<'_, P> {
             let evidence = run.map(|run| show_run(run, start, &question, &budget)).transpose()?;
             Ok(cost.with_evidence(evidence))
         });
-        found.unwrap_or_else(|verdict| ExpectedCost::unknown(name, verdict))
+        found
+            .unwrap_or_else(|verdict| ExpectedCost::unknown(name, verdict))
+            .with_speed_advice(&budget)
     }
 }
 
@@ -143,7 +145,7 @@ impl<P: Program<Signature = Coin>> Check<'_, P> {
                 explore((self.program.map(Unprintable), ByChance), &question, &budget)?;
             Ok(Probability::solve(model, &budget))
         });
-        found.unwrap_or_else(Probability::unknown)
+        found.unwrap_or_else(Probability::unknown).with_speed_advice(&budget)
     }
 }
 

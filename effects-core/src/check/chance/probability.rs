@@ -86,6 +86,10 @@ impl Probability {
         Self { event: Event::Acceptance, least: [accepted, rejected, diverged], fallback }
     }
 
+    pub(super) fn with_speed_advice(self, budget: &Budget<'_>) -> Self {
+        Self { fallback: self.fallback.with_speed_advice(budget), ..self }
+    }
+
     fn chance(&self) -> Chance {
         let name = match self.event {
             Event::Acceptance => "the chance of acceptance",

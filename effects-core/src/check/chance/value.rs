@@ -62,6 +62,11 @@ impl Chance {
         self
     }
 
+    pub(super) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
+        self.answer.fallback = self.answer.fallback.with_speed_advice(budget);
+        self
+    }
+
     /// The chance, unless something left it open, such as a [limit](Self::limit) or a
     /// [panic](Self::is_panicked).
     pub fn exact(&self) -> Option<Ratio> {

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Deref;
 
+use crate::limits::Budget;
 use crate::logic::formula::Formula;
 use crate::report::verdict::Verdict;
 
@@ -20,6 +21,10 @@ impl<T> Comparison<T> {
     /// the second does. It uses the listed tokens and arguments only.
     pub fn formula(&self) -> Option<&Formula<T>> {
         self.formula.as_ref()
+    }
+
+    pub(super) fn with_speed_advice(self, budget: &Budget<'_>) -> Self {
+        Self { verdict: self.verdict.with_speed_advice(budget), ..self }
     }
 }
 

@@ -66,7 +66,7 @@ where
         terms,
         tokens: Vec::new(),
         arguments: Arguments::default(),
-        limits: Limits::default(),
+        limits: Limits::new::<L>(),
     }
 }
 
@@ -187,7 +187,8 @@ impl<T, O: Observation + 'static> Compare<'_, T, O> {
     where
         T: Layers<O::Signature>,
     {
-        below(self.terms.each_ref(), &self.tokens, &Budget::new(self.limits))
+        let budget = Budget::new(self.limits);
+        below(self.terms.each_ref(), &self.tokens, &budget).with_speed_advice(&budget)
     }
 
     fn simulate(self, name: &str, relation: Relation) -> Comparison<T>
@@ -198,6 +199,7 @@ impl<T, O: Observation + 'static> Compare<'_, T, O> {
         let context = Context::new(&self.tokens, &self.arguments, relation, &budget);
         let subject = subject(name, &self.tokens, &self.arguments);
         distinguish(self.terms.each_ref(), context, subject, T::difference)
+            .with_speed_advice(&budget)
     }
 }
 
@@ -239,12 +241,14 @@ impl<A, O: Observation + 'static> Compare<'_, Tree<O::Signature, A>, O> {
         let subject = subject("the lifted relation", &self.tokens, &self.arguments);
         let terms = self.terms.each_ref();
         if !A::IS_PLAIN {
-            return distinguish(terms, context, subject, Tree::difference).verdict;
+            return distinguish(terms, context, subject, Tree::difference)
+                .verdict
+                .with_speed_advice(&budget);
         }
         let (verdict, difference) = conclude(context, &subject, |quota, context| {
             listed::explain(terms, differ, quota, context)
         });
-        difference.into_iter().fold(verdict, Verdict::with_note)
+        difference.into_iter().fold(verdict, Verdict::with_note).with_speed_advice(&budget)
     }
 }
 

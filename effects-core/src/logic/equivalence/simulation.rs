@@ -44,8 +44,8 @@ use crate::wording::{Count, Counted};
 pub fn check_simulation<'a, O: Observation + 'static>(
     tokens: impl IntoIterator<Item = O>,
 ) -> SimulationCheck<'a, O> {
-    let (pairs, arguments, limits) = Default::default();
-    SimulationCheck { tokens: Vec::from_iter(tokens), pairs, arguments, limits }
+    let (pairs, arguments) = Default::default();
+    SimulationCheck { tokens: Vec::from_iter(tokens), pairs, arguments, limits: Limits::new::<O>() }
 }
 
 /// A relation, and the settings to check it with. [`check_simulation`] makes one.
@@ -95,7 +95,7 @@ impl<'a, O: Observation + 'static> SimulationCheck<'a, O> {
                 pair.violation(number, quota, context)
             })
         });
-        violation.into_iter().fold(verdict, Verdict::with_note)
+        violation.into_iter().fold(verdict, Verdict::with_note).with_speed_advice(&budget)
     }
 }
 

@@ -45,7 +45,7 @@ pub fn check_strong_decomposability<'a, O: Observation + 'static>(
     trees: impl IntoIterator<Item = DoubleTree<O::Signature>, IntoIter: 'a>,
 ) -> DecomposabilityCheck<'a, O> {
     let (tokens, trees) = (Vec::from_iter(tokens), Box::new(trees.into_iter()));
-    DecomposabilityCheck { tokens, trees, limits: Limits::default() }
+    DecomposabilityCheck { tokens, trees, limits: Limits::new::<O>() }
 }
 
 /// Tokens, trees and the settings to test them with. [`check_strong_decomposability`] makes one.
@@ -68,8 +68,22 @@ impl<'a, O: Observation + 'static> DecomposabilityCheck<'a, O> {
     pub fn run(self) -> DecomposabilityReport<O::Signature> {
         let Self { tokens, trees, limits } = self;
         let budget = Budget::new(limits);
-        let mut report = DecomposabilityReport { compared: 0, open: 0, outcome: Outcome::Finished };
-        let mut lease = Lease::new(&budget);
+        let report = Self::compare_all(trees, &tokens, &budget);
+        DecomposabilityReport { speed_advice: budget.speed_advice(), ..report }
+    }
+
+    fn compare_all(
+        trees: impl Iterator<Item = DoubleTree<O::Signature>>,
+        tokens: &[O],
+        budget: &Budget<'_>,
+    ) -> DecomposabilityReport<O::Signature> {
+        let mut report = DecomposabilityReport {
+            compared: 0,
+            open: 0,
+            outcome: Outcome::Finished,
+            speed_advice: None,
+        };
+        let mut lease = Lease::new(budget);
         let mut seen = HashSet::<Observations, FixedState>::default();
         // The first tree with each set of observations.
         let mut representatives: Vec<(Observations, DoubleTree<O::Signature>)> = Vec::new();
@@ -79,10 +93,10 @@ impl<'a, O: Observation + 'static> DecomposabilityCheck<'a, O> {
                 break;
             }
             budget.forget_states();
-            let observed = match catch(|| Observations::of(&tree.tree, &tokens, &budget)) {
+            let observed = match catch(|| Observations::of(&tree.tree, tokens, budget)) {
                 Ok(Some(observed)) => observed,
                 Ok(None) if budget.is_exhausted() => {
-                    return report.stopped(Verdict::of(None, SUBJECT.to_owned(), &budget));
+                    return report.stopped(Verdict::of(None, SUBJECT.to_owned(), budget));
                 }
                 Ok(None) => {
                     report.open += 1;
@@ -90,7 +104,7 @@ impl<'a, O: Observation + 'static> DecomposabilityCheck<'a, O> {
                 }
                 Err(payload) => {
                     let subject = format!("{SUBJECT} on {tree}");
-                    return report.stopped(Verdict::of_panic(&payload, subject, &budget));
+                    return report.stopped(Verdict::of_panic(&payload, subject, budget));
                 }
             };
             report.compared += 1;
@@ -99,7 +113,7 @@ impl<'a, O: Observation + 'static> DecomposabilityCheck<'a, O> {
             }
             for (earlier, other) in &representatives {
                 if !budget.tick() {
-                    return report.stopped(Verdict::of(None, SUBJECT.to_owned(), &budget));
+                    return report.stopped(Verdict::of(None, SUBJECT.to_owned(), budget));
                 }
                 if !report.may_improve_on(tree.size.zip(other.size).map(|(a, b)| a + b)) {
                     continue;
@@ -108,7 +122,7 @@ impl<'a, O: Observation + 'static> DecomposabilityCheck<'a, O> {
                     [(&observed, earlier, [&tree, other]), (earlier, &observed, [other, &tree])]
                 {
                     if low.is_ordered_until_flattened(high) {
-                        match confirm(trees, &tokens, &budget) {
+                        match confirm(trees, tokens, budget) {
                             Ok(fault) => report.outcome = fault,
                             Err(verdict) => return report.stopped(verdict),
                         }
@@ -162,6 +176,7 @@ pub struct DecomposabilityReport<E: Signature> {
     compared: usize,
     open: usize,
     outcome: Outcome<E>,
+    speed_advice: Option<String>,
 }
 
 #[derive(Clone)]
@@ -233,7 +248,8 @@ impl<E: Signature> fmt::Display for DecomposabilityReport<E> {
                 "fault: not strongly decomposable ({counts})\n  {low}\n  is below {high},\n  \
                  but once they are flattened, {formula} holds of the first alone."
             ),
-        }
+        }?;
+        self.speed_advice.iter().try_for_each(|advice| write!(f, "\n  {advice}"))
     }
 }
 

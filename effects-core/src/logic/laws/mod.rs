@@ -45,7 +45,7 @@ pub fn check_decomposition<'a, O: Decompose + 'static>(
     trees: impl IntoIterator<Item = DoubleTree<O::Signature>, IntoIter: 'a>,
 ) -> LawCheck<'a, O> {
     let (tokens, trees) = (Vec::from_iter(tokens), Box::new(trees.into_iter()));
-    LawCheck { tokens, trees, max_terms: 32, limits: Limits::default() }
+    LawCheck { tokens, trees, max_terms: 32, limits: Limits::new::<O>() }
 }
 
 /// Tokens, trees and the settings to test them with. [`check_decomposition`] makes one.
@@ -81,7 +81,7 @@ impl<'a, O: Decompose + 'static> LawCheck<'a, O> {
         let budget = Budget::new(limits);
         let mut report = LawReport::new();
         // With no tokens nothing would look at the limits, and the trees may be endless.
-        for tree in trees.take_while(|_| !tokens.is_empty()) {
+        'trees: for tree in trees.take_while(|_| !tokens.is_empty()) {
             for (token, law) in tokens.iter().flat_map(|it| [(it, Law::Alpha), (it, Law::Beta)]) {
                 let case = Case { token, law, tree: &tree.tree, max_terms, budget: &budget };
                 let sides = catch(|| Some((case.flattened()?, case.decomposed()?)));
@@ -106,10 +106,10 @@ impl<'a, O: Decompose + 'static> LawCheck<'a, O> {
                         Outcome::Stopped(Verdict::of_panic(&payload, subject, &budget))
                     }
                 };
-                return report;
+                break 'trees;
             }
         }
-        report
+        LawReport { speed_advice: budget.speed_advice(), ..report }
     }
 }
 

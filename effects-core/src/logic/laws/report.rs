@@ -18,6 +18,7 @@ pub struct LawReport<E: Signature> {
     pub(super) agreed: usize,
     pub(super) open: usize,
     pub(super) outcome: Outcome<E>,
+    pub(super) speed_advice: Option<String>,
 }
 
 #[derive(Clone)]
@@ -39,7 +40,7 @@ pub(super) struct Fault<E: Signature> {
 
 impl<E: Signature> LawReport<E> {
     pub(super) fn new() -> Self {
-        Self { agreed: 0, open: 0, outcome: Outcome::Finished }
+        Self { agreed: 0, open: 0, outcome: Outcome::Finished, speed_advice: None }
     }
 
     /// In how many cases both sides were decided, and agreed.
@@ -86,7 +87,8 @@ impl<E: Signature> fmt::Display for LawReport<E> {
                     "  {law} {flattened} of the flattened tree, but {law}_decomposed {decomposed}."
                 )
             }
-        }
+        }?;
+        self.speed_advice.iter().try_for_each(|advice| write!(f, "\n  {advice}"))
     }
 }
 
