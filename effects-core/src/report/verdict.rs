@@ -116,8 +116,9 @@ impl Verdict {
     }
 
     /// Only a public question calls this, as its last step, so that the advice is given once.
+    /// The advice stands above the evidence, so that a slow check's text ends as a quick one's does.
     pub(crate) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
-        self.closing_notes.extend(budget.speed_advice());
+        self.notes.extend(budget.speed_advice());
         self
     }
 

@@ -72,6 +72,13 @@ fn a_slow_check_of_any_kind_names_the_setting_once() {
 }
 
 #[test]
+fn the_advice_leaves_the_evidence_last() {
+    let [quick, slow] =
+        [Duration::ZERO, SLOW].map(|delay| check(choice(delay)).total(Must, |&it| it).to_string());
+    assert_eq!(slow.lines().last(), quick.lines().last());
+}
+
+#[test]
 fn progress_names_the_setting_from_three_seconds_on() {
     let count_for_ever = iterate(0, |n: u32| {
         thread::sleep(Duration::from_millis(5));

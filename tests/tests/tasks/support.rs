@@ -10,10 +10,15 @@ pub fn decided(verdict: &Verdict) -> bool {
     verdict.is_proved()
 }
 
-/// The lines of a verdict, without margins and locations.
+/// The lines of a verdict, without margins, locations and the advice that depends on the clock.
 pub fn lines(verdict: &Verdict) -> Vec<String> {
     let line = |line: &str| line.split("  at ").next().unwrap().trim().to_owned();
-    verdict.to_string().lines().map(line).collect()
+    verdict
+        .to_string()
+        .lines()
+        .filter(|line| !line.contains("is not optimised"))
+        .map(line)
+        .collect()
 }
 
 #[signature]

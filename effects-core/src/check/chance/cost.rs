@@ -50,7 +50,7 @@ impl ExpectedCost {
     }
 
     pub(super) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
-        self.answer.fallback = self.answer.fallback.with_speed_advice(budget);
+        self.answer.fallback.closing_notes.extend(budget.speed_advice());
         self
     }
 

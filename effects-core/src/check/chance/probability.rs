@@ -86,8 +86,9 @@ impl Probability {
         Self { event: Event::Acceptance, least: [accepted, rejected, diverged], fallback }
     }
 
-    pub(super) fn with_speed_advice(self, budget: &Budget<'_>) -> Self {
-        Self { fallback: self.fallback.with_speed_advice(budget), ..self }
+    pub(super) fn with_speed_advice(mut self, budget: &Budget<'_>) -> Self {
+        self.fallback.closing_notes.extend(budget.speed_advice());
+        self
     }
 
     fn chance(&self) -> Chance {
