@@ -239,17 +239,19 @@ impl<E: Signature> fmt::Display for DecomposabilityReport<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let counts =
             format!("{} compared, {} open", Counted(self.compared, "tree"), Count(self.open));
+        let advice = String::from_iter(self.speed_advice.iter().map(|line| format!("\n  {line}")));
         match &self.outcome {
-            Outcome::Finished if self.compared < 2 => write!(f, "nothing decided ({counts})"),
-            Outcome::Finished => write!(f, "no fault found ({counts})"),
-            Outcome::Stopped(verdict) => write!(f, "unfinished ({counts})\n{verdict}"),
+            Outcome::Finished if self.compared < 2 => {
+                write!(f, "nothing decided ({counts}){advice}")
+            }
+            Outcome::Finished => write!(f, "no fault found ({counts}){advice}"),
+            Outcome::Stopped(verdict) => write!(f, "unfinished ({counts}){advice}\n{verdict}"),
             Outcome::Fault { trees: [low, high], formula } => write!(
                 f,
-                "fault: not strongly decomposable ({counts})\n  {low}\n  is below {high},\n  \
+                "fault: not strongly decomposable ({counts}){advice}\n  {low}\n  is below {high},\n  \
                  but once they are flattened, {formula} holds of the first alone."
             ),
-        }?;
-        self.speed_advice.iter().try_for_each(|advice| write!(f, "\n  {advice}"))
+        }
     }
 }
 

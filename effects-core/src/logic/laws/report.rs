@@ -73,22 +73,27 @@ impl<E: Signature> LawReport<E> {
 impl<E: Signature> fmt::Display for LawReport<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let counts = format!("{} agreed, {} open", Counted(self.agreed, "case"), Count(self.open));
+        let advice = String::from_iter(self.speed_advice.iter().map(|line| format!("\n  {line}")));
         match &self.outcome {
-            Outcome::Finished if self.agreed == 0 => write!(f, "nothing decided ({counts})"),
-            Outcome::Finished => write!(f, "no fault found ({counts})"),
-            Outcome::Stopped(verdict) => write!(f, "unfinished ({counts})\n{verdict}"),
+            Outcome::Finished if self.agreed == 0 => {
+                write!(f, "nothing decided ({counts}){advice}")
+            }
+            Outcome::Finished => write!(f, "no fault found ({counts}){advice}"),
+            Outcome::Stopped(verdict) => write!(f, "unfinished ({counts}){advice}\n{verdict}"),
             Outcome::Fault(Fault { law, token, tree, holds_flattened }) => {
                 let law = if *law == Law::Alpha { "alpha" } else { "beta" };
                 let (flattened, decomposed) =
                     if *holds_flattened { ("holds", "fails") } else { ("fails", "holds") };
-                writeln!(f, "fault: the decomposition of {token} ({counts})\n  On {tree},")?;
+                writeln!(
+                    f,
+                    "fault: the decomposition of {token} ({counts}){advice}\n  On {tree},"
+                )?;
                 write!(
                     f,
                     "  {law} {flattened} of the flattened tree, but {law}_decomposed {decomposed}."
                 )
             }
-        }?;
-        self.speed_advice.iter().try_for_each(|advice| write!(f, "\n  {advice}"))
+        }
     }
 }
 
