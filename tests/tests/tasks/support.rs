@@ -10,15 +10,15 @@ pub fn decided(verdict: &Verdict) -> bool {
     verdict.is_proved()
 }
 
+/// Whether `line` is the one that a verdict gains when its check is slow.
+pub fn is_speed_advice(line: &str) -> bool {
+    line.contains("This build is not optimised")
+}
+
 /// The lines of a verdict, without margins, locations and the advice that depends on the clock.
 pub fn lines(verdict: &Verdict) -> Vec<String> {
     let line = |line: &str| line.split("  at ").next().unwrap().trim().to_owned();
-    verdict
-        .to_string()
-        .lines()
-        .filter(|line| !line.contains("is not optimised"))
-        .map(line)
-        .collect()
+    verdict.to_string().lines().filter(|line| !is_speed_advice(line)).map(line).collect()
 }
 
 #[signature]

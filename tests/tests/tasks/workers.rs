@@ -165,9 +165,13 @@ fn a_rule_that_a_worker_meets_just_past_a_pause_counts_as_reached() {
         let [alone, shared] = [1, 2].map(|threads| {
             check(reads_once(3, history)).threads(threads).under(Till::default()).verdict()
         });
-        assert_eq!(
-            format!("{shared:#}").split_once('\n').unwrap().1,
-            format!("{alone:#}").split_once('\n').unwrap().1
-        );
+        let [alone, shared] = [alone, shared].map(|verdict| {
+            let text = format!("{verdict:#}");
+            Vec::from_iter(
+                text.lines().skip(1).filter(|line| !is_speed_advice(line)).map(str::to_owned),
+            )
+        });
+        assert!(!alone.is_empty());
+        assert_eq!(shared, alone);
     }
 }
