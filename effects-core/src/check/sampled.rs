@@ -27,8 +27,8 @@ pub(super) fn of_clean_sample(
         Counted(runs, "random run")
     ));
     if cut > 0 {
-        verdict = verdict
-            .with_note(format!("{} of the runs did not end, and were given up.", Count(cut)));
+        verdict =
+            verdict.with_note(format!("It gave up {} that had not ended.", Counted(cut, "run")));
     }
     if choices > 0 {
         let note = format!(

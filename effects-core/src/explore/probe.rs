@@ -1,7 +1,8 @@
 //! Decides which single runs to take, and shrinks a run that fails.
 
-use super::sample::{End, Guide, SampledRun, Walk};
+use super::sample::{End, Guide, Picker, SHORTEST_CUT, SampledRun, Walk};
 use crate::limits::Budget;
+use crate::program::repeats::Futures;
 use crate::random::Random;
 
 /// The settings for single runs.
@@ -82,17 +83,39 @@ pub(crate) struct Sample {
     pub(crate) found: Option<SampledRun>,
 }
 
+/// A sampler that forgets what futures record in a run that passes, so that memory does not grow
+/// with the number of runs.
+struct Forgetful<'w> {
+    sampler: &'w mut dyn Walk,
+    futures: &'w Futures,
+}
+
+impl Walk for Forgetful<'_> {
+    fn walk(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool) {
+        let checkpoint = self.futures.checkpoint();
+        let (run, has_failed) = self.sampler.walk(max_steps, picker);
+        if !has_failed {
+            self.futures.roll_back(checkpoint);
+        }
+        (run, has_failed)
+    }
+
+    fn work(&self) -> usize {
+        self.sampler.work()
+    }
+}
+
 pub(crate) fn sample(
     sampler: &mut dyn Walk,
     runs: usize,
     seed: u64,
     budget: &Budget<'_>,
 ) -> Sample {
-    /// The runs share this many steps, though each may take `SHORTEST_CUT`.
+    /// The runs share this many steps, though each may take [`SHORTEST_CUT`].
     const STEPS: usize = 1 << 20;
-    const SHORTEST_CUT: usize = 2000;
     const SHRINKING_STEPS: usize = 1 << 18;
 
+    let sampler = &mut Forgetful { sampler, futures: &budget.futures };
     let (mut random, mut sample) = (Random::new(seed), Sample::default());
     while sample.runs < runs && !budget.is_exhausted() {
         let picker = &mut |count, _: &_| pick_at_random(&mut random, count);

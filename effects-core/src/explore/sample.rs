@@ -17,6 +17,9 @@ use crate::program::waiting::Dropped;
 use crate::test::{Form, Junction, Mark, Test};
 use crate::unwind::{Abandoned, Payload, catch};
 
+/// A run of a sample is not given up for its length or its size before this many steps.
+pub(super) const SHORTEST_CUT: usize = 2000;
+
 /// One run from the start. Its steps are numbered by the states that they leave.
 #[derive(Default)]
 pub(crate) struct SampledRun {
@@ -39,7 +42,7 @@ pub(super) struct Guide {
 
 #[derive(Default)]
 pub(crate) enum End {
-    /// The run was given up: it grew too long, or a limit was hit.
+    /// The run was given up: it grew too long or too large, or a limit was hit.
     #[default]
     Cut,
     /// The run came to a `|`, past which one run can refute nothing.
@@ -220,7 +223,9 @@ where
                 }
                 run.end = End::Cut;
             }
-            if now - last_discovery > PATIENCE + visits.len() {
+            // Reaching the memory limit itself would end the whole sample.
+            let is_too_large = now >= SHORTEST_CUT && states.bytes() > self.budget.max_memory() / 8;
+            if is_too_large || now - last_discovery > PATIENCE + visits.len() {
                 break;
             }
         }

@@ -36,6 +36,19 @@ struct Tree<S: Signature> {
     by_digest: HashMap<u64, u32, FixedState>,
 }
 
+impl<S: Signature> Tree<S> {
+    /// Removes the nodes from the index `first` on. A parent is older than its children.
+    fn split_off(&mut self, first: usize) -> Vec<Arc<Node<S>>> {
+        let removed = self.nodes.split_off(first.min(self.nodes.len()));
+        for node in &removed {
+            if self.by_digest.get(&node.digest) == Some(&node.index) {
+                self.by_digest.remove(&node.digest);
+            }
+        }
+        removed
+    }
+}
+
 type AnyHistory = dyn Any + Send + Sync;
 
 thread_local! {
@@ -241,6 +254,20 @@ impl<S: Signature + 'static> Repeatable for History<S> {
         let found = elsewhere.or_else(|| repeated.take_while(|_| is_in_time()).find_map(differing));
         if let Some((path, difference)) = found {
             self.reject(path, &difference);
+        }
+    }
+
+    fn recorded(&self) -> usize {
+        lock(&self.tree).nodes.len()
+    }
+
+    fn truncate(&self, steps: usize) {
+        // The nodes hold the user's programs, which must not be dropped under the lock.
+        let forgotten = lock(&self.tree).split_off(steps);
+        if !forgotten.is_empty() {
+            // Live runs and the last visit name nodes by index, and new nodes will reuse those indices.
+            cache::forget(self.address());
+            self.last_visited.store(0, Ordering::Relaxed);
         }
     }
 }

@@ -18,7 +18,16 @@ pub(crate) const ALLOWANCE: usize = 1 << 17;
 pub(crate) trait Repeatable: Send + Sync {
     /// Repeats runs for about `allowance` steps, and unwinds as inconclusive at a difference.
     fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool);
+
+    /// How many steps it has recorded.
+    fn recorded(&self) -> usize;
+
+    /// Forgets all but the first `steps` recorded steps. No state may be at a later step.
+    fn truncate(&self, steps: usize);
 }
+
+/// How many steps each registered future had recorded at some moment.
+pub(crate) struct Checkpoint(Vec<usize>);
 
 /// The futures that have registered with one check.
 #[derive(Default)]
@@ -48,6 +57,31 @@ impl Futures {
     #[inline(always)]
     pub(crate) fn take_output(&self) -> bool {
         self.has_output.get() && self.has_output.replace(false)
+    }
+
+    pub(crate) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint(self.in_order.borrow().iter().map(|runs| runs.recorded()).collect())
+    }
+
+    /// Forgets the futures that have registered since `checkpoint`, and the others' later steps.
+    ///
+    /// The first steps of the first few futures stay on record, so that a later run can differ from
+    /// those steps and show a future that is not deterministic.
+    pub(crate) fn roll_back(&self, Checkpoint(recorded): Checkpoint) {
+        const KEPT_FUTURES: usize = 8;
+        const KEPT_STEPS: usize = 1024;
+
+        let kept = recorded.len().max(KEPT_FUTURES).min(self.in_order.borrow().len());
+        let forgotten = self.in_order.borrow_mut().split_off(kept);
+        for runs in forgotten {
+            self.addresses.borrow_mut().remove(&Arc::as_ptr(&runs).addr());
+        }
+        for (index, runs) in self.in_order.borrow().iter().enumerate() {
+            // Any other owner is a state or an outer check, which may need the later steps.
+            if Arc::strong_count(runs) == 1 {
+                runs.truncate(KEPT_STEPS.max(recorded.get(index).copied().unwrap_or(0)));
+            }
+        }
     }
 
     pub(crate) fn repeat_runs(&self, is_in_time: &dyn Fn() -> bool) {

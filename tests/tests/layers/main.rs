@@ -7,4 +7,5 @@ mod over_futures;
 mod passing;
 mod register;
 mod run_async;
+mod sampling;
 mod translate;

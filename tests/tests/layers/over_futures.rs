@@ -42,15 +42,15 @@ fn interpret(fx: Effects<Reg>, shape: Shape) -> Pin<Box<dyn Future<Output = u8>>
     })
 }
 
-fn as_future(shape: Shape) -> Tree<Reg, u8> {
+pub fn as_future(shape: Shape) -> Tree<Reg, u8> {
     from_future(move |fx| interpret(fx, shape.clone())).boxed()
 }
 
-fn pair(first: Reg, second: Reg) -> Box<[Shape; 2]> {
+pub fn pair(first: Reg, second: Reg) -> Box<[Shape; 2]> {
     Box::new([first, second].map(Shape::Do))
 }
 
-fn small_shapes() -> impl Strategy<Value = Shape> {
+pub fn small_shapes() -> impl Strategy<Value = Shape> {
     shapes(operations(), 2).prop_filter("too large", |shape| size(shape) <= 3)
 }
 

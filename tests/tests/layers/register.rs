@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use effects_core::handler::{Call, Reply};
 use effects_core::task::{join, named, race};
-use effects_core::{Continuation, prelude::*};
+use effects_core::{Check, Continuation, prelude::*};
 use proptest::prelude::{Just, Strategy, prop_oneof};
 
 /// Each operation answers with what the register held before it.
@@ -146,19 +146,25 @@ pub fn layer(table: Table) -> impl Fn(Call<Reg>) -> Tree<Reg, Reply<Reg>> + Clon
 }
 
 #[program(Reg, boxed)]
-async fn then_get(program: Tree<Reg, u8>) -> (u8, u8) {
+pub async fn then_get(program: Tree<Reg, u8>) -> (u8, u8) {
     (program.await, Reg::get().await)
 }
 
 /// Each result that `program` can give, with what the register then holds.
 pub fn outcomes(program: Tree<Reg, u8>) -> BTreeSet<(u8, u8)> {
+    let (verdict, seen) = outcomes_met(check(then_get(program)));
+    verdict.assert_proved();
+    seen
+}
+
+/// The verdict on whether every run returns, and the results that the check has met.
+pub fn outcomes_met(check: Check<'_, Tree<Reg, (u8, u8)>>) -> (Verdict, BTreeSet<(u8, u8)>) {
     let seen = RefCell::new(BTreeSet::new());
     let note = |outcome: &(u8, u8)| {
         seen.borrow_mut().insert(*outcome);
         true
     };
-    check(then_get(program)).total(Holds(0), note).assert_proved();
-    seen.into_inner()
+    (check.total(Holds(0), note), seen.into_inner())
 }
 
 /// The operations that `run` gives its handler, in order, and the result.
