@@ -26,6 +26,11 @@ impl<T> Colliding<T> {
     pub fn when(collides: bool, inner: T) -> Self {
         Self { inner, collides }
     }
+
+    /// Whether it feeds a hasher nothing.
+    pub fn collides(&self) -> bool {
+        self.collides
+    }
 }
 
 impl<T> Deref for Colliding<T> {

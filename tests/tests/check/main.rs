@@ -1,5 +1,6 @@
 //! The checker, from a user's side.
 
+mod automata;
 mod awkward;
 mod certificates;
 mod conformance;

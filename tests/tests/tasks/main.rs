@@ -4,6 +4,7 @@ mod catalog;
 mod conformance;
 mod evidence;
 mod expressions;
+mod machines;
 mod properties;
 mod random;
 mod reference;

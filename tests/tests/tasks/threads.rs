@@ -7,7 +7,7 @@ use effects_core::task::{join_all, quorum};
 use effects_core::{Fairness, Limit, Properties, prelude::*};
 use effects_tests::sweep;
 
-use crate::conformance::{Machine, cases, system};
+use crate::machines::{cases, copies};
 use crate::support::Shop::*;
 use crate::support::*;
 
@@ -15,18 +15,14 @@ fn thread_counts() -> impl Iterator<Item = usize> {
     std::iter::repeat_n([2, 8], sweep(1, 8) as usize).flatten()
 }
 
-/// A case alone is too narrow for threads to share, so the search has this many copies of it.
-const COPIES: u64 = 260;
-
+/// The test binary `threads` has every case.
 #[test]
-fn the_conformance_cases_hold_on_any_number_of_threads() {
+fn the_first_conformance_cases_hold_on_any_number_of_threads() {
     let with_hashes = cases().filter(|&(.., collides)| !collides);
-    for (case, token, _) in with_hashes.take(sweep(4, 40) as usize) {
-        let copies =
-            Machine::pick(COPIES).and_then(move |copy| system(case, false).map(move |_| copy));
+    for (case, token, _) in with_hashes.take(4) {
         let mut counts = Vec::new();
         for threads in [1, 2, 8] {
-            let begin = || check(copies.clone()).threads(threads);
+            let begin = || check(copies(case, 260)).threads(threads);
             assert_eq!(decided(&begin().total(token.clone(), |_| true)), case.0["total"]);
             let terminates = begin().under(token.clone()).allow_deadlock().terminates().verdict();
             assert_eq!(decided(&terminates), case.0["weak"]["terminates"]);
