@@ -9,9 +9,9 @@ use std::sync::Arc;
 use super::lane::Lane;
 use super::store::{Change, MoveKey, Number, Store, digest};
 use crate::footprint;
-use crate::program::Program;
 use crate::program::step::{Answer, Host};
 use crate::program::waiting::Task;
+use crate::program::{Closure, Program};
 
 type LaneOf<P> = Lane<P, <P as Program>::Output>;
 
@@ -135,8 +135,12 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
     #[inline(never)]
     fn run_move(&mut self, index: usize, answer: Option<Answer<P>>, host: &Host<'_>) {
         let (mut lane, key) = (self.get(index).clone(), move_key(host, answer.is_some()));
+        let closures = Closure::with_captures_so_far();
         lane.advance(answer, host);
-        self.replace(index, lane, key.filter(|_| host.is_move_repeatable()));
+        // A new closure equals only its clones. To reuse it would merge states that the kernel, which
+        // makes the closure again, tells apart.
+        let has_new_closure = Closure::with_captures_so_far() != closures;
+        self.replace(index, lane, key.filter(|_| !has_new_closure && host.is_move_repeatable()));
     }
 
     fn replace(&mut self, index: usize, mut lane: LaneOf<P>, key: Option<MoveKey>) {

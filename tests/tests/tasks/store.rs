@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use effects_core::future::{Effects, from_future};
 use effects_core::prelude::*;
 use effects_core::task::{join, join_all};
 use effects_tests::Colliding;
@@ -102,4 +103,43 @@ fn a_move_that_drops_a_task_does_so_each_time() {
     let properties = under(both(laps, script(vec![Shop::Read; 3])));
     let properties = properties.within("small", |till| till.sum < 2);
     properties.eventually("the loser wins", |till| till.sum == 1).verdict().assert_refuted();
+}
+
+#[program(Desk, boxed)]
+async fn makes_a_closure() -> bool {
+    let first = Desk::pick(2).await;
+    Desk::pick(2).map(move |second| first + second <= 2).await
+}
+
+#[program(Desk, boxed)]
+async fn makes_a_future() -> bool {
+    let first = Desk::pick(2).await;
+    let later = from_future(move |_: Effects<Desk>| async move { first < 2 });
+    Desk::tick().await;
+    later.await
+}
+
+/// The chain has too many items to compare, so the chain equals only its own clones.
+#[program(Desk, boxed)]
+async fn makes_an_iterator() -> bool {
+    let first = Desk::pick(2).await;
+    let chain = (first..300).chain(0..300);
+    for item in chain {
+        Desk::tick().await;
+        if item > 0 {
+            break;
+        }
+    }
+    true
+}
+
+#[test]
+fn a_move_that_makes_a_value_with_an_identity_is_taken_each_time() {
+    for task in [makes_a_closure(), makes_a_future(), makes_an_iterator()] {
+        let work = all_of([task, ticks(2)]);
+        let verdict = check(work.clone()).with_certificate().total(Anything, |&is_fine| is_fine);
+        verdict.assert_proved();
+        let claim = verdict.certificate().unwrap().verify(work, Anything, |&is_fine| is_fine);
+        assert_eq!(claim.map(Claim::holds), Ok(true));
+    }
 }
