@@ -7,6 +7,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
+use crate::limits::HelperMemory;
+
 /// How long the calling thread waits for a helper before it asks whether to go on.
 const PATIENCE: Duration = Duration::from_millis(5);
 
@@ -32,6 +34,7 @@ pub(super) struct Pipeline<'p, Job, Output> {
 /// `work` must not panic. Its flag is set once nobody will read its output.
 pub(super) fn with_pipeline<Job: Send, Output: Send, R>(
     helpers: usize,
+    memory: &HelperMemory,
     work: &(dyn Fn(Job, &AtomicBool) -> Output + Sync),
     feed: impl FnOnce(Pipeline<'_, Job, Output>) -> R,
 ) -> R {
@@ -42,8 +45,10 @@ pub(super) fn with_pipeline<Job: Send, Output: Send, R>(
     thread::scope(|scope| {
         for finished in std::iter::repeat_n(finished, helpers) {
             let help = move || {
+                let mut tracker = memory.track_this_thread();
                 while let Some((number, job)) = next_job() {
                     _ = finished.send((number, work(job, is_closed)));
+                    tracker.update();
                 }
             };
             // If the system has no thread to give, the others do that thread's share.
@@ -110,12 +115,27 @@ mod tests {
             job * job
         };
         for helpers in [0, 1, 7] {
-            let outputs = with_pipeline(helpers, &|job, _| square(job), |mut pipeline| {
-                (0..40).for_each(|job| pipeline.push(job));
-                Vec::from_iter(std::iter::from_fn(|| pipeline.pop(&square, &|| true)))
-            });
+            let outputs = with_pipeline(
+                helpers,
+                &HelperMemory::default(),
+                &|job, _| square(job),
+                |mut pipeline| {
+                    (0..40).for_each(|job| pipeline.push(job));
+                    Vec::from_iter(std::iter::from_fn(|| pipeline.pop(&square, &|| true)))
+                },
+            );
             assert_eq!(outputs, Vec::from_iter((0..40).map(|job| job * job)));
         }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn what_a_helper_touches_is_counted() {
+        // An allocation this large is never made of pages that were touched before.
+        let touch = |(), _: &AtomicBool| std::hint::black_box(vec![1_u8; 40 << 20]).len();
+        let memory = HelperMemory::default();
+        with_pipeline(1, &memory, &touch, |mut pipeline| pipeline.push(()));
+        assert!(memory.touched() > 0);
     }
 
     #[test]
@@ -129,6 +149,6 @@ mod tests {
             pipeline.push(());
             panic!("in the user's condition")
         };
-        assert!(catch(|| with_pipeline(3, &until_closed, feed)).is_err());
+        assert!(catch(|| with_pipeline(3, &HelperMemory::default(), &until_closed, feed)).is_err());
     }
 }

@@ -103,7 +103,7 @@ where
         let help = |job, is_closed: &AtomicBool| {
             worker::expand(job, &|| !is_closed.load(Ordering::Relaxed))
         };
-        with_pipeline(count - 1, &help, |pipeline| {
+        with_pipeline(count - 1, &self.budget.helper_memory, &help, |pipeline| {
             let mut round = Round {
                 pipeline,
                 to_hand_out: &vertices,

@@ -2,14 +2,14 @@
 //!
 //! The estimate from hashed bytes misses what closures capture, and counts shared data many times.
 //! So where the platform tells the process's size, that corrects it both ways. Tests run side by
-//! side in one process, so growth is charged to a check only as far as its own thread touched it.
+//! side in one process, so growth is charged to a check only as far as its own threads touched it.
 //! Memory that is reserved and never touched counts only when the system is about to refuse more.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use super::Limits;
 use super::platform::{Capacity, Stopwatch, Usage};
+use super::{HelperMemory, Limits};
 
 /// How many checks have started in this process, and how many have ended.
 static STARTED: AtomicUsize = AtomicUsize::new(0);
@@ -57,6 +57,7 @@ impl MemoryWatch {
     pub(super) fn shortage(
         &mut self,
         estimate: usize,
+        helpers: &HelperMemory,
         clock: Stopwatch,
         now: Duration,
     ) -> Option<Shortage> {
@@ -65,7 +66,8 @@ impl MemoryWatch {
             return None;
         }
         if now >= self.next_reading {
-            self.latest = Usage::read();
+            self.latest = Usage::read()
+                .map(|usage| Usage { touched: usage.touched + helpers.touched(), ..usage });
             self.baseline = self.baseline.or(self.latest);
             // Reading takes about a fiftieth of the time.
             let pause = (clock.elapsed().saturating_sub(now) * 50)

@@ -1,6 +1,7 @@
 //! The limits of a check: what users set, and what keeps a search inside them.
 
 mod budget;
+mod helper_memory;
 mod memory;
 mod platform;
 mod progress;
@@ -9,6 +10,7 @@ use std::fmt;
 use std::time::Duration;
 
 pub(crate) use budget::{Budget, Lease};
+pub(crate) use helper_memory::HelperMemory;
 pub use progress::Progress;
 
 /// The limit that left a verdict unknown.

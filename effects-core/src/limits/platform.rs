@@ -47,20 +47,25 @@ pub(super) struct Usage {
     pub(super) resident: u64,
     /// The process's address space, resident or not.
     pub(super) reserved: u64,
-    /// What this thread has ever made resident.
+    /// What the check's own threads have ever made resident.
     pub(super) touched: u64,
 }
 
 impl Usage {
     pub(super) fn read() -> Option<Self> {
         let status = read("/proc/self/status")?;
-        let faults = read("/proc/thread-self/stat").and_then(|stat| minor_faults(&stat));
         Some(Self {
             resident: number_after(&status, "VmRSS:")? << 10,
             reserved: number_after(&status, "VmSize:")? << 10,
-            touched: faults.unwrap_or(0).saturating_mul(Capacity::get().page),
+            touched: touched_by_this_thread(),
         })
     }
+}
+
+/// The bytes that this thread has ever made resident, or zero if the platform does not tell.
+pub(super) fn touched_by_this_thread() -> u64 {
+    let faults = read("/proc/thread-self/stat").and_then(|stat| minor_faults(&stat));
+    faults.unwrap_or(0).saturating_mul(Capacity::get().page)
 }
 
 /// The figures, in bytes, at which the system would end the process or refuse it memory.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::memory::{MemoryWatch, Shortage};
 use super::platform::Stopwatch;
 use super::progress::Reporter;
-use super::{Limit, Limits, Progress};
+use super::{HelperMemory, Limit, Limits, Progress};
 use crate::program::repeats::{Futures, Repeatable};
 use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
@@ -41,6 +41,7 @@ pub(crate) struct Budget<'a> {
     quota_ends: Cell<u64>,
     poller: RefCell<Poller<'a>>,
     pub(crate) futures: Futures,
+    pub(crate) helper_memory: HelperMemory,
     /// How many more groups of tasks may have a store.
     stores_left: Cell<u32>,
 }
@@ -90,6 +91,7 @@ impl<'a> Budget<'a> {
                 reporter,
             }),
             futures: Futures::default(),
+            helper_memory: HelperMemory::default(),
             stores_left: Cell::new(Self::MOST_STORES),
         }
     }
@@ -245,7 +247,9 @@ impl<'a> Budget<'a> {
 
         if now >= self.time_allowed.get() {
             self.exhaust(Limit::Time);
-        } else if let Some(shortage) = poller.memory.shortage(self.bytes.get(), self.started, now) {
+        } else if let Some(shortage) =
+            poller.memory.shortage(self.bytes.get(), &self.helper_memory, self.started, now)
+        {
             poller.shortage = Some(shortage);
             self.exhaust(Limit::Memory);
         }
