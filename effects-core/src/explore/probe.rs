@@ -44,7 +44,7 @@ impl<'w> Probes<'w> {
         if budget.states() >= self.due {
             self.due = budget.states().saturating_mul(2);
             let found = self.round(Self::STEPS_PER_ROUND + budget.states() / 128, budget);
-            self.found = found.map(|run| shrink(self.sampler, run, Self::SHRINKING_STEPS));
+            self.found = found.map(|run| shrink(self.sampler, run, Self::SHRINKING_STEPS, budget));
         }
         self.found.is_some()
     }
@@ -122,7 +122,7 @@ pub(crate) fn sample(
         let (run, has_failed) = sampler.walk(SHORTEST_CUT.max(STEPS / runs), picker);
         sample.runs += 1;
         if has_failed {
-            return Sample { found: Some(shrink(sampler, run, SHRINKING_STEPS)), ..sample };
+            return Sample { found: Some(shrink(sampler, run, SHRINKING_STEPS, budget)), ..sample };
         }
         sample.cut += usize::from(matches!(run.end, End::Cut));
         sample.choices += usize::from(matches!(run.end, End::Choice));
@@ -131,14 +131,19 @@ pub(crate) fn sample(
 }
 
 /// A run that fails in the same way, in as few steps as `allowance` steps of trying can find.
-fn shrink(sampler: &mut dyn Walk, mut best: SampledRun, allowance: usize) -> SampledRun {
+fn shrink(
+    sampler: &mut dyn Walk,
+    mut best: SampledRun,
+    allowance: usize,
+    budget: &Budget<'_>,
+) -> SampledRun {
     let end = sampler.work().saturating_add(allowance);
     let guides = without_detours(&best);
     improve(sampler, &mut best, &guides);
     let mut width = best.guides.len().div_ceil(2);
     while width > 0 {
         let (mut start, mut has_improved) = (0, false);
-        while start < best.guides.len() && sampler.work() < end {
+        while start < best.guides.len() && sampler.work() < end && !budget.is_exhausted() {
             let rest = best.guides.get(start + width..).unwrap_or_default();
             let guides = [&best.guides[..start], rest].concat();
             if improve(sampler, &mut best, &guides) {
@@ -188,4 +193,38 @@ fn without_detours(run: &SampledRun) -> Vec<Guide> {
         index += 1;
     }
     guides
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::limits::{Limit, Limits};
+
+    /// Counts its runs, none of which fails.
+    struct Passing(usize);
+
+    impl Walk for Passing {
+        fn walk(&mut self, _: usize, _: Picker<'_>) -> (SampledRun, bool) {
+            self.0 += 1;
+            (SampledRun::default(), false)
+        }
+
+        fn work(&self) -> usize {
+            self.0
+        }
+    }
+
+    #[test]
+    fn shrinking_stops_with_the_budget() {
+        let (budget, guide) = (Budget::new(Limits::new::<()>()), Guide { task: None, index: 0 });
+        let tries = || {
+            let run = SampledRun { guides: vec![guide; 64], ..SampledRun::default() };
+            let mut sampler = Passing(0);
+            shrink(&mut sampler, run, usize::MAX, &budget);
+            sampler.0
+        };
+        assert!(tries() > 64);
+        budget.exhaust(Limit::Time);
+        assert_eq!(tries(), 1);
+    }
 }

@@ -1,6 +1,8 @@
 //! Random runs: in place of the search, and as probes beside it.
 
+use std::cell::Cell;
 use std::panic::catch_unwind;
+use std::time::Duration;
 
 use effects_core::{Fairness, Limit, Replay, catalog::*, prelude::*};
 use effects_tests::seeded;
@@ -66,10 +68,7 @@ fn a_sample_is_never_a_proof() {
         check(deep("none")).sample(5).total(May, |_| false),
         check(deep("none")).sample(0).total(Must, |_| false),
         check(act(Log, 0)).sample(5).under(Till::default()).verdict(),
-        check(deep("none"))
-            .sample(usize::MAX)
-            .timeout(std::time::Duration::ZERO)
-            .total(Must, |_| true),
+        check(deep("none")).sample(usize::MAX).timeout(Duration::ZERO).total(Must, |_| true),
     ];
     assert_eq!(rejected[5].limit(), Some(Limit::Time));
     for verdict in rejected {
@@ -93,7 +92,7 @@ fn a_sample_shrinks_what_it_finds_and_prints_its_seed() {
 
 #[test]
 fn a_sample_refutes_only_what_is_false() {
-    let (found, missed) = (std::cell::Cell::new(0), std::cell::Cell::new(0));
+    let (found, missed) = (Cell::new(0), Cell::new(0));
     seeded(60, systems(true), |system| {
         let Some((graph, program, token)) = prepare(system) else { return };
         let holds = graph.leads_to(|index| index == 0, |state| state.world == 2, Fairness::Weak);
@@ -104,4 +103,36 @@ fn a_sample_refutes_only_what_is_false() {
         missed.set(missed.get() + u32::from(!holds && verdict.is_unknown()));
     });
     assert!(found.get() >= 10 && missed.get() * 3 <= found.get(), "{found:?} {missed:?}");
+}
+
+#[observations(Nondet)]
+#[leaf(true)]
+#[node(Or => atom(true, self))]
+#[node(Choose(count) => all_below(count as u64, move |n| atom(n as usize, self)))]
+struct Bulky(Vec<u8>);
+
+/// The 60 states of a run hold twice the limit.
+#[test]
+fn a_run_of_large_states_stays_within_the_memory_limit() {
+    let begin = || check(deep("none")).max_memory(1 << 20);
+    let token = Bulky(vec![1; 32 << 10]);
+    begin().sample(2).total(token.clone(), |_| true).assert_not_refuted();
+    begin().sample(1).total(token, |_| false).assert_refuted();
+}
+
+#[test]
+fn no_property_is_judged_on_a_loop_once_the_time_is_up() {
+    const TIMEOUT: Duration = Duration::from_millis(200);
+    let is_late = Cell::new(false);
+    let outlast_the_timeout = |_: &Till| {
+        std::thread::sleep(if is_late.replace(true) { Duration::ZERO } else { TIMEOUT });
+        true
+    };
+    let properties =
+        check(for_ever(act(Read, 0))).timeout(TIMEOUT).sample(1).under(Till::default());
+    let verdict = properties
+        .eventually("slow", outlast_the_timeout)
+        .eventually("too late", |_| panic!("the time was up"))
+        .verdict();
+    assert_eq!(verdict.limit(), Some(Limit::Time), "{verdict}");
 }

@@ -58,7 +58,8 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
             return self.unknown("A `within` is false at the start, so it leaves out every run.");
         }
         let start = original.clone();
-        let fails = |run: &SampledRun| self.counterexample_in(run, &start).is_some();
+        let is_in_time = || budget.tick_after_waiting();
+        let fails = |run: &SampledRun| self.counterexample_in(run, &start, &is_in_time).is_some();
         let mut objective = Safety::new(specification);
         objective.transitions = None;
         let mut sampler = Sampler::new(start.clone(), objective, &fails, budget);
@@ -104,18 +105,21 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
             }
         };
         let verdict = sampled::of_panic(&run, &start, Junction::All, &wording.subject(), budget);
-        let verdict = verdict.unwrap_or_else(|| match self.counterexample_in(&run, &start) {
-            Some(run) => self.of_one_run(run, original, budget.states()),
-            None => self.unknown(withdraw::NOT_DETERMINISTIC),
-        });
+        let verdict =
+            verdict.unwrap_or_else(|| match self.counterexample_in(&run, &start, &|| true) {
+                Some(run) => self.of_one_run(run, original, budget.states()),
+                None => self.unknown(withdraw::NOT_DETERMINISTIC),
+            });
         verdict.with_note(sampled::origin(sampling))
     }
 
-    /// `run` as a counterexample, if it is one. Only the kernel can tell that of a liveness property.
+    /// `run` as a counterexample, if it is one. Only the kernel can tell that of a liveness property,
+    /// by taking the whole run again, so `may_replay` is asked before each such property.
     fn counterexample_in<P: Program<Signature = O::Signature, Output = A>>(
         &self,
         run: &SampledRun,
         start: &(P, O),
+        may_replay: &dyn Fn() -> bool,
     ) -> Option<Counterexample> {
         let loop_start = if let End::Loop(start) = run.end { Some(start) } else { None };
         let claim = |liveness| Counterexample {
@@ -127,7 +131,9 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
         if let End::Constant(TRUE) = run.end {
             return Some(claim(None));
         }
-        let mut claims = (0..self.specification.liveness.len()).map(|index| claim(Some(index)));
+        let mut claims = (0..self.specification.liveness.len())
+            .take_while(|_| may_replay())
+            .map(|index| claim(Some(index)));
         claims.find(|claim| claim.check(start.clone(), self.specification, &mut |_| {}).is_ok())
     }
 
