@@ -45,7 +45,8 @@ pub fn conform_under<O: Observation + 'static>(
         (partial, sample().partial(token, accepts)),
     ];
     for (key, verdict) in sampled {
-        let is_right = verdict.is_unknown() || verdict.is_refuted() && query[key] == false;
+        let is_clean = verdict.is_unknown() && verdict.to_string().contains("No failure in");
+        let is_right = is_clean || verdict.is_refuted() && query[key] == false;
         assert!(is_right, "line {line}, a sample of {key} of {query}: {verdict}");
     }
 }
