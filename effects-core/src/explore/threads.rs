@@ -169,7 +169,7 @@ where
         }
         let budget = self.budget;
         let work = |job| worker::expand(job, &|| budget.tick());
-        let chunk = round.pipeline.pop(&work, &|| budget.tick_after_waiting())?;
+        let chunk = round.pipeline.pop(&work, &|| budget.tick_and_poll())?;
         if chunk.has_tasks {
             self.table.number_tokens();
         }

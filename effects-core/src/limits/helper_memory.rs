@@ -27,7 +27,7 @@ pub(crate) struct Tracker<'m> {
 }
 
 impl Tracker<'_> {
-    /// A reading takes about a hundredth of this.
+    /// A reading opens a file, which is too slow to do after every job.
     const PAUSE: Duration = Duration::from_millis(2);
 
     /// Brings the total up to date, unless that was done just now.

@@ -66,8 +66,7 @@ impl MemoryWatch {
             return None;
         }
         if now >= self.next_reading {
-            self.latest = Usage::read()
-                .map(|usage| Usage { touched: usage.touched + helpers.touched(), ..usage });
+            self.latest = Usage::read(helpers.touched());
             self.baseline = self.baseline.or(self.latest);
             // Reading takes about a fiftieth of the time.
             let pause = (clock.elapsed().saturating_sub(now) * 50)

@@ -52,12 +52,12 @@ pub(super) struct Usage {
 }
 
 impl Usage {
-    pub(super) fn read() -> Option<Self> {
+    pub(super) fn read(touched_by_helpers: u64) -> Option<Self> {
         let status = read("/proc/self/status")?;
         Some(Self {
             resident: number_after(&status, "VmRSS:")? << 10,
             reserved: number_after(&status, "VmSize:")? << 10,
-            touched: touched_by_this_thread(),
+            touched: touched_by_this_thread().saturating_add(touched_by_helpers),
         })
     }
 }

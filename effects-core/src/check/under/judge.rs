@@ -58,7 +58,7 @@ impl<'s, 'a, O: Observation, A: Debug> Judge<'s, 'a, '_, O, A> {
             return self.unknown("A `within` is false at the start, so it leaves out every run.");
         }
         let start = original.clone();
-        let is_in_time = || budget.tick_after_waiting();
+        let is_in_time = || budget.tick_and_poll();
         let fails = |run: &SampledRun| self.counterexample_in(run, &start, &is_in_time).is_some();
         let mut objective = Safety::new(specification);
         objective.transitions = None;

@@ -203,7 +203,7 @@ impl<'a> Budget<'a> {
     }
 
     /// As [`tick`](Self::tick), but it always looks at the clock and the memory.
-    pub(crate) fn tick_after_waiting(&self) -> bool {
+    pub(crate) fn tick_and_poll(&self) -> bool {
         self.ticks_left.set(1);
         self.tick()
     }
