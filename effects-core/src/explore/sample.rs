@@ -223,14 +223,15 @@ where
                 }
                 run.end = End::Cut;
             }
-            // Reaching the memory limit itself would end the whole sample, or the search beside a probe.
-            let is_too_large = states.bytes() > self.budget.max_memory() / 8;
-            if is_too_large && now >= SHORTEST_CUT || now - last_discovery > PATIENCE + visits.len()
-            {
+            if now - last_discovery > PATIENCE + visits.len() {
                 break;
             }
-            // The states serve only to find loops, so a run can go on without those that it has.
-            if is_too_large {
+            // Reaching the memory limit itself would end the whole sample, or the search beside a probe.
+            if states.bytes() > self.budget.max_memory() / 8 {
+                if now >= SHORTEST_CUT {
+                    break;
+                }
+                // The states serve only to find loops, so a run can go on without those that it has.
                 (states, visits) = (Table::new(), Vec::new());
             }
         }
