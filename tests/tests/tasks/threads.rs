@@ -15,11 +15,11 @@ fn thread_counts() -> impl Iterator<Item = usize> {
     std::iter::repeat_n([2, 8], sweep(1, 8) as usize).flatten()
 }
 
-/// The test binary `threads` has every case.
+/// The test binary `threads` has every case, but in a release build, without overflow checks.
 #[test]
 fn the_first_conformance_cases_hold_on_any_number_of_threads() {
     let with_hashes = cases().filter(|&(.., collides)| !collides);
-    for (case, token, _) in with_hashes.take(4) {
+    for (case, token, _) in with_hashes.take(sweep(4, 40) as usize) {
         let mut counts = Vec::new();
         for threads in [1, 2, 8] {
             let begin = || check(copies(case, 260)).threads(threads);
