@@ -27,6 +27,11 @@ fn list<T: Hash>(value: &Value, item: fn(&Value) -> T) -> List<T> {
     value.as_array().unwrap().iter().map(item).collect::<Vec<_>>().into()
 }
 
+/// The predicate of `query` on an automaton's results.
+pub fn predicate(query: &Value) -> impl Fn(&u64) -> bool + Copy {
+    |value| query["accept"].as_array().unwrap().contains(&(*value).into())
+}
+
 fn automaton<S: Signature + 'static>(
     states: Value,
     perform: Perform<S>,

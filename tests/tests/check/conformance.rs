@@ -4,7 +4,7 @@ use effects_core::prelude::*;
 use effects_tests::sweep;
 use serde_json::Value;
 
-use crate::automata::Automaton;
+use crate::automata::{Automaton, predicate};
 use crate::programs::assert_traces_replay;
 
 /// Each automaton is checked again with one hash for all states.
@@ -17,7 +17,7 @@ pub fn conform_under<O: Observation + 'static>(
     [total, partial]: [&str; 2],
     line: usize,
 ) {
-    let accepts = |value: &u64| query["accept"].as_array().unwrap().contains(&(*value).into());
+    let accepts = predicate(query);
     let begin = || check(program.clone()).with_certificate();
     let verdicts = [
         (total, begin().total(token.clone(), accepts)),

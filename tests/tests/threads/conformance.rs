@@ -4,7 +4,7 @@ use effects_core::{Fairness, prelude::*};
 use effects_tests::Colliding;
 use serde_json::Value;
 
-use crate::automata::Automaton;
+use crate::automata::{Automaton, predicate};
 use crate::copied::Copied;
 use crate::machines::{World, cases, copies, number};
 
@@ -37,7 +37,7 @@ pub fn conform_under<O: Observation + Send + Sync + 'static>(
     [total, partial]: [&str; 2],
     line: usize,
 ) {
-    let accepts = |value: &u64| query["accept"].as_array().unwrap().contains(&(*value).into());
+    let accepts = predicate(query);
     let begin = |threads| check(program.clone()).max_evidence(100).threads(threads);
     let token = Copied::new(token, COPIES);
     let expect = |key: &str, ask: &dyn Fn(usize) -> Verdict| {
