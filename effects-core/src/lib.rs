@@ -1,46 +1,73 @@
-//! Declare effects, write programs over them as `async fn`s, and prove or refute their correctness
-//! in `cargo test`, for every behaviour of the environment, endless ones included.
+//! Attribute macros that turn annotated enums into an algebraic effect, and a model checker for
+//! programs that use it. Mocks try the failures that you thought of. Here you declare what async
+//! code may ask and what the world may answer, and `cargo test` proves the code right for every
+//! timeout, crash and schedule, or prints a run that fails, even an endless one. It implements
+//! Veltri and Voorneveld's *Inductive and Coinductive Predicate Liftings for Effectful Programs*
+//! (MFPS 2021).
 //!
-//! 1. [`#[signature]`](macro@signature) declares what a program may ask.
-//! 2. [`#[observations]`](macro@observations) declares what the environment may answer.
-//! 3. [`#[program]`](macro@program) turns an `async fn` into a [`Program`].
-//! 4. [`check`] gives a [`Verdict`] about it, and [`Program::run`] runs it with a handler.
+//! ```sh
+//! cargo add --path <the checkout>/effects-core   # Rust 1.95 or later
+//! cargo test                                     # checks are ordinary tests
+//! ```
 //!
-//! The [`catalog`] has common effects ready made, and the [guide](guide/index.html) is the manual.
+//! The [guide](guide/index.html) is the manual, and the [`catalog`] has common effects ready made.
 //!
-//! # Example
+//! # Define an effect
+//!
+#![doc = concat!("```\n", include_str!("guide/first.rs"), "```")]
+//!
+#![doc = concat!("```text\n", include_str!("guide/first.txt"), "```")]
+//!
+//! | You write | You get | In the paper |
+//! |---|---|---|
+//! | [`#[signature]`](macro@signature) | `Net::get`, and the generic associated type [`Arity<K>`](Signature::Arity) | signature |
+//! | `#[node]`, `#[leaf]` | a [`Test`] for each token and operation | `Test`, π_node, π_leaf |
+//! | [`#[observations]`](macro@observations) | [`dual()`](Observation::dual), with every test dualised | `dualTest` |
+//! | [`#[program]`](macro@program) | a [`Program`], to [`check`] or to [`run`](Program::run) | `Tree` |
+//! | [`total`](Check::total) | the inductive lifting: endless runs fail | α |
+//! | [`partial`](Check::partial) | the coinductive lifting: endless runs pass | β |
+//!
+//! # Properties
+//!
+//! [`under`](Check::under) checks named invariants and liveness properties of every run. Here some
+//! schedule loses an update:
 //!
 //! ```
-//! use effects_core::prelude::*;
+//! use effects_core::{catalog::Store, prelude::*, task::join};
 //!
-//! #[signature]
-//! enum Disk {
-//!     /// Whether the write succeeded.
-//!     #[arity(bool)]
-//!     Write,
+//! #[observations(Store<u8>)]
+//! #[leaf(true)]
+//! #[node(Lookup => atom(count, self))]
+//! #[node(Update(count) => atom((), Self { count }))]
+//! struct Memory {
+//!     count: u8,
 //! }
 //!
-//! #[observations(Disk)]
-//! enum Faults {
-//!     #[leaf(true)]
-//!     #[node(Write if _0 > 0 => atom(true, self) & atom(false, Self::AtMost(_0 - 1)))]
-//!     #[node(Write => atom(true, self))]
-//!     AtMost(u8),
+//! let increment = || Store::<u8>::lookup().and_then(|count| Store::update(count + 1));
+//! check(join(increment(), increment()))
+//!     .under(Memory { count: 0 })
+//!     .eventually("both are counted", |memory| memory.count == 2)
+//!     .verdict()
+//!     .assert_refuted();
+//! ```
+//!
+//! # Existing code
+//!
+//! [`from_future`](future::from_future) checks ordinary async code, which may use `&mut self`,
+//! `select!` and tokio's locks:
+//!
+//! ```
+//! use effects_core::future::{Effects, from_future};
+//! use effects_core::{catalog::*, prelude::*};
+//!
+//! async fn retry_once(send: impl AsyncFn() -> bool) -> bool {
+//!     send().await || send().await
 //! }
 //!
-//! #[program(Disk)]
-//! async fn save() -> bool {
-//!     for _attempt in 0..3 {
-//!         if Disk::write().await {
-//!             return true;
-//!         }
-//!     }
-//!     false
-//! }
-//!
-//! check(save()).total(Faults::AtMost(2), |&saved| saved).assert_proved();
-//! check(save()).total(Faults::AtMost(3), |&saved| saved).assert_refuted();
-//! assert!(save().run(|DiskNode::Write(k)| k.resume(true)));
+//! let sending = from_future(|fx: Effects<Nondet>| async move {
+//!     retry_once(async || fx.perform(Nondet::or()).await).await
+//! });
+//! check(sending).total(Must, |&sent| sent).assert_refuted(); // Both attempts may fail.
 //! ```
 
 #![cfg_attr(docsrs, feature(doc_cfg))]

@@ -21,6 +21,52 @@ fn rust_blocks(page: &str) -> Vec<&str> {
     page.split("```rust\n").skip(1).map(|rest| rest.split_once("```").unwrap().0).collect()
 }
 
+/// The program that opens the front pages, with what it prints kept in `PRINTED`.
+mod first_program {
+    use std::sync::Mutex;
+
+    static PRINTED: Mutex<String> = Mutex::new(String::new());
+
+    macro_rules! println {
+        ($($arguments:tt)*) => {{
+            let line = format!($($arguments)*) + "\n";
+            PRINTED.lock().unwrap().push_str(&line);
+        }};
+    }
+
+    include!("../../effects-core/src/guide/first.rs");
+
+    #[test]
+    fn prints_what_the_front_pages_say() {
+        main();
+        let source = "tests/tests/../../effects-core/src/guide/first.rs";
+        let printed = PRINTED.lock().unwrap().replace('\\', "/").replace(source, "src/main.rs");
+        assert_eq!(printed, super::read("effects-core/src/guide/first.txt"));
+    }
+}
+
+#[test]
+fn the_readmes_open_with_the_first_program_and_its_output() {
+    let program = read("effects-core/src/guide/first.rs");
+    let output = read("effects-core/src/guide/first.txt");
+    assert!(program.lines().count() < 50);
+    for readme in ["README.md", "effects-core/README.md"] {
+        let text = read(readme);
+        assert_eq!(rust_blocks(&text)[0], program, "{readme}");
+        assert!(text.contains(&format!("{program}```\n\n```text\n{output}```")), "{readme}");
+    }
+}
+
+/// A registry shows a package's README away from the repository's files.
+#[test]
+fn the_packaged_readmes_link_to_no_file() {
+    for readme in ["effects-core/README.md", "effects-macros/README.md"] {
+        for link in links(Path::new(readme)) {
+            assert!(link.contains("://"), "{link} in {readme}");
+        }
+    }
+}
+
 #[test]
 fn the_tutorials_blocks_make_up_an_example() {
     let program = rust_blocks(&read("docs/tutorial.md")).join("\n");

@@ -105,6 +105,7 @@ impl<'a, P: Program> Check<'a, P> {
     /// A run ends well if it returns, where the leaf rule holds, a value that `predicate` accepts,
     /// or if it meets a node rule that is `true`. A run that goes on for ever fails. This is the
     /// inductive lifting, a least fixed point.
+    #[doc(alias("α", "alpha", "inductive", "lifting"))]
     pub fn total<O: Observation<Signature = P::Signature>>(
         self,
         token: O,
@@ -124,6 +125,7 @@ impl<'a, P: Program> Check<'a, P> {
     ///
     /// For "whenever it returns, the predicate holds", the token must ask about every run, as
     /// [`Must`](crate::catalog::Must) does. Under `May`, one endless run is enough to pass.
+    #[doc(alias("β", "beta", "coinductive", "lifting"))]
     pub fn partial<O: Observation<Signature = P::Signature>>(
         self,
         token: O,

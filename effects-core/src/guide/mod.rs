@@ -1,20 +1,20 @@
-//! The manual. Start with the [`tutorial`], or see [what each page covers](#docs).
+//! The manual. Start with the [`tutorial`], or see [the table of pages](#docs).
 //!
-#![doc = include_str!(concat!("../../", env!("CARGO_PKG_README")))]
+#![doc = include_str!(concat!("../../", env!("MANUAL_FOLDER"), "/README.md"))]
 #![doc = concat!("\n<script>\n", include_str!("links.js"), "</script>")]
 // The pages are plain Markdown, in which brackets with no target are text.
 #![allow(rustdoc::broken_intra_doc_links)]
 
 /// Declares the module for a page of `docs/`, followed by the SVG figures that the page shows.
 ///
-/// The crate's `docs` is a symbolic link, which `cargo package` replaces with the files.
+/// The build script sets `MANUAL_FOLDER`, which is relative to the crate's folder.
 macro_rules! page {
     ($module:ident, $file:literal $(, $figure:literal)*) => {
         #[doc = concat!(
-            include_str!(concat!("../../docs/", $file)),
+            include_str!(concat!("../../", env!("MANUAL_FOLDER"), "/docs/", $file)),
             $(
                 "\n<script type=\"text/plain\" data-figure=\"", $figure, "\">\n",
-                include_str!(concat!("../../docs/", $figure)),
+                include_str!(concat!("../../", env!("MANUAL_FOLDER"), "/docs/", $figure)),
                 "</script>\n",
             )*
             "\n<script data-folder=\"docs/\">\n", include_str!("links.js"), "</script>",

@@ -31,6 +31,7 @@ use crate::wording::{SHORT_TEXT, describe};
 /// check(Nondet::choose(3)).satisfies(&alpha(May, eq(2))).assert_proved();
 /// check(Nondet::choose(3)).satisfies(&alpha(Must, eq(2))).assert_refuted();
 /// ```
+#[doc(alias("α", "obs_α"))]
 pub fn alpha<O, A>(token: O, phi: Formula<A>) -> Formula<Tree<O::Signature, A>>
 where
     O: Observation + 'static,
@@ -58,6 +59,7 @@ where
 /// let never_returns = beta(May, falsity());
 /// check(Tree::<Nondet, u8>::diverge()).satisfies(&never_returns).assert_proved();
 /// ```
+#[doc(alias("β", "obs_β"))]
 pub fn beta<O, A>(token: O, phi: Formula<A>) -> Formula<Tree<O::Signature, A>>
 where
     O: Observation + 'static,

@@ -21,6 +21,7 @@ use crate::test::Test;
     message = "`{Self}` is not an observation token",
     note = "put `#[observations(Signature)]` on the struct, or on the enum of tokens"
 )]
+#[doc(alias = "token")]
 pub trait Observation: Clone + Debug + Eq + Hash {
     /// The operations that the tokens observe.
     type Signature: Signature;
@@ -34,10 +35,12 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     const __IS_DUAL: bool = false;
 
     /// Whether a program may return under this token.
+    #[doc(alias("π_leaf", "pi_leaf"))]
     fn leaf(&self) -> bool;
 
     /// What this token asks of the branches of `operation`.
     #[inline]
+    #[doc(alias("π_node", "pi_node"))]
     fn node(&self, operation: &Self::Signature) -> Test<Branch<Self>> {
         self.__node(operation, &mut None)
     }
@@ -65,6 +68,7 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     }
 
     /// This token with every node rule dualised, and the same leaf rule.
+    #[doc(alias("dualTest", "complement"))]
     fn dual(self) -> Dual<Self> {
         Dual::new(self)
     }

@@ -81,6 +81,7 @@ pub trait Program: Clone + Eq + Hash {
     /// Applies `f` to the result.
     ///
     /// Closures are told apart as in [`and_then`](Self::and_then).
+    #[doc(alias = "mapTree")]
     fn map<B, F>(self, f: F) -> Map<Self, F>
     where
         F: Fn(Self::Output) -> B,
@@ -102,6 +103,7 @@ pub trait Program: Clone + Eq + Hash {
     }
 
     /// Runs this program, and then the program that it returns.
+    #[doc(alias("μ", "mu"))]
     fn flatten(self) -> Flatten<Self>
     where
         Self::Output: Program<Signature = Self::Signature>,

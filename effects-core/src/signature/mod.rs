@@ -27,8 +27,10 @@ pub use plain_answer::{AnswerDigest, NotPlain, Plain};
     message = "`{Self}` is not a signature",
     note = "put `#[signature]` on the enum of operations; its type parameters need `Clone + Debug + Eq + Hash`"
 )]
+#[doc(alias = "effect")]
 pub trait Signature: Clone + Debug + Eq + Hash {
     /// The type of the answer to the operation that the marker `K` names.
+    #[doc(alias("answer", "GAT"))]
     type Arity<K: Operation<Self>>;
 
     /// An operation together with the continuation `C`: what a handler matches on.

@@ -8,6 +8,7 @@ impl<A> Test<A> {
     /// It looks at no more than `terms` terms of each lazy junction, and takes the others as
     /// unknown. The result is `Some` only if the unknown values could not change it. A test
     /// that is [`blocked`](Self::blocked) has no value.
+    #[doc(alias = "liftTest")]
     pub fn eval(&self, terms: u64, mut value_of: impl FnMut(&A) -> Option<bool>) -> Option<bool> {
         self.eval_with(terms, &mut value_of).known()
     }

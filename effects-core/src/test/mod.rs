@@ -138,6 +138,7 @@ impl<A> Test<A> {
     ///
     /// The dual holds of some atoms exactly when the test fails of the others.
     #[inline]
+    #[doc(alias = "dualTest")]
     pub fn dual(mut self) -> Self {
         if !matches!(self.0, Form::Atom(..)) {
             self.dualise();
@@ -163,6 +164,7 @@ impl<A> Test<A> {
 
 impl<A: 'static> Test<A> {
     /// Applies `f` to each atom.
+    #[doc(alias = "mapTest")]
     pub fn map<B>(self, f: impl Fn(A) -> B + 'static) -> Test<B> {
         self.and_then(move |value| atom(f(value)))
     }

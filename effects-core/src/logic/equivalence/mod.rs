@@ -229,6 +229,7 @@ impl<A, O: Observation + 'static> Compare<'_, Tree<O::Signature, A>, O> {
     /// let thunk = |count| Nondet::or().map(move |_| Nondet::choose(count).boxed());
     /// compare(thunk(2), thunk(6)).under([May, Must]).related_by(modulo(2)).assert_proved();
     /// ```
+    #[doc(alias("Γ", "gamma", "relator"))]
     pub fn related_by(self, pairs: impl IntoIterator<Item = (A::Part, A::Part)>) -> Verdict
     where
         A: Term<O::Signature> + FirstPlain<Part: Plain>,
