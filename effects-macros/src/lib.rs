@@ -16,7 +16,7 @@ use proc_macro::TokenStream;
 /// | On a variant | Meaning |
 /// |---|---|
 /// | nothing | The answer is `()`. |
-/// | `#[arity(T)]` | The answer is a `T`, which must be `Debug`. |
+/// | `#[arity(T)]` | The answer is a `T`, which must be `Debug`. A future's `perform` also needs `Clone + Eq + Hash + Send + Sync`. |
 /// | `#[arity(!)]` | There is no answer, and the constructor's output is any type. |
 /// | `#[cancel_safe]` | It takes effect only as its answer is received, so a dropped task never loses one. |
 /// | `#[include]` | The one field is another signature, whose programs may then be awaited. |

@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::hash::Hash;
-use std::marker::PhantomData;
 use std::mem;
 use std::panic::Location;
 use std::pin::Pin;
@@ -10,10 +9,24 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use super::registry::{Change, Registry, Ticket};
-use super::request::Request;
+use super::request::{Request, Value};
 use super::spawn::{self, JoinHandle};
 use crate::program::Program;
 use crate::signature::{Includes, Signature};
+
+/// `Clone + Eq + Hash + Send + Sync`, as asked of the output of `P`, so that a lack is one error.
+///
+/// Without `P`, a reference to the output could have this trait, and rustc would suggest borrowing.
+#[diagnostic::on_unimplemented(
+    message = "`perform` cannot record an answer of type `{Self}`, as it is not `Clone + Eq + Hash + Send + Sync`",
+    label = "answer with plain data, such as `Result<T, io::ErrorKind>` in place of `io::Result<T>`",
+    note = "derive `Clone, PartialEq, Eq, Hash` on your own types, and use `to_bits()` for a float, a `BTreeMap` for a `HashMap` and an `Arc` for an `Rc`",
+    note = "a check compares the answers that a future has had, and gives them to it again in each replay"
+)]
+pub trait Recordable<P>: Clone + Eq + Hash + Send + Sync {}
+
+#[diagnostic::do_not_recommend]
+impl<P: Program<Output = A>, A: Clone + Eq + Hash + Send + Sync> Recordable<P> for A {}
 
 /// What the future of a [`from_future`](super::from_future) performs operations of `S` with.
 ///
@@ -28,17 +41,20 @@ impl<S: Signature + 'static> Effects<S> {
     /// It starts at its first poll, and is never ready at that poll. From then on it is a task:
     /// dropping it cancels it, as [`race`](crate::task::race) does to its loser.
     ///
+    /// The output is recorded for replays, so it must be `Clone + Eq + Hash + Send + Sync`, which is
+    /// all that `Recordable` asks. For an `io::Result<T>`, answer with a `Result<T, io::ErrorKind>`.
+    ///
     /// # Panics
     ///
     /// The future panics if it is polled outside its run, or after that run has ended.
     #[track_caller]
     pub fn perform<P, Path: 'static>(&self, program: P) -> Performing<S, P::Output>
     where
-        P: Program<Output: Clone + Eq + Hash + Send + Sync> + Send + Sync + 'static,
+        P: Program<Output: Recordable<P>> + Send + Sync + 'static,
         S: Includes<P::Signature, Path>,
     {
         let stage = Stage::Unpolled(Request::new(program, Location::caller()));
-        Performing { registry: Arc::clone(&self.registry), stage, output: PhantomData }
+        Performing { registry: Arc::clone(&self.registry), stage, read_output: Value::get }
     }
 
     /// Runs `future` beside its caller, as `tokio::spawn` would. It need not be `Send`.
@@ -72,7 +88,8 @@ impl<S: Signature> fmt::Debug for Effects<S> {
 pub struct Performing<S: Signature, A> {
     registry: Arc<Registry<S>>,
     stage: Stage<S>,
-    output: PhantomData<fn() -> A>,
+    /// With this, the `Future` impl needs no `A: Clone`, whose lack would be a second error.
+    read_output: fn(&Value) -> A,
 }
 
 enum Stage<S: Signature> {
@@ -81,16 +98,16 @@ enum Stage<S: Signature> {
     Done,
 }
 
-impl<S: Signature, A: Clone + 'static> Future for Performing<S, A> {
+impl<S: Signature, A> Future for Performing<S, A> {
     type Output = A;
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<A> {
-        let Self { registry, stage, .. } = self.get_mut();
+        let Self { registry, stage, read_output } = self.get_mut();
         if let Stage::Pending(ticket) = *stage {
             let value = ready!(registry.poll(ticket, context.waker()));
             registry.forget(ticket, Change::Received);
             *stage = Stage::Done;
-            return Poll::Ready(value.get());
+            return Poll::Ready(read_output(&value));
         }
         let Stage::Unpolled(request) = mem::replace(stage, Stage::Done) else {
             panic!("a `perform` was polled after it had given its output")
@@ -137,13 +154,15 @@ pub struct PollPerform<S: Signature, A> {
     pending: Option<Performing<S, A>>,
 }
 
-impl<S: Signature + 'static, A: Clone + Eq + Hash + Send + Sync + 'static> PollPerform<S, A> {
+impl<S: Signature + 'static, A> PollPerform<S, A> {
     /// One with nothing pending.
     pub fn new(effects: Effects<S>) -> Self {
         Self { effects, pending: None }
     }
 
     /// Polls the pending `perform`. If there is none, starts the one that `program` makes.
+    ///
+    /// As in [`Effects::perform`], the output must be `Clone + Eq + Hash + Send + Sync`.
     #[track_caller]
     pub fn poll<P, Path: 'static>(
         &mut self,
@@ -152,6 +171,7 @@ impl<S: Signature + 'static, A: Clone + Eq + Hash + Send + Sync + 'static> PollP
     ) -> Poll<A>
     where
         P: Program<Output = A> + Send + Sync + 'static,
+        A: Recordable<P> + 'static,
         S: Includes<P::Signature, Path>,
     {
         let pending = match &mut self.pending {

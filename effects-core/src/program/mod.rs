@@ -61,8 +61,10 @@ use translate::{Translate, TranslatePart};
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a program",
-    note = "programs are operations, `#[program]` functions, `Tree`s, and what is built from them",
-    note = "a future is not a program: await it in a handler, or check the whole `async fn` with `future::from_future`"
+    label = "for a variant, call its constructor: `Net::get(1)`, not `Net::Get(1)`; for a future, use a handler or `from_future`",
+    note = "a constructor has its variant's name in snake case, and takes the fields in order: `Net::tick()`, `Net::put(key, value)`",
+    note = "a future is not a program: await it in a handler, or check the whole `async fn` with `future::from_future`",
+    note = "programs are calls of constructors and of `#[program]` functions, `Tree`s, and what is built from them"
 )]
 pub trait Program: Clone + Eq + Hash {
     /// The operations that it may perform.

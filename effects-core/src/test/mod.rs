@@ -34,7 +34,8 @@ pub(crate) use offer::Offer;
 /// ```
 #[derive(Clone)]
 #[must_use]
-pub struct Test<A>(pub(crate) Form<A>);
+// rustc quotes the next line in its error for `!test`, whose words no attribute can change.
+pub struct Test<A>(pub(crate) Form<A>); // There is no `!`: see `dual`, which keeps the atoms.
 
 #[derive(Clone)]
 pub(crate) enum Form<A> {

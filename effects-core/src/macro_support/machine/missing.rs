@@ -1,13 +1,19 @@
-//! Takes a program that lacks its `.await`, or an `.await` that lacks its `#[program]`, and gives
-//! an error that names the mend.
+//! Takes a program that lacks its `.await`, or a program that is awaited as a future, and gives an
+//! error that names the mend.
 
+use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::TypeHint;
+use crate::future::FromFuture;
+use crate::handler::Monitor;
+use crate::observation::Observation;
 use crate::program::step::spent;
-use crate::program::{Abandon, Perform, Program, Tree};
+use crate::program::translate::Translate;
+use crate::program::{Abandon, Embed, Flatten, Iterate, Map, Perform, Program, Tree};
 use crate::signature::{Operation, Signature};
+use crate::task::{Join, JoinAll, Named, Quorum, Race};
 
 #[diagnostic::on_unimplemented(
     message = "this program is used where its result is needed; add `.await` after the call",
@@ -33,21 +39,33 @@ impl<T> TypeHint<T, 1> {
     }
 }
 
+/// The types do not say whether the `.await` is under `from_future`, so the message has both mends.
 #[diagnostic::on_unimplemented(
-    message = "an operation can be awaited only in a `#[program]`",
-    label = "keep this `.await`, and put `#[program({Self})]` on the `async fn`",
-    note = "in an `async` block or an existing `async fn`, write `fx.perform(..).await` under `future::from_future`"
+    message = "a program is not a future: write `fx.perform(..).await`, or await it in a `#[program]`",
+    label = "keep this `.await`",
+    note = "under `future::from_future`, give the program to `fx.perform`, where `fx` is the closure's `Effects`",
+    note = "anywhere else, put `#[program(..)]` on the `async fn`; it does not reach into an `async` block"
 )]
-pub trait InProgram {}
+pub trait InProgram {
+    /// Stays unknown, so that rustc is silent about what is done with the output.
+    type Output;
+}
+
+/// Stands for the program `P` in a bound. If the bound were on `P` itself, rustc would print its own
+/// message. It names this type as what the awaited call returns.
+pub struct Unperformed<P>(PhantomData<P>);
 
 /// These impls never apply. Without them rustc says only that a program is not a future.
 macro_rules! never_futures {
-    ($([$($generics:tt)*] $program:ty => $output:ty),+) => {$(
+    ($([$($generics:tt)*] $program:ty),+) => {$(
         #[doc(hidden)]
-        impl<S: Signature + InProgram, $($generics)*> Future for $program {
-            type Output = $output;
+        impl<$($generics)*> Future for $program
+        where
+            Unperformed<Self>: InProgram,
+        {
+            type Output = <Unperformed<Self> as InProgram>::Output;
 
-            fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<$output> {
+            fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Self::Output> {
                 spent()
             }
         }
@@ -55,7 +73,19 @@ macro_rules! never_futures {
 }
 
 never_futures! {
-    [K: Operation<S>] Perform<S, K> => S::Arity<K>,
-    [K: Operation<S>, A] Abandon<S, K, A> => A,
-    [A] Tree<S, A> => A
+    [S: Signature, K: Operation<S>] Perform<S, K>,
+    [S: Signature, K: Operation<S>, A] Abandon<S, K, A>,
+    [S: Signature, A] Tree<S, A>,
+    [S: Signature, A] FromFuture<S, A>,
+    [S, K, P] Embed<S, K, P>,
+    [P, F] Map<P, F>,
+    [P: Program] Flatten<P>,
+    [Seed, P, F] Iterate<Seed, P, F>,
+    [P: Program, L, Q] Translate<P, L, Q>,
+    [P: Program, O: Observation<Signature = P::Signature>] Monitor<P, O>,
+    [P: Program] Named<P>,
+    [P: Program, Q: Program<Signature = P::Signature>] Join<P, Q>,
+    [P: Program, Q: Program<Signature = P::Signature>] Race<P, Q>,
+    [P: Program] JoinAll<P>,
+    [P: Program] Quorum<P>
 }
