@@ -6,7 +6,7 @@ use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
 use quote::quote;
 use syn::{Lit, Macro};
 
-use super::{names, scan, source_file};
+use super::{names, scan};
 use crate::support::Collect;
 use crate::support::tokens::{is_punct, regroup};
 
@@ -71,18 +71,33 @@ pub(super) fn restore_self_labels(call: &mut Macro) {
     let is_span = is_one_of(call, &SPANS);
     if (is_span || is_one_of(call, &EVENTS))
         && scan::has_word(call.tokens.clone(), &[names::RECEIVER])
-        && source_file::is_macro_of(&call.path, &["tracing"])
+        && is_for_tracing(call)
     {
         call.tokens = with_self_labels(call.tokens.clone(), is_span);
     }
+}
+
+/// Whether the path or a field shows that the macro takes `tracing`'s fields. Another macro of the
+/// same name may take expressions, and would not compile with a label added.
+fn is_for_tracing(call: &Macro) -> bool {
+    let trees = Vec::from_iter(call.tokens.clone());
+    let is_field = |argument: &[TokenTree]| {
+        starts_with_sigil(&argument[label_length(argument).unwrap_or(0)..])
+    };
+    scan::is_path_of(&call.path, &["tracing"])
+        || trees.split(|tree| is_punct(tree, ',')).any(is_field)
+}
+
+/// Whether `value` starts with `?` or `%`, as no expression does.
+fn starts_with_sigil(value: &[TokenTree]) -> bool {
+    value.first().is_some_and(|first| is_punct(first, '?') || is_punct(first, '%'))
 }
 
 fn with_self_labels(input: TokenStream, is_span: bool) -> TokenStream {
     let trees = Vec::from_iter(input);
     let mut is_field = true;
     let restore = |argument: &[TokenTree]| {
-        let has_sigil = argument.first().is_some_and(|it| is_punct(it, '?') || is_punct(it, '%'));
-        match &argument[usize::from(has_sigil)..] {
+        match &argument[usize::from(starts_with_sigil(argument))..] {
             [TokenTree::Group(fields)] if is_field && is_braced(argument) => {
                 is_field = false;
                 return regroup(fields, with_self_labels(fields.stream(), true)).into();

@@ -6,7 +6,7 @@
 //! | [`configure`] | the same, with no `#[cfg]` left in it |
 //! | [`normalize`] | the same, in a form that is safe to take apart |
 //! | [`validate`] | the errors that syntax alone shows |
-//! | [`missing_await`] | the body, with a check round each call that seems to lack its `.await` |
+//! | [`missing_await`] | the body, with a check round each call that may lack its `.await` |
 //! | [`lower`] | a [`Graph`](graph::Graph): the body, split into basic blocks that do not await |
 //! | [`liveness`] | the variables that each basic block needs |
 //! | [`drops`] | the guards that an `.await` would release |
@@ -30,7 +30,6 @@ mod normalize;
 mod parse;
 mod placeholders;
 mod scan;
-mod source_file;
 mod std_macros;
 mod type_hints;
 mod validate;

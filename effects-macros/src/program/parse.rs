@@ -8,7 +8,7 @@ use syn::{
     Visibility,
 };
 
-use super::{fragments, source_file};
+use super::{fragments, scan};
 use crate::support::tokens::find_ident;
 use crate::support::visit::{self, Visitor};
 use crate::support::{Arguments, Errors};
@@ -114,11 +114,11 @@ impl Function {
         matches!(kind, Some(syn::ReceiverKind::Reference(_, _, None)))
     }
 
-    /// The position among the attributes of `tracing`'s `#[instrument]`.
+    /// The position among the attributes of `#[instrument]` or `#[tracing::instrument]`.
     pub(super) fn instrument(&self) -> Option<usize> {
         self.attributes.iter().map(Attribute::path).position(|path| {
             path.segments.last().is_some_and(|last| last.ident == "instrument")
-                && source_file::is_macro_of(path, &["tracing"])
+                && (path.get_ident().is_some() || scan::is_path_of(path, &["tracing"]))
         })
     }
 

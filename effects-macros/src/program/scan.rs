@@ -1,7 +1,7 @@
 //! Takes syntax or tokens, and answers the questions that need no knowledge of scopes.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
-use syn::{BinOp, Expr, Item, Lit, LitStr, Macro, Stmt};
+use syn::{BinOp, Expr, Item, Lit, LitStr, Macro, Path, Stmt};
 
 use super::names;
 use super::std_macros::StdMacro;
@@ -81,6 +81,12 @@ pub(super) fn bare_name(expr: &Expr) -> Option<&Ident> {
         Expr::Paren(inner) => bare_name(&inner.expr),
         _ => None,
     }
+}
+
+/// Whether `path` goes through one of `crates`. A macro cannot tell where a bare name comes from.
+pub(super) fn is_path_of(path: &Path, crates: &[&str]) -> bool {
+    let mut modules = path.segments.iter().rev().skip(1);
+    modules.any(|module| crates.iter().any(|name| module.ident == name))
 }
 
 pub(super) fn is_compound_assignment(operator: BinOp) -> bool {

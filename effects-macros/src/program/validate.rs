@@ -5,8 +5,8 @@ use quote::ToTokens;
 use syn::{Expr, ExprAwait, FnArg, Item, Macro, ReceiverKind, Safety, Type, Visibility};
 
 use super::parse::{Function, Options};
+use super::scan;
 use super::std_macros::StdMacro;
-use super::{scan, source_file};
 use crate::support::tokens::{find_ident, is_punct};
 use crate::support::visit::{self, Visitor};
 use crate::support::{Collect, Errors};
@@ -16,8 +16,12 @@ const INSTRUMENT: &str = "`#[instrument]` is for futures, and a `#[program]` is 
 
 pub(super) fn validate(function: &mut Function, options: &Options, errors: &mut Errors) {
     validate_header(function, errors);
-    // Below `boxed` the attribute compiles, so there it gets only a warning.
-    if let Some(position) = function.instrument().filter(|_| !options.is_boxed) {
+    // Below `boxed` the attribute compiles, and a bare name may be another crate's attribute. Those
+    // get only a warning from here.
+    if let Some(position) = function.instrument()
+        && !options.is_boxed
+        && scan::is_path_of(function.attributes[position].path(), &["tracing"])
+    {
         errors.report(function.attributes.remove(position), INSTRUMENT);
     }
     let Some(mut body) = function.body.take() else { return };
@@ -181,7 +185,7 @@ impl Visitor for Awaits<'_> {
 /// What to write in place of `call`, if it is a `select!` or a `join!` of futures.
 fn future_combinator(call: &Macro) -> Option<&'static str> {
     const CRATES: [&str; 4] = ["futures", "futures_lite", "futures_util", "tokio"];
-    let is_known = || source_file::is_macro_of(&call.path, &CRATES);
+    let is_known = || scan::is_path_of(&call.path, &CRATES);
     match call.path.segments.last()?.ident.to_string().as_str() {
         "select" | "select_biased" if has_future_arm(call) || is_known() => {
             Some("task::race(p, q)")

@@ -39,8 +39,6 @@ impl Variable {
 pub(super) struct TypeFacts {
     /// The variable is an array or one of std's collections, and not a reference.
     pub(super) is_collection: bool,
-    /// The variable is not a reference.
-    pub(super) is_owned: bool,
     /// The first value borrows no other variable.
     pub(super) borrows_nothing: bool,
     /// The first value is built with a `&`, a `ref` or a method call.

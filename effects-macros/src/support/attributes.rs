@@ -5,7 +5,6 @@ use syn::{Attribute, Data, DeriveInput, GenericParam, Meta, parse_quote};
 
 use super::errors::Errors;
 use super::names::edit_distance;
-use super::source::location;
 
 /// One of the two macros that go on a type.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -165,25 +164,6 @@ pub(crate) fn reject_misplaced(item: &mut DeriveInput, owner: Owner, errors: &mu
             _ => true,
         });
     });
-}
-
-/// Reports each helper attribute that stands `above` the macro. rustc's own error follows, and
-/// advises a derive that users cannot name.
-pub(crate) fn reject_above(
-    attributes: &[Attribute],
-    above: &[Attribute],
-    owner: Owner,
-    errors: &mut Errors,
-) {
-    let (_, macro_line) = location(Span::call_site());
-    for attribute in attributes {
-        if let Some(Helper { name, .. }) = Helper::of(attribute)
-            && named(above, name).next().is_some()
-            && location(attribute.pound_token.span).1 < macro_line
-        {
-            errors.report(attribute, format!("move `#[{name}]` below `#[{}]`", owner.name()));
-        }
-    }
 }
 
 /// Drops every helper attribute, for an item that comes back unexpanded.

@@ -16,7 +16,7 @@ use super::derives::{self, Derives};
 use super::errors::Errors;
 use super::generics::{mentions, mentions_lifetime};
 use super::tokens::keep_precedence;
-use super::{rustdoc, source, std_impls};
+use super::{rustdoc, std_impls};
 
 /// Carries the attribute's arguments to the derive.
 const ARGUMENTS: &str = "__effects_arguments";
@@ -46,9 +46,7 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
             return quote!(#errors #item);
         }
     };
-    let above = source::attributes_above(Span::call_site());
-    attributes::reject_above(&item.attrs, &above, owner, &mut errors);
-    let derives = Derives::of(&item.attrs, &above, owner, &mut errors);
+    let derives = Derives::of(&item.attrs);
     attributes::correct_unknown(&mut item, owner, derives.are_all_std(), &mut errors);
     rustdoc::add(&mut item, owner, derives.are_all_std());
     attributes::bundle(&mut item, owner);

@@ -7,9 +7,8 @@ use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
-use super::attributes::{Owner, named};
+use super::attributes::named;
 use super::collect::Collect;
-use super::errors::Errors;
 
 /// Tells the hidden derive which traits to implement.
 const REQUEST: &str = "__effects_impls";
@@ -22,29 +21,10 @@ const OTHER_STD_DERIVES: [&str; 4] = ["Copy", "Default", "PartialOrd", "Ord"];
 pub(super) struct Derives(Vec<String>);
 
 impl Derives {
-    /// Reads `attributes`, and reports a needed trait that is derived `above` the macro.
-    ///
-    /// rustc expands such a derive first and hides it from the macro, so the two impls would
-    /// conflict. The source file is read only to give a better error than that.
-    pub(super) fn of(
-        attributes: &[Attribute],
-        above: &[Attribute],
-        owner: Owner,
-        errors: &mut Errors,
-    ) -> Self {
-        let mut names = derived_names(attributes);
-        let mut above = derived_names(above);
-        above.retain(|name| is_needed(name) && !names.contains(name));
-        if !above.is_empty() {
-            let (owner, list) = (owner.name(), above.join("`, `"));
-            let message = format!(
-                "move the `#[derive(..)]` below `#[{owner}]`, which cannot see above itself \
-                 and would derive `{list}` again"
-            );
-            errors.push(syn::Error::new(Span::call_site(), message));
-        }
-        names.extend(above);
-        Self(names)
+    /// A derive above the macro is not among `attributes`, as rustc has expanded it already. If it
+    /// is of a needed trait, rustc reports the two impls as conflicting.
+    pub(super) fn of(attributes: &[Attribute]) -> Self {
+        Self(derived_names(attributes))
     }
 
     /// Whether no other crate's derive is there, which might read the type's attributes.

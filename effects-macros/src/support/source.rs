@@ -1,8 +1,9 @@
 //! Turns the user's tokens back into what was written: their text, file and line.
+//!
+//! What comes from here only words docs, labels and messages. Text is not what rustc compiles, so it
+//! must never decide whether code compiles, or what that code does.
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
-use syn::Attribute;
-use syn::parse::Parser;
 
 use super::collect::Collect;
 use super::tokens::is_punct;
@@ -15,42 +16,6 @@ fn compiler_span(span: Span) -> Option<proc_macro::Span> {
 /// The file and the line at which `span` starts.
 pub(crate) fn location(span: Span) -> (String, u32) {
     compiler_span(span).map(|span| (span.file(), span.line() as u32)).unwrap_or_default()
-}
-
-/// The attributes that stand in the source file just before the attribute at `span`.
-///
-/// There are none if the file cannot be read, or does not hold that attribute where it should.
-pub(crate) fn attributes_above(span: Span) -> Vec<Attribute> {
-    let Some(mut before) = compiler_span(span).and_then(text_before) else { return Vec::new() };
-    let mut attributes = Vec::new();
-    while let Some(start) = start_of_last_attribute(&before)
-        && let Ok(parsed) = Attribute::parse_outer.parse_str(&before.split_off(start))
-    {
-        attributes.splice(0..0, parsed);
-    }
-    attributes
-}
-
-/// Where the last line that starts with `#[` starts, if `text` seems to end with an attribute.
-///
-/// rustc's lexer reports what it cannot read, so it must not be given just any text.
-fn start_of_last_attribute(text: &str) -> Option<usize> {
-    let mut code = text.lines().map(|line| line.split("//").next().unwrap_or(line).trim());
-    code.rfind(|line| !line.is_empty()).filter(|line| line.ends_with(']'))?;
-    let starts_line = |start: &usize| {
-        text[..*start].chars().rev().take_while(|&it| it != '\n').all(char::is_whitespace)
-    };
-    text.rmatch_indices("#[").map(|(start, _)| start).find(starts_line)
-}
-
-/// The text of `span`'s file, up to `span`.
-fn text_before(span: proc_macro::Span) -> Option<String> {
-    let mut text = std::fs::read_to_string(span.local_file()?).ok()?;
-    let line: usize =
-        text.split_inclusive('\n').take(span.line().checked_sub(1)?).map(str::len).sum();
-    let (column, _) = text[line..].char_indices().nth(span.column().checked_sub(1)?)?;
-    let rest = text.split_off(line + column);
-    rest.starts_with(span.source_text()?.lines().next()?).then_some(text)
 }
 
 /// What stands between the parentheses of `list`, with the user's line breaks and comments.

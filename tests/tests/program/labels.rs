@@ -48,6 +48,13 @@ impl Job {
         self.id += 1;
         tracing::info!(self.id, %self.tries, self.next = self.id + 1, "job {}", self.id)
     }
+
+    #[program(Nondet)]
+    async fn through_an_import(self) -> String {
+        use tracing::info;
+        Nondet::or().await;
+        info!(self.id, ?self.tries)
+    }
 }
 
 #[test]
@@ -55,6 +62,8 @@ fn a_field_of_self_is_logged_under_its_own_name() {
     let job = Job { id: 1, tries: 0 };
     let expected = ["self.id=1 self.tries=0 ", "self.id", "Job { id: 1, tries: 0 }"];
     check(job.by_reference()).total(Must, |lines| *lines == expected).assert_proved();
+    let imported = job.clone().through_an_import();
+    check(imported).total(Must, |line| line == expected[0]).assert_proved();
     let expected = "self.id=2 self.tries=0 self.next=3 job 2";
     check(job.by_value()).total(Must, |line| line == expected).assert_proved();
 }

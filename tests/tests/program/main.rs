@@ -10,5 +10,6 @@ mod iterators;
 mod labels;
 mod large;
 mod macros;
+mod namesakes;
 mod states;
 mod variables;

@@ -30,4 +30,10 @@ fn in_an_async_trait<'async_trait>() -> std::pin::Pin<Box<dyn Future<Output = bo
     Box::pin(async move { Nondet::or().await })
 }
 
+use tracing::instrument;
+
+#[program(Nondet)]
+#[instrument]
+async fn instrumented_by_a_bare_name() {}
+
 fn main() {}

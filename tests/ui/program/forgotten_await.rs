@@ -34,6 +34,26 @@ async fn against_a_pattern() {
     while let Some(_) = next() {}
 }
 
+#[program(Nondet)]
+async fn through_a_variable_and_awaited_elsewhere() -> u8 {
+    let n = in_a_condition();
+    in_a_condition().await + n
+}
+
+#[program(Nondet)]
+async fn under_an_operator() -> bool {
+    Nondet::choose(2) == 0
+}
+
+mod elsewhere {
+    use super::{Input, next as renamed, program};
+
+    #[program(Input<Option<u8>>)]
+    async fn as_a_receiver() -> u8 {
+        renamed().unwrap_or(0)
+    }
+}
+
 async fn without_the_attribute() -> bool {
     Nondet::or().await
 }

@@ -2,6 +2,7 @@
 //! error that names the mend.
 
 use std::marker::PhantomData;
+use std::ops::Deref;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -37,6 +38,68 @@ impl<T> TypeHint<T, 1> {
     pub fn result_needed(&self, value: T) -> T {
         value
     }
+}
+
+/// A [`TypeHint`] for a value that the code round it has an expectation of.
+///
+/// Method lookup tries this type's impls first. So a type that is still unknown becomes the expected
+/// one, as it would with no check, and is not taken for a program.
+pub struct Expecting<T, Expected>(TypeHint<T>, PhantomData<fn() -> Expected>);
+
+/// Expects a `T`.
+pub struct Exactly<T>(PhantomData<T>);
+
+/// Expects an `Option` of anything.
+pub enum AnyOption {}
+
+/// Expects a `Result` of anything.
+pub enum AnyResult {}
+
+impl<T> TypeHint<T> {
+    /// Expects exactly the type `Expected`.
+    #[inline(always)]
+    pub fn expecting<Expected>(self) -> Expecting<T, Exactly<Expected>> {
+        Expecting(self, PhantomData)
+    }
+
+    /// Expects an `Option`.
+    #[inline(always)]
+    pub fn expecting_option(self) -> Expecting<T, AnyOption> {
+        Expecting(self, PhantomData)
+    }
+
+    /// Expects a `Result`.
+    #[inline(always)]
+    pub fn expecting_result(self) -> Expecting<T, AnyResult> {
+        Expecting(self, PhantomData)
+    }
+}
+
+impl<T, Expected> Deref for Expecting<T, Expected> {
+    type Target = TypeHint<T>;
+
+    #[inline(always)]
+    fn deref(&self) -> &TypeHint<T> {
+        &self.0
+    }
+}
+
+macro_rules! as_expected {
+    ($([$($generics:tt)*] $value:ty => $expected:ty),+) => {$(
+        impl<$($generics)*> Expecting<$value, $expected> {
+            /// Passes on a value of the expected type.
+            #[inline(always)]
+            pub fn result_needed(&self, value: $value) -> $value {
+                value
+            }
+        }
+    )+};
+}
+
+as_expected! {
+    [T] T => Exactly<T>,
+    [T] Option<T> => AnyOption,
+    [T, E] Result<T, E> => AnyResult
 }
 
 /// The types do not say whether the `.await` is under `from_future`, so the message has both mends.

@@ -98,7 +98,6 @@ impl Lowerer<'_> {
         let start = wait.base.span();
         self.hoist(&mut wait.base);
         let mut program = without_wrapping(take(&mut wait.base));
-        self.refuse_lent_local(&program);
         self.visit_value(&mut program);
         let keyword = wait.await_token.span;
         let (value, mut lifter) = (names::local("value"), names::local("lifter"));

@@ -4,7 +4,7 @@
 
 use proc_macro2::Span;
 use quote::ToTokens;
-use syn::{Expr, FnArg, Lit, Pat, Type};
+use syn::{Expr, FnArg, Pat, Type};
 
 use super::lowerer::Lowerer;
 use super::state::control_stack::Destination;
@@ -12,7 +12,6 @@ use super::syntax::{may_borrow, moved_name};
 use crate::program::graph::Entry;
 use crate::program::ids::VariableId;
 use crate::program::parse::plain_name;
-use crate::program::source_file::SourceFile;
 use crate::program::std_macros::{Kind, StdMacro};
 use crate::program::variable::TypeFacts;
 use crate::program::{names, scan};
@@ -33,10 +32,7 @@ impl Lowerer<'_> {
         let from_whole = match pattern {
             _ if plain_name(pattern).is_none() => TypeFacts::default(),
             Pat::Type(typed) => facts_of_type(&typed.ty),
-            _ => {
-                let whole = facts_of_value(value);
-                TypeFacts { is_owned: whole.is_collection || is_owned_value(value), ..whole }
-            }
+            _ => facts_of_value(value),
         };
         let borrows_nothing = (from_whole.is_incomplete || self.borrows_nothing(value))
             && !scan::has_word(pattern.to_token_stream(), &["ref", "let"]);
@@ -85,35 +81,6 @@ impl Lowerer<'_> {
         self.scopes.restore_last_completion(last_completion);
     }
 
-    /// Reports `helper(&local).await` where it is sure to fail, as rustc would offer a wrong mend.
-    pub(super) fn refuse_lent_local(&mut self, program: &Expr) {
-        let (callee, arguments) = match program {
-            Expr::Call(call) => (scan::bare_name(&call.func), &call.args),
-            Expr::MethodCall(call)
-                if scan::bare_name(&call.receiver).is_some_and(|name| name == "self") =>
-            {
-                (Some(&call.method), &call.args)
-            }
-            _ => return,
-        };
-        for argument in arguments {
-            if let Expr::Reference(borrow) = argument
-                && let Some(name) = scan::bare_name(&borrow.expr)
-                && let [id] = self.scopes.resolve(name)[..]
-                && self.scopes[id].facts.is_owned
-                && let Some(callee) = callee.filter(|callee| !self.scopes.is_variable(callee))
-                && SourceFile::of(callee.span()).has_unboxed_program(callee)
-            {
-                let message = format!(
-                    "a program cannot keep a borrow of its own variable across an `.await`; \
-                     have `{callee}` take `{name}.clone()` or an `Arc`, \
-                     or check an `async fn` with `future::from_future`"
-                );
-                self.errors.report(argument, message);
-            }
-        }
-    }
-
     /// A borrow in a `for` loop that awaits would get errors from rustc that name generated code.
     pub(super) fn refuse_borrowed_items(&mut self, items: &Expr) {
         let mut source = items;
@@ -152,25 +119,7 @@ pub(super) fn facts_of_argument(argument: &FnArg) -> TypeFacts {
 }
 
 fn facts_of_type(ty: &Type) -> TypeFacts {
-    let is_collection = is_collection_type(ty);
-    let is_string = matches!(ty, Type::Path(ty) if ty.path.is_ident("String"));
-    TypeFacts { is_collection, is_owned: is_collection || is_string, ..TypeFacts::default() }
-}
-
-/// Whether `value` is a number, a struct or a `String`.
-fn is_owned_value(value: &Expr) -> bool {
-    match value {
-        Expr::Lit(literal) => matches!(literal.lit, Lit::Bool(_) | Lit::Float(_) | Lit::Int(_)),
-        Expr::Struct(_) | Expr::Tuple(_) => true,
-        Expr::Call(call) => {
-            let Expr::Path(function) = &*call.func else { return false };
-            let names = || function.path.segments.iter().map(|segment| &segment.ident);
-            names().eq(["String", "from"]) || names().eq(["String", "new"])
-        }
-        Expr::Macro(call) => call.mac.path.is_ident("format"),
-        Expr::MethodCall(call) => call.method == "to_string" || call.method == "to_vec",
-        _ => false,
-    }
+    TypeFacts { is_collection: is_collection_type(ty), ..TypeFacts::default() }
 }
 
 fn facts_of_value(value: &Expr) -> TypeFacts {
