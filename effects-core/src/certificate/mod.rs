@@ -41,7 +41,11 @@ use crate::unwind::unless_inconclusive;
 /// The proof behind a verdict, proved or refuted.
 ///
 /// It holds the choices that the proof makes, and no states. [`verify`](Self::verify) follows them
-/// through a program with a small kernel that shares no code with the search.
+/// through a program with a small kernel that does no search. The kernel steps programs and reads
+/// rules with the same code as the search, so it cannot catch a fault in that code.
+///
+/// A check replays only as much of a branching proof as it keeps for evidence. Only `verify` is sure
+/// to replay all of it.
 ///
 /// # Example
 ///

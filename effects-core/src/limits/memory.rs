@@ -1,8 +1,9 @@
 //! Decides whether a check has used up its memory, from its estimate and the platform's figures.
 //!
-//! The estimate from hashed bytes misses what closures capture, and counts shared data many times.
-//! So where the platform tells the process's size, that corrects it both ways. Tests run side by
-//! side in one process, so growth is charged to a check only as far as its own threads touched it.
+//! The estimate from hashed bytes misses what closures capture and a future's locals, and counts
+//! shared data many times. So where the platform tells the process's size, that corrects it both
+//! ways. Tests run side by side in one process, so growth is charged to a check only as far as its
+//! own threads touched it.
 //! Memory that is reserved and never touched counts only when the system is about to refuse more.
 
 use std::sync::atomic::{AtomicUsize, Ordering};

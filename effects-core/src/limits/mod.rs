@@ -81,8 +81,9 @@ macro_rules! limit_setters {
 
         /// Gives up, as unknown, once about `bytes` of memory are in use. The default is 1 GiB.
         ///
-        /// This is an estimate from what states hash. On Linux the process's own figures count too,
-        /// which take in what closures capture.
+        /// This is an estimate from what states hash, which misses what closures capture and a
+        /// future's locals. Those count only on Linux, where `/proc` tells the size of the process.
+        /// Anywhere else, lower `max_states` if they are large.
         pub fn max_memory(mut self, bytes: usize) -> Self {
             self.$($limits).+.max_memory = bytes;
             self

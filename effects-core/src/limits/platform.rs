@@ -69,6 +69,9 @@ pub(super) fn touched_by_this_thread() -> u64 {
 }
 
 /// The figures, in bytes, at which the system would end the process or refuse it memory.
+///
+/// A container's or a machine's figure is for all of its processes, and [`Usage`] is of this one
+/// alone. So these are upper bounds: the system may run out sooner.
 #[derive(Clone, Copy)]
 pub(super) struct Capacity {
     pub(super) resident: u64,
