@@ -118,6 +118,26 @@ pub(super) fn short_circuit(code: &Expr) -> Option<BinOp> {
     finder.0
 }
 
+/// The first `!` before a test, for which rustc would not say what to write.
+pub(super) fn negation(code: &Expr) -> Option<syn::UnOp> {
+    struct Finder(Option<syn::UnOp>);
+
+    impl Visitor for Finder {
+        fn visit_expr_mut(&mut self, code: &mut Expr) {
+            if let Expr::Unary(syn::ExprUnary { op: op @ syn::UnOp::Not(_), expr, .. }) = code
+                && is_plainly_a_test(expr)
+            {
+                self.0.get_or_insert(*op);
+            }
+            visit::visit_expr_mut(self, code);
+        }
+    }
+
+    let mut finder = Finder(None);
+    finder.visit_expr_mut(&mut code.clone());
+    finder.0
+}
+
 fn is_plainly_a_test(code: &Expr) -> bool {
     match code {
         Expr::Group(syn::ExprGroup { expr, .. }) | Expr::Paren(syn::ExprParen { expr, .. }) => {

@@ -8,7 +8,7 @@ use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 
 use super::ast::{Family, LeafRule, NodeRule, Rules, Token, Written};
-use super::expression::{atom_calls, short_circuit};
+use super::expression::{atom_calls, negation, short_circuit};
 use super::{pattern, rest, self_access};
 use crate::support::{Collect, Errors};
 
@@ -116,6 +116,11 @@ fn check_node(NodeRule { pattern, guard, body, .. }: &NodeRule) -> syn::Result<(
 }
 
 fn check_operators(test: &Expr) -> syn::Result<()> {
+    if let Some(operator) = negation(test) {
+        let message = "a test has no `!`: write `(..).dual()`, which swaps `&` with `|` and `true` \
+                       with `false`; to rule out an answer, leave its `atom` out";
+        return Err(syn::Error::new_spanned(operator, message));
+    }
     let message = "tests are joined by `&` and `|`, which evaluate both sides; \
                    to skip one, use a guard or an `if`";
     short_circuit(test).map_or(Ok(()), |operator| Err(syn::Error::new_spanned(operator, message)))
