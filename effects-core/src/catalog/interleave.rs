@@ -191,6 +191,9 @@ impl<L: Lanes<Signature: Includes<Nondet, Path>>, Path> Program for Interleave<L
     ) -> EventOf<Self> {
         let (host, mut chosen) = (host.interleaved(), None);
         let (targeted, host) = (host.targeted_task(), host.untargeted());
+        if host.is_cancelling() {
+            self.lanes.running().for_each(|lane| drop(lane.step(None, &host)));
+        }
         let is_listing = matches!((self.turn, &answer, &targeted), (Schedule::Of(_), None, None));
         match (self.turn, answer) {
             (Schedule::Of(index), answer) if let Some((_, host)) = &targeted => {

@@ -15,6 +15,8 @@ pub(crate) struct LoopRecord {
     pub(crate) tasks: Vec<TaskRecord>,
     indices: HashMap<Place, usize, FixedState>,
     states: usize,
+    /// The places within which a step has dropped every task, each with that step.
+    drops: Vec<(Place, usize)>,
 }
 
 /// A number is that of a step in the evidence.
@@ -49,7 +51,9 @@ impl LoopRecord {
         for (index, task) in waiting.tasks.iter().enumerate() {
             let position = *self.indices.entry(task.place.clone()).or_insert_with(|| {
                 let name = Task::name_in_sentence(&waiting.tasks, index);
-                let (moves_at, dropped_at, blocked_at) = (None, None, None);
+                let earlier_drop = self.drops.iter().find(|(outer, _)| task.place.is_within(outer));
+                let dropped_at = earlier_drop.map(|&(_, step)| step);
+                let (moves_at, blocked_at) = (None, None);
                 self.tasks.push(TaskRecord {
                     name,
                     moves_at,
@@ -67,10 +71,18 @@ impl LoopRecord {
             }
             if index == mover {
                 record.moves_at.get_or_insert(step);
-            } else if dropped.iter().any(|outer| task.place.is_within(outer)) {
-                record.dropped_at.get_or_insert(step);
             } else if delays_timers {
                 record.blocked_at.get_or_insert(step);
+            }
+        }
+        // A future lists a task only while that task could move, so a step may drop a task that
+        // only another state of the loop lists.
+        for outer in dropped {
+            for (_, &position) in self.indices.iter().filter(|(place, _)| place.is_within(outer)) {
+                self.tasks[position].dropped_at.get_or_insert(step);
+            }
+            if !self.drops.iter().any(|(known, _)| known == outer) {
+                self.drops.push((outer.clone(), step));
             }
         }
     }

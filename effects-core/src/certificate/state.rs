@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use super::trace::{Listener, TraceEvent};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
+use crate::program::polling::{self, Permit};
 use crate::program::step::{Answer, Driver, Event, EventOf};
 use crate::program::waiting::{Move, Place, Task, Wait};
 use crate::test::{Form, Junction, Lazy, Mark, Offer, Test};
@@ -76,7 +77,8 @@ impl<O: Observation> Waiting<O> {
                 (vec![Task::new(Wait::Operation(operation), site)], false)
             }
             Event::Tasks(mut tasks) => {
-                tasks.retain(|task| task.may_move(token));
+                polling::resolve(&mut tasks, token);
+                tasks.retain(|task| task.polling.permit != Permit::Absent);
                 (tasks, true)
             }
             event => return Err(event),
@@ -92,17 +94,21 @@ impl<O: Observation> Waiting<O> {
     ) -> Self {
         let (mut rules, mut goals) = (Vec::new(), Vec::new());
         for (index, task) in tasks.iter().enumerate() {
+            let permit = task.polling.permit;
             let Some(operation) = task.operation() else {
                 rules.push((None, Offer::Branch));
-                goals.push(Goal::Silent(index));
+                goals.extend(permit.proceeds().then_some(Goal::Silent(index)));
                 continue;
             };
             let mut rule = None;
             let test = token.__node(operation, &mut rule);
             let offer = test.offer();
             rules.push((rule, offer));
+            goals
+                .extend((permit.wakes() && offer != Offer::Blocked).then_some(Goal::Silent(index)));
             match (offer, has_forked) {
                 (Offer::Blocked, _) => {}
+                _ if !permit.proceeds() => {}
                 (_, false) => goals.push(Goal::Test(index, test)),
                 (_, true) => {
                     test.flatten_into(schedule, &mut |term| goals.push(Goal::Test(index, term)))
@@ -131,10 +137,10 @@ impl<O: Observation> Waiting<O> {
             .map(|(task, _)| task)
     }
 
-    /// Whether the task at `index` waits at a timer whose answer is late. Until that answer has
-    /// arrived, which may be within the same step, the task can move and so no timer can.
+    /// Whether the task at `index` waits at a timer whose answer is a move of its own. Until that
+    /// move, which may be within the same step, the task can move and so no timer can.
     pub(super) fn delays_timers(&self, index: usize) -> bool {
-        self.rules[index].1 == Offer::Timer && self.tasks[index].is_answer_late()
+        self.rules[index].1 == Offer::Timer && self.tasks[index].is_answer_separate()
     }
 
     pub(super) fn is_deadlocked(&self) -> bool {
@@ -154,7 +160,10 @@ impl<O: Observation> Waiting<O> {
     ) -> Result<(usize, Alternative<O>), Stop> {
         let (task, alternative) = self.read(pick)?;
         if self.has_forked {
-            listener(TraceEvent::Schedules(&self.tasks, task));
+            let is_wake = matches!(alternative, Alternative::Silent)
+                && self.tasks[task].operation().is_some();
+            let event = if is_wake { TraceEvent::Wakes } else { TraceEvent::Schedules };
+            listener(event(&self.tasks, task));
         }
         Ok((task, alternative))
     }

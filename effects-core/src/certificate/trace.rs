@@ -15,6 +15,8 @@ pub(crate) enum TraceEvent<'a, P: Program, O: Observation> {
     Asks(&'a P::Signature, Site),
     /// The state has forked, and the task at this index takes the next branch.
     Schedules(&'a [Task<P::Signature>], usize),
+    /// As `Schedules`, where the task's operation only calls its waker, and takes no effect.
+    Wakes(&'a [Task<P::Signature>], usize),
     Follows {
         from: &'a O,
         branch: &'a Branch<O>,

@@ -11,8 +11,9 @@ use crate::explore::Terms;
 use crate::limits::{Budget, Limit};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::polling::Wake;
 use crate::program::step::{Answer, Driver, Event};
-use crate::program::waiting::{Dropped, Move, Task, Wait};
+use crate::program::waiting::{Dropped, Move, Silence, Task, Wait};
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Test};
 use crate::unwind::{unless_abandoned, unless_inconclusive};
@@ -133,6 +134,11 @@ impl<P: Program> Run<'_, '_, P> {
                         "the task's move is {}, not {text}",
                         silence.entry()
                     )));
+                }
+                Wait::Operation(_)
+                    if text == Silence::WAKE_ENTRY && task.polling.wake != Wake::Never =>
+                {
+                    None
                 }
                 Wait::Operation(operation) => match self.offered(tokens, operation, text) {
                     Ok((answer, next)) => {

@@ -6,6 +6,7 @@ use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, Gate, Id, START};
 use crate::in_place::push_with;
 use crate::observation::{Branch, Observation};
+use crate::program::polling::{self, Permit};
 use crate::program::step::Event;
 use crate::program::waiting::{Place, Task};
 use crate::signature::Signature;
@@ -114,7 +115,7 @@ pub(super) fn of_operation<O: Observation>(
 
 /// The choices of a program that has forked, or else the constant that the state is.
 pub(super) fn of_tasks<O: Observation>(
-    tasks: Vec<Task<O::Signature>>,
+    mut tasks: Vec<Task<O::Signature>>,
     token: &O,
     objective: &mut dyn RuleObjective<O>,
     culprit: &mut Culprit,
@@ -122,7 +123,12 @@ pub(super) fn of_tasks<O: Observation>(
     let junction = objective.schedule();
     let (mut terms, mut timers) = (Vec::with_capacity(tasks.len()), Vec::new());
     let mut is_idle = true;
-    for (index, task) in (0..).zip(tasks).filter(|(_, task)| task.may_move(token)) {
+    polling::resolve(&mut tasks, token);
+    for (index, task) in (0..).zip(tasks) {
+        let permit = task.polling.permit;
+        if permit == Permit::Absent {
+            continue;
+        }
         *culprit = Culprit::NodeRule { task: index };
         let (is_answer_late, mut rule) = (task.is_answer_late(), None);
         let test = task.operation().map(|operation| token.__node(operation, &mut rule));
@@ -140,11 +146,16 @@ pub(super) fn of_tasks<O: Observation>(
         } else if offer == Offer::Timer {
             timers.push(task.place.clone());
         }
-        let (delays_timers, is_silent) = (is_answer_late && offer == Offer::Timer, test.is_none());
+        let delays_timers = offer == Offer::Timer && task.is_answer_separate();
+        let is_silent = test.is_none();
         let mover = |place| Mover { place, rule, is_answer_late, delays_timers, is_silent, cost };
+        if permit.wakes() && offer != Offer::Blocked {
+            let wake = Mover { is_silent: true, cost: 0, ..mover(task.place.clone()) };
+            terms.push((wake, Test::from(true)));
+        }
         match test {
+            _ if offer == Offer::Blocked || !permit.proceeds() => {}
             None => terms.push((mover(task.place), Test::from(true))),
-            Some(_) if offer == Offer::Blocked => {}
             Some(test @ Test(Form::Atom(..))) => {
                 push_with(&mut terms, || (mover(task.place), test))
             }

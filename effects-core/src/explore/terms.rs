@@ -14,8 +14,8 @@ pub(crate) struct Mover {
     /// The rule that gave the term.
     pub(crate) rule: Option<&'static RuleSource>,
     pub(crate) is_answer_late: bool,
-    /// Whether the task waits at a timer whose answer is late. No other timer can move between that
-    /// timer's firing and the answer's arrival, though the two may be one step of the search.
+    /// Whether the task waits at a timer whose answer is a move of its own. No other timer can move
+    /// between the firing and that answer, though the two may be one step of the search.
     pub(crate) delays_timers: bool,
     /// Whether the task's move is silent. It then has no rule, and its term is a placeholder.
     pub(crate) is_silent: bool,

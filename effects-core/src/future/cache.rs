@@ -70,7 +70,9 @@ pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
     });
 }
 
+/// Removes the runs of a history, and gives them to the caller to drop.
 #[inline]
-pub(super) fn forget(history: usize) {
-    let _runs = with_cache(|cache| cache.by_history.remove(&history));
+pub(super) fn forget(history: usize) -> Vec<Box<dyn Any>> {
+    let runs = with_cache(|cache| cache.by_history.remove(&history)).flatten();
+    runs.into_iter().flat_map(|runs| runs.by_node.into_values()).collect()
 }

@@ -1,5 +1,6 @@
-//! The tree of all the inputs that a closure's futures have been given: a node and an input come
-//! in, and the child node goes out. The user's code runs only for a child that is new.
+//! Remembers what a closure's futures did with each list of inputs that a check has given them.
+//!
+//! The user's code runs only for a list that is new, and when the check repeats runs.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -11,19 +12,18 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use foldhash::fast::FixedState;
 
 use super::cache;
-use super::executor::{Activity, Executor, Identity, Input, Source, Woken};
-use super::node::Node;
+use super::live::{Activity, Input, LiveRun};
+use super::node::{Node, ancestry};
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
+use super::source::{Identity, Source};
 use crate::program::repeats::{Plan, Repeatable};
 use crate::program::step::Host;
 use crate::signature::Signature;
-use crate::unwind::{catch, inconclusive};
+use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive};
 
 pub(super) struct History<S: Signature> {
     source: Arc<Source<S>>,
-    /// Whether a handler runs the program, and not a check.
-    is_real: bool,
     tree: Mutex<Tree<S>>,
     /// The node that a check looked at last, which is where its counterexample ends.
     last_visited: AtomicU32,
@@ -60,17 +60,16 @@ thread_local! {
 impl<S: Signature + 'static> History<S> {
     /// The history in which a program that starts under `host` is to run, and its first node.
     pub(super) fn of(source: &Arc<Source<S>>, host: &Host<'_>) -> (Arc<Self>, Arc<Node<S>>) {
-        let history = if host.is_real() { Self::new(source, true) } else { Self::shared(source) };
+        let history = Self::shared(source);
         host.ask_for_repeats(|| Arc::clone(&history) as Arc<dyn Repeatable>);
         let first = Arc::clone(&lock(&history.tree).nodes[0]);
         (history, first)
     }
 
-    fn new(source: &Arc<Source<S>>, is_real: bool) -> Arc<Self> {
-        let nodes = vec![Arc::new(Node::first(&Executor::new(source)))];
+    fn new(source: &Arc<Source<S>>) -> Arc<Self> {
+        let nodes = vec![Arc::new(Node::first(&LiveRun::new(source)))];
         Arc::new(Self {
             source: Arc::clone(source),
-            is_real,
             tree: Mutex::new(Tree { nodes, by_digest: HashMap::default() }),
             last_visited: AtomicU32::new(0),
             failure: OnceLock::new(),
@@ -80,15 +79,11 @@ impl<S: Signature + 'static> History<S> {
     fn shared(source: &Arc<Source<S>>) -> Arc<Self> {
         let known = SHARED.with_borrow(|shared| shared.get(&source.identity)?.upgrade());
         known.and_then(|known| known.downcast().ok()).unwrap_or_else(|| {
-            let history = Self::new(source, false);
+            let history = Self::new(source);
             let weak = Arc::downgrade(&history) as Weak<AnyHistory>;
             SHARED.with_borrow_mut(|shared| shared.insert(source.identity, weak));
             history
         })
-    }
-
-    pub(super) fn is_real(&self) -> bool {
-        self.is_real
     }
 
     /// The node that `input` leads to from `node`.
@@ -98,42 +93,49 @@ impl<S: Signature + 'static> History<S> {
         input: Input,
         host: &Host<'_>,
     ) -> Arc<Node<S>> {
-        let (digest, origin) = (node.digest_after(&input), (node.index, input));
-        if let Some(child) =
-            self.find(digest).filter(|child| child.origin.as_ref() == Some(&origin))
-        {
+        let is_child = |child: &Arc<Node<S>>| {
+            child
+                .origin
+                .as_ref()
+                .is_some_and(|origin| (origin.0, &origin.1) == (node.index, &input))
+        };
+        if let Some(child) = self.find(node.digest_after(&input)).filter(is_child) {
             return child;
         }
-        let mut executor = self.executor_at(node, host);
-        let activity = catch(|| replay::apply(&mut executor, node, &origin.1, self.is_real))
-            .unwrap_or_else(|payload| match Difference::of_runtime(&payload) {
+        let mut run = self.run_at(node, host);
+        let activity = catch(|| replay::apply(&mut run, node, &input)).unwrap_or_else(|payload| {
+            match Difference::of_runtime(&payload) {
                 Some(difference) => self.fail(difference.advice()),
                 None => panic::resume_unwind(payload),
-            });
-        let (woken, waiters, depth) = (executor.woken(), executor.waiters(), node.depth + 1);
-        let child = {
-            let mut tree = lock(&self.tree);
-            let (index, origin) = (tree.nodes.len() as u32, Some(origin));
-            let child = Arc::new(Node {
-                index,
-                origin,
-                depth,
-                digest,
-                activity,
-                may_hold_closures: executor.has_made_closures,
-                woken,
-                waiters,
-                replays: 0.into(),
-            });
-            tree.nodes.push(Arc::clone(&child));
-            // A handler's run must really take each of its steps.
-            if !self.is_real {
-                tree.by_digest.entry(digest).or_insert(index);
             }
+        });
+        let is_over = input == Input::Cancel;
+        let child = {
+            let Tree { nodes, by_digest } = &mut *lock(&self.tree);
+            let child = node.add_child((input, activity), &run, nodes);
+            by_digest.entry(child.digest).or_insert(child.index);
             child
         };
-        self.keep(&child, executor);
+        if !is_over {
+            cache::put(Arc::downgrade(self) as Weak<dyn Any>, child.index, run);
+        }
         child
+    }
+
+    /// As [`after`](Self::after), for an input that no run may ever give. So if the user's code
+    /// panics this gives `None`, and leaves the panic to the run that does give the input.
+    pub(super) fn try_after(
+        self: &Arc<Self>,
+        node: &Node<S>,
+        input: Input,
+        host: &Host<'_>,
+    ) -> Option<Arc<Node<S>>> {
+        match catch(|| self.after(node, input, host)) {
+            Err(payload) if payload.is::<Abandoned>() || payload.is::<Inconclusive>() => {
+                panic::resume_unwind(payload)
+            }
+            child => child.ok(),
+        }
     }
 
     /// For a real run, what a new replay does at `node`, if that may start programs with closures.
@@ -157,28 +159,14 @@ impl<S: Signature + 'static> History<S> {
     /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
     pub(super) fn output(&self, node: &Node<S>, host: &Host<'_>) -> Box<dyn Any> {
         host.note_future_output();
-        self.executor_at(node, host).take_output().expect("the root future has returned")
-    }
-
-    /// The futures that wait for a poll in a handler's run, whatever has woken them. The next
-    /// wake-up wakes the run too.
-    pub(super) fn woken_now(self: &Arc<Self>, node: &Node<S>, host: &Host<'_>) -> Box<[Woken]> {
-        let executor = self.executor_at(node, host);
-        host.waker().into_iter().for_each(|waker| executor.forward_wake(waker));
-        let woken = executor.woken();
-        self.keep(node, executor);
-        woken
+        self.run_at(node, host).take_output().expect("the root future has returned")
     }
 
     pub(super) fn visit(&self, node: &Node<S>) {
         self.last_visited.store(node.index, Ordering::Relaxed);
     }
 
-    fn keep(self: &Arc<Self>, node: &Node<S>, executor: Box<Executor<S>>) {
-        cache::put(Arc::downgrade(self) as Weak<dyn Any>, node.index, executor);
-    }
-
-    fn executor_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<Executor<S>> {
+    fn run_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<LiveRun<S>> {
         cache::take(self.address(), node.index).unwrap_or_else(|| {
             node.replays.fetch_add(1, Ordering::Relaxed);
             let path = self.path_to(node.index);
@@ -188,20 +176,11 @@ impl<S: Signature + 'static> History<S> {
     }
 
     fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
-        self.fail(if self.is_real {
-            format!(
-                "a `from_future` had to be replayed, since its run was cloned or moved to another \
-                 thread. Keep such a run on one thread.\n{}",
-                difference.advice()
-            )
-        } else {
-            path.diagnose(difference)
-        })
+        self.fail(path.diagnose(difference))
     }
 
-    /// Ends a check as unknown, or a handler's run with a panic.
+    /// Ends the check as unknown.
     pub(super) fn fail(&self, cause: String) -> ! {
-        assert!(!self.is_real, "{cause}");
         inconclusive(self.failure.get_or_init(|| cause))
     }
 }
@@ -212,14 +191,7 @@ impl<S: Signature> History<S> {
     }
 
     pub(super) fn path_to(&self, index: u32) -> Path<'_, S> {
-        let tree = lock(&self.tree);
-        let node = |index: u32| Arc::clone(&tree.nodes[index as usize]);
-        let mut nodes = Vec::with_capacity(tree.nodes[index as usize].depth + 1);
-        nodes.extend(std::iter::successors(Some(node(index)), |child| {
-            child.origin.as_ref().map(|&(parent, _)| node(parent))
-        }));
-        nodes.reverse();
-        Path { source: &self.source, nodes, is_real: self.is_real }
+        Path { source: &self.source, nodes: ancestry(&lock(&self.tree).nodes, index) }
     }
 
     /// The nodes that have no child, each with its depth.

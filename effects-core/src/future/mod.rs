@@ -25,28 +25,36 @@
 //! check(both).total(StoreObs::Goes { from: 0, to: 2 }, |_| true).assert_refuted();
 //! ```
 
-// From the user's future up to the stepping protocol.
-mod request;
-
-mod registry;
-
+// What the user's futures call.
 mod effects;
+mod registry;
+mod request;
 mod spawn;
 
+// One live run of those futures.
 mod executor;
+mod live;
+mod local;
+mod source;
 
-mod node;
-
-mod replay;
-
+// The record of many runs.
 mod cache;
 mod history;
+mod node;
+mod replay;
 
-mod receipt;
-
+// The scheduler of a check.
+mod performs;
+mod poll;
 mod schedule;
+mod shortcuts;
+mod state;
 
+// The program, as a check and as a handler step it.
+mod checked;
+mod handled;
 mod program;
+mod tasks;
 
 pub use effects::{Effects, Performing, PollPerform};
 pub use program::{FromFuture, from_future};

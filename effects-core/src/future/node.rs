@@ -1,16 +1,20 @@
-//! One step of a history: an input, and the record of the run in which it was first applied.
+//! The tree of the inputs that a closure's futures have been given, with what each input did.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use foldhash::fast::FixedState;
 
-use super::executor::{Activity, Executor, Input, ROOT, Woken};
+use super::executor::ROOT;
+use super::live::{Activity, Input, LiveRun, Woken};
 use super::registry::Waiter;
 use super::request::PerformId;
 use crate::signature::Signature;
 
+/// An input, and the record of the run in which that input was first applied.
 pub(super) struct Node<S: Signature> {
+    /// Its position in the list of its tree's nodes. A parent comes before its children.
     pub(super) index: u32,
     /// The parent's index, and the input that leads here from it. The first node has neither.
     pub(super) origin: Option<(u32, Input)>,
@@ -30,24 +34,47 @@ pub(super) struct Node<S: Signature> {
 }
 
 impl<S: Signature> Node<S> {
-    pub(super) fn first(executor: &Executor<S>) -> Self {
-        let (woken, waiters) = (executor.woken(), executor.waiters());
+    /// The record of `run`, before any input.
+    pub(super) fn first(run: &LiveRun<S>) -> Self {
         Self {
             index: 0,
             origin: None,
             depth: 0,
             digest: 0,
             activity: Activity::none(),
-            may_hold_closures: false,
-            woken,
-            waiters,
+            may_hold_closures: run.has_made_closures,
+            woken: run.woken(),
+            waiters: run.waiters(),
             replays: AtomicUsize::new(0),
         }
+    }
+
+    /// Adds to `nodes` the record of `run`, which `input` has just led on from this node.
+    pub(super) fn add_child(
+        &self,
+        (input, activity): (Input, Activity<S>),
+        run: &LiveRun<S>,
+        nodes: &mut Vec<Arc<Self>>,
+    ) -> Arc<Self> {
+        let child = Arc::new(Self {
+            index: nodes.len() as u32,
+            depth: self.depth + 1,
+            digest: self.digest_after(&input),
+            origin: Some((self.index, input)),
+            activity,
+            ..Self::first(run)
+        });
+        nodes.push(Arc::clone(&child));
+        child
     }
 
     /// The digest of the child that `input` leads to.
     pub(super) fn digest_after(&self, input: &Input) -> u64 {
         FixedState::default().hash_one((self.digest, input))
+    }
+
+    pub(super) fn input(&self) -> Option<&Input> {
+        self.origin.as_ref().map(|(_, input)| input)
     }
 
     pub(super) fn has_returned(&self) -> bool {
@@ -62,4 +89,14 @@ impl<S: Signature> Node<S> {
         let index = self.waiters.binary_search_by_key(&id, |waiter| waiter.id);
         &self.waiters[index.expect("each pending `perform` has a waiter")]
     }
+}
+
+/// The nodes from the first of `nodes` to the one at `index`.
+pub(super) fn ancestry<S: Signature>(nodes: &[Arc<Node<S>>], index: u32) -> Vec<Arc<Node<S>>> {
+    let last = &nodes[index as usize];
+    let parent = |child: &&Arc<Node<S>>| Some(&nodes[child.origin.as_ref()?.0 as usize]);
+    let mut path = Vec::with_capacity(last.depth + 1);
+    path.extend(std::iter::successors(Some(last), parent).cloned());
+    path.reverse();
+    path
 }

@@ -1,6 +1,4 @@
-//! Speaks the stepping protocol for a future: a driver's move comes in, and an event goes out.
-//!
-//! A future's poll is the task at the place `[future]`, and its `perform`s are at `[future, slot]`.
+//! The program that a future is turned into.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -8,14 +6,12 @@ use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::Arc;
 
+use super::checked::Checked;
 use super::effects::Effects;
-use super::executor::{ROOT, Source};
-use super::replay::future_name;
-use super::request::PerformId;
-use super::schedule::{SilentMove, State};
+use super::handled::Handled;
+use super::source::Source;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, spent};
-use crate::program::waiting::{Name, Silence, Task, Wait};
 use crate::signature::Signature;
 
 /// Makes a program of any future. `closure` makes that future, from the [`Effects`] of one run.
@@ -53,7 +49,8 @@ where
     Fut: Future + 'static,
 {
     let source = Arc::new(Source::new(closure, Location::caller()));
-    FromFuture { machine: Machine { source, state: None, asker: None }, output: PhantomData }
+    let stage = Stage::Unstarted { takes_shortcuts: true };
+    FromFuture { machine: Machine { source, stage }, output: PhantomData }
 }
 
 /// The program that [`from_future`] returns. It is `Send + Sync`, whatever the future is.
@@ -61,6 +58,15 @@ where
 pub struct FromFuture<S: Signature, A> {
     machine: Machine<S>,
     output: PhantomData<fn() -> A>,
+}
+
+impl<S: Signature, A> FromFuture<S, A> {
+    /// The same program, of which a check takes each move by itself. Tests compare the two.
+    #[doc(hidden)]
+    pub fn __without_shortcuts(mut self) -> Self {
+        self.machine.stage = Stage::Unstarted { takes_shortcuts: false };
+        self
+    }
 }
 
 impl<S: Signature + 'static, A: 'static> Program for FromFuture<S, A> {
@@ -71,7 +77,11 @@ impl<S: Signature + 'static, A: 'static> Program for FromFuture<S, A> {
         if let Err(event) = self.machine.step(answer, &host).finished() {
             return event;
         }
-        let output = self.machine.state.take().and_then(|state| state.output(&host));
+        let output = match std::mem::replace(&mut self.machine.stage, Stage::Returned) {
+            Stage::Checked(checked) => checked.state.output(&host),
+            Stage::Handled(mut handled) => handled.output(),
+            Stage::Unstarted { .. } | Stage::Returned => None,
+        };
         Event::Leaf(output.unwrap_or_else(|| spent()))
     }
 }
@@ -88,144 +98,48 @@ impl<S: Signature, A> fmt::Debug for FromFuture<S, A> {
 #[derive(Clone)]
 struct Machine<S: Signature> {
     source: Arc<Source<S>>,
-    /// `None` until the first step.
-    state: Option<State<S>>,
-    /// The `perform` whose operation was given as an `Ask`, and so is answered with no target.
-    asker: Option<PerformId>,
+    stage: Stage<S>,
+}
+
+#[derive(Clone, PartialEq, Hash)]
+enum Stage<S: Signature> {
+    Unstarted { takes_shortcuts: bool },
+    Checked(Checked<S>),
+    Handled(Box<Handled<S>>),
+    Returned,
 }
 
 impl<S: Signature + 'static> Machine<S> {
-    /// `Leaf` means that the state has an output.
+    /// `Leaf` means that the stage has an output.
     fn step(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()> {
-        let Some(state) = &mut self.state else {
-            // The target, if there is one, is a task of whatever came before this program.
-            let host = host.untargeted();
-            self.state = Some(State::start(&self.source, &host));
-            return self.after_move(&host);
-        };
-        match (self.asker, answer, host.targeted_task()) {
-            (Some(id), None, _) => return ask(state, id, host),
-            (Some(id), answer, _) => state.advance(id, answer, host, &host.untargeted()),
-            (None, _, _) if host.is_in_turn() => state.run_until_quiet(host),
-            (None, _, None) => return Event::Tasks(list(state, host)),
-            (None, answer, Some((future, future_host))) => match future_host.targeted_task() {
-                None => state.resume(future as u32, host),
-                Some((slot, task_host)) => {
-                    let id = PerformId { future: future as u32, slot: slot as u32 };
-                    if state.lane(id).is_running() {
-                        state.advance(id, answer, &task_host, host);
-                    } else {
-                        state.deliver(id, host);
-                    }
-                }
-            },
-        }
-        self.after_move(host)
-    }
-
-    fn after_move(&mut self, host: &Host<'_>) -> Event<S, ()> {
-        let last_asker = self.asker.take();
-        let state = self.state.as_mut().unwrap_or_else(|| spent());
-        if state.node().has_returned() {
-            if last_asker.is_none() {
-                host.drop_tasks();
+        // At the start the target, if there is one, is a task of whatever came before this program.
+        match &mut self.stage {
+            Stage::Checked(checked) => checked.step(answer, host),
+            Stage::Handled(handled) => handled.step(answer, host),
+            Stage::Unstarted { .. } if host.is_real() => {
+                let (handled, event) = Handled::start(&self.source, &host.untargeted());
+                self.stage = Stage::Handled(Box::new(handled));
+                event
             }
-            return Event::Leaf(());
-        }
-        if host.is_in_turn() {
-            return self.ask_in_turn(last_asker, host);
-        }
-        // A future that does one thing at a time reads like a `#[program]`, with no task to name.
-        // An asynchronous run must go on listing the tasks, to learn of wake-ups from outside.
-        if let [waiter] = *state.node().waiters
-            && !host.is_real()
-            && !host.is_translating()
-            && waiter.id.future == ROOT
-            && state.silent_moves(host).is_empty()
-            && let [Task { place, name: None, wait: Wait::Operation(operation), site, .. }] =
-                &state.tasks_of(waiter.id, host)[..]
-            && place.len() == 0
-        {
-            self.asker = Some(waiter.id);
-            return Event::Ask(operation.clone(), site.or(waiter.site));
-        }
-        Event::Forked
-    }
-
-    /// Finds the next `perform` after `last` that asks.
-    fn ask_in_turn(&mut self, last: Option<PerformId>, host: &Host<'_>) -> Event<S, ()> {
-        let state = self.state.as_mut().unwrap_or_else(|| spent());
-        let mut running = Vec::from_iter(state.running());
-        assert!(
-            !running.is_empty() || !state.silent_moves(host).is_empty(),
-            "deadlock: the future of a `from_future` is pending, with no wake-up and no `perform`. \
-             If it waits for a thread or a runtime, use `run_async` in place of `run`"
-        );
-        let asked = running.partition_point(|&id| Some(id) <= last);
-        running.rotate_left(asked);
-        for id in running {
-            if let event @ Event::Ask(..) = ask(state, id, host) {
-                self.asker = Some(id);
-                return event;
+            &mut Stage::Unstarted { takes_shortcuts } => {
+                let (checked, event) =
+                    Checked::start(&self.source, takes_shortcuts, &host.untargeted());
+                self.stage = Stage::Checked(checked);
+                event
             }
-        }
-        Event::Silent(None)
-    }
-}
-
-/// Steps a `perform` with no answer: it asks again, or else spins.
-fn ask<S: Signature + 'static>(
-    state: &mut State<S>,
-    id: PerformId,
-    host: &Host<'_>,
-) -> Event<S, ()> {
-    let site = state.node().waiter(id).site;
-    match state.lane(id).advance(None, &host.untargeted()).finished_at(site) {
-        Ok(()) => Event::Silent(site),
-        Err(event) => event,
-    }
-}
-
-fn list<S: Signature + 'static>(state: &mut State<S>, host: &Host<'_>) -> Vec<Task<S>> {
-    let mut tasks = Vec::new();
-    let mut add = |mut task: Task<S>, future: u32, slot: Option<u32>| {
-        slot.into_iter().for_each(|slot| task.place.nest(slot));
-        let levels = task.place.len();
-        task.name.get_or_insert_with(|| Name { text: future_name(future).into(), levels });
-        task.place.nest(future);
-        tasks.push(task);
-    };
-    for id in Vec::from_iter(state.running()) {
-        let site = state.node().waiter(id).site;
-        for task in state.listed_tasks_of(id, host) {
-            add(Task { site: task.site.or(site), ..task }, id.future, Some(id.slot));
+            Stage::Returned => spent(),
         }
     }
-    for silent_move in state.silent_moves(host) {
-        match silent_move {
-            SilentMove::Arrival(id) => {
-                let task = Task::new(Wait::Silent(Silence::Arrival), state.node().waiter(id).site);
-                add(task, id.future, Some(id.slot));
-            }
-            SilentMove::Poll((future, site)) => {
-                add(Task::new(Wait::Silent(Silence::Poll), site), future, None);
-            }
-        }
-    }
-    // The order of wake-ups may be a matter of chance, and a certificate must not depend on it.
-    tasks.sort_by(|left, right| left.place.indices().cmp(right.place.indices()));
-    tasks
 }
 
 impl<S: Signature> PartialEq for Machine<S> {
     fn eq(&self, other: &Self) -> bool {
-        (self.source.identity, self.asker, &self.state)
-            == (other.source.identity, other.asker, &other.state)
+        (self.source.identity, &self.stage) == (other.source.identity, &other.stage)
     }
 }
 
 impl<S: Signature> Hash for Machine<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.source.identity, self.asker, &self.state).hash(hasher);
+        (self.source.identity, &self.stage).hash(hasher);
     }
 }

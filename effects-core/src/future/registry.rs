@@ -51,14 +51,15 @@ pub(super) struct Waiter {
     pub(super) waker: WakerKind,
     pub(super) site: Site,
     pub(super) is_one_operation: bool,
-    /// How often it has been polled again.
-    pub(super) polls: u32,
 }
 
 struct Entry {
     ticket: Ticket,
     waiter: Waiter,
-    foreign_waker: Option<Waker>,
+    /// Its latest waker, until that is called.
+    waker: Option<Waker>,
+    /// The answer that a handler has given.
+    answer: Option<Value>,
 }
 
 /// The poll that is under way on a thread.
@@ -155,19 +156,20 @@ impl<S: Signature> Registry<S> {
     /// The first poll of a `perform`.
     pub(super) fn start(&self, request: Request<S>, waker: &Waker) -> Ticket {
         let current = self.current();
-        let (waker, foreign_waker) = classify(waker, current);
         let waiter = Waiter {
             id: PerformId { future: current.future, slot: 0 },
             owner: current.future,
-            waker,
+            waker: classify(waker, current),
             site: Some(request.site),
             is_one_operation: request.is_one_operation,
-            polls: 0,
         };
+        let waker = Some(waker.clone());
         let mut contents = lock(&self.0);
         contents.tickets += 1;
         let ticket = Ticket(contents.tickets);
-        contents.started.push(Started { entry: Entry { ticket, waiter, foreign_waker }, request });
+        contents
+            .started
+            .push(Started { entry: Entry { ticket, waiter, waker, answer: None }, request });
         ticket
     }
 
@@ -175,13 +177,14 @@ impl<S: Signature> Registry<S> {
     pub(super) fn poll(&self, ticket: Ticket, waker: &Waker) -> Poll<Value> {
         let current = self.current();
         // Declared before the guard, so that the old waker is dropped after the lock is released.
-        let (waker, mut foreign_waker) = classify(waker, current);
+        let (kind, mut waker) = (classify(waker, current), Some(waker.clone()));
         let mut contents = lock(&self.0);
         let Contents { entries, started, answers, watched, changes, .. } = &mut *contents;
         let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
             Some(entry) => {
                 let Waiter { id, owner, .. } = entry.waiter;
-                if let Some((_, value)) = answers.pop_front_if(|first| first.0 == id) {
+                let offered = answers.pop_front_if(|first| first.0 == id).map(|(_, value)| value);
+                if let Some(value) = offered.or_else(|| entry.answer.take()) {
                     return Poll::Ready(value);
                 }
                 changes.extend((owner != current.future).then_some((id, Change::Moved)));
@@ -194,9 +197,8 @@ impl<S: Signature> Registry<S> {
                 entries.find(|entry| entry.ticket == ticket).expect("a ticket has an entry")
             }
         };
-        (entry.waiter.owner, entry.waiter.waker) = (current.future, waker);
-        entry.waiter.polls = entry.waiter.polls.wrapping_add(1);
-        mem::swap(&mut entry.foreign_waker, &mut foreign_waker);
+        (entry.waiter.owner, entry.waiter.waker) = (current.future, kind);
+        mem::swap(&mut entry.waker, &mut waker);
         Poll::Pending
     }
 
@@ -217,20 +219,28 @@ impl<S: Signature> Registry<S> {
         }
     }
 
-    /// Uses up the waker of a `perform`, and gives it if it is foreign.
-    pub(super) fn take_waker(&self, id: PerformId) -> Option<Waker> {
-        let mut contents = lock(&self.0);
-        let entry = contents.entries.iter_mut().find(|entry| entry.waiter.id == id)?;
-        entry.waiter.waker = WakerKind::Spent;
-        entry.foreign_waker.take()
+    /// Calls the latest waker of a `perform`, unless that has been called already.
+    pub(super) fn wake(&self, id: PerformId) {
+        let waker = self.with_entry(id, |entry| {
+            entry.waiter.waker = WakerKind::Spent;
+            entry.waker.take()
+        });
+        waker.flatten().into_iter().for_each(Waker::wake);
+    }
+
+    /// Makes a `perform` ready from now on, and calls its waker.
+    pub(super) fn answer(&self, id: PerformId, value: Value) {
+        self.with_entry(id, |entry| entry.answer = Some(value));
+        self.wake(id);
+    }
+
+    fn with_entry<R>(&self, id: PerformId, work: impl FnOnce(&mut Entry) -> R) -> Option<R> {
+        lock(&self.0).entries.iter_mut().find(|entry| entry.waiter.id == id).map(work)
     }
 
     /// Prepares for a poll, to which `answers` become ready one after another.
     pub(super) fn offer(&self, answers: &[(PerformId, Value)], watched: Option<PerformId>) {
-        // A `select!` may by chance have polled one since its wake-up, and so left a new waker.
-        let ids = answers.iter().map(|&(id, _)| id);
-        ids.filter_map(|id| self.take_waker(id)).for_each(Waker::wake);
-        watched.and_then(|id| self.take_waker(id)).into_iter().for_each(Waker::wake);
+        answers.iter().map(|&(id, _)| id).chain(watched).for_each(|id| self.wake(id));
         let mut contents = lock(&self.0);
         contents.answers.extend(answers.iter().cloned());
         contents.watched = watched;
@@ -277,11 +287,7 @@ impl<S: Signature> Registry<S> {
     }
 }
 
-fn classify(waker: &Waker, current: Current) -> (WakerKind, Option<Waker>) {
+fn classify(waker: &Waker, current: Current) -> WakerKind {
     // `will_wake` may differ between two polls, since it compares the addresses of tables too.
-    if waker.data().addr() == current.waker {
-        (WakerKind::Direct, None)
-    } else {
-        (WakerKind::Foreign, Some(waker.clone()))
-    }
+    if waker.data().addr() == current.waker { WakerKind::Direct } else { WakerKind::Foreign }
 }

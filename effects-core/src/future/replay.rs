@@ -1,13 +1,15 @@
-//! Replays: a path of nodes comes in, and a live run goes out, or else the first thing that differed.
+//! Runs a closure again along recorded inputs, and reports the first thing that differs.
 
 use std::panic;
 use std::sync::Arc;
 use std::thread;
 
-use super::executor::{Activity, Executor, Input, ROOT, Source};
+use super::executor::ROOT;
+use super::live::{Activity, Input, LiveRun};
 use super::node::Node;
 use super::registry::Change;
 use super::request::{PerformId, Request};
+use super::source::Source;
 use crate::program::repeats::not_deterministic;
 use crate::signature::Signature;
 use crate::unwind::{Abandoned, Inconclusive, Payload, catch, panic_message};
@@ -53,8 +55,6 @@ impl Difference {
 pub(super) struct Path<'a, S: Signature> {
     pub(super) source: &'a Source<S>,
     pub(super) nodes: Vec<Arc<Node<S>>>,
-    /// Whether the run is a handler's. Wake-ups from outside are then allowed, and are not replayed.
-    pub(super) is_real: bool,
 }
 
 /// Applies `input` to a run that is at `node`.
@@ -62,42 +62,40 @@ pub(super) struct Path<'a, S: Signature> {
 /// A poll whose only cause is a wake-up is left out if this run lacks that wake-up. So every replay
 /// is a run that an executor could make, and a wake-up that is lost by chance shows as a difference.
 pub(super) fn apply<S: Signature + 'static>(
-    executor: &mut Executor<S>,
+    run: &mut LiveRun<S>,
     node: &Node<S>,
     input: &Input,
-    is_real: bool,
 ) -> Activity<S> {
     match input {
         Input::Poll { future, answers, watched: None }
-            if !is_real
-                && answers.is_empty()
+            if answers.is_empty()
                 && node.is_woken(*future)
-                && executor.find_woken(|woken| woken == *future).is_none() =>
+                && run.find_woken(|woken| woken == *future).is_none() =>
         {
             Activity::none()
         }
-        _ => executor.apply(input),
+        _ => run.apply(input),
     }
 }
 
 impl<S: Signature + 'static> Path<'_, S> {
     /// Runs the closure again. `tick` is called before each input, and may abandon the replay.
-    pub(super) fn replay(&self, tick: &dyn Fn()) -> Result<Executor<S>, Difference> {
-        self.replay_to_activity(tick).map(|(executor, _)| executor)
+    pub(super) fn replay(&self, tick: &dyn Fn()) -> Result<LiveRun<S>, Difference> {
+        self.replay_to_activity(tick).map(|(run, _)| run)
     }
 
     /// As [`replay`](Self::replay), with what the last input did.
     pub(super) fn replay_to_activity(
         &self,
         tick: &dyn Fn(),
-    ) -> Result<(Executor<S>, Activity<S>), Difference> {
-        let (mut executor, mut depth) = (Executor::new(self.source), 0);
+    ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
+        let (mut run, mut depth) = (LiveRun::new(self.source), 0);
         let follow = || {
             let mut last = Activity::none();
             while depth + 1 < self.nodes.len() {
                 tick();
                 depth += 1;
-                last = self.take_step(&mut executor, depth)?;
+                last = self.take_step(&mut run, depth)?;
             }
             Ok(last)
         };
@@ -109,27 +107,20 @@ impl<S: Signature + 'static> Path<'_, S> {
             let of_panic = || self.difference(depth, "went on", &panicked);
             Err(Difference::of_runtime(&payload).unwrap_or_else(of_panic))
         });
-        result.map(|last| (executor, last))
+        result.map(|last| (run, last))
     }
 
-    fn take_step(
-        &self,
-        executor: &mut Executor<S>,
-        depth: usize,
-    ) -> Result<Activity<S>, Difference> {
+    fn take_step(&self, run: &mut LiveRun<S>, depth: usize) -> Result<Activity<S>, Difference> {
         let node = &self.nodes[depth];
         let (_, input) = node.origin.as_ref().expect("only the first node has no input");
-        let activity = apply(executor, &self.nodes[depth - 1], input, self.is_real);
-        self.compare(depth, &node.activity, &activity, executor.has_made_closures)?;
-        if self.is_real {
-            return Ok(activity);
-        }
+        let activity = apply(run, &self.nodes[depth - 1], input);
+        self.compare(depth, &activity, run)?;
         // The search tries no poll after a wake-up that the record lacks, so none may do anything.
         for _ in 0..STRAY_POLLS {
-            let Some(future) = executor.find_woken(|future| !node.is_woken(future)) else {
+            let Some(future) = run.find_woken(|future| !node.is_woken(future)) else {
                 return Ok(activity);
             };
-            let stray = executor.apply(&Input::Poll { future, answers: [].into(), watched: None });
+            let stray = run.apply(&Input::Poll { future, answers: [].into(), watched: None });
             if let Some((_, replayed)) = self.contrast(depth + 1, &Activity::none(), &stray, false)
             {
                 let replayed = format!("woke {}, which then {replayed}", future_name(future));
@@ -139,14 +130,14 @@ impl<S: Signature + 'static> Path<'_, S> {
         Err(self.difference(depth, "came to rest", "kept waking itself"))
     }
 
-    fn compare(
+    /// Requires that `run`, which has just done `replayed`, has done what the node at `depth` did.
+    pub(super) fn compare(
         &self,
         depth: usize,
-        recorded: &Activity<S>,
         replayed: &Activity<S>,
-        may_hold_closures: bool,
+        run: &LiveRun<S>,
     ) -> Result<(), Difference> {
-        match self.contrast(depth, recorded, replayed, may_hold_closures) {
+        match self.contrast(depth, &self.nodes[depth].activity, replayed, run.has_made_closures) {
             None => Ok(()),
             Some((recorded, replayed)) => Err(self.difference(depth, &recorded, &replayed)),
         }
@@ -173,7 +164,7 @@ impl<S: Signature + 'static> Path<'_, S> {
                 if activity.ended.is_some() { "returned" } else { "waited" }.to_owned()
             })
         } else if left.spawned != right.spawned {
-            both(&|activity| format!("spawned {}", Counted(activity.spawned, "future")))
+            both(&|activity| format!("spawned {}", Counted(activity.spawned as usize, "future")))
         } else if left.changes != right.changes {
             let is_shared =
                 |change| left.changes.contains(change) && right.changes.contains(change);
@@ -203,7 +194,7 @@ impl<S: Signature + 'static> Path<'_, S> {
         let inputs = self.nodes[..=depth].iter().filter_map(|node| Some(&node.origin.as_ref()?.1));
         let polls = Vec::from_iter(inputs.filter_map(|input| match input {
             Input::Poll { future, .. } => Some(*future),
-            Input::Wake(_) => None,
+            Input::Wake(_) | Input::Answer(..) | Input::Cancel => None,
         }));
         let future = polls.last().copied().unwrap_or(ROOT);
         let count = polls.iter().filter(|&&polled| polled == future).count();

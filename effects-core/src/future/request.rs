@@ -1,6 +1,6 @@
-//! Erases the types of `perform`: a program comes in, and a comparable request and answer go out.
+//! What a `perform` asks for and is answered with, in forms that replays can compare.
 
-use std::any::{Any, TypeId};
+use std::any::{Any, TypeId, type_name};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::marker::PhantomData;
 use std::panic::Location;
@@ -8,12 +8,11 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
-use crate::program::step::{Driver, Event, EventOf, Host};
+use crate::program::step::{Company, Driver, Event, EventOf, Host};
 use crate::program::waiting::Task;
 use crate::program::{Program, Tree};
 use crate::signature::{Includes, Signature};
 use crate::task::lane::Lane;
-use crate::wording::{LONG_TEXT, describe};
 
 /// Names a pending `perform`, alike in every replay.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,6 +69,8 @@ pub(super) type Performed<S> = Lane<Tree<S, Value>, Value>;
 /// What one call of `perform` asks for.
 pub(super) struct Request<S: Signature> {
     program: Tree<S, Value>,
+    /// The name of the type of the program. Unlike a `TypeId`, it is the same in every build.
+    type_name: &'static str,
     output: TypeId,
     pub(super) site: &'static Location<'static>,
     pub(super) is_one_operation: bool,
@@ -83,22 +84,22 @@ impl<S: Signature + 'static> Request<S> {
     {
         let program = Erased { program, path: PhantomData }.boxed();
         let (output, is_one_operation) = (TypeId::of::<P::Output>(), P::__IS_ONE_OPERATION);
-        Self { program, output, site, is_one_operation }
+        Self { program, type_name: type_name::<P>(), output, site, is_one_operation }
     }
 
     /// Runs a copy of the program to its first operations.
     pub(super) fn start(&self, host: &Host<'_>) -> Performed<S> {
         let mut lane = Lane::new(self.program.clone());
-        lane.advance(None, &host.untargeted());
+        lane.advance(None, &host.untargeted().among(Company::Raced));
         lane
     }
 
-    /// The text of the program's first operations.
+    /// The whole text of the program's first operations.
     pub(super) fn describe(&self) -> String {
         let (driver, mut tasks) = (Driver::of_replay(), Vec::new());
         self.start(&driver.host()).list(&driver.host(), &mut tasks);
         let operations = tasks.iter().filter_map(Task::operation);
-        let texts = Vec::from_iter(operations.map(|operation| describe(operation, LONG_TEXT)));
+        let texts = Vec::from_iter(operations.map(|operation| format!("{operation:?}")));
         if texts.is_empty() { "a program with no operation".to_owned() } else { texts.join(" & ") }
     }
 
@@ -118,7 +119,7 @@ impl<S: Signature + 'static> Request<S> {
         let text = self.describe();
         let digest = (!may_hold_closures).then(|| FixedState::default().hash_one(&self.program));
         // The length comes first so that numbers are in their usual order.
-        (text.len(), text, self.output, digest)
+        (text.len(), text, self.type_name, self.output, digest)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Spawning: a future comes in, and goes out to the executor, joined to a handle.
+//! Hands a spawned future to the executor, and links that future to its handle.
 
 use std::cell::RefCell;
 use std::fmt;
@@ -9,13 +9,8 @@ use std::pin::{Pin, pin};
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
 
+use super::executor::Spawned;
 use super::registry::lock;
-
-/// A future that the executor is to poll, and where it was made.
-pub(super) struct Spawned {
-    pub(super) future: Pin<Box<dyn Future<Output = ()>>>,
-    pub(super) site: &'static Location<'static>,
-}
 
 thread_local! {
     /// An `Effects` is `Send`, so it cannot hold these futures, which need not be.
@@ -98,7 +93,8 @@ async fn unless_aborted<F: Future>(future: F, link: &Mutex<Link<F::Output>>) -> 
 impl<T> JoinHandle<T> {
     /// Has the future dropped in place of its next poll, as tokio does.
     ///
-    /// Until then its pending operations may still take effect.
+    /// Until then its pending operations may still take effect. To wait until the future is gone,
+    /// await [`join`](Self::join).
     pub fn abort(&self) {
         let future_waker = {
             let mut link = lock(&self.0);
@@ -107,6 +103,36 @@ impl<T> JoinHandle<T> {
         };
         future_waker.into_iter().for_each(Waker::wake);
     }
+
+    /// Waits until the future has ended, and gives its output, or `None` if it was aborted first.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::future::{Effects, from_future};
+    /// use effects_core::{catalog::*, prelude::*};
+    ///
+    /// let program = from_future(|fx: Effects<Nondet>| async move {
+    ///     let worker = fx.spawn(std::future::pending::<u8>());
+    ///     worker.abort();
+    ///     worker.join().await
+    /// });
+    /// check(program).total(Must, Option::is_none).assert_proved();
+    /// ```
+    pub async fn join(self) -> Option<T> {
+        poll_fn(|context| self.poll_end(context)).await
+    }
+
+    fn poll_end(&self, context: &Context<'_>) -> Poll<Option<T>> {
+        // Declared before the guard, so that the old waker is dropped after the lock is released.
+        let mut waker = Some(context.waker().clone());
+        let mut link = lock(&self.0);
+        if !link.has_ended {
+            mem::swap(&mut link.handle_waker, &mut waker);
+            return Poll::Pending;
+        }
+        Poll::Ready(link.output.take())
+    }
 }
 
 impl<T> Future for JoinHandle<T> {
@@ -114,16 +140,11 @@ impl<T> Future for JoinHandle<T> {
 
     /// # Panics
     ///
-    /// If the future was aborted before it had an output.
+    /// If the future was aborted before it had an output. [`JoinHandle::join`] gives `None` then.
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
-        let mut waker = Some(context.waker().clone());
-        let mut link = lock(&self.0);
-        if !link.has_ended {
-            mem::swap(&mut link.handle_waker, &mut waker);
-            return Poll::Pending;
-        }
-        let output = link.output.take();
-        Poll::Ready(output.expect("a `JoinHandle` was awaited after `abort`, or a second time"))
+        const NO_OUTPUT: &str = "a `JoinHandle` was awaited after `abort`, or a second time. \
+                                 After `abort`, await `handle.join()`, which gives an `Option`";
+        self.poll_end(context).map(|output| output.expect(NO_OUTPUT))
     }
 }
 

@@ -133,7 +133,8 @@ where
         let (mut ended, mut others) = (None, Vec::new());
         for task in &tasks {
             let (place, Some(operation)) = (&task.place, task.operation()) else { continue };
-            if *place == mover {
+            // An operation that is given no answer only wakes its future, and goes on waiting.
+            if *place == mover && (answer.is_some() || self.arrival_at(place).is_ok()) {
                 ended = Some((place.clone(), operation.clone()));
             } else if self.arrival_at(place).is_ok() || host.is_in_flight(&outside.join(place)) {
                 others.push((place.clone(), operation.clone()));

@@ -9,7 +9,9 @@ use std::sync::Arc;
 
 /// What a proof about such a program prints.
 pub(crate) const ASSUMPTION: &str = "This assumes that the future is deterministic, which sampled \
-    replays bore out, and that each poll is atomic.";
+    replays bore out, and that each poll is atomic.\n\
+    It assumes no poll without a wake-up, no change from a poll that finds nothing to do, and no \
+    forced yield, such as tokio's after 128 ready operations.";
 
 /// The steps that a check may spend on one kind of repeat.
 pub(crate) const ALLOWANCE: usize = 1 << 17;

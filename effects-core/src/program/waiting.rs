@@ -5,10 +5,8 @@ use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
-use crate::observation::Observation;
+use super::polling::Polling;
 use crate::signature::Signature;
-use crate::test::{Form, Mark};
-use crate::unwind::catch;
 
 /// The innermost `.await` or loop that an event came from, if it came from a `#[program]`.
 pub type Site = Option<&'static Location<'static>>;
@@ -121,22 +119,9 @@ pub struct Task<S> {
     pub(crate) site: Site,
     /// Whether the task can be dropped between an operation's effect and its answer.
     pub(crate) is_cancellable: bool,
-    /// A `translate` leaves paused moves out of its list, and a check asks [`Self::may_move`].
-    pub(crate) pause: Pause,
+    pub(crate) polling: Polling,
     /// The operations whose translations it is part of, the innermost first. Only evidence has them.
     pub(crate) upper: Vec<UpperOperation>,
-}
-
-/// Which moves of a task's translation must wait for now.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Pause {
-    #[default]
-    None,
-    /// As `CancelSafe`, but for a timer, which runs on while nothing polls it.
-    Unpolled,
-    /// Those whose answer cannot be lost, since an answer that came now would be.
-    CancelSafe,
-    All,
 }
 
 /// An operation that `translate` answers with a program.
@@ -173,6 +158,8 @@ pub(crate) enum Silence {
     Spin,
     /// The answer to an operation that has taken effect arrives.
     Arrival,
+    /// An answer that arrived earlier turns ready in the poll that is under way.
+    Readiness,
     /// A future that has been woken is polled once.
     Poll,
     /// A translation that has no operation gives its answer.
@@ -180,11 +167,15 @@ pub(crate) enum Silence {
 }
 
 impl Silence {
+    /// What stands in a trace for the wake-up by a `#[cancel_safe]` operation that takes no effect.
+    pub(crate) const WAKE_ENTRY: &str = "(wakes)";
+
     /// What stands for this move in a trace, where an answer would.
     pub(crate) fn entry(self) -> &'static str {
         match self {
             Self::Spin => "(runs)",
             Self::Arrival => "(receives)",
+            Self::Readiness => "(is ready)",
             Self::Poll => "(polled)",
             Self::Answer => "(is answered)",
         }
@@ -194,8 +185,8 @@ impl Silence {
 impl<S> Task<S> {
     /// The only task of a program, with an empty place.
     pub(crate) fn new(wait: Wait<S>, site: Site) -> Self {
-        let (place, pause, upper) = Default::default();
-        Self { place, name: None, wait, site, is_cancellable: false, pause, upper }
+        let (place, polling, upper) = Default::default();
+        Self { place, name: None, wait, site, is_cancellable: false, polling, upper }
     }
 
     pub(crate) fn operation(&self) -> Option<&S> {
@@ -204,12 +195,12 @@ impl<S> Task<S> {
 
     /// The same task in a signature that includes `S`.
     pub(crate) fn widen<T>(self, widen: impl FnOnce(S) -> T) -> Task<T> {
-        let Self { place, name, wait, site, is_cancellable, pause, upper } = self;
+        let Self { place, name, wait, site, is_cancellable, polling, upper } = self;
         let wait = match wait {
             Wait::Operation(operation) => Wait::Operation(widen(operation)),
             Wait::Silent(silence) => Wait::Silent(silence),
         };
-        Task { place, name, wait, site, is_cancellable, pause, upper }
+        Task { place, name, wait, site, is_cancellable, polling, upper }
     }
 
     pub(crate) fn into_operation(self) -> Option<S> {
@@ -225,7 +216,7 @@ impl<S> Task<S> {
         self.place = outer.place.join(&self.place);
         self.site = self.site.or(outer.site);
         self.is_cancellable |= outer.is_cancellable;
-        self.pause = self.pause.max(outer.pause);
+        self.polling = self.polling.inside(outer.polling);
         let outer_operations = outer.upper.iter().cloned();
         self.upper.extend(
             outer_operations.map(|upper| UpperOperation { levels: upper.levels + levels, ..upper }),
@@ -293,34 +284,11 @@ impl<'a> Move<'a> {
 }
 
 impl<S: Signature> Task<S> {
-    /// Whether its [`Pause`] forbids its move.
-    pub(crate) fn is_paused(&self) -> bool {
-        match (self.pause, &self.wait) {
-            (Pause::CancelSafe, Wait::Operation(operation)) => operation.__is_cancel_safe(),
-            (Pause::CancelSafe | Pause::Unpolled, Wait::Silent(silence)) => {
-                *silence == Silence::Answer
-            }
-            (pause, _) => pause == Pause::All,
-        }
-    }
-
-    /// Whether a check is to apply the rules of `token` to this listed task.
-    ///
-    /// A `#[cancel_safe]` operation that nothing polls must have no effect. So it may only be a timer
-    /// that leaves the token as it is. To hold such a timer back would make a fault of its firing.
+    /// Whether a state comes right after the task's operation in which only the task's own answer
+    /// can go on. No timer can move in that state, though a move may pass it without stopping.
     #[inline]
-    pub(crate) fn may_move<O: Observation<Signature = S>>(&self, token: &O) -> bool {
-        match &self.wait {
-            Wait::Operation(operation)
-                if self.pause == Pause::Unpolled && operation.__is_cancel_safe() =>
-            {
-                // A rule that panics is reported once its operation is polled.
-                catch(|| token.node(operation)).is_ok_and(|test| {
-                    matches!(test.0, Form::Atom(branch, Some(Mark::Timeout)) if branch.next == *token)
-                })
-            }
-            _ => true,
-        }
+    pub(crate) fn is_answer_separate(&self) -> bool {
+        self.polling.is_poll_next || self.is_answer_late()
     }
 
     /// Whether the operation's effect and the arrival of its answer are two moves.

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use super::lanes::Lanes;
 use crate::program::Program;
-use crate::program::step::{Event, Host, spent};
+use crate::program::step::{Company, Event, Host, spent};
 use crate::program::waiting::Task;
 
 /// What a group holds beside its lanes.
@@ -41,6 +41,7 @@ pub(super) fn step<G: Group>(
     answer: Option<Answer<G>>,
     host: &Host<'_>,
 ) -> GroupEvent<G> {
+    let host = &host.among(if G::CANCELS { Company::Raced } else { Company::Joined });
     if !group.cursor().has_started {
         return start(group, host);
     }
@@ -55,6 +56,8 @@ pub(super) fn step<G: Group>(
     {
         if G::CANCELS {
             host.drop_tasks();
+            let started = group.lanes().len();
+            cancel(group, started, host);
         }
         return Event::Leaf(result);
     }
@@ -73,13 +76,26 @@ fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
         index += 1;
     }
     match result {
-        Some(result) => Event::Leaf(result),
+        Some(result) => {
+            if G::CANCELS {
+                cancel(group, index, host);
+            }
+            Event::Leaf(result)
+        }
         None if host.is_in_turn() => step_in_turn(group, None, host),
         None => {
             group.lanes().number(host);
             Event::Forked
         }
     }
+}
+
+/// Cancels those of the first `started` lanes that have not returned.
+#[inline(never)]
+fn cancel<G: Group>(group: &mut G, started: usize, host: &Host<'_>) {
+    host.cancel(&mut |host| {
+        (0..started).for_each(|index| group.lanes().list(index, host, &mut Vec::new()));
+    });
 }
 
 #[inline(never)]

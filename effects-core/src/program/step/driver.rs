@@ -40,6 +40,8 @@ pub(crate) struct Driver<'a> {
     /// Takes the text of each answer that a translation gives, for evidence.
     pub(super) answers: Option<&'a RefCell<Vec<String>>>,
     pub(super) is_translating: bool,
+    /// Whether it lists the tasks of a program only to tell that program that it is being dropped.
+    pub(super) is_cancelling: bool,
     /// Whether it takes a real run, to hold a search's graph against.
     pub(super) is_confirming: bool,
     /// Whether groups may keep their tasks as numbers, and take remembered moves.
@@ -59,6 +61,7 @@ impl<'a> Driver<'a> {
             in_flight,
             answers,
             is_translating: false,
+            is_cancelling: false,
             is_confirming: false,
             numbers_tasks: false,
         }

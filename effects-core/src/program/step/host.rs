@@ -26,6 +26,17 @@ pub struct Host<'a> {
     depth: u32,
     /// How many more interleavings may nest in a check.
     interleavings: u8,
+    company: Company,
+}
+
+/// What runs beside a part of a program.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Company {
+    Alone,
+    /// Other tasks, none of which can cancel the part.
+    Joined,
+    /// Other tasks, one of which may cancel the part.
+    Raced,
 }
 
 impl Driver<'_> {
@@ -48,14 +59,23 @@ impl<'a> Host<'a> {
     /// The host of a program that a handler runs, one operation at a time.
     #[inline(always)]
     pub(crate) fn for_run() -> Self {
-        Self { exchange: None, tail: false, driver: None, target: None, depth: 0, interleavings: 0 }
+        Self {
+            exchange: None,
+            tail: false,
+            driver: None,
+            target: None,
+            depth: 0,
+            interleavings: 0,
+            company: Company::Alone,
+        }
     }
 
     /// For a part whose result is returned as it is, with nothing left to do.
     #[inline(always)]
     pub fn tail(&mut self) -> Host<'_> {
-        let Self { tail, driver, target, depth, interleavings, .. } = *self;
-        Host { exchange: self.exchange.as_deref_mut(), tail, driver, target, depth, interleavings }
+        let Self { tail, driver, target, depth, interleavings, company, .. } = *self;
+        let exchange = self.exchange.as_deref_mut();
+        Host { exchange, tail, driver, target, depth, interleavings, company }
     }
 
     /// For a part whose result is used.
@@ -105,7 +125,35 @@ impl<'a> Host<'a> {
         driver: &'b Driver<'b>,
         step: Option<&'b Move<'b>>,
     ) -> Host<'b> {
-        Host { target: step, depth: self.depth, interleavings: self.interleavings, ..driver.host() }
+        let Self { depth, interleavings, company, .. } = *self;
+        Host { target: step, depth, interleavings, company, ..driver.host() }
+    }
+
+    /// For a part that has `company`, as well as the company of this one.
+    #[inline]
+    pub(crate) fn among(&self, company: Company) -> Self {
+        Self { company: self.company.max(company), ..self.detached() }
+    }
+
+    pub(crate) fn company(&self) -> Company {
+        self.company
+    }
+
+    /// Tells the futures in a part that a check cancels them. `list` must list that part's tasks.
+    ///
+    /// A check drops states all the time, so dropping a state cannot be what runs the destructors
+    /// of a cancelled future. In a handler's run it is.
+    pub(crate) fn cancel(&self, list: &mut dyn FnMut(&Host<'_>)) {
+        if !self.is_real() && self.meter().is_none_or(Meter::has_futures) {
+            let mut driver = self.driver();
+            driver.is_cancelling = true;
+            list(&self.redirected(&driver, None));
+        }
+    }
+
+    /// Whether the part is listed by [`cancel`](Self::cancel).
+    pub(crate) fn is_cancelling(&self) -> bool {
+        self.driver.is_some_and(|driver| driver.is_cancelling)
     }
 
     /// The driver. Where tasks ask in turn, that of a run.
@@ -158,8 +206,8 @@ impl<'a> Host<'a> {
         if let Some(driver) = self.driver {
             driver.enter_frame();
         }
-        let Self { driver, target, depth, interleavings, .. } = *self;
-        Host { exchange: Some(exchange), tail: true, driver, target, depth, interleavings }
+        let Self { driver, target, depth, interleavings, company, .. } = *self;
+        Host { exchange: Some(exchange), tail: true, driver, target, depth, interleavings, company }
     }
 
     /// Whether tasks are to ask in turn, since the driver cannot pick among them.

@@ -14,6 +14,7 @@ mod driver;
 mod host;
 
 pub(crate) use driver::{Driver, Meter, stack_address};
+pub(crate) use host::Company;
 pub use host::Host;
 
 use super::Program;

@@ -12,8 +12,9 @@ use std::fmt;
 use std::mem;
 
 use super::call::Reply;
+use super::polling::{Pause, Wake};
 use super::step::{Answer, Event, EventOf, Host};
-use super::waiting::{Dropped, Move, Place, Task, UpperOperation, Wait};
+use super::waiting::{Dropped, Move, Place, Silence, Task, UpperOperation, Wait};
 use super::{Closure, Program};
 use crate::wording::{LONG_TEXT, describe};
 use in_turn::Turns;
@@ -89,6 +90,10 @@ where
         let Some(index) = self.translations.iter().position(holds_target) else {
             return self.move_upper(&target, None, &host);
         };
+        if answer.is_none() && self.is_upper_wake(index, &target, &host) {
+            let place = self.translations[index].place.clone();
+            return self.move_upper(&place, None, &host);
+        }
         let translation = &mut self.translations[index];
         if translation.is_immediate() && !translation.has_reply() {
             let tasks = step_untargeted(&mut self.upper, &host).into_tasks();
@@ -108,6 +113,24 @@ where
     L: Layer<P::Signature, Program = Q>,
     Q: Program<Output = Reply<P::Signature>>,
 {
+    /// Whether a move with no answer at `target`, in the translation at `index`, stands for a
+    /// wake-up by the upper operation. That operation may wake its future whenever a lower one that
+    /// is `#[cancel_safe]` could move.
+    fn is_upper_wake(&mut self, index: usize, target: &Place, host: &Host<'_>) -> bool {
+        let translation = &mut self.translations[index];
+        let inside = target.without(translation.place.len());
+        let lower = translation.list(host).into_iter().find(|task| task.place == inside);
+        lower.is_some_and(|lower| match lower.wait {
+            Wait::Operation(_) => lower.polling.wake == Wake::Never,
+            Wait::Silent(Silence::Answer) if lower.polling.pause == Pause::None => {
+                let uppers = step_untargeted(&mut self.upper, host).into_tasks();
+                let upper = uppers.iter().find(|task| task.place == translation.place);
+                upper.is_some_and(|upper| upper.polling.pause != Pause::None)
+            }
+            Wait::Silent(_) => false,
+        })
+    }
+
     /// Moves the upper task at `place`. Its answer is late if that of the last lower operation is.
     fn move_upper(
         &mut self,
@@ -134,7 +157,10 @@ where
 
         for dropped in dropped.take() {
             let inside = dropped.without(outside.len());
-            self.translations.retain(|translation| !translation.place.is_within(&inside));
+            let is_dropped = |it: &mut Translation<_, _>| it.place.is_within(&inside);
+            for mut translation in self.translations.extract_if(.., is_dropped) {
+                host.cancel(&mut |host| drop(translation.list(host)));
+            }
             target.dropped.borrow_mut().push(dropped);
         }
         self.follow(event, host)
@@ -181,8 +207,8 @@ where
                 tasks.push(task.inside(&upper));
             }
         }
-        // Whether a move can be lost is for the lowest operations to say.
-        tasks.retain(|task| host.is_translating() || !task.is_paused());
+        // A layer further out needs every task that waits, whether or not it may move.
+        tasks.retain(|task| host.is_translating() || task.polling.pause != Pause::All);
         tasks
     }
 }

@@ -56,6 +56,7 @@ impl EvidenceBuilder {
                 self.state().is_silent = false;
             }
             TraceEvent::Schedules(tasks, index) => self.schedule(tasks, index),
+            TraceEvent::Wakes(tasks, index) => self.wake(tasks, index),
             TraceEvent::Silent(site) if self.state().is_silent => {
                 self.state().site = site;
             }
@@ -107,6 +108,9 @@ impl EvidenceBuilder {
                     Silence::Spin => "runs on with no operation".to_owned(),
                     Silence::Poll => "is polled".to_owned(),
                     Silence::Answer => "needs no operation".to_owned(),
+                    Silence::Readiness => {
+                        format!("has the answer to {} ready", self.last_operation(task))
+                    }
                     Silence::Arrival => {
                         format!("receives the answer to {}", self.last_operation(task))
                     }
@@ -114,6 +118,20 @@ impl EvidenceBuilder {
                 self.intern(&words)
             }
         };
+        self.act(tasks, index, operation);
+    }
+
+    fn wake<S: Debug>(&mut self, tasks: &[Task<S>], index: usize) {
+        let entry = trace_entry(Task::label(tasks, index).as_deref(), Silence::WAKE_ENTRY);
+        self.transition().entry = Some(self.intern(&entry));
+        let operation = tasks[index].operation().map(|operation| describe(operation, SHORT_TEXT));
+        let operation = operation.unwrap_or_default();
+        let words = self.intern(&format!("{operation} wakes its future, and has no effect yet"));
+        self.act(tasks, index, words);
+    }
+
+    fn act<S>(&mut self, tasks: &[Task<S>], index: usize, operation: Text) {
+        let task = &tasks[index];
         self.add_headings(task);
         let name = Task::name_in_sentence(tasks, index).map(|name| self.intern(&name));
         self.transition().action = Some(Action { task: name, operation, site: task.site });
@@ -168,7 +186,7 @@ impl EvidenceBuilder {
                 Wait::Operation(operation) => {
                     format!(": {} never took effect", describe(operation, SHORT_TEXT))
                 }
-                Wait::Silent(Silence::Arrival) => {
+                Wait::Silent(Silence::Arrival | Silence::Readiness) => {
                     format!(": {} took effect, and its answer is lost", self.last_operation(task))
                 }
                 // The move may have polled this future to its end.

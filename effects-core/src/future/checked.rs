@@ -1,0 +1,151 @@
+//! Steps a future's state for a check, which lists its tasks and names the one that is to move.
+
+use std::sync::Arc;
+
+use super::executor::ROOT;
+use super::request::PerformId;
+use super::schedule::SilentMove;
+use super::source::Source;
+use super::state::State;
+use super::tasks::{Target, TaskList};
+use crate::program::polling::{Pause, Wake};
+use crate::program::step::{Company, Event, Host};
+use crate::program::waiting::{Silence, Task};
+use crate::signature::Signature;
+
+#[derive(Clone)]
+pub(super) struct Checked<S: Signature> {
+    pub(super) state: State<S>,
+    /// Whether the future does one thing at a time just now. It then reads like a `#[program]`: its
+    /// only task has no name, and an empty place.
+    is_sequential: bool,
+}
+
+impl<S: Signature + 'static> Checked<S> {
+    /// `Leaf` means that the state has an output, here and in [`step`](Self::step).
+    pub(super) fn start(
+        source: &Arc<Source<S>>,
+        takes_shortcuts: bool,
+        host: &Host<'_>,
+    ) -> (Self, Event<S, ()>) {
+        let state = State::start(source, takes_shortcuts, host);
+        let mut checked = Self { state, is_sequential: false };
+        let event = checked.after_move(host);
+        (checked, event)
+    }
+
+    pub(super) fn step(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()> {
+        if host.is_cancelling() {
+            self.state.cancel(host);
+        }
+        let target = match (self.is_sequential, &answer, host.target()) {
+            (_, None, None) => return self.list(host),
+            (true, ..) => Target::Perform(self.state.node.waiters[0].id, host.detached()),
+            (false, ..) => Target::of(host),
+        };
+        let (state, mut mover) = (&mut self.state, None);
+        match target {
+            Target::Poll(future) => state.take(SilentMove::Poll(future), host),
+            Target::Perform(id, _) if state.has_arrived(id) => {
+                state.take(SilentMove::Readiness(id), host);
+            }
+            Target::Perform(id, _) if state.performs.answer(id).is_some() => {
+                state.take(SilentMove::Arrival(id), host);
+            }
+            Target::Perform(id, task_host) => {
+                state.advance(id, answer, (host, &task_host));
+                mover = Some(id);
+            }
+        }
+        state.take_lone_moves(mover, host);
+        self.after_move(host)
+    }
+
+    fn after_move(&mut self, host: &Host<'_>) -> Event<S, ()> {
+        let state = &mut self.state;
+        state.history.visit(&state.node);
+        if state.node.has_returned() {
+            host.drop_tasks();
+            return Event::Leaf(());
+        }
+        self.is_sequential = match *state.node.waiters {
+            [waiter] if waiter.id.future == ROOT && !host.is_translating() => {
+                let is_plain = |task: &Task<S>| {
+                    task.operation().is_some() && task.name.is_none() && task.place.len() == 0
+                };
+                state.silent_moves(host).is_empty()
+                    && matches!(&state.performs.tasks(waiter.id, host)[..], [task] if is_plain(task))
+            }
+            _ => false,
+        };
+        match self.is_sequential.then(|| self.list(host)) {
+            Some(event @ Event::Ask(..)) => event,
+            _ => Event::Forked,
+        }
+    }
+
+    fn list(&mut self, host: &Host<'_>) -> Event<S, ()> {
+        let state = &mut self.state;
+        state.history.visit(&state.node);
+        if self.is_sequential {
+            return only_task(state, state.node.waiters[0].id, host);
+        }
+        let mut list = TaskList::new();
+        for id in state.performs.running() {
+            for mut task in state.tasks_of(id, host) {
+                // A `translate` needs every task that waits, and can lose any answer.
+                task.is_cancellable |= host.is_translating();
+                if host.is_translating() || task.polling.pause != Pause::All {
+                    list.add_perform(state.node.waiter(id), task);
+                }
+            }
+        }
+        for silent_move in state.silent_moves(host) {
+            let node = &state.node;
+            match silent_move {
+                SilentMove::Arrival(id) => list.add_silent(node.waiter(id), Silence::Arrival),
+                SilentMove::Readiness(id) => list.add_silent(node.waiter(id), Silence::Readiness),
+                SilentMove::Poll(future) => {
+                    let woken = node.woken.iter().find(|&&(woken, _)| woken == future);
+                    list.add_poll((future, woken.and_then(|&(_, site)| site)));
+                }
+            }
+        }
+        let mut tasks = list.finish();
+        if state.open_poll.as_ref().is_some_and(|poll| poll.has_effect) {
+            tasks.iter_mut().for_each(|task| task.polling.is_mid_poll = true);
+        }
+        Event::Tasks(tasks)
+    }
+}
+
+/// What a sequential future waits for. `Ask` cannot say how a task depends on polls, so it serves
+/// only where that does not matter.
+fn only_task<S: Signature + 'static>(
+    state: &mut State<S>,
+    id: PerformId,
+    host: &Host<'_>,
+) -> Event<S, ()> {
+    let mut tasks = state.tasks_of(id, host);
+    let task = &mut tasks[0];
+    task.site = task.site.or(state.node.waiter(id).site);
+    let is_unhindered = task.polling.pause == Pause::None && task.polling.wake != Wake::Always;
+    match task.operation() {
+        Some(operation) if is_unhindered && host.company() == Company::Alone => {
+            Event::Ask(operation.clone(), task.site)
+        }
+        _ => Event::Tasks(tasks),
+    }
+}
+
+impl<S: Signature> PartialEq for Checked<S> {
+    fn eq(&self, other: &Self) -> bool {
+        self.state == other.state
+    }
+}
+
+impl<S: Signature> std::hash::Hash for Checked<S> {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.state.hash(hasher);
+    }
+}

@@ -1,0 +1,184 @@
+//! One live run of the user's futures. It applies inputs, and reports what the futures did.
+//!
+//! It chooses nothing: every poll and every answer is an [`Input`] from the caller.
+
+use std::any::Any;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::task::Waker;
+
+use super::effects::Effects;
+use super::executor::{Executor, Output, ROOT};
+use super::registry::{Change, Registry, Waiter};
+use super::request::{PerformId, Request, Value};
+use super::source::Source;
+use super::spawn::Collector;
+use crate::program::Closure;
+use crate::program::waiting::Site;
+use crate::signature::Signature;
+use crate::unwind::catch;
+
+/// All that the user's futures can see of a schedule is a list of these.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Input {
+    /// A `perform` calls its latest waker.
+    Wake(PerformId),
+    /// In a handler's run, a `perform` calls its latest waker, and is ready from then on.
+    Answer(PerformId, Value),
+    /// A future is polled once.
+    Poll {
+        future: u32,
+        /// Each is ready once those before it have been received or dropped. Any of them that has
+        /// a waker calls it first.
+        answers: Box<[(PerformId, Value)]>,
+        /// The `perform` for which to report [`Change::Reached`]. It too calls its waker first.
+        watched: Option<PerformId>,
+    },
+    /// The whole program is cancelled, and its futures are dropped.
+    Cancel,
+}
+
+/// What an input made the futures do. Every replay must do the same.
+pub(super) struct Activity<S: Signature> {
+    pub(super) started: Box<[(PerformId, Request<S>)]>,
+    pub(super) changes: Box<[(PerformId, Change)]>,
+    pub(super) spawned: u32,
+    /// The polled future, if it has ended.
+    pub(super) ended: Option<u32>,
+}
+
+impl<S: Signature> Activity<S> {
+    pub(super) fn none() -> Self {
+        Self { started: [].into(), changes: [].into(), spawned: 0, ended: None }
+    }
+
+    pub(super) fn has(&self, id: PerformId, change: Change) -> bool {
+        self.changes.contains(&(id, change))
+    }
+
+    /// Whether the futures have only polled what they were waiting for, and go on waiting.
+    pub(super) fn is_idle(&self) -> bool {
+        self.started.is_empty()
+            && self.changes.iter().all(|&(_, change)| change == Change::Reached)
+            && self.spawned == 0
+            && self.ended.is_none()
+    }
+}
+
+/// A future that has been woken, and where it was made.
+pub(super) type Woken = (u32, Site);
+
+pub(super) struct LiveRun<S: Signature> {
+    registry: Arc<Registry<S>>,
+    executor: Box<dyn Executor>,
+    output: Output,
+    /// Whether the futures have made a program that holds a closure with captures.
+    pub(super) has_made_closures: bool,
+}
+
+impl<S: Signature> LiveRun<S> {
+    pub(super) fn new(source: &Source<S>) -> Self {
+        let (registry, output) = (Arc::new(Registry::new()), Output::default());
+        let effects = Effects { registry: Arc::clone(&registry) };
+        let executor = (source.start)(effects, Rc::clone(&output));
+        Self { registry, executor, output, has_made_closures: false }
+    }
+
+    /// The futures that wait for a poll, in the order of their wake-ups.
+    pub(super) fn woken(&self) -> Box<[Woken]> {
+        let futures = self.executor.woken().into_iter();
+        futures.map(|future| (future, self.executor.site(future))).collect()
+    }
+
+    /// The first future that waits for a poll and `is_wanted`.
+    pub(super) fn find_woken(&self, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+        self.executor.woken().into_iter().find(|&future| is_wanted(future))
+    }
+
+    pub(super) fn waiters(&self) -> Box<[Waiter]> {
+        self.registry.waiters()
+    }
+
+    /// Has the next wake-up of any future wake `outer` too.
+    pub(super) fn forward_wake(&self, outer: &Waker) {
+        self.executor.forward_wake(Some(outer));
+    }
+
+    /// What the root future has returned.
+    pub(super) fn take_output(&self) -> Option<Box<dyn Any>> {
+        self.output.take()
+    }
+
+    /// Drops every future. Their destructors may still use the run, and may spawn more futures.
+    pub(super) fn close(&mut self) {
+        self.executor.forward_wake(None);
+        let (_polling, collector) = (self.registry.enter(ROOT, Waker::noop()), Collector::new());
+        self.executor.close();
+        while !collector.take().is_empty() {}
+        self.registry.end();
+    }
+}
+
+impl<S: Signature + 'static> LiveRun<S> {
+    pub(super) fn apply(&mut self, input: &Input) -> Activity<S> {
+        let (closures, futures) = (Closure::with_captures_so_far(), self.executor.count());
+        let mut ended = None;
+        match input {
+            Input::Wake(id) => self.registry.wake(*id),
+            Input::Answer(id, value) => self.registry.answer(*id, value.clone()),
+            Input::Poll { future, answers, watched } => {
+                self.registry.offer(answers, *watched);
+                ended = self.poll_through_offer(*future).then_some(*future);
+            }
+            Input::Cancel => self.close(),
+        }
+        if ended == Some(ROOT) {
+            self.close();
+        }
+        self.has_made_closures |= Closure::with_captures_so_far() != closures;
+        let (mut started, changes) = self.registry.take_log();
+        // `select!` polls its arms in a random order, which must not decide their ids.
+        if started.len() > 1 {
+            started.sort_by_cached_key(|started| started.request.sort_key(self.has_made_closures));
+        }
+        let started = started.into_iter().map(|started| self.registry.admit(started)).collect();
+        let spawned = self.executor.count() - futures;
+        Activity { started, changes: changes.into(), spawned, ended }
+    }
+
+    /// Polls a future, and again for as long as it takes some answers and leaves others. Returns
+    /// whether the future has ended.
+    ///
+    /// A `select!` may poll an arm either before or after the answer ahead of that arm's is taken.
+    /// With the further polls, both orders come to the same: the run in which the later answer
+    /// arrives just after the first poll.
+    fn poll_through_offer(&mut self, future: u32) -> bool {
+        let (mut offered, _) = self.registry.on_offer();
+        while !self.poll(future) {
+            let (left, Some(next)) = self.registry.on_offer() else { return false };
+            if left == std::mem::replace(&mut offered, left) {
+                return false;
+            }
+            self.registry.wake(next);
+        }
+        true
+    }
+
+    /// Returns whether the future has ended.
+    fn poll(&mut self, future: u32) -> bool {
+        let Some(waker) = self.executor.waker(future) else { return false };
+        let (_polling, collector) = (self.registry.enter(future, waker), Collector::new());
+        let has_ended = self.executor.poll(future);
+        collector.take().into_iter().for_each(|spawned| self.executor.spawn(spawned));
+        has_ended
+    }
+}
+
+impl<S: Signature> Drop for LiveRun<S> {
+    /// A check drops a half-done run when it has no more use for it. The program itself is not cut
+    /// short there, so a destructor that objects is not heard.
+    fn drop(&mut self) {
+        while catch(|| self.close()).is_err() {}
+        let _ = catch(|| drop(self.output.take()));
+    }
+}

@@ -1,0 +1,137 @@
+//! The ways in which a check merges or skips the moves of futures, each with its argument.
+//!
+//! Tests turn them all off with `FromFuture::__without_shortcuts`, and compare the outcomes.
+
+use super::node::Node;
+use super::registry::{Change, WakerKind};
+use super::request::PerformId;
+use super::schedule::SilentMove;
+use super::state::{OpenPoll, State};
+use crate::program::polling::Wake;
+use crate::program::step::{Company, Host};
+use crate::signature::Signature;
+
+impl<S: Signature + 'static> State<S> {
+    /// Lets an answer arrive as part of the poll that receives it. Returns whether it has.
+    ///
+    /// An arrival that calls its owner's own waker runs none of the user's code. Only a poll of that
+    /// owner, or a poll that touches the `perform`, can tell whether it has happened. So in any run
+    /// the arrival can be put off until just before the next such poll. Here it opens the owner's
+    /// poll, and [`may_arrive_late`](Self::may_arrive_late) offers it to each poll that is open.
+    pub(super) fn arrive_with_poll(&mut self, id: PerformId, host: &Host<'_>) -> bool {
+        let (waiter, was_open) = (*self.node.waiter(id), self.open_poll.is_some());
+        if !was_open {
+            if !self.takes_shortcuts || waiter.waker != WakerKind::Direct {
+                return false;
+            }
+            self.open(waiter.owner);
+        }
+        let is_received = self.would_receive(id, host);
+        if is_received {
+            self.add_answer(id);
+        } else if !was_open {
+            self.open_poll = None;
+        }
+        is_received
+    }
+
+    /// Whether an answer that is on its way may still arrive before `poll`, which is open.
+    pub(super) fn may_arrive_late(&self, poll: &OpenPoll, id: PerformId, host: &Host<'_>) -> bool {
+        let waiter = self.node.waiter(id);
+        let is_owned = waiter.owner == poll.future;
+        // The owner's first answer arrives between polls, and opens the poll.
+        if !self.takes_shortcuts || is_owned && poll.answers.is_empty() {
+            return false;
+        }
+        // To offer a move that changes nothing is cheaper than to replay the run and find out.
+        is_owned && waiter.waker == WakerKind::Direct && !poll.has_effect
+            || self.may_touch(poll, id, host)
+                && (self.would_receive(id, host) || self.is_last_chance_to_wake(poll, id, host))
+    }
+
+    /// Takes each silent move that is the only move of these futures, as part of the move before.
+    /// `mover` is the `perform` that has just moved, if one has.
+    ///
+    /// A silent move changes no token, so a task outside that moves first does the same if it moves
+    /// afterwards. The states in between matter in three ways only:
+    ///
+    /// - A `race` can cancel the futures in one of them. So no move is merged inside a race.
+    /// - No timer can move in them, which excuses a timer under weak fairness. An operation that is
+    ///   performed by itself says so beforehand, by `Polling::is_poll_next`. A longer program cannot
+    ///   know which of its operations is the last, so its answer is merged only where nothing else runs.
+    /// - Fairness owes their tasks a move. But a history never repeats, so a loop that passes such a
+    ///   state also passes the end of the futures, which serves all their tasks.
+    pub(super) fn take_lone_moves(&mut self, mover: Option<PerformId>, host: &Host<'_>) {
+        /// A future may wake itself for ever.
+        const MOST_MOVES: usize = 32;
+
+        let is_answered = |&id: &PerformId| self.performs.answered().any(|other| other == id);
+        let mover = mover.filter(is_answered);
+        let may_merge = match host.company() {
+            Company::Alone => true,
+            Company::Joined => mover.is_none_or(|id| self.node.waiter(id).is_one_operation),
+            Company::Raced => false,
+        };
+        for _ in 0..if self.takes_shortcuts && may_merge { MOST_MOVES } else { 0 } {
+            if self.node.has_returned() || !self.performs.running().is_empty() {
+                return;
+            }
+            match self.silent_moves(host)[..] {
+                // The arrival of another answer keeps its own line in the evidence.
+                [SilentMove::Arrival(id)] if Some(id) != mover => return,
+                [only] => self.take(only, host),
+                _ => return,
+            }
+        }
+    }
+
+    /// When a `#[cancel_safe]` operation may call its waker and not take effect at once, given that
+    /// its owner's poll would reach it. `polled` is that poll, with the operation left pending.
+    ///
+    /// A wake-up that only wakes the owner can be put off as an arrival can, up to the poll in which
+    /// the operation takes effect, but only for as long as the operation is not blocked. So it is a
+    /// move of its own only where another task may be about to block the operation. A waker of the
+    /// user's, such as that of a `FuturesUnordered`, can also tell what happened before its call, so
+    /// there it is a move of its own whenever anything else can happen.
+    ///
+    /// If the operation is then blocked, its owner is polled in vain. That could happen without end,
+    /// so a check assumes that a poll which finds nothing to do changes nothing, and a proof says so.
+    /// It tries one early wake-up for each `perform`, and none if that is all that the futures await.
+    pub(super) fn early_wake(&self, id: PerformId, polled: &Node<S>) -> Wake {
+        let is_all_there_is = self.performs.len() == 1 && self.node.woken.is_empty();
+        let is_direct = self.node.waiter(id).waker == WakerKind::Direct;
+        if self.performs.get(id).has_woken_early {
+            Wake::Never
+        } else if !self.takes_shortcuts || !is_direct && !is_all_there_is {
+            Wake::Always
+        } else if is_all_there_is && polled.activity.is_idle() && polled.woken.is_empty() {
+            Wake::Never
+        } else {
+            Wake::IfContended
+        }
+    }
+
+    /// Whether the wake-up by a `#[cancel_safe]` operation would change nothing for now, because its
+    /// owner is woken already, and `polled`, which is that owner's poll, drops the operation.
+    pub(super) fn is_dropped_unawares(&self, id: PerformId, polled: &Node<S>) -> bool {
+        let waiter = self.node.waiter(id);
+        self.takes_shortcuts
+            && waiter.waker == WakerKind::Direct
+            && self.node.is_woken(waiter.owner)
+            && polled.activity.has(id, Change::Dropped)
+    }
+
+    /// Whether to take it on trust that the next poll reaches a `#[cancel_safe]` operation.
+    ///
+    /// To find out costs a replay of the run, which would make a long run quadratic. A future that
+    /// awaits nothing else nearly always polls the operation, and the check is unknown if it does not.
+    pub(super) fn is_taken_as_reached(&self, id: PerformId) -> bool {
+        const LONG_RUN: usize = 64;
+        self.takes_shortcuts
+            && self.node.depth > LONG_RUN
+            && self.open_poll.is_none()
+            && self.performs.len() == 1
+            && self.node.woken.is_empty()
+            && self.node.waiter(id).waker == WakerKind::Direct
+    }
+}

@@ -1,0 +1,84 @@
+//! The state of a future in a check: its history so far, and what its `perform`s are doing.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use super::history::History;
+use super::live::Input;
+use super::node::Node;
+use super::performs::Performs;
+use super::registry::WakerKind;
+use super::request::PerformId;
+use crate::footprint;
+use crate::program::step::Host;
+use crate::signature::Signature;
+
+#[derive(Clone)]
+pub(super) struct State<S: Signature> {
+    pub(super) history: Arc<History<S>>,
+    pub(super) node: Arc<Node<S>>,
+    pub(super) performs: Performs<S>,
+    pub(super) open_poll: Option<Box<OpenPoll>>,
+    /// Whether the [shortcuts](super::shortcuts) are taken. Only tests turn them off.
+    pub(super) takes_shortcuts: bool,
+}
+
+/// A poll that is decided on, and whose answers are still being [chosen](super::poll).
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct OpenPoll {
+    pub(super) future: u32,
+    /// The answers that the poll receives, in the order in which they turn ready.
+    pub(super) answers: Vec<PerformId>,
+    /// Whether a `#[cancel_safe]` operation has taken effect in it.
+    pub(super) has_effect: bool,
+}
+
+impl<S: Signature + 'static> State<S> {
+    /// What the root future has returned, if it has.
+    pub(super) fn output<A: 'static>(&self, host: &Host<'_>) -> Option<A> {
+        let output = self.node.has_returned().then(|| self.history.output(&self.node, host))?;
+        Some(*output.downcast().expect("a closure has one type of output"))
+    }
+
+    /// Whether the answer to a `perform` has arrived, which is to say that it has called its waker.
+    ///
+    /// A poll that passes an answer over gives its `perform` a new waker. So that answer is on its
+    /// way again, and its wake-up is never lost.
+    pub(super) fn has_arrived(&self, id: PerformId) -> bool {
+        self.performs.answer(id).is_some() && self.node.waiter(id).waker == WakerKind::Spent
+    }
+
+    /// Gives the futures an input, and ends and starts the `perform`s that they do.
+    pub(super) fn apply(&mut self, input: Input, host: &Host<'_>) {
+        self.node = self.history.after(&self.node, input, host);
+        let replayed = self.history.replayed_closures(&self.node, host);
+        self.performs.follow(replayed.as_ref().unwrap_or(&self.node.activity), host);
+    }
+
+    /// Runs the destructors of the futures, and of those inside their `perform`s. It changes no state.
+    pub(super) fn cancel(&mut self, host: &Host<'_>) {
+        self.history.after(&self.node, Input::Cancel, host);
+        self.performs.running().into_iter().for_each(|id| drop(self.performs.tasks(id, host)));
+    }
+}
+
+/// Of two states of equal closures.
+impl<S: Signature> PartialEq for State<S> {
+    fn eq(&self, other: &Self) -> bool {
+        let have_same_inputs = || {
+            let [left, right] = [self, other].map(|it| it.history.path_to(it.node.index).nodes);
+            left.iter().map(|node| node.input()).eq(right.iter().map(|node| node.input()))
+        };
+        (self.node.digest, &self.performs, &self.open_poll)
+            == (other.node.digest, &other.performs, &other.open_poll)
+            && (Arc::ptr_eq(&self.node, &other.node) || have_same_inputs())
+    }
+}
+
+impl<S: Signature> Hash for State<S> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.node.digest, &self.performs, &self.open_poll).hash(hasher);
+        // A state adds about one node to the history, and shares the others.
+        footprint::declare(hasher, 2 * size_of::<Node<S>>() as u64);
+    }
+}
