@@ -4,6 +4,7 @@ mod checks;
 mod crates;
 mod differential;
 mod hidden;
+mod moves;
 mod sampling;
 mod schedules;
 mod sync;
