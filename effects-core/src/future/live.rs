@@ -42,6 +42,9 @@ pub(super) enum Input {
 pub(super) struct Activity<S: Signature> {
     pub(super) started: Box<[(PerformId, Request<S>)]>,
     pub(super) changes: Box<[(PerformId, Change)]>,
+    /// The `perform`s that had called their wakers, and were polled after the poll had used up
+    /// its answers, in that order. A `select!` may leave this to chance, so replays need not agree.
+    pub(super) wanted: Box<[PerformId]>,
     pub(super) spawned: u32,
     /// The polled future, if it has ended.
     pub(super) ended: Option<u32>,
@@ -49,7 +52,7 @@ pub(super) struct Activity<S: Signature> {
 
 impl<S: Signature> Activity<S> {
     pub(super) fn none() -> Self {
-        Self { started: [].into(), changes: [].into(), spawned: 0, ended: None }
+        Self { started: [].into(), changes: [].into(), wanted: [].into(), spawned: 0, ended: None }
     }
 
     pub(super) fn has(&self, id: PerformId, change: Change) -> bool {
@@ -143,7 +146,13 @@ impl<S: Signature + 'static> LiveRun<S> {
         }
         let started = started.into_iter().map(|started| self.registry.admit(started)).collect();
         let spawned = self.executor.count() - futures;
-        Activity { started, changes: changes.into(), spawned, ended }
+        Activity {
+            started,
+            changes: changes.into(),
+            wanted: self.registry.take_wanted(),
+            spawned,
+            ended,
+        }
     }
 
     /// Polls a future, and again for as long as it takes some answers and leaves others. Returns

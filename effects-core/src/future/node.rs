@@ -1,8 +1,8 @@
 //! The tree of the inputs that a closure's futures have been given, with what each input did.
 
 use std::hash::BuildHasher;
-use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::fast::FixedState;
 
@@ -31,6 +31,8 @@ pub(super) struct Node<S: Signature> {
     pub(super) waiters: Box<[Waiter]>,
     /// How many replays have ended here.
     pub(super) replays: AtomicUsize,
+    /// Whether sampled replays agree on the order of [`Activity::wanted`], once that has been asked.
+    pub(super) is_order_steady: OnceLock<bool>,
 }
 
 impl<S: Signature> Node<S> {
@@ -46,6 +48,7 @@ impl<S: Signature> Node<S> {
             woken: run.woken(),
             waiters: run.waiters(),
             replays: AtomicUsize::new(0),
+            is_order_steady: OnceLock::new(),
         }
     }
 

@@ -60,19 +60,23 @@ impl<S: Signature + 'static> State<S> {
 
     /// The silent moves of a state whose open poll is `poll`.
     pub(super) fn moves_in(&self, poll: &OpenPoll, host: &Host<'_>) -> Vec<SilentMove> {
-        let mut moves = Vec::new();
+        let (mut moves, next) = (Vec::new(), self.next_answer(poll, host));
+        let is_next = |id| match next {
+            Some(next) => next == Some(id),
+            None => self.may_touch(poll, id, host) && self.would_receive(id, host),
+        };
         for id in self.performs.answered().filter(|id| !poll.answers.contains(id)) {
             if !self.has_arrived(id) {
                 moves.extend(
                     self.may_arrive_late(poll, id, host).then_some(SilentMove::Arrival(id)),
                 );
-            } else if self.may_touch(poll, id, host) && self.would_receive(id, host) {
+            } else if is_next(id) {
                 moves.push(SilentMove::Readiness(id));
             }
         }
         // A poll that passed over every answer that has arrived could be repeated without end.
         let has_ready = moves.iter().any(|it| matches!(it, SilentMove::Readiness(_)));
-        if !(has_ready && poll.answers.is_empty()) {
+        if !(has_ready && (next.is_some() || poll.answers.is_empty())) {
             moves.push(SilentMove::Poll(poll.future));
         }
         moves

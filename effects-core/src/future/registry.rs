@@ -58,6 +58,8 @@ struct Entry {
     waiter: Waiter,
     /// Its latest waker, until that is called.
     waker: Option<Waker>,
+    /// Whether it had called its waker when the current poll began.
+    had_woken: bool,
     /// The answer that a handler has given.
     answer: Option<Value>,
 }
@@ -102,6 +104,8 @@ struct Contents<S: Signature> {
     answers: VecDeque<(PerformId, Value)>,
     watched: Option<PerformId>,
     changes: Vec<(PerformId, Change)>,
+    /// See [`Activity::wanted`](super::live::Activity::wanted).
+    wanted: Vec<PerformId>,
     tickets: u64,
     has_ended: bool,
 }
@@ -114,6 +118,7 @@ impl<S: Signature> Registry<S> {
             answers: VecDeque::new(),
             watched: None,
             changes: Vec::new(),
+            wanted: Vec::new(),
             tickets: 0,
             has_ended: false,
         }))
@@ -167,9 +172,10 @@ impl<S: Signature> Registry<S> {
         let mut contents = lock(&self.0);
         contents.tickets += 1;
         let ticket = Ticket(contents.tickets);
-        contents
-            .started
-            .push(Started { entry: Entry { ticket, waiter, waker, answer: None }, request });
+        contents.started.push(Started {
+            entry: Entry { ticket, waiter, waker, had_woken: false, answer: None },
+            request,
+        });
         ticket
     }
 
@@ -179,7 +185,7 @@ impl<S: Signature> Registry<S> {
         // Declared before the guard, so that the old waker is dropped after the lock is released.
         let (kind, mut waker) = (classify(waker, current), Some(waker.clone()));
         let mut contents = lock(&self.0);
-        let Contents { entries, started, answers, watched, changes, .. } = &mut *contents;
+        let Contents { entries, started, answers, watched, changes, wanted, .. } = &mut *contents;
         let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
             Some(entry) => {
                 let Waiter { id, owner, .. } = entry.waiter;
@@ -188,6 +194,9 @@ impl<S: Signature> Registry<S> {
                     return Poll::Ready(value);
                 }
                 changes.extend((owner != current.future).then_some((id, Change::Moved)));
+                // Only a `perform` that has called its waker can have an answer that has arrived.
+                wanted
+                    .extend((answers.is_empty() && mem::take(&mut entry.had_woken)).then_some(id));
                 let is_reached = answers.is_empty() && watched.take_if(|&mut w| w == id).is_some();
                 changes.extend(is_reached.then_some((id, Change::Reached)));
                 entry
@@ -242,6 +251,9 @@ impl<S: Signature> Registry<S> {
     pub(super) fn offer(&self, answers: &[(PerformId, Value)], watched: Option<PerformId>) {
         answers.iter().map(|&(id, _)| id).chain(watched).for_each(|id| self.wake(id));
         let mut contents = lock(&self.0);
+        for entry in &mut contents.entries {
+            entry.had_woken = entry.waiter.waker == WakerKind::Spent;
+        }
         contents.answers.extend(answers.iter().cloned());
         contents.watched = watched;
     }
@@ -259,6 +271,10 @@ impl<S: Signature> Registry<S> {
         contents.watched = None;
         contents.changes.sort_unstable();
         (mem::take(&mut contents.started), mem::take(&mut contents.changes))
+    }
+
+    pub(super) fn take_wanted(&self) -> Box<[PerformId]> {
+        mem::take(&mut lock(&self.0).wanted).into()
     }
 
     /// Gives a started `perform` its id.

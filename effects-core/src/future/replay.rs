@@ -222,8 +222,9 @@ impl<S: Signature + 'static> Path<'_, S> {
             return format!(
                 "The future behaves differently on a fresh thread, so no answer can be trusted.\n\
                  {sentence}\n\
-                 Inside a tokio runtime, `yield_now` and the `sync` types leave wake-ups to that \
-                 runtime. Use `#[test]` in place of `#[tokio::test]`, or check on a thread of its own."
+                 Inside a tokio runtime, `yield_now` leaves its wake-up to that runtime, and the \
+                 `sync` types yield to it after 128 ready operations. A check outside the runtime \
+                 gives a verdict, but covers no such forced yield, and so may miss what tokio does."
             );
         }
         difference.advice()

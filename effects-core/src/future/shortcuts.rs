@@ -49,6 +49,37 @@ impl<S: Signature + 'static> State<S> {
                 && (self.would_receive(id, host) || self.is_last_chance_to_wake(poll, id, host))
     }
 
+    /// The answer, of those that have arrived, that the open poll is sure to receive next, or
+    /// `Some(None)` if it is sure to receive none. `None` if every order of readiness must be tried.
+    ///
+    /// A real poll receives the first of those answers that it polls. So unless a coin decides which
+    /// that is, every other order of readiness is only a run with a wake-up in vain. A coin is looked
+    /// for as all hidden choices are, by replays: a fair one goes unseen once in a million times.
+    pub(super) fn next_answer(
+        &self,
+        poll: &OpenPoll,
+        host: &Host<'_>,
+    ) -> Option<Option<PerformId>> {
+        const REPLAYS: usize = 20;
+
+        let is_left = |id: &PerformId| self.has_arrived(*id) && !poll.answers.contains(id);
+        let arrived = Vec::from_iter(self.performs.answered().filter(is_left));
+        if !self.takes_shortcuts || arrived.is_empty() {
+            return None;
+        }
+        let polled = self.poll_with(None, None, host)?;
+        let wanted = polled.activity.wanted.iter().copied().filter(|id| arrived.contains(id));
+        let wanted = Vec::from_iter(wanted);
+        let is_uncontested = poll.answers.is_empty() && wanted.len() <= 1;
+        let is_steady = || {
+            let path = self.history.path_to(polled.index);
+            let replay = || path.replay_to_activity(&|| host.tick());
+            (0..REPLAYS).all(|_| replay().is_ok_and(|(_, it)| it.wanted == polled.activity.wanted))
+        };
+        (is_uncontested || *polled.is_order_steady.get_or_init(is_steady))
+            .then(|| wanted.first().copied())
+    }
+
     /// Takes each silent move that is the only move of these futures, as part of the move before.
     /// `mover` is the `perform` that has just moved, if one has.
     ///
@@ -92,19 +123,24 @@ impl<S: Signature + 'static> State<S> {
     /// the operation takes effect, but only for as long as the operation is not blocked. So it is a
     /// move of its own only where another task may be about to block the operation. A waker of the
     /// user's, such as that of a `FuturesUnordered`, can also tell what happened before its call, so
-    /// there it is a move of its own whenever anything else can happen.
+    /// there it is a move of its own whenever anything but the owner's poll can happen.
     ///
     /// If the operation is then blocked, its owner is polled in vain. That could happen without end,
     /// so a check assumes that a poll which finds nothing to do changes nothing, and a proof says so.
     /// It tries one early wake-up for each `perform`, and none if that is all that the futures await.
     pub(super) fn early_wake(&self, id: PerformId, polled: &Node<S>) -> Wake {
-        let is_all_there_is = self.performs.len() == 1 && self.node.woken.is_empty();
-        let is_direct = self.node.waiter(id).waker == WakerKind::Direct;
+        let waiter = self.node.waiter(id);
+        let is_owner_alone = self.performs.len() == 1
+            && self.node.woken.iter().all(|&(future, _)| future == waiter.owner);
         if self.performs.get(id).has_woken_early {
             Wake::Never
-        } else if !self.takes_shortcuts || !is_direct && !is_all_there_is {
+        } else if !self.takes_shortcuts || waiter.waker != WakerKind::Direct && !is_owner_alone {
             Wake::Always
-        } else if is_all_there_is && polled.activity.is_idle() && polled.woken.is_empty() {
+        } else if is_owner_alone
+            && self.node.woken.is_empty()
+            && polled.activity.is_idle()
+            && polled.woken.is_empty()
+        {
             Wake::Never
         } else {
             Wake::IfContended

@@ -157,6 +157,34 @@ fn an_asynchronous_run_can_move_to_another_thread() {
 }
 
 #[test]
+fn a_run_that_moves_to_another_thread_warns_that_its_code_runs_again() {
+    let name = "checks::an_asynchronous_run_can_move_to_another_thread";
+    let stderr_of = |name: &str| {
+        let mut test = std::process::Command::new(std::env::current_exe().unwrap());
+        String::from_utf8(test.args([name, "--exact", "--nocapture"]).output().unwrap().stderr)
+    };
+    assert!(stderr_of(name).unwrap().contains("its code runs again from the start"));
+    assert_eq!(stderr_of("checks::a_continuation_can_be_resumed_twice").unwrap(), "");
+}
+
+#[test]
+fn an_aborted_future_can_be_awaited() {
+    let subject: Subject = from_future(|fx: Fx| async move {
+        let worker = fx.spawn(fx.perform(Sys::increment()));
+        fx.perform(Sys::read()).await;
+        worker.abort();
+        Vec::from_iter(worker.join().await)
+    });
+    assert_eq!(outcomes(subject), set(&[&[], &[1]]));
+}
+
+#[test]
+fn a_proof_says_what_it_assumed() {
+    let verdict = total(racy(), &|_| true);
+    assert_says(&verdict, &["no poll without a wake-up", "no forced yield"]);
+}
+
+#[test]
 fn a_stuck_run_panics_and_does_not_hang() {
     let stuck: Subject = from_future(|_: Fx| std::future::pending());
     let text = panic_text(|| drop(stuck.clone().run(|node| serve(&Cell::new(0), node))));

@@ -236,6 +236,6 @@ async fn a_runtime_around_the_check_gives_no_wrong_verdict() {
         Vec::new()
     });
     for subject in [yields, stuck, over_budget] {
-        assert_unknown(subject, &["Use `#[test]` in place of `#[tokio::test]`"]);
+        assert_unknown(subject, &["Inside a tokio runtime", "covers no such forced yield"]);
     }
 }

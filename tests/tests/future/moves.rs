@@ -178,10 +178,12 @@ fn a_panic_in_a_destructor_of_a_cancelled_future_is_the_programs() {
     let selected = from_future(|fx: Fx| async move {
         tokio::select! { biased; n = fx.perform(transaction()) => n, n = fx.perform(deadline()) => n }
     });
-    let layer = |call| transaction().and_then({
-        let forwarded = forward(call);
-        move |_| forwarded.clone()
-    });
+    let layer = |call| {
+        transaction().and_then({
+            let forwarded = forward(call);
+            move |_| forwarded.clone()
+        })
+    };
     let cancelled = [
         timed(transaction()),
         race(transaction(), Tree::leaf(0)).boxed(),
@@ -203,22 +205,26 @@ fn a_panic_in_a_destructor_of_a_cancelled_future_is_the_programs() {
 
 #[test]
 fn a_handlers_run_hears_the_destructors_of_a_cancelled_future() {
-    let run = || race(deadline(), transaction()).run(|node| match node {
-        MailNode::Sleep(k) => k.resume(()),
-        _ => unreachable!("the deadline has the first turn"),
-    });
+    let run = || {
+        race(deadline(), transaction()).run(|node| match node {
+            MailNode::Sleep(k) => k.resume(()),
+            _ => unreachable!("the deadline has the first turn"),
+        })
+    };
     let payload = catch_unwind(AssertUnwindSafe(run)).expect_err("the guard panics");
     assert_eq!(payload.downcast_ref(), Some(&"dropped without a commit"));
 }
 
+/// A `FuturesUnordered` wakes itself after it has polled a new member. A sleep can end before the
+/// poll that follows or after it, and no check can see that this poll does nothing.
 #[test]
-fn cancel_safe_operations_in_a_buffered_stream_take_a_state_each() {
+fn each_cancel_safe_operation_in_a_buffered_stream_doubles_the_states_and_no_more() {
     let job = from_future(|fx: Fx| async move {
-        stream::iter(0..12).map(|_| fx.perform(Mail::sleep())).buffered(1).count().await as u8
+        stream::iter(0..8).map(|_| fx.perform(Mail::sleep())).buffered(1).count().await as u8
     });
     let verdict = terminates(job.boxed(), Fairness::Weak);
     verdict.assert_proved();
-    assert_eq!(verdict.states(), 12);
+    assert_eq!(verdict.states(), (1 << 9) - 2);
 }
 
 #[test]
@@ -271,7 +277,8 @@ fn the_shortcuts_at_least_halve_the_states() {
         fx.perform(Mail::post()).await;
         0
     });
-    let cases = [(sequential, 1), (spawning(|| Mail::Idle), 1), (spawning(|| Mail::Sleep), 1), (taker, 3)];
+    let cases =
+        [(sequential, 1), (spawning(|| Mail::Idle), 1), (spawning(|| Mail::Sleep), 1), (taker, 3)];
     for (index, (future, copies)) in cases.into_iter().enumerate() {
         let [short, plain] = [future.clone(), future.__without_shortcuts()].map(|future| {
             let all = join_all(vec![future; copies]).map(|_| 0).boxed();
