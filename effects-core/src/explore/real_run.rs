@@ -18,6 +18,7 @@ use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Role, START};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::repeats::Need;
 use crate::program::step::{Driver, Event};
 use crate::program::waiting::{Dropped, Task};
 use crate::random::Random;
@@ -214,10 +215,12 @@ where
         show: &dyn Fn(&P::Output) -> String,
     ) -> Result<(), Divergence> {
         let budget = self.budget;
+        let mut next_need = Need::Essential;
         let mut take_run = |walk: &mut Walk<'_>, length: usize| {
+            let need = std::mem::replace(&mut next_need, Need::Sample);
             let (program, token) = original.take().unwrap_or_else(|| self.start());
             let mut state = (program, token, Q::Extra::default());
-            for _ in 0..length {
+            for _ in (0..length).take_while(|_| budget.may_replay(need)) {
                 self.take_real_step(&mut state, walk, show)?;
             }
             Ok(())
@@ -316,7 +319,11 @@ fn take_runs(
         (length, steps) = (usual_length, steps + walk.path.steps + 1);
         // A future may hide choices, so even its only run is worth repeating.
         let may_differ = walk.has_had_choice || budget.has_futures();
-        if steps >= allowance || !may_differ || !budget.is_in_time() {
+        if steps >= allowance
+            || !may_differ
+            || !budget.may_replay(Need::Sample)
+            || !budget.is_in_time()
+        {
             return Ok(());
         }
     }

@@ -10,7 +10,7 @@ use crate::certificate::{Culprit, Path, TraceEvent};
 use crate::graph::equations::{Graph, Id, Role};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::repeats::{ALLOWANCE, Plan, not_deterministic};
+use crate::program::repeats::{ALLOWANCE, Need, Plan, not_deterministic};
 use crate::unwind::inconclusive;
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten, shorten_around_change};
 
@@ -28,14 +28,17 @@ where
         let steps = depths.iter().sum::<usize>() * self.returns.len() / depths.len().max(1);
         let plan = Plan::new(steps, ALLOWANCE);
         for &edge in self.returns.iter().step_by(plan.stride) {
+            if !self.budget.may_replay(Need::Sample) {
+                return;
+            }
             let mut edges = graph.edges_to(edge.vertex);
             edges.push(edge);
             // The step that gives a future's output replays its whole run.
             let last = edges.iter().rposition(|edge| graph.role(edge.vertex) == Role::State);
             let first = last.filter(|_| !self.has_inner_output).unwrap_or(0);
             let (vertex, path) = (edges[first].vertex, path_along(graph, &edges[first..]));
-            let in_time = (0..plan.repeats).take_while(|_| self.budget.is_in_time());
-            let mut results = in_time.filter_map(|_| self.result_of(vertex, &path));
+            let allowed = (0..plan.repeats).take_while(|_| self.budget.may_replay(Need::Sample));
+            let mut results = allowed.filter_map(|_| self.result_of(vertex, &path));
             let Some(first) = results.next() else { continue };
             if let Some(other) = results.find(|other| !is_same_result(&first, other)) {
                 let other = shorten_around_change(&first, &other, SHORT_TEXT);

@@ -1,6 +1,8 @@
 //! Keeps live runs between steps, so that one successor of each node needs no replay.
 //!
 //! A program is `Send` and the user's future need not be, so the runs stay with their thread.
+//! No run can tell how many bytes it holds. So a check watches what they do to the size of the
+//! process, and has the cache [give way](halve) as that nears its limit.
 
 use std::any::Any;
 use std::cell::RefCell;
@@ -18,7 +20,24 @@ struct Runs {
     /// It keeps the history's address, which is the key, from being used again.
     history: Weak<dyn Any>,
     by_node: HashMap<u32, Box<dyn Any>, FixedState>,
+    /// It also lists nodes whose runs have been taken.
     oldest_first: VecDeque<u32>,
+    /// How many runs there is memory for.
+    room: usize,
+}
+
+impl Runs {
+    /// Removes the oldest runs, until at most `kept` are left.
+    #[inline]
+    fn evict(&mut self, kept: usize) -> Vec<Box<dyn Any>> {
+        let mut evicted = Vec::new();
+        while (self.by_node.len() > kept || self.oldest_first.len() >= CAPACITY)
+            && let Some(oldest) = self.oldest_first.pop_front()
+        {
+            evicted.extend(self.by_node.remove(&oldest));
+        }
+        evicted
+    }
 }
 
 #[derive(Default)]
@@ -62,11 +81,21 @@ pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
             history,
             by_node: HashMap::default(),
             oldest_first: VecDeque::new(),
+            room: CAPACITY,
         });
-        let oldest = (runs.oldest_first.len() >= CAPACITY).then(|| runs.oldest_first.pop_front());
-        let oldest = oldest.flatten().and_then(|oldest| runs.by_node.remove(&oldest));
+        let oldest = runs.evict(runs.room.saturating_sub(1));
         runs.oldest_first.push_back(node);
         (orphans, oldest, runs.by_node.insert(node, run))
+    });
+}
+
+/// Drops the older half of a history's runs, and leaves it room for only as many as remain.
+#[inline]
+pub(super) fn halve(history: usize) {
+    let _evicted = with_cache(|cache| {
+        let runs = cache.by_history.get_mut(&history)?;
+        runs.room = runs.by_node.len() / 2;
+        Some(runs.evict(runs.room))
     });
 }
 

@@ -17,10 +17,10 @@ use super::node::{Node, ancestry};
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
 use super::source::{Identity, Source};
-use crate::program::repeats::{Plan, Repeatable};
+use crate::program::repeats::{CUT_SHORT, Need, Plan, Repeatable, replay_tick};
 use crate::program::step::Host;
 use crate::signature::Signature;
-use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive};
+use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive, unless_abandoned};
 
 pub(super) struct History<S: Signature> {
     source: Arc<Source<S>>,
@@ -47,6 +47,16 @@ impl<S: Signature> Tree<S> {
         }
         removed
     }
+}
+
+/// In the cache, the place of the replay that a real run goes on with. No node has this index.
+const REAL_RUN: u32 = u32::MAX;
+
+/// A replay that is kept for a real run, and the node that it has reached.
+struct RealRun<S: Signature> {
+    run: LiveRun<S>,
+    index: u32,
+    depth: usize,
 }
 
 type AnyHistory = dyn Any + Send + Sync;
@@ -141,13 +151,29 @@ impl<S: Signature + 'static> History<S> {
     /// For a real run, what a new replay does at `node`, if that may start programs with closures.
     ///
     /// No comparison sees what a closure has captured. So a real run performs the programs of a
-    /// replay of its own, and leaves the search's graph if they behave differently.
-    pub(super) fn replayed_closures(&self, node: &Node<S>, host: &Host<'_>) -> Option<Activity<S>> {
+    /// replay of its own, and leaves the search's graph if they behave differently. That replay
+    /// goes on from step to step, so a real run polls its futures no more often than it has steps.
+    pub(super) fn replayed_closures(
+        self: &Arc<Self>,
+        node: &Node<S>,
+        host: &Host<'_>,
+    ) -> Option<Activity<S>> {
         let is_needed = node.may_hold_closures && !node.activity.started.is_empty();
         (is_needed && host.is_confirming()).then(|| {
             let path = self.path_to(node.index);
-            let replayed = path.replay_to_activity(&|| ());
-            replayed.unwrap_or_else(|difference| self.reject(&path, &difference)).1
+            let is_on_the_way = |kept: &RealRun<S>| {
+                kept.depth < node.depth && path.nodes[kept.depth].index == kept.index
+            };
+            let (run, depth) = match cache::take::<RealRun<S>>(self.address(), REAL_RUN) {
+                Some(kept) if is_on_the_way(&kept) => (kept.run, kept.depth),
+                _ => (LiveRun::new(&self.source), 0),
+            };
+            let replayed = path.resume(run, depth, &replay_tick(Need::Essential));
+            let (run, activity) =
+                replayed.unwrap_or_else(|difference| self.reject(&path, &difference));
+            let kept = Box::new(RealRun { run, index: node.index, depth: node.depth });
+            cache::put(Arc::downgrade(self) as Weak<dyn Any>, REAL_RUN, kept);
+            activity
         })
     }
 
@@ -170,7 +196,13 @@ impl<S: Signature + 'static> History<S> {
         cache::take(self.address(), node.index).unwrap_or_else(|| {
             node.replays.fetch_add(1, Ordering::Relaxed);
             let path = self.path_to(node.index);
-            let replayed = path.replay(&|| host.tick());
+            let replayed = if host.is_for_evidence() {
+                // The kernel would take an abandoned step for a move that does not fit.
+                unless_abandoned(|| path.replay(&replay_tick(Need::Essential)))
+                    .unwrap_or_else(|_| inconclusive(CUT_SHORT))
+            } else {
+                path.replay(&|| host.tick())
+            };
             Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
         })
     }
@@ -206,7 +238,7 @@ impl<S: Signature> History<S> {
 }
 
 impl<S: Signature + 'static> Repeatable for History<S> {
-    fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool) {
+    fn repeat(&self, allowance: usize) {
         if let Some(cause) = self.failure.get() {
             inconclusive(cause);
         }
@@ -215,18 +247,24 @@ impl<S: Signature + 'static> Repeatable for History<S> {
         let chosen = leaves.iter().step_by(plan.stride).map(|&(index, _)| index);
         let chosen = [self.last_visited.load(Ordering::Relaxed)].into_iter().chain(chosen);
         let paths = Vec::from_iter(chosen.map(|index| self.path_to(index)));
-        let differing = |path| Some((path, Path::replay(path, &|| ()).err()?));
-
-        // A runtime around the check can hide a wake-up from every replay on this thread.
-        let elsewhere = on_fresh_thread(|| paths.iter().find_map(differing)).flatten();
-        let repeated = paths.iter().flat_map(|path| {
+        let tick = replay_tick(Need::Sample);
+        let differing = |path| Some((path, Path::replay(path, &tick).err()?));
+        let mut repeated = paths.iter().flat_map(|path| {
             let done = path.nodes.last().map_or(0, |node| node.replays.load(Ordering::Relaxed));
             std::iter::repeat_n(path, plan.repeats.saturating_sub(done))
         });
-        let found = elsewhere.or_else(|| repeated.take_while(|_| is_in_time()).find_map(differing));
-        if let Some((path, difference)) = found {
+        let find = || {
+            // A runtime around the check can hide a wake-up from every replay on this thread.
+            let elsewhere = on_fresh_thread(|| paths.iter().find_map(differing)).flatten();
+            elsewhere.or_else(|| repeated.find_map(differing))
+        };
+        if let Ok(Some((path, difference))) = unless_abandoned(find) {
             self.reject(path, &difference);
         }
+    }
+
+    fn give_way(&self) {
+        cache::halve(self.address());
     }
 
     fn recorded(&self) -> usize {

@@ -10,9 +10,9 @@ use super::node::Node;
 use super::registry::Change;
 use super::request::{PerformId, Request};
 use super::source::Source;
-use crate::program::repeats::not_deterministic;
+use crate::program::repeats::{Need, not_deterministic, replay_tick};
 use crate::signature::Signature;
-use crate::unwind::{Abandoned, Inconclusive, Payload, catch, panic_message};
+use crate::unwind::{Abandoned, Inconclusive, Payload, catch, panic_message, unless_abandoned};
 use crate::wording::{Counted, SHORT_TEXT, shorten};
 
 /// How many polls a future may need to come to rest after a wake-up that the record lacks.
@@ -89,7 +89,17 @@ impl<S: Signature + 'static> Path<'_, S> {
         &self,
         tick: &dyn Fn(),
     ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
-        let (mut run, mut depth) = (LiveRun::new(self.source), 0);
+        self.resume(LiveRun::new(self.source), 0, tick)
+    }
+
+    /// As [`replay`](Self::replay), for a `run` that has followed this path as far as `depth`.
+    /// It also gives what the last input did.
+    pub(super) fn resume(
+        &self,
+        mut run: LiveRun<S>,
+        mut depth: usize,
+        tick: &dyn Fn(),
+    ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
         let follow = || {
             let mut last = Activity::none();
             while depth + 1 < self.nodes.len() {
@@ -206,10 +216,14 @@ impl<S: Signature + 'static> Path<'_, S> {
 
     /// The cause of a difference that a replay of this path has shown, and the mend.
     pub(super) fn diagnose(&self, difference: &Difference) -> String {
+        let tick = replay_tick(Need::Sample);
         let steady_outcome = || {
-            let mut outcomes = (0..TRIALS).map(|_| self.replay(&|| ()).err());
-            let first = outcomes.next()?;
-            outcomes.all(|outcome| outcome == first).then_some(first)
+            let mut outcomes = (0..TRIALS).map(|_| self.replay(&tick).err());
+            let compare = || {
+                let first = outcomes.next()?;
+                outcomes.all(|outcome| outcome == first).then_some(first)
+            };
+            unless_abandoned(compare).ok().flatten()
         };
         if let Difference::Behaviour(sentence) = difference
             && let Some(here) = steady_outcome()

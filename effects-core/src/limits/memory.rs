@@ -36,6 +36,8 @@ pub(super) struct MemoryWatch {
     baseline: Option<Usage>,
     latest: Option<Usage>,
     next_reading: Duration,
+    /// The most eighths of its room that the check has been told it has filled.
+    eighths_told: u64,
 }
 
 impl MemoryWatch {
@@ -51,7 +53,48 @@ impl MemoryWatch {
         let before = STARTED.fetch_add(1, Ordering::Relaxed);
         let started_if_alone = (ENDED.load(Ordering::Relaxed) == before).then_some(before + 1);
         let (limit, next_reading) = (limit as u64, Duration::ZERO);
-        Self { limit, started_if_alone, calls: 0, baseline: None, latest: None, next_reading }
+        Self {
+            limit,
+            started_if_alone,
+            calls: 0,
+            baseline: None,
+            latest: None,
+            next_reading,
+            eighths_told: 3,
+        }
+    }
+
+    pub(super) fn baseline(&self) -> Option<Usage> {
+        self.baseline
+    }
+
+    /// How far the check may make the process grow.
+    pub(super) fn room(&self) -> u64 {
+        self.limit.min(Capacity::get().resident / 3 * 2).max(Self::NOISE)
+    }
+
+    /// Whether caches should give way now: at half of the room, and at each further eighth of it.
+    ///
+    /// The process need not shrink by what they free, so only more growth asks for more. The next
+    /// call of [`shortage`](Self::shortage) takes a new reading.
+    pub(super) fn take_pressure(&mut self) -> bool {
+        let Some((baseline, usage)) = self.baseline.zip(self.latest) else { return false };
+        let growth = Self::most_growth(baseline, usage, Capacity::get());
+        let eighths = (growth / (self.room() / 8)).min(8);
+        let is_new = eighths > self.eighths_told;
+        if is_new {
+            (self.eighths_told, self.next_reading) = (eighths, Duration::ZERO);
+        }
+        is_new
+    }
+
+    /// The most by which the check can have made the process grow.
+    fn most_growth(baseline: Usage, usage: Usage, capacity: Capacity) -> u64 {
+        if capacity.has_huge_pages {
+            usage.resident.saturating_sub(baseline.resident)
+        } else {
+            usage.own_growth_since(baseline)
+        }
     }
 
     /// `now` is the time on `clock`.
@@ -90,10 +133,12 @@ impl MemoryWatch {
         capacity: Capacity,
     ) -> Option<Shortage> {
         let resident = usage.resident.saturating_sub(baseline.resident);
-        let touched = usage.touched.saturating_sub(baseline.touched);
         let reserved = usage.reserved.saturating_sub(baseline.reserved);
-        if estimate.min(usage.resident) > self.limit
-            || resident.min(touched) > self.limit.max(Self::NOISE)
+        // The estimate counts shared data many times, so it is believed only as far as the check
+        // can hold that much. The noise stands for freed memory that the check has used again.
+        let most_held = Self::most_growth(baseline, usage, capacity).saturating_add(Self::NOISE);
+        if estimate.min(usage.resident).min(most_held) > self.limit
+            || usage.own_growth_since(baseline) > self.limit.max(Self::NOISE)
         {
             return Some(Shortage::Own);
         }
@@ -144,6 +189,17 @@ mod tests {
             judge(Usage { touched: 2 * GIB, ..grown_by(2 * GIB) }, ample),
             Some(Shortage::Own)
         );
+    }
+
+    #[test]
+    fn memory_that_others_hold_does_not_bear_out_an_estimate() {
+        let (watch, ample) = (MemoryWatch::new(1 << 30), Capacity::of(u64::MAX, u64::MAX));
+        let held = Usage { resident: 2 * GIB, ..Usage::default() };
+        assert_eq!(watch.judge(2 * GIB, held, held, ample), None);
+        let grown = Usage { resident: 3 * GIB, ..held };
+        assert_eq!(watch.judge(2 * GIB, held, grown, ample), None);
+        let touched = Usage { touched: GIB, ..grown };
+        assert_eq!(watch.judge(2 * GIB, held, touched, ample), Some(Shortage::Own));
     }
 
     #[test]

@@ -5,6 +5,7 @@ mod helper_memory;
 mod memory;
 mod platform;
 mod progress;
+mod replays;
 
 use std::fmt;
 use std::time::Duration;

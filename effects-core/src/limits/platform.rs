@@ -60,6 +60,12 @@ impl Usage {
             touched: touched_by_this_thread().saturating_add(touched_by_helpers),
         })
     }
+
+    /// How far the process has grown, as far as the check's own threads can have caused that.
+    pub(super) fn own_growth_since(self, baseline: Self) -> u64 {
+        let resident = self.resident.saturating_sub(baseline.resident);
+        resident.min(self.touched.saturating_sub(baseline.touched))
+    }
 }
 
 /// The bytes that this thread has ever made resident, or zero if the platform does not tell.
@@ -77,6 +83,8 @@ pub(super) struct Capacity {
     pub(super) resident: u64,
     pub(super) reserved: u64,
     page: u64,
+    /// Whether the system hands out huge pages unasked. One counts as only one page touched.
+    pub(super) has_huge_pages: bool,
 }
 
 impl Capacity {
@@ -107,13 +115,15 @@ impl Capacity {
                     .ok()
                     .and_then(|vector| page_size(&vector))
                     .unwrap_or(4096),
+                has_huge_pages: read("/sys/kernel/mm/transparent_hugepage/enabled")
+                    .is_some_and(|modes| modes.contains("[always]")),
             }
         })
     }
 
     #[cfg(test)]
     pub(super) fn of(resident: u64, reserved: u64) -> Self {
-        Self { resident, reserved, page: 4096 }
+        Self { resident, reserved, page: 4096, has_huge_pages: false }
     }
 }
 

@@ -5,13 +5,69 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
-/// What a proof about such a program prints.
-pub(crate) const ASSUMPTION: &str = "This assumes that the future is deterministic, which sampled \
-    replays bore out, and that each poll is atomic.\n\
-    It assumes no poll without a wake-up, no change from a poll that finds nothing to do, and no \
-    forced yield, such as tokio's after 128 ready operations.";
+use crate::unwind::Abandoned;
+
+/// What an answer about such a program prints.
+pub(crate) fn assumption(is_borne_out: bool) -> String {
+    let support = if is_borne_out {
+        "sampled replays bore out"
+    } else {
+        "a limit left too few replays to test"
+    };
+    format!(
+        "This assumes that the future is deterministic, which {support}, and that each poll is \
+         atomic.\n\
+         It assumes no poll without a wake-up, no change from a poll that finds nothing to do, and \
+         no forced yield, such as tokio's after 128 ready operations."
+    )
+}
+
+/// Why a check is unknown whose search had an answer.
+pub(crate) const CUT_SHORT: &str = "The limit cut short the replays that follow the search, and no \
+    answer about a future is trusted without them.";
+
+/// How much a check needs a replay.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// It is one of many that look for a difference. It stops at the limits.
+    Sample,
+    /// It confirms what a search found, perhaps just as that search met a limit. So it may go a
+    /// little past them.
+    Essential,
+}
+
+/// The time and memory of a check, as a replay sees them from any thread.
+pub(crate) trait Gauge: Send + Sync {
+    /// Whether a replay may take one more step. The check remembers a refusal.
+    fn allows(&self, need: Need) -> bool;
+}
+
+thread_local! {
+    /// The gauges of this thread's checks, the innermost last. The kernel knows of no check, so a
+    /// future that it steps can learn the limits only from here.
+    static GAUGES: RefCell<Vec<Weak<dyn Gauge>>> = RefCell::default();
+}
+
+/// Has this thread's replays heed `gauge`, for as long as it lives.
+pub(crate) fn install(gauge: Weak<dyn Gauge>) {
+    GAUGES.with_borrow_mut(|gauges| {
+        gauges.retain(|gauge| gauge.strong_count() > 0);
+        gauges.push(gauge);
+    });
+}
+
+/// What to call before each step of a replay, on any thread. It abandons the replay once the check
+/// that now runs on this thread is over a limit.
+pub(crate) fn replay_tick(need: Need) -> impl Fn() + Sync {
+    let gauge = GAUGES.with_borrow(|gauges| gauges.iter().rev().find_map(Weak::upgrade));
+    move || {
+        if gauge.as_ref().is_some_and(|gauge| !gauge.allows(need)) {
+            Abandoned::OverBudget.raise();
+        }
+    }
+}
 
 /// The steps that a check may spend on one kind of repeat.
 pub(crate) const ALLOWANCE: usize = 1 << 17;
@@ -19,7 +75,11 @@ pub(crate) const ALLOWANCE: usize = 1 << 17;
 /// The runs that a program has made in one check.
 pub(crate) trait Repeatable: Send + Sync {
     /// Repeats runs for about `allowance` steps, and unwinds as inconclusive at a difference.
-    fn repeat(&self, allowance: usize, is_in_time: &dyn Fn() -> bool);
+    /// It stops early at a limit.
+    fn repeat(&self, allowance: usize);
+
+    /// Drops half of the runs that it keeps alive to save replays, and keeps no more from now on.
+    fn give_way(&self);
 
     /// How many steps it has recorded.
     fn recorded(&self) -> usize;
@@ -86,12 +146,18 @@ impl Futures {
         }
     }
 
-    pub(crate) fn repeat_runs(&self, is_in_time: &dyn Fn() -> bool) {
+    /// Frees memory that only saves time.
+    pub(crate) fn give_way(&self) {
+        let futures = self.in_order.borrow().clone();
+        futures.iter().for_each(|runs| runs.give_way());
+    }
+
+    pub(crate) fn repeat_runs(&self) {
         /// A closure that is made anew in many states counts many times.
         const MOST_REPEATED: usize = 512;
         let futures = self.in_order.borrow().clone();
         for runs in futures.iter().step_by(futures.len().div_ceil(MOST_REPEATED).max(1)) {
-            runs.repeat(ALLOWANCE / futures.len().min(32), is_in_time);
+            runs.repeat(ALLOWANCE / futures.len().min(32));
         }
     }
 }

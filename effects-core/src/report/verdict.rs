@@ -6,7 +6,7 @@ use super::evidence::{self, Evidence, Page};
 use super::page_file;
 use crate::certificate::Certificate;
 use crate::limits::{Budget, Limit};
-use crate::program::repeats::ASSUMPTION;
+use crate::program::repeats::CUT_SHORT;
 use crate::unwind::{Inconclusive, Payload, catch, panic_message};
 use crate::wording::Counted;
 
@@ -90,6 +90,9 @@ impl Verdict {
     /// The verdict of a check that unwound: panicked, or unknown if the check ended itself.
     pub(crate) fn of_panic(payload: &Payload, subject: String, budget: &Budget<'_>) -> Self {
         match payload.downcast_ref() {
+            Some(Inconclusive(cause)) if cause == CUT_SHORT => {
+                Self::of_cut_replays(subject, budget)
+            }
             Some(Inconclusive(cause)) => {
                 Self::new(Outcome::Unknown(None), subject, budget.states()).with_note(cause)
             }
@@ -98,15 +101,27 @@ impl Verdict {
         }
     }
 
+    fn of_cut_replays(subject: String, budget: &Budget<'_>) -> Self {
+        let limit = budget.replays_cut_by();
+        let mut verdict = Self::new(Outcome::Unknown(limit), subject, budget.states());
+        verdict.notes.extend(limit.map(|limit| budget.advice(limit)));
+        verdict.with_note(CUT_SHORT)
+    }
+
     /// This verdict, unless the program has a future whose repeated runs differ.
+    ///
+    /// If a limit has cut the replays short, a proof is withdrawn, and a refutation says so.
     pub(crate) fn after_repeats(self, budget: &Budget<'_>) -> Self {
         if !budget.has_futures() || !(self.is_proved() || self.is_refuted()) {
             return self;
         }
         match catch(|| budget.repeat_runs()) {
             Err(payload) => Self::of_panic(&payload, self.subject, budget),
-            Ok(()) if self.is_proved() => self.with_note(ASSUMPTION),
-            Ok(()) => self,
+            Ok(()) => match (self.is_proved(), budget.replays_cut_by()) {
+                (true, Some(_)) => Self::of_cut_replays(self.subject, budget),
+                (false, None) => self,
+                _ => self.with_note(budget.assumption()),
+            },
         }
     }
 

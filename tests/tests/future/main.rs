@@ -4,6 +4,7 @@ mod checks;
 mod crates;
 mod differential;
 mod hidden;
+mod limits;
 mod moves;
 mod sampling;
 mod schedules;

@@ -14,7 +14,6 @@ use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::repeats::ASSUMPTION;
 use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
 use crate::report::verdict::Verdict;
 use crate::solve::boolean::Search;
@@ -121,7 +120,7 @@ pub(super) fn solve(solver: &mut dyn Solver, budget: &Budget<'_>) -> Verdict {
 
 /// `verdict`, with a closing note on what any number about this program assumes.
 pub(super) fn with_assumptions(mut verdict: Verdict, budget: &Budget<'_>) -> Verdict {
-    verdict.closing_notes.extend(budget.has_futures().then(|| ASSUMPTION.to_owned()));
+    verdict.closing_notes.extend(budget.has_futures().then(|| budget.assumption()));
     verdict
 }
 

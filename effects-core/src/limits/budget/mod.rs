@@ -3,15 +3,16 @@
 #[cfg(feature = "probability")]
 mod overtime;
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::memory::{MemoryWatch, Shortage};
 use super::platform::Stopwatch;
 use super::progress::Reporter;
+use super::replays::ReplayLimits;
 use super::{HelperMemory, Limit, Limits, Progress};
-use crate::program::repeats::{Futures, Repeatable};
+use crate::program::repeats::{self, Futures, Gauge, Need, Repeatable};
 use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
 
@@ -41,6 +42,8 @@ pub(crate) struct Budget<'a> {
     quota_ends: Cell<u64>,
     poller: RefCell<Poller<'a>>,
     pub(crate) futures: Futures,
+    /// Made when the first future starts.
+    replay_limits: OnceCell<Arc<ReplayLimits>>,
     pub(crate) helper_memory: HelperMemory,
     /// How many more groups of tasks may have a store.
     stores_left: Cell<u32>,
@@ -91,6 +94,7 @@ impl<'a> Budget<'a> {
                 reporter,
             }),
             futures: Futures::default(),
+            replay_limits: OnceCell::new(),
             helper_memory: HelperMemory::default(),
             stores_left: Cell::new(Self::MOST_STORES),
         }
@@ -210,7 +214,22 @@ impl<'a> Budget<'a> {
 
     /// Repeats runs of the check's futures, and unwinds as inconclusive if the repeats differ.
     pub(crate) fn repeat_runs(&self) {
-        self.futures.repeat_runs(&|| self.is_in_time());
+        self.futures.repeat_runs();
+    }
+
+    /// Whether the limits allow one more step of a replay. They always do if there is no future.
+    pub(crate) fn may_replay(&self, need: Need) -> bool {
+        self.replay_limits.get().is_none_or(|limits| limits.allows(need))
+    }
+
+    /// The limit that has cut the replays of a future short, if one has.
+    pub(crate) fn replays_cut_by(&self) -> Option<Limit> {
+        self.replay_limits.get()?.refusal()
+    }
+
+    /// What an answer about a future assumes, and whether replays bore that out.
+    pub(crate) fn assumption(&self) -> String {
+        repeats::assumption(self.replays_cut_by().is_none())
     }
 
     #[inline]
@@ -245,12 +264,16 @@ impl<'a> Budget<'a> {
         let stride = 1 + poller.quick_polls / Self::POLLS_PER_STRIDE;
         self.ticks_left.set(stride.min(Self::LONGEST_STRIDE));
 
+        let shortage =
+            poller.memory.shortage(self.bytes.get(), &self.helper_memory, self.started, now);
         if now >= self.time_allowed.get() {
             self.exhaust(Limit::Time);
-        } else if let Some(shortage) =
-            poller.memory.shortage(self.bytes.get(), &self.helper_memory, self.started, now)
-        {
-            poller.shortage = Some(shortage);
+        } else if self.has_futures() && poller.memory.take_pressure() {
+            // Live runs only save time, so they go before the check is charged for them.
+            self.futures.give_way();
+            self.ticks_left.set(1);
+        } else if shortage.is_some() {
+            poller.shortage = shortage;
             self.exhaust(Limit::Memory);
         }
         poller.reporter.report(&self.progress(now));
@@ -323,6 +346,12 @@ impl Meter for Budget<'_> {
     }
 
     fn register(&self, runs: Arc<dyn Repeatable>) {
+        self.replay_limits.get_or_init(|| {
+            let memory = &self.poller.borrow().memory;
+            let limits = Arc::new(ReplayLimits::new(self.started, self.timeout, memory));
+            repeats::install(Arc::downgrade(&limits) as _);
+            limits
+        });
         self.futures.register(runs);
     }
 }
