@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::executor::ROOT;
+use super::reading::note_readings;
 use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::source::Source;
@@ -115,6 +116,7 @@ impl<S: Signature + 'static> Checked<S> {
         if state.open_poll.as_ref().is_some_and(|poll| poll.has_effect) {
             tasks.iter_mut().for_each(|task| task.polling.is_mid_poll = true);
         }
+        note_readings(state, &mut tasks, host);
         Event::Tasks(tasks)
     }
 }
@@ -127,6 +129,7 @@ fn only_task<S: Signature + 'static>(
     host: &Host<'_>,
 ) -> Event<S, ()> {
     let mut tasks = state.tasks_of(id, host);
+    note_readings(state, &mut tasks, host);
     let task = &mut tasks[0];
     task.site = task.site.or(state.node.waiter(id).site);
     let is_unhindered = task.polling.pause == Pause::None && task.polling.wake != Wake::Always;

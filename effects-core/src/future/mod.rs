@@ -27,6 +27,7 @@
 
 // What the user's futures call.
 mod effects;
+mod reading;
 mod registry;
 mod request;
 mod spawn;

@@ -23,6 +23,30 @@ pub(crate) struct Polling {
     pub(crate) is_mid_poll: bool,
     /// What the task may do. [`resolve`] sets it.
     pub(crate) permit: Permit,
+    pub(crate) reading: Reading,
+}
+
+/// How a trace of version 1 reads the state that a task is listed in. No search depends on it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Reading {
+    /// The task is part of no future.
+    #[default]
+    NoFuture,
+    /// As a trace of version 2 does.
+    Same,
+    /// The task's move may lead to a state that is read differently.
+    Differs,
+    /// The task's silent move was the only move of its futures, and so had no entry.
+    Lone,
+    /// The task closes a poll, which had no entry apart from the one that opened that poll.
+    Closing,
+    /// The task is paused until a poll that is due, and was not among those that wait.
+    Unlisted,
+}
+
+impl Reading {
+    /// What a trace starts with if it passes a state that version 1 reads differently.
+    pub(crate) const VERSION_ENTRY: &str = "(version 2)";
 }
 
 /// Which of a task's moves must wait for now.
@@ -83,6 +107,7 @@ impl Polling {
             is_poll_next: self.is_poll_next || outer.is_poll_next,
             is_mid_poll: self.is_mid_poll || outer.is_mid_poll,
             permit: self.permit,
+            reading: self.reading.max(outer.reading),
         }
     }
 }

@@ -10,4 +10,5 @@ mod sampling;
 mod schedules;
 mod sync;
 mod timers;
+mod traces;
 mod world;

@@ -13,6 +13,7 @@ use super::{TaskNote, TaskNotes, Text, Transition};
 use crate::certificate::{Certificate, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::polling::Reading;
 use crate::program::waiting::{Place, Silence, Task, Wait};
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten};
 
@@ -133,6 +134,8 @@ impl EvidenceBuilder {
     fn act<S>(&mut self, tasks: &[Task<S>], index: usize, operation: Text) {
         let task = &tasks[index];
         self.add_headings(task);
+        self.transition().needs_version =
+            tasks.iter().any(|task| task.polling.reading > Reading::Same);
         let name = Task::name_in_sentence(tasks, index).map(|name| self.intern(&name));
         self.transition().action = Some(Action { task: name, operation, site: task.site });
         self.state().is_silent = false;
@@ -244,6 +247,7 @@ impl EvidenceBuilder {
             action: None,
             answer: None,
             entry: None,
+            needs_version: false,
             mark: None,
             token,
             changes: None,

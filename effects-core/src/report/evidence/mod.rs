@@ -104,6 +104,8 @@ struct Transition {
     answer: Option<Text>,
     /// The entry of a trace for this transition.
     entry: Option<Text>,
+    /// Whether a trace that has this entry must say that it is of version 2.
+    needs_version: bool,
     mark: Option<Mark>,
     token: Text,
     /// The fields that changed, if the token's text was too long to keep.

@@ -3,6 +3,7 @@
 use std::num::NonZero;
 
 use super::{Ending, Evidence, Target, Transition};
+use crate::program::polling::Reading;
 
 pub(super) struct Row {
     pub(super) content: Content,
@@ -118,15 +119,21 @@ impl Evidence {
 
     /// The answers along each run, in the order in which the runs are printed.
     pub(crate) fn traces(&self) -> impl Iterator<Item = Vec<&str>> {
-        let mut trace = Vec::new();
+        let mut trace: Vec<(&str, bool)> = Vec::new();
         self.rows().into_iter().filter_map(move |row| {
             trace.truncate(row.answers as usize);
             let transition = match row.content {
                 Content::Step { transition, .. } => transition,
                 Content::Branch { transition, .. } => Some(transition),
-                Content::Ending(_) | Content::Again { .. } => return Some(trace.clone()),
+                Content::Ending(_) | Content::Again { .. } => {
+                    let needs_version = trace.iter().any(|&(_, needs_version)| needs_version);
+                    let version = needs_version.then_some(Reading::VERSION_ENTRY);
+                    return Some(
+                        version.into_iter().chain(trace.iter().map(|&(entry, _)| entry)).collect(),
+                    );
+                }
             };
-            trace.push(&self.texts[transition?.entry?]);
+            trace.push((&self.texts[transition?.entry?], transition?.needs_version));
             None
         })
     }

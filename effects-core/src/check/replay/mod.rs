@@ -1,5 +1,8 @@
 //! Runs a program along the answers that a verdict printed.
 
+mod version_one;
+
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::error::Error;
 use std::fmt;
@@ -11,7 +14,7 @@ use crate::explore::Terms;
 use crate::limits::{Budget, Limit};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::polling::Wake;
+use crate::program::polling::{Reading, Wake, resolve};
 use crate::program::step::{Answer, Driver, Event};
 use crate::program::waiting::{Dropped, Move, Silence, Task, Wait};
 use crate::signature::Signature;
@@ -53,6 +56,7 @@ impl<P: Program> Check<'_, P> {
     /// An answer is written as a verdict prints it, which is its `Debug` text. It must be one that
     /// the token's rule offers. Use this to keep a counterexample as a regression test. Where the
     /// program has tasks, each answer follows the name or the place of its task, as in `2: Ok(7)`.
+    /// If the trace starts with the entry `(version 2)`, pass that too.
     ///
     /// It does not judge the end of the run: a return that the leaf rule rejects is still
     /// [`Replay::Returned`], and an operation whose node rule is `false` is [`Replay::Asks`].
@@ -82,29 +86,37 @@ impl<P: Program> Check<'_, P> {
         // One answer may lead to endlessly many tokens, and only a later step tells which was meant.
         let mut reach = 1 << 10;
         loop {
-            let (program, seen) = (self.program.clone(), HashMap::default());
-            let mut run = Run { program, seen, budget: &budget, reach, has_passed_over: false };
-            let result =
-                unless_inconclusive(|| run.follow(token.clone(), answers)).map_err(ReplayError)?;
-            let may_improve = run.has_passed_over && reach < budget.max_terms();
+            let has_passed_over = Cell::new(false);
+            let start = || {
+                Run::start(self.program.clone(), token.clone(), &budget, reach, &has_passed_over)
+            };
+            let result = unless_inconclusive(|| match answers {
+                [Reading::VERSION_ENTRY, entries @ ..] => start()?.follow(entries),
+                entries => version_one::follow(start, entries),
+            })
+            .map_err(ReplayError)?;
+            let may_improve = has_passed_over.get() && reach < budget.max_terms();
             if result.is_ok() || !may_improve || budget.limit().is_some() {
                 return result;
             }
             reach = reach.saturating_mul(16);
-            budget.forget_states();
         }
     }
 }
 
-struct Run<'b, 'a, P> {
+struct Run<'b, 'a, P: Program, O> {
     program: P,
+    /// Each token that the answers so far may have led to.
+    tokens: Vec<O>,
+    reached: Replay<P::Signature, P::Output>,
+    tasks: Vec<Task<P::Signature>>,
     /// Each state so far, with how many entries had been taken when it was last seen.
     seen: HashMap<P, usize, FixedState>,
     budget: &'b Budget<'a>,
     /// How many more terms of a countable test to look at once one has the answer.
     reach: u64,
     /// Whether `reach` has left some terms unread.
-    has_passed_over: bool,
+    has_passed_over: &'b Cell<bool>,
 }
 
 /// Where a run has got to, and its tasks if it waits.
@@ -113,59 +125,122 @@ type Reached<P> = (
     Vec<Task<<P as Program>::Signature>>,
 );
 
-impl<P: Program> Run<'_, '_, P> {
-    fn follow<O: Observation<Signature = P::Signature>>(
-        &mut self,
+/// Where a whole trace has led.
+type Outcome<P> = Result<Replay<<P as Program>::Signature, <P as Program>::Output>, ReplayError>;
+
+impl ReplayError {
+    fn at(step: usize, reason: &str) -> Self {
+        Self(format!("at step {step}, {reason}"))
+    }
+}
+
+impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Run<'b, 'a, P, O> {
+    fn start(
+        program: P,
         token: O,
-        entries: &[&str],
-    ) -> Result<Replay<P::Signature, P::Output>, ReplayError> {
-        let mut tokens = vec![token];
-        let (mut reached, mut tasks) = self.settle(None, None, 0)?;
+        budget: &'b Budget<'a>,
+        reach: u64,
+        has_passed_over: &'b Cell<bool>,
+    ) -> Result<Self, ReplayError> {
+        budget.forget_states();
+        let (tokens, reached, tasks, seen) =
+            (vec![token], Replay::Spins, Vec::new(), HashMap::default());
+        let mut run =
+            Self { program, tokens, reached, tasks, seen, budget, reach, has_passed_over };
+        (run.reached, run.tasks) = run.settle(None, None, 0)?;
+        Ok(run)
+    }
+
+    /// Follows a trace of version 2, in which each entry is exactly one move.
+    fn follow(mut self, entries: &[&str]) -> Outcome<P> {
         for (step, &entry) in (1..).zip(entries) {
-            let error = |reason: String| ReplayError(format!("at step {step}, {reason}"));
-            if matches!(reached, Replay::Returned(_) | Replay::Spins) {
-                return Err(ReplayError(format!("the program has no step {step}")));
-            }
-            let (task, text) = find_task(&tasks, entry).map_err(error)?;
-            let answer = match &task.wait {
-                Wait::Silent(silence) if silence.entry() == text => None,
-                Wait::Silent(silence) => {
-                    return Err(error(format!(
-                        "the task's move is {}, not {text}",
-                        silence.entry()
-                    )));
-                }
-                Wait::Operation(_)
-                    if text == Silence::WAKE_ENTRY && task.polling.wake != Wake::Never =>
-                {
-                    None
-                }
-                Wait::Operation(operation) => match self.offered(tokens, operation, text) {
-                    Ok((answer, next)) => {
-                        tokens = next;
-                        Some(answer)
-                    }
-                    Err(_) if self.budget.is_exhausted() => return Err(self.over_limit()),
-                    Err(offers) => {
-                        let operation = describe(operation, SHORT_TEXT);
-                        return Err(error(format!("the rule for {operation} offers {offers}")));
-                    }
-                },
-            };
-            (reached, tasks) = self.settle(Some(task), answer, step)?;
+            let (index, text) = self.find(entry, step)?;
+            self.keep_tokens_that_permit(index, text, step)?;
+            let answer = self.answer(index, text, step)?;
+            self.advance(index, answer, self.tasks[index].is_answer_late(), step)?;
         }
-        Ok(reached)
+        Ok(self.reached)
+    }
+
+    /// The index of the task that an entry names, and the rest of that entry.
+    fn find<'e>(&self, entry: &'e str, step: usize) -> Result<(usize, &'e str), ReplayError> {
+        if matches!(self.reached, Replay::Returned(_) | Replay::Spins) {
+            return Err(ReplayError(format!("the program has no step {step}")));
+        }
+        find_task(&self.tasks, entry).map_err(|reason| ReplayError::at(step, &reason))
+    }
+
+    /// Forgets the tokens under which the polls of a future forbid this move of the task at `index`.
+    fn keep_tokens_that_permit(
+        &mut self,
+        index: usize,
+        text: &str,
+        step: usize,
+    ) -> Result<(), ReplayError> {
+        self.tokens.retain(|token| {
+            resolve(&mut self.tasks, token);
+            let permit = self.tasks[index].polling.permit;
+            if text == Silence::WAKE_ENTRY { permit.wakes() } else { permit.proceeds() }
+        });
+        if self.tokens.is_empty() {
+            let reason = format!("no poll of a future allows the task's move {text} now");
+            return Err(ReplayError::at(step, &reason));
+        }
+        Ok(())
+    }
+
+    /// The answer that `text` gives the task at `index`, unless that is a silent move. The tokens
+    /// follow the answer, and stay as they are after an error.
+    fn answer(
+        &mut self,
+        index: usize,
+        text: &str,
+        step: usize,
+    ) -> Result<Option<Answer<P>>, ReplayError> {
+        let task = &self.tasks[index];
+        let reason = match &task.wait {
+            Wait::Silent(silence) if silence.entry() == text => return Ok(None),
+            Wait::Silent(silence) => format!("the task's move is {}, not {text}", silence.entry()),
+            Wait::Operation(_)
+                if text == Silence::WAKE_ENTRY && task.polling.wake != Wake::Never =>
+            {
+                return Ok(None);
+            }
+            Wait::Operation(operation) => match self.offered(operation, text) {
+                Ok((answer, next)) => {
+                    self.tokens = next;
+                    return Ok(Some(answer));
+                }
+                Err(_) if self.budget.is_exhausted() => return Err(self.over_limit()),
+                Err(offers) => {
+                    format!("the rule for {} offers {offers}", describe(operation, SHORT_TEXT))
+                }
+            },
+        };
+        Err(ReplayError::at(step, &reason))
+    }
+
+    /// Moves the task at `index`.
+    fn advance(
+        &mut self,
+        index: usize,
+        answer: Option<Answer<P>>,
+        is_answer_late: bool,
+        step: usize,
+    ) -> Result<(), ReplayError> {
+        let (place, dropped) = (self.tasks[index].place.clone(), Dropped::default());
+        let request = Move::new(&place, is_answer_late, &dropped);
+        (self.reached, self.tasks) = self.settle(Some(request), answer, step)?;
+        Ok(())
     }
 
     /// Moves a task, and takes the silent steps that follow outside any task.
     fn settle(
         &mut self,
-        mover: Option<&Task<P::Signature>>,
+        mut request: Option<Move<'_>>,
         mut answer: Option<Answer<P>>,
         step: usize,
     ) -> Result<Reached<P>, ReplayError> {
-        let dropped = Dropped::default();
-        let mut request = mover.map(|task| Move::new(&task.place, task.is_answer_late(), &dropped));
         let (driver, mut has_looped) = (Driver::of_search(self.budget), false);
         while self.budget.tick() && self.budget.admit_state() {
             let request = request.take();
@@ -205,16 +280,11 @@ impl<P: Program> Run<'_, '_, P> {
 
     /// The answer that prints as `text`, and each token that it may lead to. The error says what the
     /// rule offers in place of exactly one such answer.
-    fn offered<O: Observation<Signature = P::Signature>>(
-        &mut self,
-        tokens: Vec<O>,
-        operation: &P::Signature,
-        text: &str,
-    ) -> Result<(Answer<P>, Vec<O>), String> {
+    fn offered(&self, operation: &P::Signature, text: &str) -> Result<(Answer<P>, Vec<O>), String> {
         /// How many more terms of a finite test to look at once one has the answer.
         const FINITE_REACH: u64 = 1 << 16;
 
-        let tests = tokens.into_iter().take_while(|_| self.budget.tick());
+        let tests = self.tokens.iter().cloned().take_while(|_| self.budget.tick());
         let tests: Vec<_> = tests.map(|token| token.node(operation)).collect();
         let mut terms_left = self.budget.max_terms().saturating_add(tests.len() as u64);
         let mut junctions = VecDeque::from([Terms::Listed(Junction::Any, tests.into_iter())]);
@@ -257,29 +327,29 @@ impl<P: Program> Run<'_, '_, P> {
                 terms_left = terms_left.min(reach);
             }
         }
-        self.has_passed_over |= found.is_some() && terms_left == 0;
+        if found.is_some() && terms_left == 0 {
+            self.has_passed_over.set(true);
+        }
         found.map(|answer| (answer, next)).ok_or_else(|| format!("no answer {text}"))
     }
 }
 
-/// The task that an entry of a trace names, by its label or its place, and the rest of the entry.
-fn find_task<'t, 'e, S>(
-    tasks: &'t [Task<S>],
-    entry: &'e str,
-) -> Result<(&'t Task<S>, &'e str), String> {
+/// The index of the task that an entry names, by its label or its place, and the rest of the entry.
+fn find_task<'e, S>(tasks: &[Task<S>], entry: &'e str) -> Result<(usize, &'e str), String> {
     let labels = Vec::from_iter((0..tasks.len()).map(|index| Task::label(tasks, index)));
-    if let ([only], [None]) = (tasks, &labels[..]) {
-        return Ok((only, entry));
+    if let ([_], [None]) = (tasks, &labels[..]) {
+        return Ok((0, entry));
     }
-    let named = |(task, name): (&'t Task<S>, &str)| {
-        Some((task, entry.strip_prefix(name)?.strip_prefix(": ")?))
-    };
+    let named =
+        |index: usize, name: &str| Some((index, entry.strip_prefix(name)?.strip_prefix(": ")?));
     let by_label =
-        tasks.iter().zip(&labels).filter_map(|(task, label)| named((task, label.as_ref()?)));
+        labels.iter().enumerate().filter_map(|(index, label)| named(index, label.as_ref()?));
     // One name may start with another, so the longest that fits is the one that is meant.
     by_label
         .min_by_key(|(_, rest)| rest.len())
-        .or_else(|| tasks.iter().find_map(|task| named((task, &task.place.to_string()))))
+        .or_else(|| {
+            (0..tasks.len()).find_map(|index| named(index, &tasks[index].place.to_string()))
+        })
         .ok_or_else(|| {
             let labels = Vec::from_iter(labels.iter().flatten().map(String::as_str)).join(", ");
             format!("`{entry}` starts with none of the program's tasks, which are [{labels}]")
