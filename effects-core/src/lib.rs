@@ -89,6 +89,7 @@ mod graph;
 #[cfg(all(doc, not(doctest)))]
 pub mod guide;
 pub mod handler;
+mod heartbeat;
 mod in_place;
 mod limits;
 pub mod logic;

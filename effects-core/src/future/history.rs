@@ -17,6 +17,8 @@ use super::node::{Node, ancestry};
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
 use super::source::{Identity, Source};
+use super::stuck;
+use crate::heartbeat::announce;
 use crate::program::repeats::{CUT_SHORT, Need, Plan, Repeatable, replay_tick};
 use crate::program::step::Host;
 use crate::signature::Signature;
@@ -113,6 +115,9 @@ impl<S: Signature + 'static> History<S> {
             return child;
         }
         let mut run = self.run_at(node, host);
+        let (history, index, given) = (Arc::clone(self), node.index, input.clone());
+        let _announcement =
+            announce(move |_| stuck::describe(&history.path_to(index).nodes, &given));
         let activity = catch(|| replay::apply(&mut run, node, &input)).unwrap_or_else(|payload| {
             match Difference::of_runtime(&payload) {
                 Some(difference) => self.fail(difference.advice()),

@@ -43,6 +43,8 @@ mod cache;
 mod history;
 mod node;
 mod replay;
+mod stuck;
+mod words;
 
 // The scheduler of a check.
 mod performs;

@@ -8,12 +8,14 @@ use super::executor::ROOT;
 use super::live::{Activity, Input, LiveRun};
 use super::node::Node;
 use super::registry::Change;
-use super::request::{PerformId, Request};
 use super::source::Source;
+use super::stuck;
+use super::words::{describe_pending, describe_request, future_name};
+use crate::heartbeat::{Heartbeat, announce};
 use crate::program::repeats::{Need, not_deterministic, replay_tick};
 use crate::signature::Signature;
 use crate::unwind::{Abandoned, Inconclusive, Payload, catch, panic_message, unless_abandoned};
-use crate::wording::{Counted, SHORT_TEXT, shorten};
+use crate::wording::Counted;
 
 /// How many polls a future may need to come to rest after a wake-up that the record lacks.
 const STRAY_POLLS: usize = 64;
@@ -100,11 +102,17 @@ impl<S: Signature + 'static> Path<'_, S> {
         mut depth: usize,
         tick: &dyn Fn(),
     ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
+        let nodes = self.nodes.clone();
+        let announcement = announce(move |depth| {
+            let input = nodes[depth].input();
+            input.map(|input| stuck::describe(&nodes[..depth], input)).unwrap_or_default()
+        });
         let follow = || {
             let mut last = Activity::none();
             while depth + 1 < self.nodes.len() {
                 tick();
                 depth += 1;
+                announcement.reach(depth);
                 last = self.take_step(&mut run, depth)?;
             }
             Ok(last)
@@ -185,19 +193,13 @@ impl<S: Signature + 'static> Path<'_, S> {
                 Change::Dropped => "dropped",
                 Change::Moved | Change::Reached => "polled",
             };
-            let words = format!("{verb} {}", self.describe_pending(depth, id));
+            let words = format!("{verb} {}", describe_pending(&self.nodes[..depth], id));
             both(&|activity| {
                 if activity.has(id, change) { words.clone() } else { "did not".into() }
             })
         } else {
             None
         }
-    }
-
-    fn describe_pending(&self, depth: usize, id: PerformId) -> String {
-        let mut starts = self.nodes[..depth].iter().rev().flat_map(|node| &node.activity.started);
-        let start = starts.find(|(started, _)| *started == id);
-        start.map_or("a `perform`".to_owned(), |(_, request)| describe_request(request))
     }
 
     fn difference(&self, depth: usize, recorded: &str, replayed: &str) -> Difference {
@@ -247,20 +249,15 @@ impl<S: Signature + 'static> Path<'_, S> {
 
 /// Runs `work` where no runtime and no thread-local of the caller's is in force, if a thread can start.
 pub(super) fn on_fresh_thread<R: Send>(work: impl FnOnce() -> R + Send) -> Option<R> {
+    let heartbeat = Heartbeat::of_this_thread();
+    let work = || {
+        heartbeat.adopt();
+        work()
+    };
     thread::scope(|scope| {
         let thread = thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, work).ok()?;
         Some(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
     })
-}
-
-/// What evidence and messages call a future.
-pub(super) fn future_name(future: u32) -> String {
-    if future == ROOT { "main".to_owned() } else { format!("spawn{future}") }
-}
-
-fn describe_request<S: Signature + 'static>(request: &Request<S>) -> String {
-    let (text, site) = (shorten(&request.describe(), SHORT_TEXT), request.site);
-    format!("{text} ({}:{})", site.file(), site.line())
 }
 
 fn describe_starts<S: Signature + 'static>(activity: &Activity<S>) -> String {

@@ -4,8 +4,8 @@
 
 use super::live::Woken;
 use super::registry::Waiter;
-use super::replay::future_name;
 use super::request::PerformId;
+use super::words::future_name;
 use crate::program::step::{Host, spent};
 use crate::program::waiting::{Name, Silence, Task, Wait};
 

@@ -6,6 +6,7 @@ mod memory;
 mod platform;
 mod progress;
 mod replays;
+mod watchdog;
 
 use std::fmt;
 use std::time::Duration;
@@ -38,6 +39,8 @@ pub(crate) struct Limits<'a> {
     pub(crate) on_progress: Option<Callback<'a>>,
     /// Whether a slow check is to say that optimisation would mend that.
     is_unoptimised: bool,
+    /// The name of the type that is checked.
+    subject: &'static str,
 }
 
 impl Limits<'_> {
@@ -51,6 +54,7 @@ impl Limits<'_> {
             timeout: Duration::from_secs(60),
             on_progress: None,
             is_unoptimised: platform::is_unoptimised::<T>(),
+            subject: std::any::type_name::<T>(),
         }
     }
 }
@@ -92,7 +96,9 @@ macro_rules! limit_setters {
 
         /// Gives up, as unknown, after `duration`. The default is a minute.
         ///
-        /// The clock is read between steps, so it cannot stop a loop that has no `.await`.
+        /// The clock is read between steps, so it cannot stop a loop that has no `.await`. Such a
+        /// step is reported on standard error a few seconds later. If the environment variable
+        /// `EFFECTS_EXIT_WHEN_STUCK` is `1`, the process then ends with a failure.
         pub fn timeout(mut self, duration: ::std::time::Duration) -> Self {
             self.$($limits).+.timeout = duration;
             self

@@ -8,6 +8,7 @@ mod limits;
 mod moves;
 mod sampling;
 mod schedules;
+mod stuck;
 mod sync;
 mod timers;
 mod traces;

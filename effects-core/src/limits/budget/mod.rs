@@ -11,6 +11,7 @@ use super::memory::{MemoryWatch, Shortage};
 use super::platform::Stopwatch;
 use super::progress::Reporter;
 use super::replays::ReplayLimits;
+use super::watchdog::Watch;
 use super::{HelperMemory, Limit, Limits, Progress};
 use crate::program::repeats::{self, Futures, Gauge, Need, Repeatable};
 use crate::program::step::Meter;
@@ -25,6 +26,7 @@ pub(crate) struct Budget<'a> {
     /// The timeout, and any overtime.
     time_allowed: Cell<Duration>,
     started: Stopwatch,
+    watch: Watch,
     /// How many states have been admitted, by searches that have ended too.
     states: Cell<usize>,
     /// The sum of the live leases.
@@ -68,7 +70,8 @@ impl<'a> Budget<'a> {
     const MOST_STORES: u32 = 64;
 
     pub(crate) fn new(limits: Limits<'a>) -> Self {
-        let Limits { max_states, max_memory, timeout, on_progress, is_unoptimised } = limits;
+        let Limits { max_states, max_memory, timeout, on_progress, is_unoptimised, subject } =
+            limits;
         let started = Stopwatch::start();
         let (memory, reporter) = (MemoryWatch::new(max_memory), Reporter::new(on_progress));
         Self {
@@ -78,6 +81,7 @@ impl<'a> Budget<'a> {
             is_unoptimised,
             time_allowed: Cell::new(timeout),
             started,
+            watch: Watch::start(subject, timeout),
             states: Cell::new(0),
             bytes: Cell::new(0),
             exhausted: Cell::new(None),
@@ -198,6 +202,7 @@ impl<'a> Budget<'a> {
     /// Call before each small piece of work. Returns whether to go on.
     #[inline]
     pub(crate) fn tick(&self) -> bool {
+        self.watch.beat();
         self.ticks.set(self.ticks.get() + 1);
         self.ticks_left.set(self.ticks_left.get() - 1);
         if self.ticks_left.get() == 0 {
@@ -261,6 +266,7 @@ impl<'a> Budget<'a> {
         let was_slow = now - poller.last > Self::SLOW_STRIDE;
         poller.quick_polls = if was_slow { 0 } else { poller.quick_polls.saturating_add(1) };
         poller.last = now;
+        self.watch.note_search(now);
         let stride = 1 + poller.quick_polls / Self::POLLS_PER_STRIDE;
         self.ticks_left.set(stride.min(Self::LONGEST_STRIDE));
 
@@ -325,6 +331,7 @@ impl Meter for Budget<'_> {
     fn may_go_on(&self) -> bool {
         // These are not ticks: how a step is built must not change how the searches take turns.
         const FRAMES_PER_POLL: u32 = 256;
+        self.watch.beat();
         self.frames.set(self.frames.get().wrapping_add(1));
         if self.frames.get().is_multiple_of(FRAMES_PER_POLL) {
             self.poll();

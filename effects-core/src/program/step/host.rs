@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::task::Waker;
 
 use super::driver::{Driver, Meter};
+use crate::heartbeat;
 use crate::program::repeats::Repeatable;
 use crate::program::waiting::{Move, Place};
 use crate::unwind::Abandoned;
@@ -43,6 +44,10 @@ impl Driver<'_> {
     /// The host for a step that moves no particular task.
     #[inline(always)]
     pub(crate) fn host(&self) -> Host<'_> {
+        // A search beats through its meter. The steps that are taken again have no meter.
+        if self.meter.is_none() && !self.is_of_run() {
+            heartbeat::beat();
+        }
         Host { driver: Some(self), interleavings: Host::INTERLEAVINGS, ..Host::for_run() }
     }
 
