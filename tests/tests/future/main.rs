@@ -6,6 +6,7 @@ mod differential;
 mod hidden;
 mod limits;
 mod moves;
+mod reference;
 mod sampling;
 mod schedules;
 mod stuck;
