@@ -203,6 +203,20 @@ fn a_panic_in_a_destructor_of_a_cancelled_future_is_the_programs() {
     terminates(join(transaction(), deadline()).map(|_| 0).boxed(), Fairness::Weak).assert_proved();
 }
 
+/// Of the many states at which the race can end, few have a guard to drop.
+#[test]
+fn a_worker_thread_runs_the_destructors_of_a_cancelled_future() {
+    let future = from_future(|fx: Fx| async move {
+        let guard = (fx.perform(Mail::turn(Nondet::choose(600))).await == 555).then(|| Uncommitted);
+        fx.perform(Mail::idle()).await;
+        std::mem::forget(guard);
+        1
+    });
+    let job = race(future, deadline()).and_then(|_| Mail::count()).boxed();
+    let verdict = check(job).threads(2).under(Letters(0)).verdict();
+    assert!(verdict.is_panicked(), "{verdict}");
+}
+
 #[test]
 fn a_handlers_run_hears_the_destructors_of_a_cancelled_future() {
     let run = || {

@@ -149,7 +149,7 @@ impl<'a> Host<'a> {
     /// A check drops states all the time, so dropping a state cannot be what runs the destructors
     /// of a cancelled future. In a handler's run it is.
     pub(crate) fn cancel(&self, list: &mut dyn FnMut(&Host<'_>)) {
-        if !self.is_real() && self.meter().is_none_or(Meter::has_futures) {
+        if !self.is_real() {
             let mut driver = self.driver();
             driver.is_cancelling = true;
             list(&self.redirected(&driver, None));
