@@ -94,6 +94,7 @@ mod in_place;
 mod limits;
 pub mod logic;
 mod macro_support;
+mod never_futures;
 mod observation;
 mod program;
 mod random;

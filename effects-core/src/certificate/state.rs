@@ -5,7 +5,8 @@ use std::cell::RefCell;
 use super::trace::{Listener, TraceEvent};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
-use crate::program::polling::{self, Permit};
+use crate::program::permits;
+use crate::program::polling::Permit;
 use crate::program::step::{Answer, Driver, Event, EventOf};
 use crate::program::waiting::{Move, Place, Task, Wait};
 use crate::test::{Form, Junction, Lazy, Mark, Offer, Test};
@@ -77,7 +78,7 @@ impl<O: Observation> Waiting<O> {
                 (vec![Task::new(Wait::Operation(operation), site)], false)
             }
             Event::Tasks(mut tasks) => {
-                polling::resolve(&mut tasks, token);
+                permits::resolve(&mut tasks, token);
                 tasks.retain(|task| task.polling.permit != Permit::Absent);
                 (tasks, true)
             }

@@ -6,7 +6,8 @@ use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, Gate, Id, START};
 use crate::in_place::push_with;
 use crate::observation::{Branch, Observation};
-use crate::program::polling::{self, Permit};
+use crate::program::permits;
+use crate::program::polling::Permit;
 use crate::program::step::Event;
 use crate::program::waiting::{Place, Task};
 use crate::signature::Signature;
@@ -123,7 +124,7 @@ pub(super) fn of_tasks<O: Observation>(
     let junction = objective.schedule();
     let (mut terms, mut timers) = (Vec::with_capacity(tasks.len()), Vec::new());
     let mut is_idle = true;
-    polling::resolve(&mut tasks, token);
+    permits::resolve(&mut tasks, token);
     for (index, task) in (0..).zip(tasks) {
         let permit = task.polling.permit;
         if permit == Permit::Absent {

@@ -5,6 +5,7 @@ mod closure;
 mod embed;
 mod iterate;
 mod perform;
+pub(crate) mod permits;
 pub(crate) mod polling;
 pub(crate) mod repeats;
 mod run;

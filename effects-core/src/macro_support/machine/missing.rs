@@ -3,18 +3,10 @@
 
 use std::marker::PhantomData;
 use std::ops::Deref;
-use std::pin::Pin;
-use std::task::{Context, Poll};
 
 use super::TypeHint;
-use crate::future::FromFuture;
-use crate::handler::Monitor;
-use crate::observation::Observation;
+use crate::program::Program;
 use crate::program::step::spent;
-use crate::program::translate::Translate;
-use crate::program::{Abandon, Embed, Flatten, Iterate, Map, Perform, Program, Tree};
-use crate::signature::{Operation, Signature};
-use crate::task::{Join, JoinAll, Named, Quorum, Race};
 
 #[diagnostic::on_unimplemented(
     message = "this program is used where its result is needed; add `.await` after the call",
@@ -117,38 +109,3 @@ pub trait InProgram {
 /// Stands for the program `P` in a bound. If the bound were on `P` itself, rustc would print its own
 /// message. It names this type as what the awaited call returns.
 pub struct Unperformed<P>(PhantomData<P>);
-
-/// These impls never apply. Without them rustc says only that a program is not a future.
-macro_rules! never_futures {
-    ($([$($generics:tt)*] $program:ty),+) => {$(
-        #[doc(hidden)]
-        impl<$($generics)*> Future for $program
-        where
-            Unperformed<Self>: InProgram,
-        {
-            type Output = <Unperformed<Self> as InProgram>::Output;
-
-            fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Self::Output> {
-                spent()
-            }
-        }
-    )+};
-}
-
-never_futures! {
-    [S: Signature, K: Operation<S>] Perform<S, K>,
-    [S: Signature, K: Operation<S>, A] Abandon<S, K, A>,
-    [S: Signature, A] Tree<S, A>,
-    [S: Signature, A] FromFuture<S, A>,
-    [S, K, P] Embed<S, K, P>,
-    [P, F] Map<P, F>,
-    [P: Program] Flatten<P>,
-    [Seed, P, F] Iterate<Seed, P, F>,
-    [P: Program, L, Q] Translate<P, L, Q>,
-    [P: Program, O: Observation<Signature = P::Signature>] Monitor<P, O>,
-    [P: Program] Named<P>,
-    [P: Program, Q: Program<Signature = P::Signature>] Join<P, Q>,
-    [P: Program, Q: Program<Signature = P::Signature>] Race<P, Q>,
-    [P: Program] JoinAll<P>,
-    [P: Program] Quorum<P>
-}

@@ -20,7 +20,7 @@ mod drop_warnings;
 mod for_loop;
 mod held_node;
 mod match_guards;
-mod missing;
+pub(crate) mod missing;
 mod remaining;
 mod try_operator;
 mod type_hint;
