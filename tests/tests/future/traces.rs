@@ -110,3 +110,14 @@ fn version_two_refuses_an_operation_that_no_poll_would_reach() {
     let error = check(set_aside).replay(START, &["(version 2)", "main.2: 1"]).unwrap_err();
     assert!(error.to_string().contains("no poll of a future allows"), "{error}");
 }
+
+#[test]
+fn version_one_may_give_a_shared_answer_to_a_future_that_took_it_over() {
+    let shared: Subject = from_future(|fx: Fx| async move {
+        let sum = futures::FutureExt::shared(fx.perform(Sys::increment()));
+        let other = fx.spawn(sum.clone());
+        vec![sum.await, other.await]
+    });
+    let trace = ["main.1: 1", "spawn1: (polled)", "main.1: (receives)"];
+    assert_eq!(check(shared).replay(START, &trace), Ok(Replay::Returned(vec![1, 1])));
+}

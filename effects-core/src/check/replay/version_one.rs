@@ -9,7 +9,7 @@
 //! a trace that passes no such state is followed entry by entry, as one of version 2 is.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, HashMap};
 
 use super::{Outcome, Replay, ReplayError, Run};
 use crate::observation::Observation;
@@ -22,7 +22,7 @@ use crate::program::waiting::{Place, Silence, Task, Wait};
 const MOST_LONE_MOVES: usize = 32;
 
 /// The search ends after this many attempts, each of which follows the trace from its start.
-const MOST_ATTEMPTS: usize = 1_000;
+const MOST_ATTEMPTS: usize = 500;
 
 /// A departure from the trace, just before one of its entries.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,11 +38,33 @@ enum Repair {
 /// Repairs in the order in which they are made, each with the step that it comes before.
 type Repairs = Vec<(usize, Repair)>;
 
-/// Follows `entries` from a run that `start` makes. An error is that of the attempt that got furthest.
+/// Follows `entries` from a run that `start` makes. An error is that of an attempt that got furthest.
+///
+/// After a `#[cancel_safe]` operation, `(receives)` chose another way to receive the answer: in the
+/// poll of another future, or after an earlier wake-up. To pass over that entry may fit and yet lead
+/// to another end. So the first search does that only once a repair has made the same choice.
 pub(super) fn follow<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signature>>(
     start: impl Fn() -> Result<Run<'b, 'a, P, O>, ReplayError>,
     entries: &[&str],
 ) -> Outcome<P> {
+    search(&start, entries, &[Silence::Poll]).or_else(|error| {
+        if entries.iter().any(|entry| entry.ends_with(Silence::Arrival.entry())) {
+            search(&start, entries, &[Silence::Poll, Silence::Arrival])
+        } else {
+            Err(error)
+        }
+    })
+}
+
+/// Searches for repairs, which may pass over the entries of `stale` moves.
+fn search<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signature>>(
+    start: &impl Fn() -> Result<Run<'b, 'a, P, O>, ReplayError>,
+    entries: &[&str],
+    stale: &[Silence],
+) -> Outcome<P> {
+    let is_allowed = |&(step, repair): &(usize, Repair)| {
+        repair != Repair::Skip || stale.iter().any(|it| entries[step - 1].ends_with(it.entry()))
+    };
     let mut queue = BinaryHeap::new();
     let (mut repairs, mut furthest) = (Repairs::new(), None::<(usize, ReplayError)>);
     let mut attempts = 0;
@@ -55,15 +77,9 @@ pub(super) fn follow<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signa
         let (step, error) =
             furthest.filter(|&(step, _)| step >= reader.step).unwrap_or((reader.step, error));
         // First mend the attempt that got furthest with the fewest repairs, as late as possible.
-        for &option in reader.options.iter().filter(|_| reader.has_future) {
+        for option in reader.options.into_iter().filter(|it| reader.has_future && is_allowed(it)) {
             let longer = [&repairs[..], &[option]].concat();
-            let is_last_resort = option.1 == Repair::Skip && is_choice(entries, option.0);
-            queue.push((
-                if is_last_resort { 0 } else { reader.step },
-                Reverse(longer.len()),
-                option,
-                longer,
-            ));
+            queue.push((reader.step, Reverse(longer.len()), option, longer));
         }
         attempts += 1;
         match queue.pop().filter(|_| attempts < MOST_ATTEMPTS) {
@@ -71,15 +87,6 @@ pub(super) fn follow<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signa
             None => return Err(error),
         }
     }
-}
-
-/// Whether the entry at `step` is `(receives)`, straight after an entry of the same task.
-///
-/// After a `#[cancel_safe]` operation, that chose another way to receive the answer: in the poll of
-/// another future, or after an earlier wake-up. So it is passed over once a repair has done that.
-fn is_choice(entries: &[&str], step: usize) -> bool {
-    let label = entries[step - 1].strip_suffix(Silence::Arrival.entry());
-    label.is_some_and(|label| step > 1 && entries[step - 2].starts_with(label))
 }
 
 /// One attempt to follow a trace.
@@ -119,21 +126,22 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         mut repairs: &[(usize, Repair)],
     ) -> Result<(), ReplayError> {
         self.take_implied_moves(&Mover::default())?;
-        // How many entries that are choices the repairs have accounted for.
-        let mut choices = 0;
+        // The labels of tasks, each with how many `(receives)` the repairs have accounted for.
+        let mut choices: HashMap<&str, usize> = HashMap::new();
         'entries: for (step, &entry) in (1..).zip(entries) {
             self.step = step;
-            if choices > 0 && is_choice(entries, step) {
-                choices -= 1;
+            let label = entry.strip_suffix(Silence::Arrival.entry());
+            if let Some(left @ 1..) = label.and_then(|label| choices.get_mut(label)) {
+                *left -= 1;
                 continue;
             }
-            choices = 0;
+            let mut chosen = 0;
             while let Some(&(_, repair)) = repairs.first().filter(|repair| repair.0 == step) {
                 repairs = &repairs[1..];
                 match repair {
                     Repair::Insert(index) => self.take(index, None)?,
                     Repair::Open(index) => {
-                        choices = usize::MAX;
+                        chosen = usize::MAX;
                         self.run.advance(index, None, false, step)?;
                     }
                     Repair::Skip => continue 'entries,
@@ -150,9 +158,10 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
             let task = &self.run.tasks[index];
             if answer.is_some() && task.is_cancel_safe() {
                 let woken = self.early_wakes.extract_if(.., |(place, _)| *place == task.place);
-                choices = woken.map(|(_, polls)| polls).fold(choices, usize::max);
+                chosen = woken.map(|(_, polls)| polls).fold(chosen, usize::max);
+                choices.insert(&entry[..entry.len() - text.len()], chosen);
             } else {
-                choices = 0;
+                choices.remove(&entry[..entry.len() - text.len()]);
             }
             self.take(index, answer)?;
         }
@@ -187,10 +196,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
                 self.options.push((self.step, Repair::Open(index)));
             }
         }
-        if [Silence::Poll, Silence::Arrival].iter().any(|silence| entry.ends_with(silence.entry()))
-        {
-            self.options.push((self.step, Repair::Skip));
-        }
+        self.options.push((self.step, Repair::Skip));
         // A future that does one thing at a time lists no task, and yet its polls may have entries.
         self.has_future |= entry == "main: (polled)";
     }
