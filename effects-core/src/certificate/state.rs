@@ -141,7 +141,9 @@ impl<O: Observation> Waiting<O> {
     /// Whether the task at `index` waits at a timer whose answer is a move of its own. Until that
     /// move, which may be within the same step, the task can move and so no timer can.
     pub(super) fn delays_timers(&self, index: usize) -> bool {
-        self.rules[index].1 == Offer::Timer && self.tasks[index].is_answer_separate()
+        self.rules[index].1 == Offer::Timer
+            && self.tasks[index].is_answer_separate()
+            && self.is_idle()
     }
 
     pub(super) fn is_deadlocked(&self) -> bool {

@@ -176,6 +176,9 @@ pub(super) fn of_tasks<O: Observation>(
         {
             return Err(deadlock);
         }
+    } else if !timers.is_empty() {
+        // An early timer may wake its future with no fault, and that excuses no other task.
+        terms.iter_mut().for_each(|(mover, _)| mover.delays_timers = false);
     }
     if terms.is_empty() {
         return Err(objective.constant(!junction.decisive()));

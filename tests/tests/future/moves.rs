@@ -140,6 +140,16 @@ fn weak_fairness_counts_the_poll_after_a_timer() {
     is_posted(Fairness::Strong).assert_proved();
 }
 
+#[test]
+fn an_early_wake_up_by_a_timer_excuses_no_other_task() {
+    let neglectful = from_future(|fx: Fx| async move {
+        let mut timer = FuturesUnordered::from_iter([fx.perform(Mail::sleep())]);
+        tokio::select! { biased; _ = timer.next() => 0, count = fx.perform(Mail::count()) => count }
+    });
+    let both = join(until_nonzero(neglectful.boxed()), Mail::post()).map(|_| 0).boxed();
+    terminates(both, Fairness::Weak).assert_proved();
+}
+
 /// The second answer arrives, then the stop, then the first answer, and only then comes the poll.
 #[test]
 fn answers_are_ready_together_whatever_the_order_of_their_wake_ups() {
