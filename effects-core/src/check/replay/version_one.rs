@@ -189,7 +189,13 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
     fn note_options(&mut self, entry: &str) {
         for (index, task) in self.run.tasks.iter().enumerate() {
             let is_poll = silence_of(task) == Some(Silence::Poll);
-            if is_poll || task.operation().is_some() && task.polling.wake != Wake::Never {
+            // An answer that a poll has passed over must arrive again.
+            let has_arrived_before =
+                silence_of(task) == Some(Silence::Arrival) && self.arrivals.contains(&task.place);
+            if is_poll
+                || has_arrived_before
+                || task.operation().is_some() && task.polling.wake != Wake::Never
+            {
                 self.options.push((self.step, Repair::Insert(index)));
             }
             if is_poll && task.polling.reading > Reading::Same {
