@@ -1,6 +1,6 @@
 //! Notes on a future's tasks where a trace of version 1 reads their state differently.
 
-use super::registry::WakerKind;
+use super::registry::{Waiter, WakerKind};
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};
 use crate::program::polling::{Pause, Reading};
@@ -26,8 +26,13 @@ pub(super) fn note_readings<S: Signature + 'static>(
     let of_poll = state.open_poll.as_ref().map(|poll| reading_of_poll(state, poll, tasks, host));
     for task in tasks {
         let is_poll = matches!(task.wait, Wait::Silent(Silence::Poll)) && task.place.len() == 1;
+        let has_answer = |waiter: &Waiter| {
+            Some(waiter.owner) == task.place.get(0) && state.has_arrived(waiter.id)
+        };
         let reading = if is_lone {
             Reading::Lone
+        } else if is_poll && of_poll.is_none() && waiters.iter().any(has_answer) {
+            Reading::Opening
         } else if is_poll_due && task.polling.pause != Pause::None && !host.is_translating() {
             Reading::Unlisted
         } else if was_merged || has_other_wakers {

@@ -30,6 +30,8 @@ pub(crate) enum Reading {
     Same,
     /// The task's move may lead to a state that is read differently.
     Differs,
+    /// The task begins a poll for which answers have arrived, and those came before any other.
+    Opening,
     /// The task's silent move was the only move of its futures, and so had no entry.
     Lone,
     /// The task closes a poll, which had no entry apart from the one that opened that poll.

@@ -121,3 +121,14 @@ fn version_one_may_give_a_shared_answer_to_a_future_that_took_it_over() {
     let trace = ["main.1: 1", "spawn1: (polled)", "main.1: (receives)"];
     assert_eq!(check(shared).replay(START, &trace), Ok(Replay::Returned(vec![1, 1])));
 }
+
+#[test]
+fn in_version_one_an_answer_that_has_arrived_comes_before_a_cancel_safe_one() {
+    let mixed: Subject = from_future(|fx: Fx| async move {
+        let (read, take) = (fx.perform(Sys::read()), fx.perform(Sys::take()));
+        let both = [futures::future::Either::Left(read), futures::future::Either::Right(take)];
+        FuturesUnordered::from_iter(both).collect().await
+    });
+    let trace = ["main.1: 0", "main.1: (receives)", "main.2: 1"];
+    assert_eq!(check(mixed).replay(START, &trace), Ok(Replay::Returned(vec![0, 1])));
+}

@@ -14,7 +14,7 @@ use std::collections::{BinaryHeap, HashMap};
 use super::{Outcome, Replay, ReplayError, Run};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::polling::{Reading, Wake};
+use crate::program::polling::{Pause, Reading, Wake};
 use crate::program::step::Answer;
 use crate::program::waiting::{Place, Silence, Task, Wait};
 
@@ -31,6 +31,8 @@ enum Repair {
     Insert(usize),
     /// The future at this index begins a poll, in which the entry's operation takes effect.
     Open(usize),
+    /// The entry's operation takes effect before its future's poll receives any other answer.
+    Overtake,
     /// The entry is passed over.
     Skip,
 }
@@ -135,7 +137,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
                 *left -= 1;
                 continue;
             }
-            let mut chosen = 0;
+            let (mut chosen, mut overtakes) = (0, false);
             while let Some(&(_, repair)) = repairs.first().filter(|repair| repair.0 == step) {
                 repairs = &repairs[1..];
                 match repair {
@@ -144,11 +146,19 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
                         chosen = usize::MAX;
                         self.run.advance(index, None, false, step)?;
                     }
+                    Repair::Overtake => overtakes = true,
                     Repair::Skip => continue 'entries,
                 }
             }
             if repairs.is_empty() {
                 self.note_options(entry);
+            }
+            if let Some(index) = self.poll_before(entry).filter(|_| !overtakes) {
+                self.options.extend(repairs.is_empty().then_some((step, Repair::Overtake)));
+                self.run.advance(index, None, false, step)?;
+                while let Some(index) = self.next_in_poll(&Mover::default()) {
+                    self.run.advance(index, None, false, step)?;
+                }
             }
             let (index, text) = self
                 .run
@@ -166,6 +176,18 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
             self.take(index, answer)?;
         }
         Ok(())
+    }
+
+    /// The poll that must begin before `entry`, because that answers a `#[cancel_safe]` operation, and
+    /// the poll receives the answers that have arrived first.
+    fn poll_before(&self, entry: &str) -> Option<usize> {
+        let (index, _) = self.run.find(entry, self.step).ok()?;
+        let task = Some(&self.run.tasks[index]).filter(|task| task.is_cancel_safe())?;
+        let future = task.place.prefix(task.place.len().checked_sub(1)?);
+        let is_its_poll = |poll: &Task<P::Signature>| {
+            poll.polling.reading == Reading::Opening && poll.place == future
+        };
+        self.run.tasks.iter().position(is_its_poll).filter(|_| task.polling.pause == Pause::None)
     }
 
     fn end(self) -> Replay<P::Signature, P::Output> {
