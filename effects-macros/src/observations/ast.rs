@@ -5,7 +5,6 @@ use quote::quote;
 use syn::{Expr, Generics, Member, Pat, Path, Type, WherePredicate};
 
 use super::pattern;
-use crate::support::Collect;
 use crate::support::names::as_generated;
 
 /// An enum of tokens, or a struct, which is one token.
@@ -127,7 +126,7 @@ impl Family {
 
     /// What `select` takes from each set of rules, to be searched.
     pub(super) fn code(&self, select: fn(&Rules) -> TokenStream) -> TokenStream {
-        self.all_rules().map(select).collect_tokens()
+        self.all_rules().map(select).collect()
     }
 }
 
@@ -146,6 +145,6 @@ impl Rules {
     }
 
     pub(super) fn node_code(&self) -> TokenStream {
-        self.nodes.iter().map(|NodeRule { guard, body, .. }| quote!(#guard #body)).collect_tokens()
+        self.nodes.iter().map(|NodeRule { guard, body, .. }| quote!(#guard #body)).collect()
     }
 }

@@ -5,11 +5,11 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, ExprCall, ExprClosure, Lit, Path, ReturnType, Stmt, Token};
 
 use crate::support::names::{generated_at, local};
 use crate::support::tokens::{is_path_separator, is_punct, relocate, replace_idents};
-use crate::support::visit::{self, Visitor};
 
 const EAGER_FORMS: [&str; 2] = ["all", "any"];
 pub(super) const LAZY_FORMS: [&str; 4] = ["all_nat", "any_nat", "all_below", "any_below"];
@@ -33,7 +33,7 @@ const EXPRESSION_MACROS: [&str; 14] = [
 ];
 
 /// Visits the expressions in a call of a macro of std. Any other macro may take a pattern.
-pub(super) fn visit_std_macro(visitor: &mut dyn Visitor, call: &mut syn::Macro) {
+pub(super) fn visit_std_macro(visitor: &mut impl VisitMut, call: &mut syn::Macro) {
     let ends_in_pattern = ends_with_one_of(&call.path, &["matches"]);
     if !ends_in_pattern && !ends_with_one_of(&call.path, &EXPRESSION_MACROS) {
         return;
@@ -102,9 +102,9 @@ pub(super) fn atom_calls(code: TokenStream) -> Vec<(Ident, Group)> {
 pub(super) fn short_circuit(code: &Expr) -> Option<BinOp> {
     struct Finder(Option<BinOp>);
 
-    impl Visitor for Finder {
+    impl VisitMut for Finder {
         fn visit_expr_binary_mut(&mut self, binary: &mut syn::ExprBinary) {
-            visit::visit_expr_binary_mut(self, binary);
+            visit_mut::visit_expr_binary_mut(self, binary);
             if matches!(binary.op, BinOp::And(_) | BinOp::Or(_))
                 && (is_plainly_a_test(&binary.left) || is_plainly_a_test(&binary.right))
             {
@@ -122,14 +122,14 @@ pub(super) fn short_circuit(code: &Expr) -> Option<BinOp> {
 pub(super) fn negation(code: &Expr) -> Option<syn::UnOp> {
     struct Finder(Option<syn::UnOp>);
 
-    impl Visitor for Finder {
+    impl VisitMut for Finder {
         fn visit_expr_mut(&mut self, code: &mut Expr) {
             if let Expr::Unary(syn::ExprUnary { op: op @ syn::UnOp::Not(_), expr, .. }) = code
                 && is_plainly_a_test(expr)
             {
                 self.0.get_or_insert(*op);
             }
-            visit::visit_expr_mut(self, code);
+            visit_mut::visit_expr_mut(self, code);
         }
     }
 
@@ -314,14 +314,14 @@ impl TestConverter<'_> {
     }
 }
 
-impl Visitor for TestConverter<'_> {
+impl VisitMut for TestConverter<'_> {
     fn visit_expr_mut(&mut self, code: &mut Expr) {
         let chooses_a_test =
             matches!(code, Expr::If(_) | Expr::Match(_)) && is_plainly_a_test(code);
         // An `Option`'s `and_then` gives no test, and what its closure gives may borrow from `self`.
         let continues_a_test = matches!(code, Expr::MethodCall(call) if call.method == "and_then")
             && is_plainly_a_test(code);
-        visit::visit_expr_mut(self, code);
+        visit_mut::visit_expr_mut(self, code);
         if continues_a_test
             && let Expr::MethodCall(call) = code
             && let Expr::Closure(closure) = &mut call.args[0]
@@ -340,7 +340,7 @@ impl Visitor for TestConverter<'_> {
     }
 
     fn visit_expr_return_mut(&mut self, exit: &mut syn::ExprReturn) {
-        visit::visit_expr_return_mut(self, exit);
+        visit_mut::visit_expr_return_mut(self, exit);
         if let Some(value) = exit.expr.as_deref_mut().filter(|_| self.returns_test) {
             self.convert_tails(value);
         }

@@ -9,13 +9,13 @@ use syn::{Attribute, Expr, Pat, Token, Type, WhereClause, WherePredicate};
 
 use super::ast::{Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written};
 use super::pattern;
+use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;
 use crate::support::names::local;
 use crate::support::source;
 use crate::support::std_impls::{clone_field, is_concrete};
 use crate::support::tokens::is_punct;
-use crate::support::{Collect, Errors};
 
 const LEAF_USAGE: &str = "write a `bool` expression in parentheses, as in `#[leaf(true)]`";
 const NODE_USAGE: &str = "write a rule as `#[node(Operation => test)]`";
@@ -72,7 +72,7 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Option<Fam
         tokens: variants
             .iter()
             .map(|variant| parse_token(variant, !is_struct, &clone, &mut sources, errors))
-            .collect_vec(),
+            .collect(),
         sources,
         name,
         generics,
@@ -100,7 +100,7 @@ fn parse_token(
         });
         Field { member, ty: field.ty.clone(), part, cloned: clone(&field.ty) }
     });
-    let fields = fields.collect_vec();
+    let fields: Vec<_> = fields.collect();
     let rules = parse_rules(&variant.attrs, is_variant.then_some(&variant.ident), sources, errors);
     Token { name: variant.ident.clone(), is_variant, fields, rules }
 }
@@ -125,7 +125,7 @@ fn parse_rules(
         let source = record(attribute, format!("{prefix}{}", source::text(before_arrow(tokens))));
         errors.keep(attribute.parse_args_with(|input: ParseStream<'_>| node(input, source)))
     });
-    let nodes = nodes.flatten().collect_vec();
+    let nodes: Vec<_> = nodes.flatten().collect();
     let leaf = leaf.map(|attribute| {
         let rule = expression(attribute, LEAF_USAGE).map(|condition| LeafRule {
             source: record(attribute, source::text(condition.to_token_stream())),
@@ -142,10 +142,10 @@ fn parse_rules(
 
 /// The pattern and guard of a node rule. Any `=>` in those is inside brackets.
 fn before_arrow(rule: TokenStream) -> TokenStream {
-    let trees = rule.into_iter().collect_vec();
+    let trees: Vec<_> = rule.into_iter().collect();
     let arrow =
         trees.windows(2).position(|pair| is_punct(&pair[0], '=') && is_punct(&pair[1], '>'));
-    trees.into_iter().take(arrow.unwrap_or(usize::MAX)).collect_tokens()
+    trees.into_iter().take(arrow.unwrap_or(usize::MAX)).collect()
 }
 
 fn written<T>(parsed: syn::Result<T>, errors: &mut Errors) -> Written<T> {
@@ -183,7 +183,7 @@ fn node(input: ParseStream<'_>, source: SourceId) -> syn::Result<Vec<NodeRule>> 
         guard: guard.clone(),
         body: body.clone(),
     };
-    Ok(pattern::alternatives(whole).into_iter().map(rule).collect_vec())
+    Ok(pattern::alternatives(whole).into_iter().map(rule).collect())
 }
 
 fn holds_bounds(attribute: &Attribute) -> bool {
@@ -200,5 +200,5 @@ fn parse_bounds(attributes: &[Attribute], errors: &mut Errors) -> Vec<WherePredi
             errors.keep(tokens.and_then(|tokens| WhereClause::parse.parse2(tokens)))
         })
         .flat_map(|clause| clause.predicates)
-        .collect_vec()
+        .collect()
 }

@@ -6,11 +6,10 @@
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Pat, PatIdent, Path, PathArguments, Type, TypePath, parse_quote_spanned};
 
-use crate::support::Collect;
 use crate::support::tokens::relocate;
-use crate::support::visit::{self, Visitor};
 
 /// The next pattern along the variant chain.
 fn inner(pattern: &mut Pat) -> Option<&mut Pat> {
@@ -29,7 +28,7 @@ fn inner(pattern: &mut Pat) -> Option<&mut Pat> {
 /// Splits the or-patterns on the variant chain, since each alternative may have another arity.
 pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
     match pattern {
-        Pat::Or(or) => return or.cases.into_iter().flat_map(alternatives).collect_vec(),
+        Pat::Or(or) => return or.cases.into_iter().flat_map(alternatives).collect(),
         Pat::Paren(paren) if matches!(*paren.pat, Pat::Or(_)) => return alternatives(*paren.pat),
         _ => {}
     }
@@ -48,7 +47,7 @@ pub(super) fn alternatives(mut pattern: Pat) -> Vec<Pat> {
         }
         whole
     };
-    cases.into_iter().map(with_case).collect_vec()
+    cases.into_iter().map(with_case).collect()
 }
 
 /// The variants that the variant chain names, outermost first.
@@ -143,10 +142,10 @@ pub(super) fn variant_path(prefix: &Path, name: &Ident) -> Path {
 pub(super) fn bindings(pattern: &Pat) -> Vec<Ident> {
     struct Finder(Vec<Ident>);
 
-    impl Visitor for Finder {
+    impl VisitMut for Finder {
         fn visit_pat_ident_mut(&mut self, binding: &mut PatIdent) {
             self.0.push(binding.ident.clone());
-            visit::visit_pat_ident_mut(self, binding);
+            visit_mut::visit_pat_ident_mut(self, binding);
         }
     }
 

@@ -6,13 +6,13 @@
 use proc_macro2::{Ident, Span};
 use quote::quote;
 use syn::ext::IdentExt;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, ExprCall, ExprStruct, FieldValue};
 
 use super::ast::Token;
 use super::expression::{self, visit_std_macro, with_owned_token};
+use crate::support::Errors;
 use crate::support::names::{local, member_as_generated, variable_name};
-use crate::support::visit::{self, Visitor};
-use crate::support::{Collect, Errors};
 
 /// Expands each bare `..` in a rule of the type `family`. `served` are the tokens that the rule
 /// may be asked about.
@@ -35,7 +35,7 @@ impl Expander<'_> {
         let (Some(dots), None, None) = (literal.dot2_token, &literal.rest, &literal.qself) else {
             return;
         };
-        let names = literal.path.segments.iter().map(|it| it.ident.unraw()).collect_vec();
+        let names: Vec<_> = literal.path.segments.iter().map(|it| it.ident.unraw()).collect();
         let variant = match names.as_slice() {
             // rustc asks for the base of any other type's `..`.
             [first, ..] if first != "Self" && *first != self.family.unraw() => return,
@@ -77,7 +77,7 @@ fn wrong_token(variant: Option<&Ident>, actual: &Token, is_shared: bool) -> Stri
 /// Replaces the `..` at `dots` by the fields of `token` that `literal` lacks.
 fn fill(literal: &mut ExprStruct, token: &Token, dots: Span) {
     literal.dot2_token = None;
-    let written = literal.fields.iter().map(|it| variable_name(&it.member)).collect_vec();
+    let written: Vec<_> = literal.fields.iter().map(|it| variable_name(&it.member)).collect();
     let (path, receiver, value) = (token.path(), Ident::new("self", dots), local("field"));
     for field in token.fields.iter().filter(|it| !written.contains(&variable_name(&it.member))) {
         let (member, cloned) = (member_as_generated(&field.member), &field.cloned);
@@ -92,13 +92,13 @@ fn fill(literal: &mut ExprStruct, token: &Token, dots: Span) {
     }
 }
 
-impl Visitor for Expander<'_> {
+impl VisitMut for Expander<'_> {
     fn visit_expr_mut(&mut self, code: &mut Expr) {
         let before = self.expanded;
         match code {
             // The left side of `=` is a pattern, in which `..` already has a meaning.
             Expr::Assign(assignment) => self.visit_expr_mut(&mut assignment.right),
-            _ => visit::visit_expr_mut(self, code),
+            _ => visit_mut::visit_expr_mut(self, code),
         }
         match code {
             Expr::Struct(literal) => self.expand(literal),
@@ -112,7 +112,7 @@ impl Visitor for Expander<'_> {
 
     fn visit_expr_call_mut(&mut self, call: &mut ExprCall) {
         if !expression::is_junction(call) {
-            return visit::visit_expr_call_mut(self, call);
+            return visit_mut::visit_expr_call_mut(self, call);
         }
         for argument in &mut call.args {
             match argument {

@@ -6,6 +6,7 @@
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, PatIdent, UnOp, parse_quote_spanned};
 
 use super::ast::Token;
@@ -13,7 +14,6 @@ use super::expression::visit_std_macro;
 use crate::support::Errors;
 use crate::support::names::{generated_at, variable_name};
 use crate::support::tokens::replace_idents;
-use crate::support::visit::{self, Visitor};
 
 /// Checks a rule that serves `tokens`, and adds the variables that it declares to `bound`.
 pub(super) fn check(code: &mut Expr, tokens: &[&Token], bound: &mut Vec<Ident>) -> syn::Result<()> {
@@ -53,7 +53,7 @@ impl Checker<'_> {
     }
 }
 
-impl Visitor for Checker<'_> {
+impl VisitMut for Checker<'_> {
     fn visit_expr_mut(&mut self, code: &mut Expr) {
         if let Some(place) = assigned_place(code).filter(|place| self.is_in_token(place)) {
             let path = match self.tokens {
@@ -78,12 +78,12 @@ impl Visitor for Checker<'_> {
             *field.base = deref_or_reject(&field.base, &message);
             return;
         }
-        visit::visit_expr_mut(self, code);
+        visit_mut::visit_expr_mut(self, code);
     }
 
     fn visit_pat_ident_mut(&mut self, binding: &mut PatIdent) {
         self.bound.push(binding.ident.clone());
-        visit::visit_pat_ident_mut(self, binding);
+        visit_mut::visit_pat_ident_mut(self, binding);
     }
 
     fn visit_stmt_mut(&mut self, statement: &mut syn::Stmt) {
@@ -94,7 +94,7 @@ impl Visitor for Checker<'_> {
                 None
             });
         }
-        visit::visit_stmt_mut(self, statement);
+        visit_mut::visit_stmt_mut(self, statement);
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {

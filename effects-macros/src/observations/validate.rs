@@ -10,7 +10,7 @@ use syn::punctuated::Punctuated;
 use super::ast::{Family, LeafRule, NodeRule, Rules, Token, Written};
 use super::expression::{atom_calls, negation, short_circuit};
 use super::{pattern, rest, self_access};
-use crate::support::{Collect, Errors};
+use crate::support::Errors;
 
 const NODE_ATOM: &str = "`atom` takes an answer and the next token, as in `atom((), self)`";
 const DECOMPOSE_ATOM: &str = "`atom` takes two tokens here, as in `atom(self, self)`";
@@ -36,7 +36,7 @@ pub(super) fn validate(family: &mut Family, errors: &mut Errors) {
         token.rules = rules;
         check_parts(token, errors);
     }
-    check_rules(shared, name, &tokens.iter().collect_vec(), errors);
+    check_rules(shared, name, &Vec::from_iter(&*tokens), errors);
 }
 
 /// One error for all the tokens that lack a rule, since one rule on the enum would mend them all.
@@ -47,9 +47,9 @@ fn report_lacking(
     advice: &str,
     errors: &mut Errors,
 ) {
-    let lacking = tokens.iter().filter(|it| lacks(it)).map(|it| &it.name).collect_vec();
+    let lacking: Vec<_> = tokens.iter().filter(|it| lacks(it)).map(|it| &it.name).collect();
     let Some(first) = lacking.first() else { return };
-    let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect_vec();
+    let names: Vec<String> = lacking.iter().map(|name| format!("`{name}`")).collect();
     let names = names.join(", ");
     let placement = if tokens[0].is_variant { "the token or on the enum" } else { "the struct" };
     errors.report(first, format!("no {rule} for {names}: {advice} on {placement}"));
@@ -58,7 +58,7 @@ fn report_lacking(
 /// Checks `rules`, which serve each of `tokens` that has no rule of its own for the case.
 fn check_rules(rules: &mut Rules, family: &Ident, tokens: &[&Token], errors: &mut Errors) {
     let served = |is_served: &dyn Fn(&Token) -> bool| -> Vec<&Token> {
-        tokens.iter().copied().filter(|token| is_served(token)).collect_vec()
+        tokens.iter().copied().filter(|token| is_served(token)).collect()
     };
     let check_fields = |code: &mut Expr, served: &[&Token], bound: &mut Vec<Ident>| {
         self_access::check(code, served, bound)?;

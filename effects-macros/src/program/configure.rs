@@ -8,14 +8,13 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::punctuated::Punctuated;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Item, Macro, Meta, PatStruct, Token};
 
 use super::parse::{Function, Options};
 use super::std_macros::{Kind, StdMacro};
 use super::{normalize, scan};
-use crate::support::Collect;
 use crate::support::tokens::keep_precedence;
-use crate::support::visit::{self, Visitor};
 
 /// The two versions of the function, unless it has no predicate.
 pub(super) fn split(
@@ -61,7 +60,7 @@ fn conditional_attributes(attribute: &Attribute) -> Option<(TokenStream, Vec<Att
         }
         input.parse::<Token![,]>()?;
         let metas = input.parse_terminated(Meta::parse, Token![,])?.into_iter();
-        Ok((predicate, metas.map(|meta| Attribute { meta, ..attribute.clone() }).collect_vec()))
+        Ok((predicate, metas.map(|meta| Attribute { meta, ..attribute.clone() }).collect()))
     };
     attribute.path().is_ident("cfg_attr").then(|| attribute.parse_args_with(arguments).ok())?
 }
@@ -108,10 +107,10 @@ impl Remove {
     }
 }
 
-impl Visitor for Remove {
+impl VisitMut for Remove {
     fn visit_block_mut(&mut self, block: &mut Block) {
         block.stmts.retain(|statement| self.spares(statement));
-        visit::visit_block_mut(self, block);
+        visit_mut::visit_block_mut(self, block);
     }
 
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
@@ -124,12 +123,12 @@ impl Visitor for Remove {
             Expr::Tuple(tuple) => self.filter(&mut tuple.elems),
             _ => {}
         }
-        visit::visit_expr_mut(self, expr);
+        visit_mut::visit_expr_mut(self, expr);
     }
 
     fn visit_pat_struct_mut(&mut self, pattern: &mut PatStruct) {
         self.filter(&mut pattern.fields);
-        visit::visit_pat_struct_mut(self, pattern);
+        visit_mut::visit_pat_struct_mut(self, pattern);
     }
 
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
@@ -155,7 +154,7 @@ struct Accept {
     predicate: String,
 }
 
-impl Visitor for Accept {
+impl VisitMut for Accept {
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
         let holds = |found: &TokenStream| found.to_string() == self.predicate;
         let settle = |attribute: Attribute| match conditional_attributes(&attribute) {
@@ -163,7 +162,7 @@ impl Visitor for Accept {
             _ if predicate(&attribute).is_some_and(holds) => Vec::new(),
             _ => vec![attribute],
         };
-        *attributes = std::mem::take(attributes).into_iter().flat_map(settle).collect_vec();
+        *attributes = std::mem::take(attributes).into_iter().flat_map(settle).collect();
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {

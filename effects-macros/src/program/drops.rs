@@ -9,7 +9,7 @@ use super::graph::{Entry, Graph};
 use super::ids::{Point, VariableId};
 use super::liveness::Liveness;
 use super::variable::Role;
-use crate::support::{Collect, Errors};
+use crate::support::Errors;
 
 /// Which types make an early drop worth a warning. The runtime has a method for each.
 #[derive(Clone, Copy)]
@@ -83,7 +83,7 @@ pub(super) fn early_drops(graph: &Graph, liveness: &Liveness, errors: &mut Error
 fn is_held_at_any(graph: &Graph, id: VariableId, points: &[Point], moves: Move) -> bool {
     let variable = &graph.variables[id];
     // The earliest point is tried first, as it is nearest to a write.
-    let mut pending = points.iter().rev().copied().collect_vec();
+    let mut pending: Vec<_> = points.iter().rev().copied().collect();
     let mut is_seen = vec![false; graph.flow.nodes().len()];
     while let Some(point) = pending.pop() {
         let node = &graph.flow.nodes()[point];

@@ -4,7 +4,6 @@
 //! variable on every path and so end the life of the old value.
 
 use super::ids::{Point, VariableId};
-use crate::support::Collect;
 
 #[derive(Default)]
 pub(super) struct Node {
@@ -51,7 +50,7 @@ impl FlowGraph {
 
     /// Goes on from wherever all of `points` lead.
     pub(super) fn merge(&mut self, points: impl IntoIterator<Item = Point>) -> Point {
-        let predecessors = points.into_iter().collect_vec();
+        let predecessors: Vec<_> = points.into_iter().collect();
         let is_reachable = predecessors.iter().any(|&point| self.nodes[point].is_reachable);
         self.here = self.nodes.len();
         self.nodes.push(Node { predecessors, is_reachable, ..Node::default() });
@@ -83,7 +82,7 @@ impl FlowGraph {
 
     /// Repeats on the current path the moves that were made after `start`, on any path.
     pub(super) fn repeat_moves_since(&mut self, start: Point) {
-        let moves = self.nodes[start..].iter().filter_map(|node| node.moves).collect_vec();
+        let moves: Vec<_> = self.nodes[start..].iter().filter_map(|node| node.moves).collect();
         for (variable, how) in moves {
             self.move_out(variable, how);
         }

@@ -8,7 +8,6 @@
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::quote;
 
-use crate::support::Collect;
 use crate::support::tokens::{is_punct, regroup};
 
 pub(super) fn open_statements(body: Group) -> TokenTree {
@@ -39,7 +38,7 @@ fn opened_within(outer: &Group) -> Option<TokenTree> {
             done.push(opened.unwrap_or(tree));
         }
     }
-    is_changed.then(|| regroup(outer, done.into_iter().collect_tokens()))
+    is_changed.then(|| regroup(outer, done.into_iter().collect()))
 }
 
 /// The statement that `fragment` holds, if it must be taken out.

@@ -7,7 +7,6 @@ use quote::quote;
 use syn::{Lit, Macro};
 
 use super::{names, scan};
-use crate::support::Collect;
 use crate::support::tokens::{is_punct, regroup};
 
 /// The macros of `tracing` and `log` whose fields come before a format string.
@@ -59,7 +58,7 @@ impl Names {
                 }
                 _ => {}
             }
-            self.used.extend(scan::possible_names(value.iter().cloned().collect_tokens()));
+            self.used.extend(scan::possible_names(value.iter().cloned().collect()));
         }
         self.used.extend(captures);
     }

@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use super::graph::{Graph, MacroCall, Placeholder};
 use super::ids::{BasicBlockId, Point, VariableId};
 use super::variable::{Role, Variable};
-use crate::support::Collect;
 
 pub(super) struct Liveness {
     /// The variables whose values may yet be read, at the points that matter, in ascending order.
@@ -38,7 +37,7 @@ impl Liveness {
     pub(super) fn of(graph: &Graph) -> Self {
         let mut liveness = Self {
             live: live_variables(graph),
-            jumps: graph.jumps().map(|(jump, to)| (jump.point, to)).collect_vec(),
+            jumps: graph.jumps().map(|(jump, to)| (jump.point, to)).collect(),
             redeclared: vec![BTreeSet::new(); graph.basic_blocks.len()],
             variables: vec![Usage::default(); graph.variables.len()],
         };
@@ -91,7 +90,7 @@ impl Liveness {
                 && !graph.is_shadowed(*variable, marker.scope.start)
                 && jumps.any(|&(_, to)| is_assigned || self.live_in(graph, to).contains(variable))
         };
-        call.named.iter().copied().filter(is_at_risk).collect_vec()
+        call.named.iter().copied().filter(is_at_risk).collect()
     }
 }
 

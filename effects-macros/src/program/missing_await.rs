@@ -12,6 +12,7 @@ use std::collections::{HashMap, HashSet};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{
     BinOp, Block, Expr, ExprMatch, GenericArgument, Item, Local, Macro, Pat, PatIdent,
     PathArguments, Stmt, Type, UnOp, parse_quote, parse_quote_spanned,
@@ -19,9 +20,7 @@ use syn::{
 
 use super::parse::{Function, Options, plain_name};
 use super::{names, scan};
-use crate::support::Collect;
 use crate::support::tokens::{find_ident, relocate};
-use crate::support::visit::{self, Visitor};
 
 const STD_TYPES: &str = "bool char f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize \
                          Option Result String Vec";
@@ -76,7 +75,7 @@ fn callee(call: &Expr) -> Option<String> {
 fn arguments(call: &Expr) -> Vec<&Expr> {
     match call {
         Expr::Call(syn::ExprCall { args, .. })
-        | Expr::MethodCall(syn::ExprMethodCall { args, .. }) => args.iter().collect_vec(),
+        | Expr::MethodCall(syn::ExprMethodCall { args, .. }) => args.iter().collect(),
         _ => Vec::new(),
     }
 }
@@ -93,12 +92,12 @@ fn is_capitalized(name: &Ident) -> bool {
 /// Collects the [`callee`] of each call that is awaited.
 struct AwaitedCallees(HashSet<String>);
 
-impl Visitor for AwaitedCallees {
+impl VisitMut for AwaitedCallees {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         if let Expr::Await(wait) = expr {
             self.0.extend(callee(&wait.base));
         }
-        visit::visit_expr_mut(self, expr);
+        visit_mut::visit_expr_mut(self, expr);
     }
 }
 
@@ -251,7 +250,7 @@ impl Checker {
     }
 }
 
-impl Visitor for Checker {
+impl VisitMut for Checker {
     fn visit_block_mut(&mut self, block: &mut Block) {
         let mut declared = HashMap::new();
         for (index, statement) in block.stmts.iter_mut().enumerate() {
@@ -287,7 +286,7 @@ impl Visitor for Checker {
     /// Later uses of the name mean another variable.
     fn visit_pat_ident_mut(&mut self, pattern: &mut PatIdent) {
         self.is_result_needed.retain(|name, is_needed| *is_needed || pattern.ident != name);
-        visit::visit_pat_ident_mut(self, pattern);
+        visit_mut::visit_pat_ident_mut(self, pattern);
     }
 
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
@@ -331,7 +330,7 @@ impl Visitor for Checker {
             Expr::Return(syn::ExprReturn { expr: Some(value), .. }) => self.returned(value),
             _ => {}
         }
-        visit::visit_expr_mut(self, expr);
+        visit_mut::visit_expr_mut(self, expr);
     }
 
     fn visit_item_mut(&mut self, _: &mut Item) {}

@@ -1,14 +1,14 @@
 //! Takes a function, and gives one that means the same after being taken apart and printed again.
 
 use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, ExprMacro, Macro, Meta, Signature, Stmt, parse_quote};
 
 use super::parse::{Function, Options};
 use super::scan;
 use super::std_macros::{Argument, Kind, StdMacro};
+use crate::support::Errors;
 use crate::support::tokens::keep_precedence;
-use crate::support::visit::{self, Visitor};
-use crate::support::{Collect, Errors};
 
 pub(super) fn normalize(function: &mut Function, options: &mut Options, errors: &mut Errors) {
     let mut normalizer =
@@ -43,14 +43,14 @@ impl Normalizer<'_> {
     }
 }
 
-impl Visitor for Normalizer<'_> {
+impl VisitMut for Normalizer<'_> {
     /// rustc ignores the invisible group around a `$e:expr` that has been through a macro such as
     /// this one. Without the group, syn prints the parentheses that keep its precedence.
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         while let Expr::Group(group) = expr {
             *expr = std::mem::replace(&mut group.expr, Expr::PLACEHOLDER);
         }
-        visit::visit_expr_mut(self, expr);
+        visit_mut::visit_expr_mut(self, expr);
     }
 
     fn visit_block_mut(&mut self, block: &mut Block) {
@@ -119,5 +119,11 @@ fn source_text(call: &Macro) -> String {
     let written = call.delimiter.span().join().source_text().filter(|text| !text.contains('$'));
     let inside = written.as_deref().and_then(|text| text.get(1..text.len().checked_sub(1)?));
     let text = inside.map_or_else(|| call.tokens.to_string(), str::to_owned);
-    text.lines().map(str::trim).collect_vec().join(" ").trim().trim_end_matches(',').to_owned()
+    text.lines()
+        .map(str::trim)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .trim()
+        .trim_end_matches(',')
+        .to_owned()
 }

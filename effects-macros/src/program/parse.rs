@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser};
+use syn::visit_mut::{self, VisitMut};
 use syn::{
     AttrStyle, Attribute, Block, Pat, PatIdent, Path, ReturnType, Signature, Token, Type,
     Visibility,
@@ -10,7 +11,6 @@ use syn::{
 
 use super::{fragments, scan};
 use crate::support::tokens::find_ident;
-use crate::support::visit::{self, Visitor};
 use crate::support::{Arguments, Errors};
 
 pub(super) struct Options {
@@ -138,11 +138,11 @@ impl Function {
     pub(super) fn inferred_output(&self, options: &Options) -> Type {
         struct Infer;
 
-        impl Visitor for Infer {
+        impl VisitMut for Infer {
             fn visit_type_mut(&mut self, ty: &mut Type) {
                 match ty {
                     Type::ImplTrait(_) => *ty = Type::Verbatim(quote!(_)),
-                    _ => visit::visit_type_mut(self, ty),
+                    _ => visit_mut::visit_type_mut(self, ty),
                 }
             }
         }

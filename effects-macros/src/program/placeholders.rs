@@ -2,7 +2,6 @@
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 
-use crate::support::Collect;
 use crate::support::tokens::regroup;
 
 const PREFIX: &str = "__effects_hole";
@@ -29,5 +28,5 @@ pub(super) fn fill(
             filled.push(tree);
         }
     }
-    filled.into_iter().collect_tokens()
+    filled.into_iter().collect()
 }

@@ -1,13 +1,12 @@
 //! Takes syntax or tokens, and answers the questions that need no knowledge of scopes.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
+use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Expr, Item, Lit, LitStr, Macro, Path, Stmt};
 
 use super::names;
 use super::std_macros::StdMacro;
-use crate::support::Collect;
 use crate::support::tokens::{is_path_separator, is_punct};
-use crate::support::visit::{self, Visitor};
 
 /// Whether evaluating `expr` may await. It is not changed: only syn's mutable visitor is built.
 pub(super) fn awaits(expr: &mut Expr) -> bool {
@@ -24,13 +23,13 @@ pub(super) fn statement_awaits(statement: &mut Stmt) -> bool {
 
 struct Awaits(bool);
 
-impl Visitor for Awaits {
+impl VisitMut for Awaits {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         match expr {
             _ if self.0 => {}
             Expr::Await(_) => self.0 = true,
             Expr::Async(_) | Expr::Closure(_) | Expr::Const(_) => {}
-            _ => visit::visit_expr_mut(self, expr),
+            _ => visit_mut::visit_expr_mut(self, expr),
         }
     }
 
@@ -49,7 +48,7 @@ impl Visitor for Awaits {
 pub(super) fn assigns(expr: &mut Expr, name: &Ident) -> bool {
     struct Assigns<'a>(&'a Ident, bool);
 
-    impl Visitor for Assigns<'_> {
+    impl VisitMut for Assigns<'_> {
         fn visit_expr_mut(&mut self, expr: &mut Expr) {
             let target = match &*expr {
                 Expr::Assign(assign) => bare_name(&assign.left),
@@ -59,7 +58,7 @@ pub(super) fn assigns(expr: &mut Expr, name: &Ident) -> bool {
                 _ => None,
             };
             self.1 |= target == Some(self.0);
-            visit::visit_expr_mut(self, expr);
+            visit_mut::visit_expr_mut(self, expr);
         }
 
         fn visit_macro_mut(&mut self, call: &mut Macro) {
@@ -124,7 +123,7 @@ pub(super) fn has_word(tokens: TokenStream, words: &[&str]) -> bool {
 
 /// Every name in a macro's input that it might take for a variable or for another macro.
 pub(super) fn possible_names(tokens: TokenStream) -> Vec<Ident> {
-    let trees = tokens.into_iter().collect_vec();
+    let trees: Vec<_> = tokens.into_iter().collect();
     let mut found = Vec::new();
     for (index, tree) in trees.iter().enumerate() {
         match tree {
@@ -145,7 +144,7 @@ pub(super) fn possible_names(tokens: TokenStream) -> Vec<Ident> {
 
 /// The name of each macro that these tokens call, at any depth.
 pub(super) fn called_macros(tokens: TokenStream) -> Vec<Ident> {
-    let trees = tokens.into_iter().collect_vec();
+    let trees: Vec<_> = tokens.into_iter().collect();
     let calls = |index: usize| match &trees[index..] {
         [TokenTree::Group(group), ..] => called_macros(group.stream()),
         [TokenTree::Ident(name), bang, TokenTree::Group(_), ..]
@@ -155,7 +154,7 @@ pub(super) fn called_macros(tokens: TokenStream) -> Vec<Ident> {
         }
         _ => Vec::new(),
     };
-    (0..trees.len()).flat_map(calls).collect_vec()
+    (0..trees.len()).flat_map(calls).collect()
 }
 
 /// Whether a name between these tokens is no field, method, metavariable, label or part of a path.
@@ -192,7 +191,7 @@ pub(super) fn format_captures(format: &LitStr) -> Vec<Ident> {
         let TokenTree::Ident(name) = tree else { return None };
         Some(Ident::new(&names::spelling(&name), format.span()))
     };
-    found.into_iter().filter_map(name).collect_vec()
+    found.into_iter().filter_map(name).collect()
 }
 
 /// The argument of each `{argument:style}`, and the style after its fill, which can be a brace.

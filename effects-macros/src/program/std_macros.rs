@@ -4,10 +4,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, Lit, LitStr, Macro, Pat, Token};
-
-use crate::support::Collect;
-use crate::support::visit::Visitor;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -45,7 +43,7 @@ pub(super) struct Argument {
 
 impl StdMacro {
     pub(super) fn parse(call: &Macro) -> Option<Self> {
-        let segments = call.path.segments.iter().map(|s| s.ident.to_string()).collect_vec();
+        let segments: Vec<_> = call.path.segments.iter().map(|s| s.ident.to_string()).collect();
         let name = match &segments[..] {
             [name] => name,
             [krate, name] if ["std", "core", "alloc"].contains(&krate.as_str()) => name,
@@ -115,7 +113,7 @@ impl StdMacro {
         }
     }
 
-    pub(super) fn visit_expressions(&mut self, visitor: &mut dyn Visitor) {
+    pub(super) fn visit_expressions(&mut self, visitor: &mut impl VisitMut) {
         for expr in self.expressions() {
             visitor.visit_expr_mut(expr);
         }
@@ -123,7 +121,7 @@ impl StdMacro {
 
     pub(super) fn expressions(&mut self) -> Vec<&mut Expr> {
         let guard = self.test.as_mut().and_then(|(_, guard)| guard.as_mut());
-        self.arguments.iter_mut().map(|argument| &mut argument.value).chain(guard).collect_vec()
+        self.arguments.iter_mut().map(|argument| &mut argument.value).chain(guard).collect()
     }
 }
 

@@ -2,14 +2,14 @@
 
 use proc_macro2::Ident;
 use quote::ToTokens;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, ExprAwait, FnArg, Item, Macro, ReceiverKind, Safety, Type, Visibility};
 
 use super::parse::{Function, Options};
 use super::scan;
 use super::std_macros::StdMacro;
+use crate::support::Errors;
 use crate::support::tokens::{find_ident, is_punct};
-use crate::support::visit::{self, Visitor};
-use crate::support::{Collect, Errors};
 
 const INSTRUMENT: &str = "`#[instrument]` is for futures, and a `#[program]` is not one; open the \
     span in the handler, or check an `async fn` with `future::from_future`";
@@ -119,7 +119,7 @@ impl Awaits<'_> {
     }
 }
 
-impl Visitor for Awaits<'_> {
+impl VisitMut for Awaits<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let outer = self.obstacle;
         match expr {
@@ -142,7 +142,7 @@ impl Visitor for Awaits<'_> {
             }
             _ => {}
         }
-        visit::visit_expr_mut(self, expr);
+        visit_mut::visit_expr_mut(self, expr);
         self.obstacle = outer;
     }
 
@@ -197,7 +197,7 @@ fn future_combinator(call: &Macro) -> Option<&'static str> {
 
 /// Whether the first arm reads `pattern = future =>`. A `select!` over channels has no `=` there.
 fn has_future_arm(call: &Macro) -> bool {
-    let trees = call.tokens.clone().into_iter().collect_vec();
+    let trees: Vec<_> = call.tokens.clone().into_iter().collect();
     let equals = trees.windows(2).filter(|pair| is_punct(&pair[0], '='));
     equals.map(|pair| is_punct(&pair[1], '>')).take(2).eq([false, true])
 }

@@ -6,11 +6,11 @@ use syn::parse::Parse;
 use syn::{Attribute, Meta, Type, parse_quote};
 
 use super::ast::{Arity, Kind, Signature, Variant};
+use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
 use crate::support::declaration::Declaration;
 use crate::support::names::constructor_name;
 use crate::support::tokens::{relocate, replace_idents};
-use crate::support::{Collect, Errors};
 
 const ARITY_USAGE: &str = "write the type of the answer in parentheses, as in `#[arity(bool)]`";
 
@@ -35,7 +35,7 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Signature 
     Signature {
         krate: arguments.krate,
         non_exhaustive: named(&attributes, "non_exhaustive").next().is_some(),
-        variants: variants.iter().map(|it| parse_variant(it, &own_type, errors)).collect_vec(),
+        variants: variants.iter().map(|it| parse_variant(it, &own_type, errors)).collect(),
         checks_fields,
         visibility,
         name,
@@ -45,7 +45,7 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Signature 
 
 fn parse_variant(variant: &syn::Variant, own_type: &TokenStream, errors: &mut Errors) -> Variant {
     let types = variant.fields.iter().map(|field| name_self(field.ty.clone(), own_type));
-    let fields = variant.fields.members().zip(types).collect_vec();
+    let fields: Vec<_> = variant.fields.members().zip(types).collect();
     let arity = at_most_one(named(&variant.attrs, "arity"), "an operation has one arity", errors);
     let include = at_most_one(named(&variant.attrs, "include"), "write `#[include]` once", errors);
 
@@ -70,7 +70,7 @@ fn parse_variant(variant: &syn::Variant, own_type: &TokenStream, errors: &mut Er
     let is_cancel_safe = parse_cancel_safe(&variant.attrs, include.is_some(), errors);
     let name = variant.ident.clone();
     let constructor = Some(constructor_name(&name));
-    let docs = named(&variant.attrs, "doc").cloned().collect_vec();
+    let docs: Vec<_> = named(&variant.attrs, "doc").cloned().collect();
     let deprecation = named(&variant.attrs, "deprecated").next().cloned();
     Variant { name, docs, deprecation, fields, constructor, kind, is_cancel_safe }
 }

@@ -11,7 +11,6 @@ use syn::{Attribute, Data, DeriveInput, Generics, Token, Variant, Visibility, pa
 
 use super::arguments::Arguments;
 use super::attributes::{self, Owner};
-use super::collect::Collect;
 use super::derives::{self, Derives};
 use super::errors::Errors;
 use super::generics::{mentions, mentions_lifetime};
@@ -109,7 +108,7 @@ fn phantom_for_unused(
         .flat_map(|variant| &variant.fields)
         .filter(|field| is_certain(&field.attrs))
         .map(|syn::Field { ty, .. }| quote!(#ty,))
-        .collect_tokens();
+        .collect();
     let lifetimes = generics
         .lifetimes()
         .map(|parameter| &parameter.lifetime)
@@ -120,7 +119,7 @@ fn phantom_for_unused(
         .map(|parameter| &parameter.ident)
         .filter(|name| !mentions(&field_types, name))
         .map(|name| quote!(fn() -> #name));
-    let unused = lifetimes.chain(types).collect_vec();
+    let unused: Vec<_> = lifetimes.chain(types).collect();
     let variant = phantom_variant(quote!((#(#unused,)*)));
     (!unused.is_empty()).then(|| parse_quote!(#variant))
 }
@@ -169,10 +168,10 @@ impl Declaration {
         attributes::reject_misplaced(&mut item, owner, errors);
         let variants = variants_of(&item);
         let requested = derives::requested(&item.attrs);
-        let std_impls = requested
+        let std_impls: TokenStream = requested
             .iter()
             .map(|it| std_impls::emit(&item, &variants, it, &arguments.krate))
-            .collect_tokens();
+            .collect();
         Some(Self {
             arguments,
             arguments_parsed,
@@ -180,7 +179,7 @@ impl Declaration {
             visibility: item.vis,
             name: item.ident,
             generics: item.generics,
-            variants: variants.into_iter().filter(|it| it.ident != PHANTOM).collect_vec(),
+            variants: variants.into_iter().filter(|it| it.ident != PHANTOM).collect(),
             is_struct: matches!(item.data, Data::Struct(_)),
             checks_fields: requested.is_some(),
             std_impls,
@@ -190,7 +189,7 @@ impl Declaration {
 
 fn variants_of(item: &DeriveInput) -> Vec<Variant> {
     match &item.data {
-        Data::Enum(data) => data.variants.iter().cloned().collect_vec(),
+        Data::Enum(data) => data.variants.iter().cloned().collect(),
         Data::Struct(data) => vec![Variant {
             attrs: item.attrs.clone(),
             ident: item.ident.clone(),

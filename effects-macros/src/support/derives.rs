@@ -8,7 +8,6 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
 use super::attributes::named;
-use super::collect::Collect;
 
 /// Tells the hidden derive which traits to implement.
 const REQUEST: &str = "__effects_impls";
@@ -69,7 +68,7 @@ fn is_needed(name: &str) -> bool {
 }
 
 fn derived_names(attributes: &[Attribute]) -> Vec<String> {
-    named(attributes, "derive").flat_map(listed_names).collect_vec()
+    named(attributes, "derive").flat_map(listed_names).collect()
 }
 
 /// The last segment of each path in the attribute's parentheses.
@@ -79,5 +78,5 @@ fn listed_names(list: &Attribute) -> Vec<String> {
         .into_iter()
         .flatten()
         .filter_map(|path| Some(path.segments.last()?.ident.to_string()))
-        .collect_vec()
+        .collect()
 }

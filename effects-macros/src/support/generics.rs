@@ -2,11 +2,10 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Generics, Type, TypePath, parse_quote};
 
-use super::collect::Collect;
 use super::tokens::{is_path_separator, is_punct, replace_idents};
-use crate::support::visit::{self, Visitor};
 
 /// The traits that operations and tokens have.
 pub(crate) fn state_traits() -> TokenStream {
@@ -59,7 +58,7 @@ pub(crate) fn require(generics: &mut Generics, ty: impl ToTokens, bounds: &Token
 }
 
 pub(crate) fn require_of_parameters(generics: &mut Generics, bounds: &TokenStream) {
-    let names = generics.type_params().map(|param| param.ident.clone()).collect_vec();
+    let names: Vec<_> = generics.type_params().map(|param| param.ident.clone()).collect();
     for name in names {
         require(generics, name, bounds);
     }
@@ -69,7 +68,7 @@ pub(crate) fn require_of_parameters(generics: &mut Generics, bounds: &TokenStrea
 pub(crate) fn require_of_projections(generics: &mut Generics, ty: &Type, bounds: &TokenStream) {
     struct Finder<'a>(&'a mut Generics, &'a TokenStream);
 
-    impl Visitor for Finder<'_> {
+    impl VisitMut for Finder<'_> {
         fn visit_type_path_mut(&mut self, ty: &mut TypePath) {
             let Self(generics, bounds) = self;
             let segments = &ty.path.segments;
@@ -81,7 +80,7 @@ pub(crate) fn require_of_projections(generics: &mut Generics, ty: &Type, bounds:
             if is_projection {
                 require(generics, &ty, bounds);
             } else {
-                visit::visit_type_path_mut(self, ty);
+                visit_mut::visit_type_path_mut(self, ty);
             }
         }
     }

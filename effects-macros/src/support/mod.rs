@@ -2,7 +2,6 @@
 
 mod arguments;
 pub(crate) mod attributes;
-mod collect;
 pub(crate) mod declaration;
 mod derives;
 mod errors;
@@ -12,8 +11,6 @@ mod rustdoc;
 pub(crate) mod source;
 pub(crate) mod std_impls;
 pub(crate) mod tokens;
-pub(crate) mod visit;
 
 pub(crate) use arguments::Arguments;
-pub(crate) use collect::Collect;
 pub(crate) use errors::Errors;

@@ -4,8 +4,6 @@ use proc_macro2::{Ident, Span};
 use syn::Member;
 use syn::ext::IdentExt;
 
-use super::collect::Collect;
-
 /// A local variable that no code of the user's can name or shadow.
 pub(crate) fn local(name: &str) -> Ident {
     // Hygiene does not cover a constant or unit struct of the same name; the prefix does.
@@ -64,7 +62,7 @@ pub(crate) fn constructor_name(name: &Ident) -> Ident {
 
 /// `HttpGet` and `HTTPGet` both give `http_get`.
 fn snake_case(name: &Ident) -> String {
-    let letters = name.unraw().to_string().chars().collect_vec();
+    let letters: Vec<_> = name.unraw().to_string().chars().collect();
     let mut snake = String::new();
     for (index, &letter) in letters.iter().enumerate() {
         if letter.is_uppercase() && index > 0 && letters[index - 1] != '_' {
@@ -91,8 +89,7 @@ fn escape_keyword(name: &str, span: Span) -> Ident {
 
 /// How many letters must be added, dropped, changed or swapped to turn one word into the other.
 pub(crate) fn edit_distance(left: &str, right: &str) -> usize {
-    let (left, right): (Vec<char>, Vec<char>) =
-        (left.chars().collect_vec(), right.chars().collect_vec());
+    let (left, right): (Vec<char>, Vec<char>) = (left.chars().collect(), right.chars().collect());
     let mut cost = vec![vec![0; right.len() + 1]; left.len() + 1];
     for i in 0..=left.len() {
         for j in 0..=right.len() {

@@ -11,7 +11,6 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, Data, DeriveInput, Fields, Meta, Token, parse_quote};
 
 use super::attributes::{Owner, named};
-use super::collect::Collect;
 use super::names::{constructor_name, markers_name, node_name};
 use super::source::{layout, text};
 
@@ -90,7 +89,7 @@ fn rules(heading: &str, attributes: &[Attribute], fields: &Fields) -> Docs {
             Some((condition, format!("#[{name}({})]", layout(meta.require_list().ok()?))))
         })
     };
-    let mut lines: Vec<_> = written(attributes, &["leaf", "node", "decompose"]).collect_vec();
+    let mut lines: Vec<_> = written(attributes, &["leaf", "node", "decompose"]).collect();
     for (member, field) in fields.members().zip(fields) {
         let parts = written(&field.attrs, &["part"]);
         lines.extend(
@@ -164,7 +163,7 @@ impl Docs {
         let audience = (!(only_std_derives && is_documented)).then(|| quote!(doc));
         let separator = (!self.0.is_empty()).then(|| (None, String::new()));
         for (condition, text) in separator.into_iter().chain(self.0) {
-            let conditions = audience.iter().chain(&condition).collect_vec();
+            let conditions: Vec<_> = audience.iter().chain(&condition).collect();
             attributes.push(match conditions.as_slice() {
                 [] => parse_quote!(#[doc = #text]),
                 _ => parse_quote!(#[cfg_attr(all(#(#conditions),*), doc = #text)]),

@@ -5,7 +5,6 @@
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
-use super::collect::Collect;
 use super::tokens::is_punct;
 
 /// The compiler's own span, which knows its position. Unit tests run without a compiler.
@@ -34,7 +33,7 @@ pub(crate) fn layout(list: &syn::MetaList) -> String {
 
 /// `tokens` on one line, with a space wherever the user left any.
 pub(crate) fn text(tokens: TokenStream) -> String {
-    let trees = tokens.into_iter().collect_vec();
+    let trees: Vec<_> = tokens.into_iter().collect();
     let mut output = String::new();
     for (index, tree) in trees.iter().enumerate() {
         if index > 0 && is_spaced(&trees[index - 1], tree) {

@@ -9,7 +9,6 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Fields, Generics, Path, Type, Variant};
 
-use super::collect::Collect;
 use super::generics::{
     mentions_type_parameter, require_of_parameters, require_of_projections, state_traits,
 };
@@ -31,7 +30,7 @@ pub(super) fn emit(
         "Hash" => Some(writer.hash_impl()),
         _ => None,
     });
-    [writer.check()].into_iter().chain(impls).collect_tokens()
+    [writer.check()].into_iter().chain(impls).collect()
 }
 
 /// Applies `action` to the field of type `ty` that `reference` points to.
@@ -156,9 +155,8 @@ let values = self.apply(variant, bindings, &self.action("AsDebug"), |it| quote!(
     /// A `match` on `self`. `arm` is given each variant, and a reference to each of its fields.
     fn match_self(&self, arm: impl Fn(&Variant, &[Ident]) -> TokenStream) -> TokenStream {
         let arms = self.variants.iter().map(|variant| {
-            let bindings: Vec<Ident> = (0..variant.fields.len())
-                .map(|index| local(&format!("field{index}")))
-                .collect_vec();
+            let bindings: Vec<Ident> =
+                (0..variant.fields.len()).map(|index| local(&format!("field{index}"))).collect();
             let pattern = self.with_fields(variant, bindings.iter().map(Ident::to_token_stream));
             let value = arm(variant, &bindings);
             quote!(#pattern => #value,)
@@ -204,6 +202,6 @@ let values = self.apply(variant, bindings, &self.action("AsDebug"), |it| quote!(
                 directly(binding)
             }
         };
-        variant.fields.iter().zip(bindings).map(apply).collect_vec()
+        variant.fields.iter().zip(bindings).map(apply).collect()
     }
 }

@@ -1,10 +1,8 @@
 //! Searches and rewrites that work on bare tokens, and so reach inside macro calls.
 
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
-use quote::ToTokens;
+use quote::{ToTokens, TokenStreamExt};
 use syn::Expr;
-
-use super::collect::Collect;
 
 /// The first identifier in `tokens`, at any depth, that `wanted` accepts.
 pub(crate) fn find_ident(tokens: TokenStream, wanted: &dyn Fn(&Ident) -> bool) -> Option<Ident> {
@@ -27,37 +25,33 @@ type Replace<'a> = dyn FnMut(&[TokenTree], &Ident, &[TokenTree]) -> Option<Token
 /// Puts what `replace` returns in place of an identifier. `replace` also sees the tokens on
 /// either side of the identifier.
 pub(crate) fn replace_idents(tokens: TokenStream, replace: &mut Replace<'_>) -> TokenStream {
-    let trees = tokens.into_iter().collect_vec();
-    let mut output = Vec::new();
+    let trees: Vec<_> = tokens.into_iter().collect();
+    let mut output = TokenStream::new();
     for (index, tree) in trees.iter().enumerate() {
         match tree {
             TokenTree::Group(group) => {
-                output.push(regroup(group, replace_idents(group.stream(), replace)));
+                output.append(regroup(group, replace_idents(group.stream(), replace)));
             }
             TokenTree::Ident(ident) => match replace(&trees[..index], ident, &trees[index + 1..]) {
                 Some(replacement) => output.extend(replacement),
-                None => output.push(tree.clone()),
+                None => output.append(tree.clone()),
             },
-            _ => output.push(tree.clone()),
+            _ => output.append(tree.clone()),
         }
     }
-    output.into_iter().collect_tokens()
+    output
 }
 
 /// `tokens` as if written at `location`. Names resolve as before.
 pub(crate) fn relocate(tokens: impl ToTokens, location: Span) -> TokenStream {
-    relocate_stream(tokens.into_token_stream(), location)
-}
-
-fn relocate_stream(tokens: TokenStream, location: Span) -> TokenStream {
     let relocate_tree = |mut tree: TokenTree| {
         if let TokenTree::Group(group) = &tree {
-            tree = regroup(group, relocate_stream(group.stream(), location));
+            tree = regroup(group, relocate(group.stream(), location));
         }
         tree.set_span(tree.span().located_at(location));
         tree
     };
-    tokens.into_iter().map(relocate_tree).collect_tokens()
+    tokens.into_token_stream().into_iter().map(relocate_tree).collect()
 }
 
 pub(crate) fn is_punct(tree: &TokenTree, character: char) -> bool {
@@ -74,7 +68,7 @@ pub(crate) fn is_path_separator(pair: Option<&[TokenTree; 2]>) -> bool {
 ///
 /// rustc ignores invisible groups in a macro's output, so that `$e * 2` would become `1 + 1 * 2`.
 pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
-    let trees = tokens.into_iter().collect_vec();
+    let trees: Vec<_> = tokens.into_iter().collect();
     let protect = |(index, tree): (usize, &TokenTree)| {
         let TokenTree::Group(group) = tree else { return tree.clone() };
         let contents = keep_precedence(group.stream());
@@ -87,7 +81,7 @@ pub(crate) fn keep_precedence(tokens: TokenStream) -> TokenStream {
         }
         regroup(group, contents)
     };
-    trees.iter().enumerate().map(protect).collect_tokens()
+    trees.iter().enumerate().map(protect).collect()
 }
 
 fn binds_loosely(fragment: TokenStream, after: &[TokenTree]) -> bool {

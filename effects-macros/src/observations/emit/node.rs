@@ -10,7 +10,6 @@ use super::context::{Context, method_of_part};
 use super::{scope, sources};
 use crate::observations::ast::{Family, Field, NodeRule, Token};
 use crate::observations::pattern;
-use crate::support::Collect;
 use crate::support::names::{generated_at, local, table_entry};
 use crate::support::tokens::relocate;
 
@@ -98,7 +97,7 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
                 true => quote!(#next),
                 false => quote!({ let #reference = &#binding; #cloned }),
             })
-            .collect_vec();
+            .collect();
         let (rebuilt, ty) = (scope::with_fields(token, &values), &field.ty);
         let atom_receiver = atom_receiver(family, std::slice::from_ref(variant));
         let delegate = Ident::new("delegate", generated_at(variant.span()));
@@ -118,7 +117,7 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
             }
         })
     };
-    token.fields.iter().enumerate().filter_map(arm).collect_tokens()
+    token.fields.iter().enumerate().filter_map(arm).collect()
 }
 
 /// A value whose type says which operation `chain` leads to.

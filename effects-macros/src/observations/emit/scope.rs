@@ -6,7 +6,6 @@ use syn::Member;
 use syn::ext::IdentExt;
 
 use crate::observations::ast::Token;
-use crate::support::Collect;
 use crate::support::names::{local, member_as_generated};
 use crate::support::tokens::find_ident;
 
@@ -30,7 +29,7 @@ pub(super) fn used_fields(
         let member = member_as_generated(member);
         is_used.then(|| quote!(#[allow(unused_variables)] #member: #variable))
     };
-    token.fields.iter().filter_map(|field| bind(&field.member)).collect_vec()
+    token.fields.iter().filter_map(|field| bind(&field.member)).collect()
 }
 
 /// Whether `code` may use the variable `name`. Any literal with that text may be a format string.
@@ -52,7 +51,7 @@ pub(super) fn token_pattern(token: &Token, code: &TokenStream, shadowed: &[Ident
 /// A pattern that binds every field to a hidden variable, and those variables.
 pub(super) fn all_fields(token: &Token) -> (TokenStream, Vec<Ident>) {
     let bindings: Vec<Ident> =
-        (0..token.fields.len()).map(|index| local(&format!("field{index}"))).collect_vec();
+        (0..token.fields.len()).map(|index| local(&format!("field{index}"))).collect();
     (with_fields(token, &bindings), bindings)
 }
 

@@ -8,7 +8,6 @@ use quote::{format_ident, quote};
 use super::context::{Context, method_of_part};
 use super::scope;
 use crate::observations::ast::{Family, Source, SourceId};
-use crate::support::Collect;
 use crate::support::names::local;
 use crate::support::source::location;
 
@@ -25,7 +24,7 @@ pub(super) fn statics(Family { krate, sources, .. }: &Family) -> TokenStream {
                 #krate::__private::RuleSource { file: #file, line: #line, text: #text };
         }
     };
-    sources.iter().enumerate().map(declare).collect_tokens()
+    sources.iter().enumerate().map(declare).collect()
 }
 
 /// `__leaf_rule` and `__node_rules`.

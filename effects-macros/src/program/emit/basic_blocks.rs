@@ -14,7 +14,6 @@ use crate::program::names::{self, local, numbered};
 use crate::program::placeholders;
 use crate::program::type_hints::unify_types;
 use crate::program::variable::{Role, Variable};
-use crate::support::Collect;
 use crate::support::tokens::relocate;
 
 /// A body with more basic blocks than this is not copied into each arm of a handler.
@@ -77,7 +76,7 @@ impl<'a> Emitter<'a> {
 
     pub(super) fn start(&self) -> TokenStream {
         let arguments = self.graph.arguments.iter().map(|(_, name)| self.keep(&quote!(#name)));
-        self.states.initial(self.states.variant(0, arguments.collect_vec()))
+        self.states.initial(self.states.variant(0, arguments.collect()))
     }
 
     /// The variable `value`, as a state holds it.
@@ -120,7 +119,7 @@ impl<'a> Emitter<'a> {
         } else {
             (quote!(|#(#parts)*, mut #next, mut #context|), body)
         };
-        let mut placeholders = self.graph.placeholders.iter().map(Some).collect_vec();
+        let mut placeholders: Vec<_> = self.graph.placeholders.iter().map(Some).collect();
         (
             parameters,
             placeholders::fill(body, &mut |number| {
@@ -158,7 +157,7 @@ impl<'a> Emitter<'a> {
             block.value.map(|variable| self.graph.variables[variable].name.to_token_stream());
         let fields = |first: Option<TokenStream>, rest: &dyn Fn(VariableId) -> TokenStream| {
             let values = first.into_iter().chain(live_in.iter().map(|&variable| rest(variable)));
-            self.layout(id).variant(id, values.collect_vec())
+            self.layout(id).variant(id, values.collect())
         };
 
         let (arrive, first) = match block.entry {
@@ -221,7 +220,7 @@ impl<'a> Emitter<'a> {
                 quote!(#[allow(unused, non_snake_case, clippy::all, clippy::pedantic)] let #name: ();)
             }
         };
-        declared.iter().copied().map(declare).collect_tokens()
+        declared.iter().copied().map(declare).collect()
     }
 
     fn redeclare(&self, id: VariableId, entry: Entry, is_passed_on: bool) -> TokenStream {
@@ -253,7 +252,7 @@ impl<'a> Emitter<'a> {
             Placeholder::Buffer(buffer) => self.graph.buffers[*buffer].clone(),
             Placeholder::Jump(jump) => self.jump(jump),
             Placeholder::Declared(variables) => {
-                variables.iter().map(|&id| self.after_declaration(id)).collect_tokens()
+                variables.iter().map(|&id| self.after_declaration(id)).collect()
             }
             Placeholder::AllowUnused(variables) => {
                 let looks_unused = |&id: &VariableId| {
@@ -336,7 +335,7 @@ impl<'a> Emitter<'a> {
         };
         let live_in = self.liveness.live_in(self.graph, to).iter().map(pass_on);
         let values = block.value.map(|id| witnessed(id, quote!(#value))).into_iter().chain(live_in);
-        let (layout, values) = (self.layout(to), values.collect_vec());
+        let (layout, values) = (self.layout(to), values.collect());
         // Only where branches join can the user's own mistake make the types differ.
         let variant = match block.entry {
             Entry::Join => layout.literal(to, values),

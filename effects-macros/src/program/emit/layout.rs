@@ -10,7 +10,6 @@ use quote::{format_ident, quote};
 
 use crate::program::ids::BasicBlockId;
 use crate::program::names;
-use crate::support::Collect;
 
 /// An enum this small is left whole, as the parts' own tags would make its values larger.
 const MOST_VARIANTS_UNSPLIT: usize = 16;
@@ -75,7 +74,7 @@ impl Layout {
     /// The variable that holds the `&mut` to each part.
     pub(super) fn slots(&self) -> Vec<Ident> {
         let parts = 0..self.variants.len().div_ceil(self.part_size());
-        parts.map(|part| names::numbered(&self.name.to_lowercase(), part)).collect_vec()
+        parts.map(|part| names::numbered(&self.name.to_lowercase(), part)).collect()
     }
 
     pub(super) fn slot(&self, block: BasicBlockId) -> Ident {
@@ -93,8 +92,8 @@ impl Layout {
             let name = self.part_name(part);
             let basic_blocks = variants.iter().map(|&(block, _)| block);
             let names: Vec<_> =
-                basic_blocks.clone().map(|id| format_ident!("Block{}", id)).collect_vec();
-            let types = variants.iter().map(|&(id, size)| field_types(id, size)).collect_vec();
+                basic_blocks.clone().map(|id| format_ident!("Block{}", id)).collect();
+            let types: Vec<_> = variants.iter().map(|&(id, size)| field_types(id, size)).collect();
             let parameters = types.concat();
             quote! {
                 #attributes
@@ -113,7 +112,7 @@ impl Layout {
                 }
             }
         };
-        self.variants.chunks(self.part_size()).enumerate().map(define).collect_tokens()
+        self.variants.chunks(self.part_size()).enumerate().map(define).collect()
     }
 
     /// The enum of the parts. Its method `open` lends out the part that it holds, in place, with a
@@ -123,7 +122,7 @@ impl Layout {
         let name = format_ident!("__{}", self.name);
         let slots = self.slots();
         let [parts, variants, spares] = ["P", "Part", "__spare"].map(|prefix| {
-            (0..slots.len()).map(|part| format_ident!("{}{}", prefix, part)).collect_vec()
+            (0..slots.len()).map(|part| format_ident!("{}{}", prefix, part)).collect::<Vec<_>>()
         });
         quote! {
             #attributes
@@ -157,12 +156,12 @@ impl Layout {
 
 fn field_types(block: BasicBlockId, size: usize) -> Vec<Ident> {
     let count = fields(vec![TokenStream::new(); size]).len();
-    (0..count).map(|field| format_ident!("T{}x{}", block, field)).collect_vec()
+    (0..count).map(|field| format_ident!("T{}x{}", block, field)).collect()
 }
 
 fn fields(mut values: Vec<TokenStream>) -> Vec<TokenStream> {
     while values.len() > MOST_FIELDS {
-        values = values.chunks(MOST_FIELDS).map(|chunk| quote!((#(#chunk,)*))).collect_vec();
+        values = values.chunks(MOST_FIELDS).map(|chunk| quote!((#(#chunk,)*))).collect();
     }
     values
 }

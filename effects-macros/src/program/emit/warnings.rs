@@ -9,12 +9,11 @@ use crate::program::drops::Suspects;
 use crate::program::graph::Graph;
 use crate::program::parse::{Function, plain_name};
 use crate::program::{names, scan};
-use crate::support::Collect;
 
 pub(super) fn for_header(function: &Function, graph: &Graph, runtime: &TokenStream) -> TokenStream {
     let arguments = function.header.inputs.iter();
     let unused = arguments.filter_map(|argument| unused_argument(argument, graph, runtime));
-    let warnings: TokenStream = unused.chain(instrument(function, runtime)).collect_tokens();
+    let warnings: TokenStream = unused.chain(instrument(function, runtime)).collect();
     if warnings.is_empty() {
         return warnings;
     }

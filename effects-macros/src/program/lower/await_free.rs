@@ -1,5 +1,6 @@
 //! Takes code that does not await, and records the variables that it reads, writes and moves.
 
+use syn::visit_mut::{self, VisitMut};
 use syn::{
     BinOp, Block, Expr, ExprMacro, FieldValue, Item, Local, Macro, Stmt, StmtMacro, Type, UnOp,
 };
@@ -12,10 +13,8 @@ use crate::program::parse::plain_name;
 use crate::program::std_macros::StdMacro;
 use crate::program::variable::Role;
 use crate::program::{names, scan};
-use crate::support::Collect;
-use crate::support::visit::{self, Visitor};
 
-impl Visitor for Lowerer<'_> {
+impl VisitMut for Lowerer<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         let siblings = self.frozen.sibling_count();
         match expr {
@@ -36,7 +35,7 @@ impl Visitor for Lowerer<'_> {
             Expr::Reference(borrow) if borrow.mutability.is_some() => self.change(&mut borrow.expr),
             Expr::RawAddr(address) => {
                 self.may_change(&address.expr);
-                visit::visit_expr_mut(self, expr);
+                visit_mut::visit_expr_mut(self, expr);
             }
             Expr::MethodCall(call) => {
                 self.may_change(&call.receiver);
@@ -109,7 +108,7 @@ impl Visitor for Lowerer<'_> {
                 *statement = Stmt::Item(Item::Verbatim(self.macro_statement(call)));
             }
             Stmt::Expr(value, _) => self.visit_value(value),
-            _ => visit::visit_stmt_mut(self, statement),
+            _ => visit_mut::visit_stmt_mut(self, statement),
         }
     }
 
@@ -248,12 +247,10 @@ impl Lowerer<'_> {
 
     fn assign(&mut self, target: &mut Expr) {
         let parts: Vec<_> = match target {
-            Expr::Array(array) => array.elems.iter_mut().collect_vec(),
-            Expr::Call(call) => call.args.iter_mut().collect_vec(),
-            Expr::Struct(fields) => {
-                fields.fields.iter_mut().map(|field| &mut field.expr).collect_vec()
-            }
-            Expr::Tuple(tuple) => tuple.elems.iter_mut().collect_vec(),
+            Expr::Array(array) => array.elems.iter_mut().collect(),
+            Expr::Call(call) => call.args.iter_mut().collect(),
+            Expr::Struct(fields) => fields.fields.iter_mut().map(|field| &mut field.expr).collect(),
+            Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
             _ => match scan::bare_name(target).map(|name| self.scopes.resolve(name)).as_deref() {
                 // A closure borrows what it assigns to, so that variable must have a value already.
                 Some(&[variable])

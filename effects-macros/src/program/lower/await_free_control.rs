@@ -5,6 +5,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, ExprTry, Item, Label, Pat, Stmt};
 
 use super::lowerer::Lowerer;
@@ -14,7 +15,6 @@ use crate::program::flow::Move;
 use crate::program::ids::{Point, VariableId};
 use crate::program::{names, scan};
 use crate::support::tokens::relocate;
-use crate::support::visit::{self, Visitor};
 
 impl Lowerer<'_> {
     pub(super) fn visit_control(&mut self, expr: &mut Expr) {
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
                 }
                 self.flow.merge(ends);
             }
-            _ => visit::visit_expr_mut(self, expr),
+            _ => visit_mut::visit_expr_mut(self, expr),
         }
         self.scopes.leave(scope, &self.flow);
     }
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
                 &mut no_value
             }
             _ => {
-                visit::visit_expr_mut(self, expr);
+                visit_mut::visit_expr_mut(self, expr);
                 self.flow.leave();
                 return;
             }

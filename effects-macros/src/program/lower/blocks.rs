@@ -2,6 +2,7 @@
 
 use proc_macro2::Span;
 use quote::quote;
+use syn::visit_mut::VisitMut;
 use syn::{Block, Expr, Item, Local, Pat, Stmt, Token, Type, parse_quote};
 
 use super::lowerer::Lowerer;
@@ -9,8 +10,6 @@ use super::state::control_stack::Destination;
 use super::syntax::{block_at, block_expr, is_moved, take};
 use crate::program::graph::Placeholder;
 use crate::program::scan;
-use crate::support::Collect;
-use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
     pub(super) fn block(&mut self, mut block: Block, destination: Destination) {
@@ -97,7 +96,7 @@ impl Lowerer<'_> {
                 }
             }
             Stmt::Item(Item::Macro(mut definition)) => {
-                let declared = self.define_macro(&mut definition).into_iter().collect_vec();
+                let declared: Vec<_> = self.define_macro(&mut definition).into_iter().collect();
                 let allow_unused = self.code.placeholder(Placeholder::AllowUnused(declared));
                 self.code.emit(quote!(#allow_unused #definition));
             }

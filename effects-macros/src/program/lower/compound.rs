@@ -1,14 +1,13 @@
 //! Takes a `+=` or its kin that awaits, emits what runs before the await, and leaves the rest.
 
 use quote::quote;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprBinary, UnOp, parse_quote};
 
 use super::lowerer::Lowerer;
 use super::syntax::{base_of, take, without_wrapping};
 use crate::program::type_hints::unify_types;
 use crate::program::{names, scan};
-use crate::support::Collect;
-use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
     /// Rust evaluates the right of `+=` first for primitive types, and the left first for others.
@@ -108,5 +107,5 @@ fn indexings(place: &Expr) -> Vec<&syn::ExprIndex> {
     });
     steps
         .filter_map(|step| if let Expr::Index(element) = step { Some(element) } else { None })
-        .collect_vec()
+        .collect()
 }

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, Span};
 use quote::quote;
 use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
 use syn::{BinOp, Expr, ExprBinary, ExprForLoop, ExprIf, ExprMatch, Label, Pat, Stmt, Token};
 use syn::{parse_quote, parse_quote_spanned};
 
@@ -16,9 +17,7 @@ use crate::program::graph::Entry;
 use crate::program::ids::BasicBlockId;
 use crate::program::variable::{Role, TypeFacts};
 use crate::program::{names, scan};
-use crate::support::Collect;
 use crate::support::tokens::relocate;
-use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
     /// Emits all of `expr`, each path of which leaves for `destination` or by a jump of its own.
@@ -130,7 +129,8 @@ impl Lowerer<'_> {
         // The guards must not change the scrutinee, which is evaluated again after them.
         let mut scrutinized = self.frozen.unfreeze_since(frozen);
 
-        let facts = choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect_vec();
+        let facts: Vec<_> =
+            choice.arms.iter().map(|arm| self.facts(&arm.pat, &choice.expr)).collect();
         self.scrutinee(&mut choice.expr);
         let mut untaken = vec![self.flow.here()];
         for (index, arm) in choice.arms.iter_mut().enumerate() {
@@ -274,7 +274,7 @@ fn split_condition(mut choice: ExprIf, unique: usize) -> Expr {
     Expr::Block(syn::ExprBlock {
         attrs: Vec::new(),
         label: Some(Label { name: label, colon_token: <Token![:]>::default() }),
-        block: block_of(statements.collect_vec()),
+        block: block_of(statements.collect()),
     })
 }
 

@@ -2,11 +2,11 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
+use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Item, Stmt, UseTree};
 
 use super::lowerer::Lowerer;
 use crate::program::{names, scan};
-use crate::support::visit::{self, Visitor};
 
 impl Lowerer<'_> {
     /// Takes out the items that the whole of a block can see, which `macro_rules!` are not.
@@ -58,7 +58,7 @@ impl Lowerer<'_> {
     /// Visits a block that does not await, and so keeps its items.
     pub(super) fn visit_block_with_items(&mut self, block: &mut Block) {
         let (scope, placeholders) = (self.scopes.enter(), self.code.placeholder_count());
-        visit::visit_block_mut(self, block);
+        visit_mut::visit_block_mut(self, block);
         self.scopes.leave(scope, &self.flow);
         for statement in &mut block.stmts {
             if let Stmt::Item(item) = statement
@@ -101,7 +101,7 @@ fn can_be_repeated(item: &Item) -> bool {
 fn declares_static(item: &Item) -> bool {
     struct Search(bool);
 
-    impl Visitor for Search {
+    impl VisitMut for Search {
         fn visit_item_static_mut(&mut self, _: &mut syn::ItemStatic) {
             self.0 = true;
         }
@@ -116,14 +116,14 @@ fn declares_static(item: &Item) -> bool {
 fn value_names(item: &mut Item) -> Vec<Ident> {
     struct Imports(Vec<Ident>);
 
-    impl Visitor for Imports {
+    impl VisitMut for Imports {
         fn visit_use_tree_mut(&mut self, tree: &mut UseTree) {
             match tree {
                 UseTree::Name(import) if import.ident != "self" => {
                     self.0.push(import.ident.clone())
                 }
                 UseTree::Rename(import) => self.0.push(import.rename.clone()),
-                _ => visit::visit_use_tree_mut(self, tree),
+                _ => visit_mut::visit_use_tree_mut(self, tree),
             }
         }
     }

@@ -3,6 +3,7 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
 use syn::{
     Expr, ExprMacro, ExprMatch, ItemMacro, Macro, Pat, PatGuard, StmtMacro, Token, parse_quote,
 };
@@ -17,9 +18,7 @@ use crate::program::labels::{self, Names};
 use crate::program::std_macros::{Argument, Kind, StdMacro};
 use crate::program::variable::Role;
 use crate::program::{names, scan};
-use crate::support::Collect;
 use crate::support::tokens::replace_idents;
-use crate::support::visit::Visitor;
 
 impl Lowerer<'_> {
     /// Visits a call that is a statement and does not await, and gives what to emit for it.
@@ -96,12 +95,12 @@ impl Lowerer<'_> {
 
     fn visit_std_macro(&mut self, call: &mut StdMacro) {
         let captures = call.format_string().map(|format| scan::format_captures(format));
-        let captures = captures.into_iter().flatten().collect_vec();
+        let captures: Vec<_> = captures.into_iter().flatten().collect();
         if call.kind == Kind::Write {
             self.may_change(&call.arguments[0].value);
         }
-        let named =
-            call.arguments.iter().filter_map(|argument| argument.name.clone()).collect_vec();
+        let named: Vec<_> =
+            call.arguments.iter().filter_map(|argument| argument.name.clone()).collect();
         let (mut receiver, start) = (None, self.flow.next_point());
         // Messages are not always evaluated, so nothing counts as assigned in here.
         self.visit_optional(|lowerer| {
@@ -142,7 +141,7 @@ impl Lowerer<'_> {
     pub(super) fn define_macro(&mut self, item: &mut ItemMacro) -> Option<VariableId> {
         let name = item.ident.clone()?;
         let names = scan::possible_names(item.mac.tokens.clone());
-        let captures = names.iter().flat_map(|name| self.scopes.resolve(name)).collect_vec();
+        let captures: Vec<_> = names.iter().flat_map(|name| self.scopes.resolve(name)).collect();
         item.mac.tokens = self.rename_receivers(item.mac.tokens.clone());
         let role = Role::Macro { definition: item.to_token_stream(), captures, names };
         Some(self.declare(&name, None, role))
@@ -193,7 +192,7 @@ impl Lowerer<'_> {
             let usage = if parsed.kind == Kind::Vec { Use::Value } else { Use::Place };
             let arguments = parsed.expressions().into_iter().enumerate();
             let operands = arguments.filter(|&(index, _)| Some(index) != format);
-            self.operands(operands.map(|(_, operand)| (operand, usage)).collect_vec());
+            self.operands(operands.map(|(_, operand)| (operand, usage)).collect());
             return call.tokens = parsed.into_token_stream();
         };
         self.hoist(expr);

@@ -35,7 +35,7 @@ use super::ids::VariableId;
 use super::names;
 use super::parse::{Function, Options, plain_name};
 use super::variable::Role;
-use crate::support::{Collect, Errors};
+use crate::support::Errors;
 use lowerer::Lowerer;
 use state::control_stack::Destination;
 
@@ -48,8 +48,8 @@ pub(super) fn lower(
     let mut lowerer = Lowerer::new(function, options, errors);
     let (mut arguments, patterns) = lowerer.declare_arguments(function);
     lowerer.code.begin_basic_block(Entry::Start, &mut lowerer.flow);
-    let starts = arguments.iter().map(|_| lowerer.flow.advance()).collect_vec();
-    lowerer.code.declared(arguments.iter().map(|&(variable, _)| variable).collect_vec());
+    let starts: Vec<_> = arguments.iter().map(|_| lowerer.flow.advance()).collect();
+    lowerer.code.declared(arguments.iter().map(|&(variable, _)| variable).collect());
     for pattern in patterns {
         lowerer.statement(pattern);
     }

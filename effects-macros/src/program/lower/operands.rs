@@ -13,7 +13,6 @@ use super::syntax::{
     block_of, conditional, is_moved, lazy_operator, moved, take, without_wrapping,
 };
 use crate::program::{names, scan};
-use crate::support::Collect;
 
 /// How an expression uses one of its operands.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,13 +80,12 @@ impl Lowerer<'_> {
                 }
                 vec![(&mut *assign.right, Use::Value), (&mut *assign.left, Use::Place)]
             }
-            Expr::Call(call) => [(&mut *call.func, Use::Either)]
-                .into_iter()
-                .chain(values(&mut call.args))
-                .collect_vec(),
+            Expr::Call(call) => {
+                [(&mut *call.func, Use::Either)].into_iter().chain(values(&mut call.args)).collect()
+            }
             Expr::MethodCall(call) => {
                 let receiver = (&mut *call.receiver, Use::Either);
-                [receiver].into_iter().chain(values(&mut call.args)).collect_vec()
+                [receiver].into_iter().chain(values(&mut call.args)).collect()
             }
             Expr::Index(index) => {
                 vec![(&mut *index.expr, Use::Place), (&mut *index.index, Use::Value)]
@@ -100,7 +98,7 @@ impl Lowerer<'_> {
             | Expr::Try(syn::ExprTry { expr, .. })
             | Expr::Unary(syn::ExprUnary { expr, .. }) => return self.hoist(expr),
             // Anything else still awaits, which the visitor reports.
-            other => values(parts(other).unwrap_or_default()).collect_vec(),
+            other => values(parts(other).unwrap_or_default()).collect(),
         };
         self.operands(operands);
     }
@@ -230,9 +228,9 @@ fn values<'a>(
 /// The operands of an expression that does nothing but gather them.
 fn parts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
     Some(match expr {
-        Expr::Array(array) => array.elems.iter_mut().collect_vec(),
+        Expr::Array(array) => array.elems.iter_mut().collect(),
         Expr::Range(range) => {
-            range.start.iter_mut().chain(&mut range.end).map(|end| &mut **end).collect_vec()
+            range.start.iter_mut().chain(&mut range.end).map(|end| &mut **end).collect()
         }
         Expr::Struct(literal) => {
             let fields = literal.fields.iter_mut().map(|field| {
@@ -240,9 +238,9 @@ fn parts(expr: &mut Expr) -> Option<Vec<&mut Expr>> {
                 field.colon_token.get_or_insert_default();
                 &mut field.expr
             });
-            fields.chain(literal.rest.as_deref_mut()).collect_vec()
+            fields.chain(literal.rest.as_deref_mut()).collect()
         }
-        Expr::Tuple(tuple) => tuple.elems.iter_mut().collect_vec(),
+        Expr::Tuple(tuple) => tuple.elems.iter_mut().collect(),
         _ => return None,
     })
 }

@@ -5,6 +5,7 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
+use syn::visit_mut::VisitMut;
 use syn::{Expr, ExprMethodCall, ExprReference, UnOp, parse_quote, parse_quote_spanned};
 
 use super::lowerer::Lowerer;
@@ -13,9 +14,7 @@ use super::syntax::{base_of, is_moved, take};
 use crate::program::ids::VariableId;
 use crate::program::std_macros::StdMacro;
 use crate::program::{names, scan};
-use crate::support::Collect;
 use crate::support::tokens::relocate;
-use crate::support::visit::Visitor;
 
 /// The methods that only borrow, on std's types. The runtime has the same list.
 const BORROWING_METHODS: [&str; 5] = ["as_bytes", "as_deref", "as_slice", "as_str", "trim"];
@@ -115,7 +114,7 @@ impl Lowerer<'_> {
     pub(super) fn freeze_all(&mut self, expr: &Expr) {
         let variables = self.scopes.possible_variables(expr.to_token_stream()).into_iter();
         self.frozen
-            .freeze(variables.map(|variable| Place { variable, fields: Vec::new() }).collect_vec());
+            .freeze(variables.map(|variable| Place { variable, fields: Vec::new() }).collect());
     }
 
     /// The parts of variables that `place` may lie in.
@@ -130,10 +129,7 @@ impl Lowerer<'_> {
             place = base;
         }
         let variables = self.scopes.resolve_expr(place);
-        variables
-            .into_iter()
-            .map(|variable| Place { variable, fields: fields.clone() })
-            .collect_vec()
+        variables.into_iter().map(|variable| Place { variable, fields: fields.clone() }).collect()
     }
 
     pub(super) fn is_frozen(&self, place: &Expr) -> bool {

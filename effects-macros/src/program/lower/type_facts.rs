@@ -15,7 +15,6 @@ use crate::program::parse::plain_name;
 use crate::program::std_macros::{Kind, StdMacro};
 use crate::program::variable::TypeFacts;
 use crate::program::{names, scan};
-use crate::support::Collect;
 
 const COLLECTIONS: [&str; 5] = ["Vec", "VecDeque", "BTreeMap", "BTreeSet", "BinaryHeap"];
 
@@ -127,7 +126,7 @@ fn facts_of_value(value: &Expr) -> TypeFacts {
         Expr::Array(_) | Expr::Repeat(_) => (true, false),
         Expr::Call(call) => {
             let Expr::Path(function) = &*call.func else { return TypeFacts::default() };
-            match function.path.segments.iter().rev().collect_vec()[..] {
+            match function.path.segments.iter().rev().collect::<Vec<_>>()[..] {
                 [name, ty, ..] if is_collection(ty) => {
                     let is_empty = name.ident == "new" || name.ident == "with_capacity";
                     (is_empty || name.ident == "from", is_empty && ty.arguments.is_empty())

@@ -4,6 +4,7 @@
 use proc_macro2::{Ident, Span};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
+use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Macro, Pat, PatIdent, Token, Type};
 
 use super::lowerer::Lowerer;
@@ -13,8 +14,7 @@ use crate::program::flow::Move;
 use crate::program::ids::VariableId;
 use crate::program::variable::Role;
 use crate::program::{names, scan};
-use crate::support::visit::{self, Visitor};
-use crate::support::{Collect, Errors};
+use crate::support::Errors;
 
 impl Lowerer<'_> {
     pub(super) fn declare(
@@ -66,7 +66,7 @@ impl Lowerer<'_> {
             self.scopes[id].is_named_as_guard &= !is_error;
             id
         };
-        found.iter().map(declare).collect_vec()
+        found.iter().map(declare).collect()
     }
 
     pub(super) fn read(&mut self, variable: VariableId) {
@@ -97,7 +97,7 @@ struct Bindings<'a> {
     found: Vec<PatIdent>,
 }
 
-impl Visitor for Bindings<'_> {
+impl VisitMut for Bindings<'_> {
     /// A capital marks a constant such as `None`. Were the name a variable after all, a use after
     /// an `.await` would not compile.
     fn visit_pat_ident_mut(&mut self, pattern: &mut PatIdent) {
@@ -110,7 +110,7 @@ impl Visitor for Bindings<'_> {
         if is_binding && !self.found.iter().any(|other| names::are_same(&other.ident, name)) {
             self.found.push(pattern.clone());
         }
-        visit::visit_pat_ident_mut(self, pattern);
+        visit_mut::visit_pat_ident_mut(self, pattern);
     }
 
     fn visit_macro_mut(&mut self, call: &mut Macro) {

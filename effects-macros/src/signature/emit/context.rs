@@ -6,7 +6,6 @@ use syn::spanned::Spanned;
 use syn::{Generics, Member, Type, parse_quote};
 
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
-use crate::support::Collect;
 use crate::support::generics::{
     mentions_parameter, mentions_type_parameter, require, require_of_parameters,
     require_of_projections, require_quietly, state_traits, without_defaults,
@@ -121,7 +120,7 @@ impl Variant {
             name.set_span(name.span().located_at(ty.span()));
             name
         };
-        self.fields.iter().enumerate().map(binding).collect_vec()
+        self.fields.iter().enumerate().map(binding).collect()
     }
 
     /// `Enum::Variant { field: binding, .. }`, which is both a pattern and an expression.

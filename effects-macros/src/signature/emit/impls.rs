@@ -9,7 +9,6 @@ use syn::{Type, parse_quote};
 use super::context::{Context, nested_pairs, with_parameter};
 use super::{metadata, storage};
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
-use crate::support::Collect;
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
 use crate::support::names::{as_generated, local, table_entry};
@@ -43,7 +42,7 @@ fn answer(context: &Context<'_>) -> TokenStream {
     let (impl_generics, parameters, where_clause) = context.impl_generics.split_for_impl();
     let (declared_where, value, formatter) =
         (&type_generics.where_clause, local("value"), local("f"));
-    let names = variants.iter().map(|variant| as_generated(&variant.name)).collect_vec();
+    let names: Vec<_> = variants.iter().map(|variant| as_generated(&variant.name)).collect();
     let types = variants.iter().map(|variant| match &variant.kind {
         Kind::Operation(arity) => quote!(#arity),
         Kind::Include(inner) => quote!(<#inner as #krate::Signature>::Answer),

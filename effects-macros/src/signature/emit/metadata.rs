@@ -5,7 +5,6 @@ use quote::quote;
 use syn::ext::IdentExt;
 
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
-use crate::support::Collect;
 use crate::support::names::{as_generated, local};
 
 pub(super) fn emit(signature: &Signature) -> TokenStream {
@@ -93,7 +92,7 @@ pub(super) fn emit(signature: &Signature) -> TokenStream {
 
 /// How many operations `variants` stand for.
 fn count(Signature { krate, .. }: &Signature, variants: &[Variant]) -> TokenStream {
-    let included = variants.iter().filter_map(Variant::included).collect_vec();
+    let included: Vec<_> = variants.iter().filter_map(Variant::included).collect();
     let own = variants.len() - included.len();
     quote!(#own #(+ <#included as #krate::Signature>::__OPERATIONS)*)
 }

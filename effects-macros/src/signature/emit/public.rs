@@ -7,7 +7,6 @@ use syn::{Member, Type};
 
 use super::context::{Context, nested_pairs, with_parameter};
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
-use crate::support::Collect;
 use crate::support::declaration::phantom_variant;
 use crate::support::names::as_generated;
 
@@ -111,7 +110,7 @@ fn perform(
         // A constant in scope would make a word such as `value` a pattern.
         Member::Unnamed(position) => format_ident!("_{}", position.index),
     };
-    let parameters = variant.fields.iter().map(parameter).collect_vec();
+    let parameters: Vec<_> = variant.fields.iter().map(parameter).collect();
     let types = variant.fields.iter().map(|(_, ty)| ty);
     let fields = nested_pairs(parameters.iter());
     let docs = docs(name, variant, "Performs");

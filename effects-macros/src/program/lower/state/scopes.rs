@@ -10,7 +10,6 @@ use crate::program::flow::FlowGraph;
 use crate::program::ids::{BasicBlockId, Point, VariableId};
 use crate::program::variable::{Role, TypeFacts, Variable};
 use crate::program::{names, scan};
-use crate::support::Collect;
 
 #[derive(Default)]
 pub(crate) struct Scopes {
@@ -129,7 +128,7 @@ impl Scopes {
                 variables.insert(id);
             }
         }
-        variables.iter().copied().collect_vec()
+        variables.iter().copied().collect()
     }
 
     /// The variables, and the body's own macros, that these tokens may use.
