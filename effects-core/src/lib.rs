@@ -105,6 +105,7 @@ mod signature;
 mod solve;
 pub mod task;
 mod test;
+mod transition;
 mod unwind;
 mod wording;
 

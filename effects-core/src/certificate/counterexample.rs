@@ -1,4 +1,4 @@
-//! Checks one run against the properties of `under`: a list of picks comes in, and what fails goes out.
+//! Checks that one run, given as a list of picks, breaks a property of `under`.
 //!
 //! The program is stepped in place, so a run that passes is a real one.
 
@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use super::CertificateError;
 use super::fair_loop::LoopRecord;
-use super::run::{Choice, Run};
+use super::run::{Choice, Cursor};
 use super::specification::{Moment, Specification};
 use super::state::{MISFIT, Stop, require};
 use super::trace::{Listener, TraceEvent};
@@ -59,8 +59,8 @@ impl From<Stop> for Halt {
     }
 }
 
-struct Walk<'s, 'a, P: Program, O: Observation> {
-    run: Run<'s, P, O>,
+struct Inspection<'s, 'a, P: Program, O: Observation> {
+    run: Cursor<'s, P, O>,
     specification: &'s Specification<'a, O, P::Output>,
     liveness: Option<usize>,
     is_pending: bool,
@@ -98,10 +98,17 @@ impl Counterexample {
                 listener(event);
             }
         };
-        let run = Run::new(start, Junction::All, &self.picks, listener);
+        let run = Cursor::new(start, Junction::All, &self.picks, listener);
         let (liveness, record) = (self.liveness, None);
-        let mut walk =
-            Walk { run, specification, liveness, is_pending: false, faults: 0, steps: 0, record };
+        let mut walk = Inspection {
+            run,
+            specification,
+            liveness,
+            is_pending: false,
+            faults: 0,
+            steps: 0,
+            record,
+        };
         let reason = match walk.follow(self, purpose, &is_listening) {
             Ok(failure) => return Ok(failure),
             Err(Halt::Fails(failure)) if is_listening.get() => return Ok(failure),
@@ -113,7 +120,7 @@ impl Counterexample {
     }
 }
 
-impl<P, O> Walk<'_, '_, P, O>
+impl<P, O> Inspection<'_, '_, P, O>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,

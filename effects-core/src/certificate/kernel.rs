@@ -4,7 +4,7 @@ use std::slice;
 
 use super::state::{Alternative, MISFIT, Stop, Waiting, poll, require};
 use super::trace::{Listener, TraceEvent};
-use super::{Certificate, CertificateError, Move};
+use super::{Certificate, CertificateError, Inference};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf};
@@ -71,7 +71,7 @@ struct Kernel<'a, P: Program, O: Observation, Claim> {
     lemma: usize,
     /// How many operations the run has reached. It serves only to say where an error is.
     depth: usize,
-    moves: slice::Iter<'a, Move>,
+    moves: slice::Iter<'a, Inference>,
     claim: &'a mut Claim,
     listener: Listener<'a, P, O>,
 }
@@ -169,7 +169,7 @@ where
             let pick =
                 &mut |junction, _| match claim.needs_one_term(junction)?.then(|| moves.next()) {
                     None => Ok(None),
-                    Some(Some(&Move::Pick(index))) => Ok(Some(index)),
+                    Some(Some(&Inference::Pick(index))) => Ok(Some(index)),
                     Some(Some(_)) => Err(Stop::Rejected(MISFIT)),
                     Some(None) => Err(Stop::Incomplete),
                 };
@@ -230,12 +230,12 @@ where
             (self.listener)(TraceEvent::Silent(site));
         }
         match (event.finished::<()>(), self.next_move()?) {
-            (Ok(value), Move::End) => {
+            (Ok(value), Inference::End) => {
                 let token = &subject.1;
                 let may_return = self.claim.leaf(self.lemma, &value, token)?;
                 (self.listener)(TraceEvent::Returns { value: &value, token, may_return });
             }
-            (Err(_), Move::Cite(lemma)) => {
+            (Err(_), Inference::Cite(lemma)) => {
                 self.check_citation(lemma as usize, subject, step)?;
                 (self.listener)(TraceEvent::Cites(lemma));
             }
@@ -267,11 +267,11 @@ where
         if self.moves.len() == 0 { Err(Stop::Incomplete) } else { Ok(()) }
     }
 
-    fn next_move(&mut self) -> Result<Move, Stop> {
+    fn next_move(&mut self) -> Result<Inference, Stop> {
         self.moves.next().copied().ok_or(Stop::Incomplete)
     }
 
     fn require_end(&mut self) -> Result<(), Stop> {
-        require(self.next_move()? == Move::End, MISFIT)
+        require(self.next_move()? == Inference::End, MISFIT)
     }
 }

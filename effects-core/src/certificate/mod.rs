@@ -64,7 +64,7 @@ pub struct Certificate {
     /// The first is about the program before its first step. The others come in the order in
     /// which moves first cite them.
     pub(crate) lemmas: Vec<Lemma>,
-    pub(crate) moves: Vec<Move>,
+    pub(crate) moves: Vec<Inference>,
     /// What a claim about the properties of `under` needs beside lemmas.
     pub(crate) properties: Option<Box<PropertyProof>>,
 }
@@ -80,7 +80,7 @@ pub(crate) struct Lemma {
 
 /// What the proof does at the next place in a rule's test, read from left to right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Move {
+pub(crate) enum Inference {
     /// At a junction that one term decides: this term does.
     Pick(u64),
     /// At a constant, or where the program returns.
@@ -167,7 +167,7 @@ impl Certificate {
         }
     }
 
-    pub(crate) fn moves_of(&self, lemma: usize) -> Option<&[Move]> {
+    pub(crate) fn moves_of(&self, lemma: usize) -> Option<&[Inference]> {
         let start = lemma.checked_sub(1).map_or(0, |before| self.lemmas[before].moves_end);
         self.moves.get(start..self.lemmas.get(lemma)?.moves_end)
     }

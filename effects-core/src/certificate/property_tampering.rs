@@ -1,6 +1,6 @@
 //! The kernel against forged certificates about properties, which only code in this crate can make.
 
-use super::{Counterexample, Move, PropertyProof, Ranking, Region};
+use super::{Counterexample, Inference, PropertyProof, Ranking, Region};
 use crate::catalog::{Lock, LockObs, Nondet};
 use crate::prelude::*;
 use crate::task::join;
@@ -129,9 +129,9 @@ fn a_citation_with_another_token_or_count_of_faults_is_rejected() {
     let proof = properties().with_certificate().verdict().certificate().unwrap().clone();
     assert_eq!((proof.lemmas.len(), properties().verify(&proof).is_ok()), (5, true));
     let citations =
-        proof.moves.iter().enumerate().filter(|(_, step)| matches!(step, Move::Cite(_)));
+        proof.moves.iter().enumerate().filter(|(_, step)| matches!(step, Inference::Cite(_)));
     for (index, &citation) in citations {
-        for other in (1..5).map(Move::Cite).filter(|&other| other != citation) {
+        for other in (1..5).map(Inference::Cite).filter(|&other| other != citation) {
             let mut forged = proof.clone();
             forged.moves[index] = other;
             assert!(properties().verify(&forged).is_err(), "{:?}", forged.moves);

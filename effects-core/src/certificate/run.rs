@@ -1,4 +1,4 @@
-//! Follows one run in place: a list of picks comes in, and the states and steps that it passes go out.
+//! The kernel's way to follow one run: it steps a program in place along a list of picks.
 
 use super::state::{Alternative, Stop, Waiting, poll};
 use super::trace::{Culprit, Listener, TraceEvent};
@@ -20,7 +20,7 @@ pub(crate) struct Path {
 }
 
 /// A program that is stepped without being cloned.
-pub(super) struct Run<'a, P: Program, O: Observation> {
+pub(super) struct Cursor<'a, P: Program, O: Observation> {
     pub(super) program: P,
     pub(super) token: O,
     pub(super) picks: &'a [u64],
@@ -35,7 +35,7 @@ pub(super) enum Choice<P: Program> {
     Move { task: usize, answer: Option<Answer<P>>, is_fault: bool },
 }
 
-impl<'a, P, O> Run<'a, P, O>
+impl<'a, P, O> Cursor<'a, P, O>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
@@ -134,7 +134,7 @@ impl Path {
         schedule: Junction,
     ) -> Option<P::Output> {
         let listener = &mut |_: TraceEvent<'_, P, O>| {};
-        let mut run = Run::new(state, schedule, &self.picks, listener);
+        let mut run = Cursor::new(state, schedule, &self.picks, listener);
         run.is_at_start = false;
         run.step().ok()??.finished::<()>().ok()
     }
@@ -149,7 +149,7 @@ impl Path {
         culprit: Culprit,
         listener: Listener<'_, P, O>,
     ) {
-        let mut run = Run::new(start, schedule, &self.picks, listener);
+        let mut run = Cursor::new(start, schedule, &self.picks, listener);
         let mut follow = || {
             for step in 1..=self.steps {
                 (run.listener)(TraceEvent::State(&run.token));

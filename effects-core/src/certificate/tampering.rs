@@ -1,6 +1,6 @@
 //! The kernel against forged certificates, which only code in this crate can make.
 
-use super::{CertificateError, Lemma, Move};
+use super::{CertificateError, Inference, Lemma};
 use crate::catalog::{Lock, LockObs, May, Must, Nondet, NondetObs};
 use crate::prelude::*;
 
@@ -30,7 +30,7 @@ fn genuine() -> Vec<(Certificate, NondetObs, Predicate)> {
     certificates
 }
 
-fn forge(claim: Claim, lemmas: &[(u32, &[Move])]) -> Certificate {
+fn forge(claim: Claim, lemmas: &[(u32, &[Inference])]) -> Certificate {
     let mut certificate =
         Certificate { claim, lemmas: Vec::new(), moves: Vec::new(), properties: None };
     for &(rank, moves) in lemmas {
@@ -57,8 +57,11 @@ fn the_opposite_claim_is_rejected() {
 
 #[test]
 fn a_changed_citation_or_ending_is_rejected() {
-    let replacements =
-        (0..6).map(Move::Cite).chain([Move::End, Move::Pick(2), Move::Pick(u64::MAX)]);
+    let replacements = (0..6).map(Inference::Cite).chain([
+        Inference::End,
+        Inference::Pick(2),
+        Inference::Pick(u64::MAX),
+    ]);
     for (certificate, token, predicate) in genuine() {
         for index in 0..certificate.moves.len() {
             for replacement in replacements.clone().filter(|&step| step != certificate.moves[index])
@@ -80,7 +83,7 @@ fn a_missing_or_extra_part_is_rejected() {
         |forged| forged.moves.truncate(forged.moves.len() - 1),
         |forged| forged.lemmas.last_mut().unwrap().moves_end -= 1,
         |forged| {
-            forged.moves.push(Move::End);
+            forged.moves.push(Inference::End);
             forged.lemmas.last_mut().unwrap().moves_end += 1;
         },
     ];
@@ -96,9 +99,9 @@ fn a_missing_or_extra_part_is_rejected() {
 #[test]
 fn a_circular_proof_counts_only_when_it_is_coinductive() {
     let for_ever = || iterate((), |()| Nondet::or().map(|_| ControlFlow::<(), ()>::Continue(())));
-    let again: &[Move] = &[Move::Pick(0), Move::Cite(2)];
+    let again: &[Inference] = &[Inference::Pick(0), Inference::Cite(2)];
     for (ranks, step) in [([2, 1, 0], 2), ([0, 0, 0], 0), ([0, 1, 2], 0), ([u32::MAX, 1, 1], 1)] {
-        let lemmas = [(ranks[0], &[Move::Cite(1)][..]), (ranks[1], again), (ranks[2], again)];
+        let lemmas = [(ranks[0], &[Inference::Cite(1)][..]), (ranks[1], again), (ranks[2], again)];
         let verify = |claim, token| forge(claim, &lemmas).verify(for_ever(), token, |()| true);
 
         let circular = Err(CertificateError { step, reason: "its induction is circular" });
@@ -131,7 +134,8 @@ enum Endless {
 
 #[test]
 fn no_prefix_proves_a_countable_conjunction() {
-    let forged = forge(Claim::TotalHolds, &[(1, &[Move::Cite(1)]), (0, &[Move::End; 100])]);
+    let forged =
+        forge(Claim::TotalHolds, &[(1, &[Inference::Cite(1)]), (0, &[Inference::End; 100])]);
     assert_eq!(
         forged.verify(Nondet::or(), Endless::Conjunction, |_| true),
         Err(CertificateError { step: 1, reason: "it would need all of a countable test" })

@@ -1,6 +1,6 @@
-//! Follows a run in place to its end: a path comes in, and how the run ends goes out.
+//! Follows a run in place to its end, and says how it ends.
 
-use super::run::{Choice, Path, Run};
+use super::run::{Choice, Cursor, Path};
 use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
@@ -25,7 +25,7 @@ impl Path {
         schedule: Junction,
         listener: Listener<'_, P, O>,
     ) -> Option<RunEnd<P::Output>> {
-        let mut run = Run::new(start, schedule, &self.picks, listener);
+        let mut run = Cursor::new(start, schedule, &self.picks, listener);
         let mut loop_entry = None;
         for state in 0..=self.steps {
             if loop_start == Some(state) {
@@ -41,7 +41,7 @@ impl Path {
     }
 }
 
-impl<P, O> Run<'_, P, O>
+impl<P, O> Cursor<'_, P, O>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,

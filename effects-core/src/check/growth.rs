@@ -5,12 +5,13 @@
 use std::ops::Range;
 
 use crate::certificate::{Culprit, TraceEvent};
-use crate::explore::{Objective, path_along};
+use crate::explore::path_along;
 use crate::graph::equations::{Graph, Id};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::waiting::{Silence, Site, Task, Wait};
 use crate::signature::Signature;
+use crate::transition::Objective;
 use crate::wording::{SHORT_TEXT, describe};
 
 /// How much of the run is read.

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use super::{sampled, withdraw};
-use crate::certificate::{Claim, Coverage, Move, TraceEvent, schedule_of};
+use crate::certificate::{Claim, Coverage, Inference, TraceEvent, schedule_of};
 use crate::explore::{End, Explorer, Probes, SampledRun, Sampler, Sampling, Strategy, sample};
 use crate::graph::equations::{Gate, constant};
 use crate::limits::Budget;
@@ -188,12 +188,12 @@ impl<'f, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
                 let is_used =
                     |rule: &&_| replayed.true_rules.iter().any(|used| std::ptr::eq(*used, *rule));
                 reliance.true_rules.retain(is_used);
-                let has_pick = outline.moves.iter().any(|step| matches!(step, Move::Pick(_)));
+                let has_pick = outline.moves.iter().any(|step| matches!(step, Inference::Pick(_)));
                 let choice = reliance.choice.filter(|_| has_pick);
                 reliance = Reliance { true_rules: reliance.true_rules, choice, ..replayed };
             }
         }
-        let is_choosing = outline.moves.iter().any(|step| matches!(step, Move::Pick(_)));
+        let is_choosing = outline.moves.iter().any(|step| matches!(step, Inference::Pick(_)));
         verdict.evidence = evidence.finish(Conclusion::Claim(claim));
         let is_path = verdict.evidence.as_ref().is_some_and(|evidence| evidence.is_path());
         verdict.is_evidence_telling = !claim.holds() || is_choosing || is_path;

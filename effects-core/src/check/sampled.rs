@@ -4,14 +4,15 @@ use std::fmt::Debug;
 
 use super::lifting::Keep;
 use super::withdraw;
-use crate::certificate::{Certificate, Claim, Lemma, Move};
-use crate::explore::{End, Objective, Sample, SampledRun, Sampler, Sampling};
+use crate::certificate::{Certificate, Claim, Inference, Lemma};
+use crate::explore::{End, Sample, SampledRun, Sampler, Sampling};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::evidence::{Conclusion, EvidenceBuilder};
 use crate::report::verdict::Verdict;
 use crate::test::Junction;
+use crate::transition::Objective;
 use crate::wording::{Count, Counted};
 
 /// The verdict on a sample in which no run failed.
@@ -99,11 +100,11 @@ fn certificate_of(run: &SampledRun, claim: Claim) -> Certificate {
     let mut certificate =
         Certificate { claim, lemmas: Vec::new(), moves: Vec::new(), properties: None };
     for step in 0..run.steps.len() {
-        certificate.moves.extend(run.picks_of(step).iter().map(|&index| Move::Pick(index)));
+        certificate.moves.extend(run.picks_of(step).iter().map(|&index| Inference::Pick(index)));
         certificate.moves.push(match run.end {
-            _ if step + 1 < run.steps.len() => Move::Cite(step as u32 + 1),
-            End::Loop(start) => Move::Cite(start as u32),
-            _ => Move::End,
+            _ if step + 1 < run.steps.len() => Inference::Cite(step as u32 + 1),
+            End::Loop(start) => Inference::Cite(start as u32),
+            _ => Inference::End,
         });
         let rank = (run.steps.len() - step) as u32;
         certificate.lemmas.push(Lemma { moves_end: certificate.moves.len(), rank });

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::growth;
 use crate::certificate::{Culprit, Path};
-use crate::explore::{Divergence, Objective};
+use crate::explore::Divergence;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
@@ -12,6 +12,7 @@ use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
 use crate::report::verdict::Verdict;
 use crate::solve::boolean::Search;
 use crate::test::Junction;
+use crate::transition::Objective;
 use crate::unwind::{Payload, catch};
 use crate::wording::Counted;
 

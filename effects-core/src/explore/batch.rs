@@ -5,8 +5,8 @@
 
 use std::hash::Hash;
 
+use super::activity::Activity;
 use super::index::{BATCH, CAPACITY};
-use super::rules::Activity;
 use super::states::States;
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, FALSE, Gate, Graph, Id, OPEN, Role};

@@ -1,7 +1,6 @@
-//! A worker's chunk comes in, and its equations go into the batch, as if this thread had made them.
+//! Adds the equations that a worker has made to the batch, as if this thread had made them.
 
 use super::batch::{UNHASHED, alias};
-use super::objective::{Objective, Transition};
 use super::successors::{EXCLUDED, RESERVED, Successor, UNCHANGED};
 use super::worker::{Chunk, Expansion};
 use super::{Explorer, State};
@@ -9,6 +8,7 @@ use crate::certificate::Culprit;
 use crate::graph::equations::{Gate, Graph, Id, OPEN};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::transition::{Objective, Transition};
 use crate::unwind::discard;
 
 /// A chunk that is read one state at a time.

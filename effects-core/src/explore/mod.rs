@@ -1,35 +1,31 @@
-//! The explorer: a program, a token and an objective come in, and a graph of equations goes out.
+//! Expands the states of a program under a token into a graph of equations, as an objective directs.
 //!
 //! It is the only part of a search that runs the user's code, so it is compiled again for each
 //! program. The solvers know none of the user's types.
 
+mod activity;
 mod answers;
 mod batch;
 mod deferred;
 mod index;
 mod merge;
-mod objective;
 mod pipeline;
 mod probe;
 mod real_run;
 mod results;
-mod rules;
 mod sample;
 mod states;
 mod successors;
 pub(crate) mod table;
-mod terms;
 mod threads;
 mod tokens;
 mod worker;
 
 use std::ops::Range;
 
-pub(crate) use objective::{Objective, RuleObjective, Transition};
 pub(crate) use probe::{Probes, Sample, Sampling, sample};
 pub(crate) use real_run::{Divergence, Strategy};
 pub(crate) use sample::{End, SampledRun, Sampler};
-pub(crate) use terms::{Mover, Terms};
 
 use crate::certificate::{Culprit, Path};
 use crate::footprint;
@@ -38,14 +34,14 @@ use crate::graph::frontier::Frontier;
 use crate::limits::{Budget, Lease, Limit};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
-use crate::program::step::{Answer, Driver, Event, EventOf};
-use crate::program::waiting::{Dropped, Move, Place};
-use crate::test::{Form, Mark, Test};
+use crate::program::step::{Driver, Event, EventOf};
+use crate::program::waiting::{Dropped, Place};
+use crate::transition::{self, Awaited, Choices, Mover, Objective, Term, Transition};
 use crate::unwind::{Abandoned, unless_abandoned};
+use activity::Activity;
 use answers::Answers;
 use batch::Batch;
 use deferred::Deferred;
-use rules::{Activity, Choices};
 use states::States;
 use threads::Threads;
 
@@ -248,27 +244,24 @@ where
             return self.define_as(constant);
         }
         self.activity.culprit = Culprit::Program;
-        let event = unless_abandoned(|| state.0.step(None, self.driver.host()));
-        let (objective, culprit) = (&mut self.objective, &mut self.activity.culprit);
-        // The start only takes its first step, so that a loop back to that step meets an equal state.
-        let choices = match event {
-            Ok(Event::Ask(operation, _)) if vertex != START => {
-                rules::of_operation(&operation, &state.1, objective, culprit)
-            }
-            Ok(Event::Tasks(tasks)) => {
-                // Listing a `Tree`'s tasks copies its frames, which the successors need not share.
-                if let Some((program, ..)) = self.table.get(vertex) {
-                    state.0 = program.clone();
-                }
-                self.table.number_tokens();
-                rules::of_tasks(tasks, &state.1, objective, culprit)
-            }
-            Ok(event) => return self.expand_silent(graph, event, state),
+        let open = || transition::open(&mut state.0, vertex == START, &self.driver);
+        let awaited = match unless_abandoned(open) {
+            Ok(Ok(awaited)) => awaited,
+            Ok(Err(event)) => return self.expand_silent(graph, event, state),
             Err(reason) => {
                 self.batch.begin(vertex, Gate::Single, false);
                 return self.push_abandoned(reason);
             }
         };
+        if let Awaited::Tasks(_) = awaited {
+            // Listing a `Tree`'s tasks copies its frames, which the successors need not share.
+            if let Some((program, ..)) = self.table.get(vertex) {
+                state.0 = program.clone();
+            }
+            self.table.number_tokens();
+        }
+        let choices =
+            Choices::of(awaited, &state.1, &mut self.objective, &mut self.activity.culprit);
         self.activity.culprit = Culprit::Condition;
         self.objective.note_state(vertex, &state.1);
         match choices {
@@ -303,7 +296,7 @@ where
         let Some(gate) = choices.gate(&mut self.objective) else { return self.define_as(OPEN) };
         self.batch.begin(self.activity.vertex, gate, asks);
         let mut positions = 0..choices.terms.chunk_len();
-        // One guard serves all the terms, since a step under a guard of its own is not inlined.
+        // One `catch_unwind` serves all the terms, since a step inside one of its own is not inlined.
         let is_open = loop {
             match unless_abandoned(|| {
                 self.push_terms(graph, &mut positions, &waiting, &mut choices)
@@ -319,7 +312,8 @@ where
 
     /// Pushes a term at each of `positions`. Returns whether any further terms may matter.
     ///
-    /// Under its caller's guard, the user's step would lose registers and run a fifth slower.
+    /// Not inlined: inside the caller's `catch_unwind`, the user's `step` spills registers and runs
+    /// about 20% slower.
     #[inline(never)]
     fn push_terms(
         &mut self,
@@ -344,31 +338,20 @@ where
     }
 
     #[inline(always)]
-    fn push_term(
-        &mut self,
-        graph: &mut Graph,
-        waiting: &State<P, O, Q>,
-        Choices { terms, mover, is_idle }: &mut Choices<O>,
-    ) {
+    fn push_term(&mut self, graph: &mut Graph, waiting: &State<P, O, Q>, choices: &mut Choices<O>) {
         self.activity.culprit = Culprit::NodeRule { task: 0 };
-        let term = terms.read(mover);
-        let edge = graph.kept_operands() + self.batch.len();
-        self.objective.note_term(edge, terms.odds(), mover.cost);
-        let (answer, token, is_fault) = match term.0 {
-            Form::Atom(Branch { answer, next }, None) => (Some(answer), next, false),
-            form => match terms.resolve(Test(form)).0 {
-                _ if mover.is_silent => (None, waiting.1.clone(), false),
-                Form::Atom(Branch { answer, next }, mark) => {
-                    (Some(answer), next, Mark::is_fault(mark, *is_idle))
-                }
-                Form::Const(value) => return self.batch.push(self.objective.constant(value)),
-                form => {
-                    let (terms, mover) =
-                        (Terms::of(Test(form)), Mover { cost: 0, ..mover.clone() });
-                    let choices = Choices { terms, mover, is_idle: *is_idle };
-                    return self.push_deferred(graph, Role::Nested, (waiting.clone(), choices));
-                }
-            },
+        let (term, edge) = (choices.read(), graph.kept_operands() + self.batch.len());
+        let mover = &choices.mover;
+        self.objective.note_term(edge, choices.terms.odds(), mover.cost);
+        let (answer, token, is_fault) = match term {
+            Term::Move { branch: Some(Branch { answer, next }), is_fault } => {
+                (Some(answer), next, is_fault)
+            }
+            Term::Move { branch: None, .. } => (None, waiting.1.clone(), false),
+            Term::Constant(value) => return self.batch.push(self.objective.constant(value)),
+            Term::Nested(nested) => {
+                return self.push_deferred(graph, Role::Nested, (waiting.clone(), nested));
+            }
         };
         self.activity.culprit = Culprit::Condition;
         let extra = match self.objective.admit(waiting.2, &token, is_fault) {
@@ -386,7 +369,8 @@ where
         if !self.dropped.get_mut().is_empty() {
             self.dropped.get_mut().clear();
         }
-        let event = step(&mut program, (answer, number), mover, &self.driver, &self.dropped);
+        let event =
+            transition::apply(&mut program, (answer, number), mover, &self.driver, &self.dropped);
         self.push_event(graph, event, (program, token, extra), mover, is_fault);
     }
 
@@ -472,17 +456,4 @@ pub(crate) fn path_along(graph: &Graph, edges: &[Edge]) -> Path {
     }
     path.stops_in_branch = true;
     path
-}
-
-/// Moves one task. The places within which that drops every task are added to `dropped`.
-#[inline(always)]
-fn step<P: Program>(
-    program: &mut P,
-    (answer, answer_number): (Option<Answer<P>>, Option<u32>),
-    mover: &Mover,
-    driver: &Driver<'_>,
-    dropped: &Dropped,
-) -> EventOf<P> {
-    let request = Move { answer_number, ..Move::new(&mover.place, mover.is_answer_late, dropped) };
-    program.step(answer, driver.host_for(&request))
 }

@@ -1,4 +1,4 @@
-//! Jobs go in, several threads do them, and their outputs come out in the order of the jobs.
+//! A pool of threads that returns the outputs of its jobs in the order of those jobs.
 
 use std::collections::VecDeque;
 use std::sync::Mutex;

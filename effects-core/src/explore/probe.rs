@@ -1,6 +1,6 @@
 //! Decides which single runs to take, and shrinks a run that fails.
 
-use super::sample::{End, Guide, Picker, SHORTEST_CUT, SampledRun, Walk};
+use super::sample::{End, Guide, Picker, RunSource, SHORTEST_CUT, SampledRun};
 use crate::limits::Budget;
 use crate::program::repeats::Futures;
 use crate::random::Random;
@@ -20,7 +20,7 @@ fn pick_at_random(random: &mut Random, count: Option<u64>) -> u64 {
 
 /// The runs that a breadth-first search takes on the side, to find a deep bug early.
 pub(crate) struct Probes<'w> {
-    sampler: &'w mut dyn Walk,
+    sampler: &'w mut dyn RunSource,
     random: Random,
     /// The number of states at which the next round is taken.
     due: usize,
@@ -34,7 +34,7 @@ impl<'w> Probes<'w> {
     const SHORT_RUN: usize = 96;
     const SHRINKING_STEPS: usize = 1 << 14;
 
-    pub(crate) fn new(sampler: &'w mut dyn Walk, seed: u64) -> Self {
+    pub(crate) fn new(sampler: &'w mut dyn RunSource, seed: u64) -> Self {
         Self { sampler, random: Random::new(seed), due: Self::FIRST_DUE, found: None }
     }
 
@@ -62,7 +62,7 @@ impl<'w> Probes<'w> {
                 1 => count.map_or(1, |count| count - 1),
                 _ => pick_at_random(&mut self.random, count),
             };
-            if let (run, true) = self.sampler.walk(length, picker) {
+            if let (run, true) = self.sampler.take_run(length, picker) {
                 return Some(run);
             }
             if self.sampler.work() >= end || budget.is_exhausted() {
@@ -86,14 +86,14 @@ pub(crate) struct Sample {
 /// A sampler that forgets what futures record in a run that passes, so that memory does not grow
 /// with the number of runs.
 struct Forgetful<'w> {
-    sampler: &'w mut dyn Walk,
+    sampler: &'w mut dyn RunSource,
     futures: &'w Futures,
 }
 
-impl Walk for Forgetful<'_> {
-    fn walk(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool) {
+impl RunSource for Forgetful<'_> {
+    fn take_run(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool) {
         let checkpoint = self.futures.checkpoint();
-        let (run, has_failed) = self.sampler.walk(max_steps, picker);
+        let (run, has_failed) = self.sampler.take_run(max_steps, picker);
         if !has_failed {
             self.futures.roll_back(checkpoint);
         }
@@ -106,7 +106,7 @@ impl Walk for Forgetful<'_> {
 }
 
 pub(crate) fn sample(
-    sampler: &mut dyn Walk,
+    sampler: &mut dyn RunSource,
     runs: usize,
     seed: u64,
     budget: &Budget<'_>,
@@ -119,7 +119,7 @@ pub(crate) fn sample(
     let (mut random, mut sample) = (Random::new(seed), Sample::default());
     while sample.runs < runs && !budget.is_exhausted() {
         let picker = &mut |count, _: &_| pick_at_random(&mut random, count);
-        let (run, has_failed) = sampler.walk(SHORTEST_CUT.max(STEPS / runs), picker);
+        let (run, has_failed) = sampler.take_run(SHORTEST_CUT.max(STEPS / runs), picker);
         sample.runs += 1;
         if has_failed {
             return Sample { found: Some(shrink(sampler, run, SHRINKING_STEPS, budget)), ..sample };
@@ -132,7 +132,7 @@ pub(crate) fn sample(
 
 /// A run that fails in the same way, in as few steps as `allowance` steps of trying can find.
 fn shrink(
-    sampler: &mut dyn Walk,
+    sampler: &mut dyn RunSource,
     mut best: SampledRun,
     allowance: usize,
     budget: &Budget<'_>,
@@ -158,7 +158,7 @@ fn shrink(
 }
 
 /// Follows `guides`, and keeps that run if it is shorter than `best` and fails in the same way.
-fn improve(sampler: &mut dyn Walk, best: &mut SampledRun, guides: &[Guide]) -> bool {
+fn improve(sampler: &mut dyn RunSource, best: &mut SampledRun, guides: &[Guide]) -> bool {
     let mut guides = guides.iter();
     // A guide whose task cannot move is passed over.
     let picker = &mut |_, tasks: &[u64]| {
@@ -169,7 +169,7 @@ fn improve(sampler: &mut dyn Walk, best: &mut SampledRun, guides: &[Guide]) -> b
         };
         guides.find_map(fit).unwrap_or(0)
     };
-    let (run, has_failed) = sampler.walk(best.steps.len().saturating_sub(1), picker);
+    let (run, has_failed) = sampler.take_run(best.steps.len().saturating_sub(1), picker);
     let is_panic = |run: &SampledRun| matches!(run.end, End::Panic { .. });
     let is_better =
         has_failed && is_panic(&run) == is_panic(best) && run.steps.len() < best.steps.len();
@@ -203,8 +203,8 @@ mod tests {
     /// Counts its runs, none of which fails.
     struct Passing(usize);
 
-    impl Walk for Passing {
-        fn walk(&mut self, _: usize, _: Picker<'_>) -> (SampledRun, bool) {
+    impl RunSource for Passing {
+        fn take_run(&mut self, _: usize, _: Picker<'_>) -> (SampledRun, bool) {
             self.0 += 1;
             (SampledRun::default(), false)
         }

@@ -9,20 +9,16 @@ use std::panic;
 
 use foldhash::fast::FixedState;
 
-use super::objective::{Objective, RuleObjective};
-use super::rules::{self, Choices, Taken};
-use super::terms::Terms;
-use super::{Explorer, State, step};
+use super::Explorer;
 use crate::certificate::{Culprit, Path};
 use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Role, START};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::repeats::Need;
-use crate::program::step::{Driver, Event};
-use crate::program::waiting::{Dropped, Task};
+use crate::program::step::{Answer, Driver, Event};
 use crate::random::Random;
-use crate::test::{Form, Mark, Test};
+use crate::transition::{self, Awaited, Choices, Chooser, Mover, Objective, Term};
 use crate::unwind::{Abandoned, Inconclusive, catch, panic_message};
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
 
@@ -47,7 +43,7 @@ pub(crate) struct Divergence {
 type Stop = Option<String>;
 
 /// Where the runs are in the graph, and what they may still do.
-struct Walk<'g> {
+struct Tracker<'g> {
     graph: &'g Graph,
     chooser: Option<Gate>,
     random: Random,
@@ -61,7 +57,7 @@ struct Walk<'g> {
     has_had_choice: bool,
 }
 
-impl Walk<'_> {
+impl Tracker<'_> {
     /// Picks a term, and moves to its operand. `remaining` counts the terms of the real junction.
     fn pick(&mut self, gate: Gate, remaining: Option<u64>) -> Result<u64, Stop> {
         let mut index = 0;
@@ -140,40 +136,6 @@ impl Walk<'_> {
             .then(|| format!("The real run {}, where the search saw it {seen}.", how()))
     }
 
-    /// Applies the rules to a program that waits, and takes a branch that the graph has too.
-    fn take_branch<O: Observation>(
-        &mut self,
-        waiting: Event<O::Signature, ()>,
-        token: &O,
-        objective: &mut dyn RuleObjective<O>,
-    ) -> Result<Taken<O>, Stop> {
-        let choices = rules::of_waiting(waiting, token, objective, &mut Culprit::Other);
-        let mut choices = choices.map_err(|constant| self.ends_in_state(constant))?;
-        let (branch, is_fault) = loop {
-            let gate = choices.gate(objective).ok_or(None)?;
-            let Choices { terms, mover, is_idle } = &mut choices;
-            let index = self.pick(gate, terms.remaining())?;
-            if self.vertex == Some(OPEN) {
-                return Err(None);
-            }
-            let term = terms.read_after(index, mover).ok_or_else(|| OTHER_RULE.to_owned())?;
-            if !objective.is_noted_term(self.edge, terms.odds(), mover.cost) {
-                return Err(Some(OTHER_WEIGHT.to_owned()));
-            }
-            match term.0 {
-                Form::Atom(branch, mark) => break (Some(branch), Mark::is_fault(mark, *is_idle)),
-                _ if mover.is_silent => break (None, false),
-                Form::Const(value) => {
-                    let how = || format!("met a rule that is {value}");
-                    return Err(self.ends(objective.constant(value), &how));
-                }
-                form => (*terms, mover.cost) = (Terms::of(Test(form)), 0),
-            }
-            self.goes_on(Role::Nested)?;
-        };
-        Ok(Taken { branch, mover: choices.mover, is_fault })
-    }
-
     /// As [`ends`](Self::ends), at a state whose only operand is to be `constant`.
     fn ends_in_state(&mut self, constant: Id) -> Stop {
         let stop = self.pick(Gate::Single, Some(1)).err();
@@ -216,81 +178,135 @@ where
     ) -> Result<(), Divergence> {
         let budget = self.budget;
         let mut next_need = Need::Essential;
-        let mut take_run = |walk: &mut Walk<'_>, length: usize| {
+        let mut take_run = |tracker: &mut Tracker<'_>, length: usize| {
             let need = std::mem::replace(&mut next_need, Need::Sample);
             let (program, token) = original.take().unwrap_or_else(|| self.start());
-            let mut state = (program, token, Q::Extra::default());
-            for _ in (0..length).take_while(|_| budget.may_replay(need)) {
-                self.take_real_step(&mut state, walk, show)?;
-            }
-            Ok(())
+            let state = &mut (program, (token, Q::Extra::default()));
+            let mut chooser = RealRun { explorer: self, tracker, show, steps_left: length, need };
+            transition::run(state, true, &Driver::of_confirmation(), &mut chooser)
         };
         take_runs(graph, strategy, allowance, budget, &mut take_run)
     }
+}
 
-    fn take_real_step(
-        &mut self,
-        (program, token, extra): &mut State<P, O, Q>,
-        walk: &mut Walk<'_>,
-        show: &dyn Fn(&P::Output) -> String,
-    ) -> Result<(), Stop> {
-        if walk.vertex.is_some_and(|vertex| walk.graph.gate(vertex).is_none()) {
-            return Err(None);
-        }
-        if let Some(constant) = self.objective.judge_token(token) {
-            return Err(walk.ends_in_state(constant));
-        }
-        let driver = Driver::of_confirmation();
-        let event = program.step(None, driver.host());
-        if let Some((searched, searched_token, _)) = walk.vertex.and_then(|id| self.state(id)) {
-            let searched_event = searched.clone().step(None, Driver::of_replay().host());
-            compare("the token was", token, searched_token)?;
-            compare("the program asked for", &operations(&event), &operations(&searched_event))?;
-        }
-        let waiting = match event.finished() {
-            Err(event @ Event::Ask(..)) if walk.vertex != Some(START) => event,
-            Err(event @ Event::Tasks(_)) => event,
-            stepped => {
-                walk.pick(Gate::Single, Some(1))?;
-                return self.after_real_step(stepped.ok(), token, walk, show);
-            }
-        };
-        let mut taken = walk.take_branch(waiting, token, &mut self.objective)?;
-        let answer = taken.advance(token);
-        walk.path.stops_in_branch = true;
-        let admitted = self.objective.admit(*extra, token, taken.is_fault);
-        *extra = admitted.map_err(|constant| walk.ends(constant, &|| "met a bound".to_owned()))?;
-        let event = step(program, (answer, None), &taken.mover, &driver, &Dropped::default());
-        self.after_real_step(event.finished::<()>().ok(), token, walk, show)
-    }
+/// Leads one real run along the edges of the graph, and ends it at the first difference.
+struct RealRun<'r, 'g, E, A> {
+    explorer: &'r mut E,
+    tracker: &'r mut Tracker<'g>,
+    show: &'r dyn Fn(&A) -> String,
+    steps_left: usize,
+    need: Need,
+}
 
-    fn after_real_step(
-        &mut self,
-        result: Option<P::Output>,
-        token: &O,
-        walk: &mut Walk<'_>,
-        show: &dyn Fn(&P::Output) -> String,
-    ) -> Result<(), Stop> {
-        if let Some(value) = result {
-            let constant = self.objective.real_leaf(&value, token, walk.vertex.unwrap_or(FALSE));
-            return Err(walk.ends(constant, &|| format!("returned {}", show(&value))));
-        }
-        walk.goes_on(Role::State)?;
-        walk.path.steps += 1;
-        walk.path.stops_in_branch = false;
-        Ok(())
+impl<P, O, Q> RealRun<'_, '_, Explorer<'_, '_, P, O, Q>, P::Output>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    /// Requires that the search had this token here, and saw the program ask for these operations.
+    fn compare_with_search(&self, token: &O, operations: Vec<&P::Signature>) -> Result<(), Stop> {
+        let searched = self.tracker.vertex.and_then(|vertex| self.explorer.state(vertex));
+        let Some((program, searched_token, _)) = searched else { return Ok(()) };
+        let awaited = transition::open(&mut program.clone(), false, &Driver::of_replay());
+        compare("the token was", token, searched_token)?;
+        let searched = awaited.as_ref().map(Awaited::operations).unwrap_or_default();
+        compare("the program asked for", &operations, &searched)
     }
 }
 
-/// Calls `take_run` with a walk at the start and a number of steps, until `allowance` is spent.
+impl<P, O, Q> Chooser<P> for RealRun<'_, '_, Explorer<'_, '_, P, O, Q>, P::Output>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    type Environment = (O, Q::Extra);
+    type End = Stop;
+
+    fn visit(&mut self, (_, (token, _)): &(P, (O, Q::Extra))) -> Result<(), Stop> {
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(None)?;
+        let Self { explorer, tracker, .. } = self;
+        let is_open = tracker.vertex.is_some_and(|vertex| tracker.graph.gate(vertex).is_none());
+        if !explorer.budget.may_replay(self.need) || is_open {
+            return Err(None);
+        }
+        let constant = explorer.objective.judge_token(token);
+        constant.map_or(Ok(()), |constant| Err(tracker.ends_in_state(constant)))
+    }
+
+    fn choose(
+        &mut self,
+        awaited: Awaited<P::Signature>,
+        (_, (token, extra)): &mut (P, (O, Q::Extra)),
+    ) -> Result<(Mover, Option<Answer<P>>), Stop> {
+        self.compare_with_search(token, awaited.operations())?;
+        let (objective, tracker) = (&mut self.explorer.objective, &mut *self.tracker);
+        let choices = Choices::of(awaited, token, objective, &mut Culprit::Other);
+        let mut choices = choices.map_err(|constant| tracker.ends_in_state(constant))?;
+        let (branch, is_fault) = loop {
+            let gate = choices.gate(objective).ok_or(None)?;
+            let index = tracker.pick(gate, choices.terms.remaining())?;
+            if tracker.vertex == Some(OPEN) {
+                return Err(None);
+            }
+            let term = choices.read_after(index).ok_or_else(|| OTHER_RULE.to_owned())?;
+            if !objective.is_noted_term(tracker.edge, choices.terms.odds(), choices.mover.cost) {
+                return Err(Some(OTHER_WEIGHT.to_owned()));
+            }
+            match term {
+                Term::Move { branch, is_fault } => break (branch, is_fault),
+                Term::Constant(value) => {
+                    let how = || format!("met a rule that is {value}");
+                    return Err(tracker.ends(objective.constant(value), &how));
+                }
+                Term::Nested(nested) => choices = nested,
+            }
+            tracker.goes_on(Role::Nested)?;
+        };
+        let answer = branch.map(|branch| branch.follow(token));
+        tracker.path.stops_in_branch = true;
+        let admitted = objective.admit(*extra, token, is_fault);
+        *extra =
+            admitted.map_err(|constant| tracker.ends(constant, &|| "met a bound".to_owned()))?;
+        Ok((choices.mover, answer))
+    }
+
+    fn stepped(
+        &mut self,
+        event: &Event<P::Signature, P::Output>,
+        was_chosen: bool,
+        (_, (token, _)): &(P, (O, Q::Extra)),
+    ) -> Result<(), Stop> {
+        if !was_chosen {
+            let asked = if let Event::Ask(operation, _) = event { Some(operation) } else { None };
+            self.compare_with_search(token, Vec::from_iter(asked))?;
+            self.tracker.pick(Gate::Single, Some(1))?;
+        }
+        if !matches!(event, Event::Leaf(_)) {
+            self.tracker.goes_on(Role::State)?;
+            self.tracker.path.steps += 1;
+            self.tracker.path.stops_in_branch = false;
+        }
+        Ok(())
+    }
+
+    fn returned(&mut self, value: P::Output, (token, _): &(O, Q::Extra)) -> Stop {
+        let searched = self.tracker.vertex.unwrap_or(FALSE);
+        let constant = self.explorer.objective.real_leaf(&value, token, searched);
+        self.tracker.ends(constant, &|| format!("returned {}", (self.show)(&value)))
+    }
+}
+
+/// Calls `take_run` with a tracker at the start and a number of steps, until `allowance` is spent.
 fn take_runs(
     graph: &Graph,
     strategy: Strategy,
     allowance: usize,
     budget: &Budget<'_>,
-    take_run: &mut dyn FnMut(&mut Walk<'_>, usize) -> Result<(), Stop>,
+    take_run: &mut dyn FnMut(&mut Tracker<'_>, usize) -> Stop,
 ) -> Result<(), Divergence> {
-    let mut walk = Walk {
+    let mut tracker = Tracker {
         graph,
         chooser: strategy.chooser,
         random: Random::new(0),
@@ -303,8 +319,8 @@ fn take_runs(
     let usual_length = (graph.len().saturating_mul(4) + 16).min(allowance / 4);
     let (mut length, mut steps) = (usual_length.max(strategy.first_run), 0);
     loop {
-        (walk.vertex, walk.path) = (Some(START), Path::default());
-        let run = || take_run(&mut walk, length).err().flatten();
+        (tracker.vertex, tracker.path) = (Some(START), Path::default());
+        let run = || take_run(&mut tracker, length);
         let difference = catch(run).unwrap_or_else(|payload| {
             if payload.is::<Inconclusive>() {
                 panic::resume_unwind(payload);
@@ -314,11 +330,11 @@ fn take_runs(
                 .then(|| format!("The real run panicked, and the search did not: {message}"))
         });
         if let Some(difference) = difference {
-            return Err(Divergence { path: walk.path, difference });
+            return Err(Divergence { path: tracker.path, difference });
         }
-        (length, steps) = (usual_length, steps + walk.path.steps + 1);
+        (length, steps) = (usual_length, steps + tracker.path.steps + 1);
         // A future may hide choices, so even its only run is worth repeating.
-        let may_differ = walk.has_had_choice || budget.has_futures();
+        let may_differ = tracker.has_had_choice || budget.has_futures();
         if steps >= allowance
             || !may_differ
             || !budget.may_replay(Need::Sample)
@@ -326,14 +342,6 @@ fn take_runs(
         {
             return Ok(());
         }
-    }
-}
-
-fn operations<S, A>(event: &Event<S, A>) -> Vec<&S> {
-    match event {
-        Event::Ask(operation, _) => vec![operation],
-        Event::Tasks(tasks) => tasks.iter().filter_map(Task::operation).collect(),
-        _ => Vec::new(),
     }
 }
 

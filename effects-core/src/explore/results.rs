@@ -4,13 +4,13 @@
 use std::collections::BinaryHeap;
 use std::fmt::Debug;
 
-use super::objective::Objective;
 use super::{Explorer, path_along};
 use crate::certificate::{Culprit, Path, TraceEvent};
 use crate::graph::equations::{Graph, Id, Role};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::repeats::{ALLOWANCE, Need, Plan, not_deterministic};
+use crate::transition::Objective;
 use crate::unwind::inconclusive;
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten, shorten_around_change};
 

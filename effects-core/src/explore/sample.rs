@@ -1,20 +1,16 @@
-//! Single runs with no graph: a source of picks comes in, and a run that fails goes out.
+//! Takes single runs with no graph, and records the picks of each.
 //!
 //! `.sample(runs)` takes these in place of a search, and a large search takes a few as probes.
 
-use super::objective::{Objective, RuleObjective};
-use super::rules::{self, Choices, Taken};
 use super::table::Table;
-use super::terms::Terms;
-use super::{State, step};
 use crate::certificate::{Culprit, Path};
 use crate::graph::equations::{Id, OPEN};
 use crate::limits::{Budget, Lease};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Driver, Event};
-use crate::program::waiting::Dropped;
-use crate::test::{Form, Junction, Mark, Test};
+use crate::program::step::{Answer, Driver};
+use crate::test::Junction;
+use crate::transition::{self, Awaited, Choices, Chooser, Mover, Objective, Term};
 use crate::unwind::{Abandoned, Payload, catch};
 
 /// A run of a sample is not given up for its length or its size before this many steps.
@@ -69,35 +65,19 @@ impl SampledRun {
         self.steps[index].0..end
     }
 
-    /// Picks a branch, and notes the picks.
-    fn take_branch<O: Observation>(
+    /// Has `picker` pick one of several terms, and notes that pick.
+    fn pick<O: Observation>(
         &mut self,
-        Choices { mut terms, mut mover, is_idle }: Choices<O>,
-        objective: &mut dyn RuleObjective<O>,
+        Choices { terms, .. }: &Choices<O>,
         picker: Picker<'_>,
-    ) -> Result<Taken<O>, End> {
-        let (branch, is_fault) = loop {
-            let mut index = 0;
-            if let Some(junction) = terms.junction() {
-                objective.gate(junction, mover.rule);
-                if junction == Junction::Any {
-                    return Err(End::Choice);
-                }
-                let tasks = Vec::from_iter(terms.places().map(Table::hash));
-                index = picker(terms.remaining(), &tasks) % terms.remaining().unwrap_or(u64::MAX);
-                let task = tasks.get(index as usize).copied();
-                let first = tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
-                self.picks.push(index);
-                self.guides.push(Guide { task, index: index - first as u64 });
-            }
-            match terms.read_after(index, &mut mover).ok_or(End::Constant(OPEN))?.0 {
-                Form::Atom(branch, mark) => break (Some(branch), Mark::is_fault(mark, is_idle)),
-                _ if mover.is_silent => break (None, false),
-                Form::Const(value) => return Err(End::Constant(objective.constant(value))),
-                form => terms = Terms::of(Test(form)),
-            }
-        };
-        Ok(Taken { branch, mover, is_fault })
+    ) -> u64 {
+        let tasks = Vec::from_iter(terms.places().map(Table::hash));
+        let index = picker(terms.remaining(), &tasks) % terms.remaining().unwrap_or(u64::MAX);
+        let task = tasks.get(index as usize).copied();
+        let first = tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
+        self.picks.push(index);
+        self.guides.push(Guide { task, index: index - first as u64 });
+        index
     }
 
     /// The way to the last state, and on into its branch if `stops_in_branch`.
@@ -115,9 +95,9 @@ impl SampledRun {
 pub(super) type Picker<'p> = &'p mut dyn FnMut(Option<u64>, &[u64]) -> u64;
 
 /// A sampler, whatever its program.
-pub(crate) trait Walk {
+pub(crate) trait RunSource {
     /// Takes a run of at most `max_steps` steps. Returns the run, and whether it fails or panics.
-    fn walk(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool);
+    fn take_run(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool);
 
     /// How many steps it has taken and had judged, in all runs.
     fn work(&self) -> usize;
@@ -130,33 +110,162 @@ pub(crate) struct Sampler<'b, 'a, P, O, Q> {
     fails: &'b dyn Fn(&SampledRun) -> bool,
     budget: &'b Budget<'a>,
     work: usize,
+}
+
+/// A program, with its token and the objective's extra part.
+type State<P, O, Q> = (P, (O, <Q as Objective<P, O>>::Extra));
+
+/// Is shown each state, the run so far, and whether the last step was a fault. It adds the step
+/// that leaves the state to the run, or else returns `false` to end the run.
+type Visitor<'v, State> = &'v mut dyn FnMut(&State, &mut SampledRun, bool) -> bool;
+
+/// Leads one run by a picker, and records it.
+struct Picking<'r, P: Program, O: Observation<Signature = P::Signature>, Q: Objective<P, O>> {
+    objective: &'r mut Q,
+    run: &'r mut SampledRun,
+    picker: Picker<'r>,
+    visitor: Visitor<'r, State<P, O, Q>>,
+    was_fault: bool,
+    /// Whose code is running, and whether the step has come to a branch, in case of a panic.
     culprit: Culprit,
     is_in_branch: bool,
 }
 
-impl<P, O, Q> Walk for Sampler<'_, '_, P, O, Q>
+impl<P, O, Q> Chooser<P> for Picking<'_, P, O, Q>
 where
     P: Program,
     O: Observation<Signature = P::Signature>,
     Q: Objective<P, O>,
 {
-    fn walk(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool) {
-        let mut run = SampledRun::default();
-        let has_failed = match catch(|| self.follow(&mut run, max_steps, picker)) {
-            Ok(has_failed) => has_failed,
-            Err(payload) if payload.is::<Abandoned>() => false,
-            Err(payload) => {
-                run.end =
-                    End::Panic { payload, culprit: self.culprit, is_in_branch: self.is_in_branch };
-                true
+    type Environment = (O, Q::Extra);
+    /// `None` if the visitor has ended the run.
+    type End = Option<End>;
+
+    fn visit(&mut self, state: &State<P, O, Q>) -> Result<(), Option<End>> {
+        self.culprit = Culprit::Other;
+        if !(self.visitor)(state, self.run, std::mem::take(&mut self.was_fault)) {
+            return Err(None);
+        }
+        (self.culprit, self.is_in_branch) = (Culprit::Condition, false);
+        let constant = self.objective.judge_token(&state.1.0);
+        self.culprit = Culprit::Program;
+        constant.map_or(Ok(()), |constant| Err(Some(End::Constant(constant))))
+    }
+
+    fn choose(
+        &mut self,
+        awaited: Awaited<P::Signature>,
+        (_, (token, extra)): &mut State<P, O, Q>,
+    ) -> Result<(Mover, Option<Answer<P>>), Option<End>> {
+        let choices = Choices::of(awaited, token, self.objective, &mut self.culprit);
+        let mut choices = choices.map_err(End::Constant)?;
+        (self.culprit, self.is_in_branch) = (Culprit::NodeRule { task: 0 }, true);
+        let (branch, is_fault) = loop {
+            let junction = choices.terms.junction();
+            junction.map(|junction| self.objective.gate(junction, choices.mover.rule));
+            let index = match junction {
+                None => 0,
+                Some(Junction::Any) => return Err(Some(End::Choice)),
+                Some(Junction::All) => self.run.pick(&choices, self.picker),
+            };
+            match choices.read_after(index).ok_or(End::Constant(OPEN))? {
+                Term::Move { branch, is_fault } => break (branch, is_fault),
+                Term::Constant(value) => {
+                    return Err(End::Constant(self.objective.constant(value)))?;
+                }
+                Term::Nested(nested) => choices = nested,
             }
         };
-        self.work += run.steps.len().max(1);
+        let answer = branch.map(|branch| branch.follow(token));
+        self.culprit = Culprit::Condition;
+        *extra = self.objective.admit(*extra, token, is_fault).map_err(End::Constant)?;
+        (self.culprit, self.was_fault) = (Culprit::Program, is_fault);
+        Ok((choices.mover, answer))
+    }
+
+    fn returned(&mut self, value: P::Output, (token, _): &(O, Q::Extra)) -> Option<End> {
+        Some(End::Constant(self.objective.leaf(&value, token, &mut self.culprit)))
+    }
+}
+
+impl<P, O, Q> RunSource for Sampler<'_, '_, P, O, Q>
+where
+    P: Program,
+    O: Observation<Signature = P::Signature>,
+    Q: Objective<P, O>,
+{
+    fn take_run(&mut self, max_steps: usize, picker: Picker<'_>) -> (SampledRun, bool) {
+        /// How many known states in a row end a run, beyond one for each state that it has found.
+        const PATIENCE: usize = 64;
+
+        let (budget, fails) = (self.budget, self.fails);
+        // For each state: the first step from it, the first since the last fault, and the latest.
+        let (mut states, mut visits) = (Table::new(), Vec::<[usize; 3]>::new());
+        let (mut last_fault, mut last_discovery, mut next_trial, mut work) = (0, 0, 0, 0);
+        let mut lease = Lease::new(budget);
+        let visitor = &mut |state: &State<P, O, Q>, run: &mut SampledRun, was_fault: bool| {
+            let (now, mut first_visit) = (run.steps.len(), 0);
+            if now > 0 {
+                last_fault = if was_fault { now } else { last_fault };
+                let number = states.intern(state) as usize;
+                visits.resize(visits.len().max(number + 1), [now; 3]);
+                let [first, faultless, latest] = &mut visits[number];
+                first_visit = *first;
+                *faultless = if *faultless < last_fault { now } else { *faultless };
+                let starts = [std::mem::replace(latest, now), *faultless];
+                if first_visit == now {
+                    last_discovery = now;
+                    lease.set(states.bytes());
+                } else if now >= next_trial {
+                    // Judging a loop takes the whole run again, so ever fewer loops are tried.
+                    next_trial = now + now / 2;
+                    for start in starts.into_iter().filter(|&start| start < now) {
+                        (run.end, work) = (End::Loop(start), work + now);
+                        if fails(run) {
+                            return false;
+                        }
+                    }
+                    run.end = End::Cut;
+                }
+            }
+            // Reaching the memory limit itself would end the whole sample, or the search beside a probe.
+            let is_large = states.bytes() > budget.max_memory() / 8;
+            let is_stale = now - last_discovery > PATIENCE + visits.len();
+            if is_stale || is_large && now >= SHORTEST_CUT || now >= max_steps || !budget.tick() {
+                return false;
+            }
+            if is_large {
+                // The states serve only to find loops, so a run can go on without those that it has.
+                (states, visits) = (Table::new(), Vec::new());
+            }
+            run.steps.push((run.picks.len(), first_visit));
+            true
+        };
+        let mut run = self.lead(None, picker, visitor);
+        let has_failed = match run.end {
+            End::Constant(_) => catch(|| fails(&run)).unwrap_or_else(|payload| {
+                run.end = End::of_panic(payload, Culprit::Other, true);
+                matches!(run.end, End::Panic { .. })
+            }),
+            End::Loop(_) | End::Panic { .. } => true,
+            End::Cut | End::Choice => false,
+        };
+        self.work += work + run.steps.len().max(1);
         (run, has_failed)
     }
 
     fn work(&self) -> usize {
         self.work
+    }
+}
+
+impl End {
+    fn of_panic(payload: Payload, culprit: Culprit, is_in_branch: bool) -> Self {
+        if payload.is::<Abandoned>() {
+            Self::Cut
+        } else {
+            Self::Panic { payload, culprit, is_in_branch }
+        }
     }
 }
 
@@ -172,123 +281,49 @@ where
         fails: &'b dyn Fn(&SampledRun) -> bool,
         budget: &'b Budget<'a>,
     ) -> Self {
-        Self {
-            start,
-            objective,
-            fails,
-            budget,
-            work: 0,
-            culprit: Culprit::Other,
-            is_in_branch: false,
-        }
+        Self { start, objective, fails, budget, work: 0 }
     }
 
-    fn follow(&mut self, run: &mut SampledRun, max_steps: usize, picker: Picker<'_>) -> bool {
-        /// How many known states in a row end a run, beyond one for each state that it has found.
-        const PATIENCE: usize = 64;
-
-        let mut state = (self.start.0.clone(), self.start.1.clone(), Q::Extra::default());
-        // For each state: the first step from it, the first since the last fault, and the latest.
-        let (mut states, mut visits) = (Table::new(), Vec::<[usize; 3]>::new());
-        let (mut first_visit, mut last_fault, mut last_discovery, mut next_trial) = (0, 0, 0, 0);
-        let mut lease = Lease::new(self.budget);
-        while run.steps.len() < max_steps && self.budget.tick() {
-            run.steps.push((run.picks.len(), first_visit));
-            let now = run.steps.len();
-            match self.take_step(&mut state, now == 1, run, picker) {
-                Ok(is_fault) => last_fault = if is_fault { now } else { last_fault },
-                Err(end) => {
-                    run.end = end;
-                    return matches!(run.end, End::Constant(_)) && (self.fails)(run);
-                }
-            }
-            self.culprit = Culprit::Other;
-            let number = states.intern(&state) as usize;
-            visits.resize(visits.len().max(number + 1), [now; 3]);
-            let [first, faultless, latest] = &mut visits[number];
-            first_visit = *first;
-            *faultless = if *faultless < last_fault { now } else { *faultless };
-            let starts = [std::mem::replace(latest, now), *faultless];
-            if first_visit == now {
-                last_discovery = now;
-                lease.set(states.bytes());
-            } else if now >= next_trial {
-                // Judging a loop takes the whole run again, so ever fewer loops are tried.
-                next_trial = now + now / 2;
-                for start in starts.into_iter().filter(|&start| start < now) {
-                    (run.end, self.work) = (End::Loop(start), self.work + now);
-                    if (self.fails)(run) {
-                        return true;
-                    }
-                }
-                run.end = End::Cut;
-            }
-            if now - last_discovery > PATIENCE + visits.len() {
-                break;
-            }
-            // Reaching the memory limit itself would end the whole sample, or the search beside a probe.
-            if states.bytes() > self.budget.max_memory() / 8 {
-                if now >= SHORTEST_CUT {
-                    break;
-                }
-                // The states serve only to find loops, so a run can go on without those that it has.
-                (states, visits) = (Table::new(), Vec::new());
-            }
+    /// Takes a run of `original`, or else of a clone of the start.
+    fn lead<'r>(
+        &'r mut self,
+        original: Option<(P, O)>,
+        picker: Picker<'r>,
+        visitor: Visitor<'r, State<P, O, Q>>,
+    ) -> SampledRun {
+        let (mut run, objective) = (SampledRun::default(), &mut self.objective);
+        let (was_fault, culprit, is_in_branch) = (false, Culprit::Other, false);
+        let mut chooser =
+            Picking { objective, run: &mut run, picker, visitor, was_fault, culprit, is_in_branch };
+        let end = catch(|| {
+            let (program, token) = original.unwrap_or_else(|| self.start.clone());
+            let state = &mut (program, (token, Q::Extra::default()));
+            transition::run(state, true, &Driver::of_search(self.budget), &mut chooser)
+        });
+        let Picking { culprit, is_in_branch, .. } = chooser;
+        if let Some(end) = end.unwrap_or_else(|it| Some(End::of_panic(it, culprit, is_in_branch))) {
+            run.end = end;
         }
-        false
+        run
     }
 
     /// Whether `run` also happens to `original` when that is never cloned. A loop is taken thrice.
-    pub(crate) fn is_real(&mut self, run: &SampledRun, (program, token): (P, O)) -> bool {
+    pub(crate) fn is_real(&mut self, run: &SampledRun, original: (P, O)) -> bool {
         let lap = if let End::Loop(start) = run.end { start..run.steps.len() } else { 0..0 };
-        let mut state = (program, token, Q::Extra::default());
-        let mut steps = (0..run.steps.len()).chain(lap.clone()).chain(lap).peekable();
-        while let Some(index) = steps.next() {
-            let (mut recorded, mut real) = (run.picks_of(index).iter(), SampledRun::default());
-            let picker = &mut |_, _: &_| recorded.next().copied().unwrap_or(0);
-            let end = catch(|| self.take_step(&mut state, index == 0, &mut real, picker).err());
-            match (end, &run.end, steps.peek()) {
-                _ if real.picks != run.picks_of(index) => return false,
-                (Ok(Some(End::Constant(value))), End::Constant(sampled), None) => {
-                    return value == *sampled;
-                }
-                (Ok(None), ..) => {}
-                _ => return false,
-            }
-        }
-        matches!(run.end, End::Loop(_))
-    }
-
-    /// Steps `state` in place. Returns whether the step was a fault, unless the run ends.
-    fn take_step(
-        &mut self,
-        (program, token, extra): &mut State<P, O, Q>,
-        is_start: bool,
-        run: &mut SampledRun,
-        picker: Picker<'_>,
-    ) -> Result<bool, End> {
-        let Self { objective, culprit, is_in_branch, .. } = self;
-        (*culprit, *is_in_branch) = (Culprit::Condition, false);
-        objective.judge_token(token).map_or(Ok(()), |constant| Err(End::Constant(constant)))?;
-        *culprit = Culprit::Program;
-        let driver = Driver::of_search(self.budget);
-        let waiting = match program.step(None, driver.host()).finished() {
-            Ok(value) => return Err(End::Constant(objective.leaf(&value, token, culprit))),
-            Err(event @ Event::Ask(..)) if !is_start => event,
-            Err(event @ Event::Tasks(_)) => event,
-            Err(_) => return Ok(false),
+        let steps = Vec::from_iter((0..run.steps.len()).chain(lap.clone()).chain(lap));
+        let mut picks = steps.iter().flat_map(|&step| run.picks_of(step));
+        let picker = &mut |_, _: &_| picks.next().copied().unwrap_or(0);
+        let mut has_finished = false;
+        let real = self.lead(Some(original), picker, &mut |_, real, _| {
+            has_finished = real.steps.len() == steps.len();
+            real.steps.extend((!has_finished).then_some((real.picks.len(), 0)));
+            !has_finished
+        });
+        let has_same_end = match (&real.end, &run.end) {
+            (End::Constant(real), End::Constant(sampled)) => real == sampled,
+            (_, sampled) => has_finished && matches!(sampled, End::Loop(_)),
         };
-        let choices = rules::of_waiting(waiting, token, objective, culprit);
-        let choices = choices.map_err(End::Constant)?;
-        (*culprit, *is_in_branch) = (Culprit::NodeRule { task: 0 }, true);
-        let mut taken = run.take_branch(choices, objective, picker)?;
-        let (answer, is_fault) = (taken.advance(token), taken.is_fault);
-        *culprit = Culprit::Condition;
-        *extra = objective.admit(*extra, token, is_fault).map_err(End::Constant)?;
-        *culprit = Culprit::Program;
-        match step(program, (answer, None), &taken.mover, &driver, &Dropped::default()) {
-            Event::Leaf(value) => Err(End::Constant(objective.leaf(&value, token, culprit))),
-            _ => Ok(is_fault),
-        }
+        let real_picks = (0..real.steps.len()).map(|step| real.picks_of(step));
+        has_same_end && real_picks.eq(steps.iter().map(|&step| run.picks_of(step)))
     }
 }

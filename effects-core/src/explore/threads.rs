@@ -7,7 +7,6 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::merge::Merge;
-use super::objective::Objective;
 use super::pipeline::{Pipeline, with_pipeline};
 use super::worker::{self, Chunk, Job, RuleUse};
 use super::{Explorer, State};
@@ -16,6 +15,7 @@ use crate::graph::equations::{Graph, Id};
 use crate::graph::frontier::Frontier;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::transition::Objective;
 use crate::unwind::catch;
 
 /// A job has at most this many states, and its successors hold at most this many bytes.

@@ -1,4 +1,4 @@
-//! One job of a round: some states come in, and their equations and successors go out.
+//! Expands some states on a helper thread, and returns their equations and successors.
 //!
 //! A worker never sees the table, and never calls the objective, whose closures may not be shared.
 //! It gives up on any state that needs more than stepping: one that returns, deadlocks, panics, nests
@@ -9,11 +9,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::answers::number_without_table;
-use super::objective::RuleObjective;
-use super::rules::{self, Choices};
-use super::step;
 use super::successors::{EXCLUDED, Successors, UNCHANGED};
-use super::terms::Mover;
 use crate::certificate::Culprit;
 use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
 use crate::observation::{Branch, Observation, RuleSource};
@@ -22,7 +18,8 @@ use crate::program::repeats::Repeatable;
 use crate::program::step::{Driver, Event, Meter};
 use crate::program::waiting::{Dropped, Place};
 use crate::signature::Signature;
-use crate::test::{Form, Junction, Mark, Offer, Test};
+use crate::test::{Junction, Offer};
+use crate::transition::{self, Awaited, Choices, Mover, RuleObjective, Term};
 use crate::unwind::{Abandoned, catch};
 
 /// An operation's index, the address of the rule that it matched, and what that rule offered.
@@ -186,22 +183,19 @@ where
         let &(ref waiting, ref token, extra) = state;
         let mut program = waiting.clone();
         self.has_new_use = false;
-        let choices = match program.step(None, driver.host()) {
-            Event::Leaf(_) => return None,
-            Event::Ask(operation, _) => {
-                rules::of_operation(&operation, token, self, &mut Culprit::Other)
-            }
-            Event::Tasks(tasks) => {
-                program = waiting.clone();
-                self.chunk.has_tasks = true;
-                rules::of_tasks(tasks, token, self, &mut Culprit::Other)
-            }
-            Event::Silent(_) | Event::Forked => {
+        let awaited = match transition::open(&mut program, false, driver) {
+            Ok(awaited) => awaited,
+            Err(Event::Leaf(_)) => return None,
+            Err(_) => {
                 RuleObjective::<O>::note_enabled(self, &Place::default());
                 self.push(state, (program, token.clone(), extra), &Mover::default(), false);
                 return Some((None, false));
             }
         };
+        if let Awaited::Tasks(_) = awaited {
+            (program, self.chunk.has_tasks) = (waiting.clone(), true);
+        }
+        let choices = Choices::of(awaited, token, self, &mut Culprit::Other);
         let mut choices = choices.ok().filter(|_| !self.has_new_use)?;
         let junction = choices.terms.junction().map(|junction| (junction, choices.mover.rule));
         self.push_terms(&program, state, may_fault, &mut choices, driver)?;
@@ -214,21 +208,16 @@ where
         program: &P,
         state @ &(_, ref token, extra): &(P, O, Extra),
         may_fault: bool,
-        Choices { terms, mover, is_idle }: &mut Choices<O>,
+        choices: &mut Choices<O>,
         driver: &Driver<'_>,
     ) -> Option<()> {
-        for _ in 0..terms.remaining().filter(|&count| count <= MAX_TERMS.into())? {
-            let (answer, token, is_fault) = match terms.read(mover).0 {
-                Form::Atom(Branch { answer, next }, None) => (Some(answer), next, false),
-                _ if mover.is_silent => (None, token.clone(), false),
-                form => {
-                    let Form::Atom(Branch { answer, next }, mark) = terms.resolve(Test(form)).0
-                    else {
-                        return None;
-                    };
-                    (Some(answer), next, Mark::is_fault(mark, *is_idle))
-                }
+        for _ in 0..choices.terms.remaining().filter(|&count| count <= MAX_TERMS.into())? {
+            let Term::Move { branch, is_fault } = choices.read() else { return None };
+            let (answer, token) = match branch {
+                Some(Branch { answer, next }) => (Some(answer), next),
+                None => (None, token.clone()),
             };
+            let mover = &choices.mover;
             if is_fault && !may_fault {
                 self.note_edge(mover, is_fault);
                 self.chunk.successors.edges.push(EXCLUDED);
@@ -241,7 +230,8 @@ where
                 }
                 _ => None,
             };
-            let event = step(&mut next, (answer, number), mover, driver, &self.dropped);
+            let event =
+                transition::apply(&mut next, (answer, number), mover, driver, &self.dropped);
             event.finished::<()>().err()?;
             self.push(state, (next, token, extra), mover, is_fault);
         }

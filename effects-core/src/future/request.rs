@@ -119,7 +119,7 @@ impl<S: Signature + 'static> Request<S> {
         let text = self.describe();
         let digest = (!may_hold_closures).then(|| FixedState::default().hash_one(&self.program));
         // The length comes first so that numbers are in their usual order.
-        (text.len(), text, self.type_name, self.output, digest)
+        (text.len(), text, self.output, self.type_name, digest)
     }
 }
 

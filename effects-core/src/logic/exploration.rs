@@ -16,7 +16,7 @@ use super::deepening::Deepening;
 use super::real_runs::{self, show_result};
 use crate::certificate::{Culprit, schedule_of};
 use crate::check::withdraw::NOT_DETERMINISTIC;
-use crate::explore::{Explore, Explorer, Objective, RuleObjective, Transition};
+use crate::explore::{Explore, Explorer};
 use crate::footprint::hashed_bytes;
 use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, START, TRUE, constant};
 use crate::graph::frontier::Frontier;
@@ -25,6 +25,7 @@ use crate::observation::{Observation, RuleSource};
 use crate::program::Tree;
 use crate::solve::boolean::solve_under;
 use crate::test::{Junction, Offer};
+use crate::transition::{Objective, RuleObjective, Transition};
 use crate::unwind::inconclusive;
 use crate::wording::{LONG_TEXT, describe};
 

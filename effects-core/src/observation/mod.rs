@@ -125,3 +125,11 @@ pub trait Decompose: Observation {
     /// The ways to split this token. An atom has the first program's token, then the second's.
     fn decompose(&self) -> Test<(Self, Self)>;
 }
+
+impl<O: Observation> Branch<O> {
+    /// Moves `token` on to the next token, and gives the answer.
+    pub(crate) fn follow(self, token: &mut O) -> <O::Signature as Signature>::Answer {
+        *token = self.next;
+        self.answer
+    }
+}

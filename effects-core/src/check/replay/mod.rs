@@ -1,5 +1,6 @@
 //! Runs a program along the answers that a verdict printed.
 
+mod one_move;
 mod version_one;
 
 use std::cell::Cell;
@@ -10,18 +11,19 @@ use std::fmt;
 use foldhash::fast::FixedState;
 
 use super::Check;
-use crate::explore::Terms;
 use crate::limits::{Budget, Limit};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::permits::resolve;
 use crate::program::polling::{Reading, Wake};
-use crate::program::step::{Answer, Driver, Event};
-use crate::program::waiting::{Dropped, Move, Silence, Task, Wait};
+use crate::program::step::{Answer, Driver};
+use crate::program::waiting::{Silence, Task, Wait};
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Test};
+use crate::transition::{self, Mover, Terms};
 use crate::unwind::{unless_abandoned, unless_inconclusive};
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
+use one_move::OneMove;
 
 /// Where [`Check::replay`] has brought a program over `S` that returns an `A`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -89,7 +91,13 @@ impl<P: Program> Check<'_, P> {
         loop {
             let has_passed_over = Cell::new(false);
             let start = || {
-                Run::start(self.program.clone(), token.clone(), &budget, reach, &has_passed_over)
+                Replayer::start(
+                    self.program.clone(),
+                    token.clone(),
+                    &budget,
+                    reach,
+                    &has_passed_over,
+                )
             };
             let result = unless_inconclusive(|| match answers {
                 [Reading::VERSION_ENTRY, entries @ ..] => start()?.follow(entries),
@@ -105,8 +113,9 @@ impl<P: Program> Check<'_, P> {
     }
 }
 
-struct Run<'b, 'a, P: Program, O> {
-    program: P,
+struct Replayer<'b, 'a, P: Program, O> {
+    /// The token is not part of the state, since a trace may leave several possible.
+    state: (P, ()),
     /// Each token that the answers so far may have led to.
     tokens: Vec<O>,
     reached: Replay<P::Signature, P::Output>,
@@ -120,12 +129,6 @@ struct Run<'b, 'a, P: Program, O> {
     has_passed_over: &'b Cell<bool>,
 }
 
-/// Where a run has got to, and its tasks if it waits.
-type Reached<P> = (
-    Replay<<P as Program>::Signature, <P as Program>::Output>,
-    Vec<Task<<P as Program>::Signature>>,
-);
-
 /// Where a whole trace has led.
 type Outcome<P> = Result<Replay<<P as Program>::Signature, <P as Program>::Output>, ReplayError>;
 
@@ -135,7 +138,7 @@ impl ReplayError {
     }
 }
 
-impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Run<'b, 'a, P, O> {
+impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Replayer<'b, 'a, P, O> {
     fn start(
         program: P,
         token: O,
@@ -146,9 +149,17 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Run<'b, 'a, P
         budget.forget_states();
         let (tokens, reached, tasks, seen) =
             (vec![token], Replay::Spins, Vec::new(), HashMap::default());
-        let mut run =
-            Self { program, tokens, reached, tasks, seen, budget, reach, has_passed_over };
-        (run.reached, run.tasks) = run.settle(None, None, 0)?;
+        let mut run = Self {
+            state: (program, ()),
+            tokens,
+            reached,
+            tasks,
+            seen,
+            budget,
+            reach,
+            has_passed_over,
+        };
+        run.settle(None, 0)?;
         Ok(run)
     }
 
@@ -229,50 +240,27 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Run<'b, 'a, P
         is_answer_late: bool,
         step: usize,
     ) -> Result<(), ReplayError> {
-        let (place, dropped) = (self.tasks[index].place.clone(), Dropped::default());
-        let request = Move::new(&place, is_answer_late, &dropped);
-        (self.reached, self.tasks) = self.settle(Some(request), answer, step)?;
-        Ok(())
+        let mover =
+            Mover { place: self.tasks[index].place.clone(), is_answer_late, ..Mover::default() };
+        self.settle(Some((mover, answer)), step)
     }
 
-    /// Moves a task, and takes the silent steps that follow outside any task.
+    /// Makes a move, or else starts the program, and takes the silent steps that follow outside any task.
     fn settle(
         &mut self,
-        mut request: Option<Move<'_>>,
-        mut answer: Option<Answer<P>>,
+        next: Option<(Mover, Option<Answer<P>>)>,
         step: usize,
-    ) -> Result<Reached<P>, ReplayError> {
-        let (driver, mut has_looped) = (Driver::of_search(self.budget), false);
-        while self.budget.tick() && self.budget.admit_state() {
-            let request = request.take();
-            let host =
-                request.as_ref().map_or_else(|| driver.host(), |request| driver.host_for(request));
-            let Ok(event) = unless_abandoned(|| self.program.step(answer.take(), host)) else {
-                self.budget.exhaust(Limit::Depth);
-                break;
-            };
-            let (operation, site) = match event {
-                Event::Leaf(value) => return Ok((Replay::Returned(value), Vec::new())),
-                Event::Forked => continue,
-                Event::Tasks(tasks) => {
-                    let operations = tasks.iter().filter_map(Task::operation).cloned().collect();
-                    return Ok((Replay::Waits(operations), tasks));
-                }
-                Event::Ask(operation, site) => (Some(operation), site),
-                Event::Silent(site) => (None, site),
-            };
-            let last_seen = self.seen.insert(self.program.clone(), step);
-            has_looped |= last_seen.is_some_and(|seen| seen < step);
-            if let Some(operation) = operation {
-                let task = Task::new(Wait::Operation(operation.clone()), site);
-                let reached = if has_looped { Replay::Loops } else { Replay::Asks };
-                return Ok((reached(operation), vec![task]));
-            }
-            if last_seen == Some(step) {
-                return Ok((Replay::Spins, Vec::new()));
-            }
+    ) -> Result<(), ReplayError> {
+        let (is_start, driver) = (next.is_none(), Driver::of_search(self.budget));
+        let mut chooser =
+            OneMove { next, step, seen: &mut self.seen, budget: self.budget, has_looped: false };
+        let reached =
+            unless_abandoned(|| transition::run(&mut self.state, is_start, &driver, &mut chooser));
+        if reached.is_err() {
+            self.budget.exhaust(Limit::Depth);
         }
-        Err(self.over_limit())
+        (self.reached, self.tasks) = reached.ok().flatten().ok_or_else(|| self.over_limit())?;
+        Ok(())
     }
 
     fn over_limit(&self) -> ReplayError {

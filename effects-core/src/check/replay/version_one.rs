@@ -11,7 +11,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
-use super::{Outcome, Replay, ReplayError, Run};
+use super::{Outcome, Replay, ReplayError, Replayer};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::polling::{Pause, Reading, Wake};
@@ -46,7 +46,7 @@ type Repairs = Vec<(usize, Repair)>;
 /// poll of another future, or after an earlier wake-up. To pass over that entry may fit and yet lead
 /// to another end. So the first search does that only once a repair has made the same choice.
 pub(super) fn follow<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signature>>(
-    start: impl Fn() -> Result<Run<'b, 'a, P, O>, ReplayError>,
+    start: impl Fn() -> Result<Replayer<'b, 'a, P, O>, ReplayError>,
     entries: &[&str],
 ) -> Outcome<P> {
     search(&start, entries, &[Silence::Poll]).or_else(|error| {
@@ -60,7 +60,7 @@ pub(super) fn follow<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signa
 
 /// Searches for repairs, which may pass over the entries of `stale` moves.
 fn search<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signature>>(
-    start: &impl Fn() -> Result<Run<'b, 'a, P, O>, ReplayError>,
+    start: &impl Fn() -> Result<Replayer<'b, 'a, P, O>, ReplayError>,
     entries: &[&str],
     stale: &[Silence],
 ) -> Outcome<P> {
@@ -93,7 +93,7 @@ fn search<'b, 'a: 'b, P: Program, O: Observation<Signature = P::Signature>>(
 
 /// One attempt to follow a trace.
 struct Reader<'b, 'a, P: Program, O> {
-    run: Run<'b, 'a, P, O>,
+    run: Replayer<'b, 'a, P, O>,
     /// The number of the entry that is being read, from one.
     step: usize,
     /// The repairs that could follow those of this attempt.
@@ -117,7 +117,7 @@ struct Mover {
 }
 
 impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a, P, O> {
-    fn new(run: Run<'b, 'a, P, O>) -> Self {
+    fn new(run: Replayer<'b, 'a, P, O>) -> Self {
         let (options, arrivals, left_polls, early_wakes) = Default::default();
         Self { run, step: 0, options, has_future: false, arrivals, left_polls, early_wakes }
     }

@@ -1,6 +1,6 @@
 //! Writes down, as a certificate, the choices that give the start its value.
 
-use crate::certificate::{Certificate, Claim, Lemma, Move};
+use crate::certificate::{Certificate, Claim, Inference, Lemma};
 use crate::graph::equations::{Gate, Graph, Id, OPEN, Role, START};
 
 /// The proof of `claim`, with at most `max_moves` moves after the first place where it branches,
@@ -35,7 +35,7 @@ struct Writer<'g> {
     subjects: Vec<Id>,
     /// By vertex. Zero is the start's, which nothing cites, and so means none.
     lemma_of: Vec<u32>,
-    moves: Vec<Move>,
+    moves: Vec<Inference>,
     max_moves: usize,
     /// Where the moves are cut off, once the proof has branched.
     end: Option<usize>,
@@ -47,7 +47,7 @@ impl Writer<'_> {
         let mut may_go_on = self.has_room() && self.open(vertex, &mut goals);
         while may_go_on && let Some(goal) = goals.pop() {
             if goal < OPEN {
-                self.moves.push(Move::End);
+                self.moves.push(Inference::End);
             } else if self.graph.role(goal) == Role::State {
                 self.cite(goal);
             } else {
@@ -83,7 +83,7 @@ impl Writer<'_> {
                 break;
             }
         }
-        self.moves.push(Move::Pick(index));
+        self.moves.push(Inference::Pick(index));
         goals.push(vertex);
         true
     }
@@ -94,14 +94,15 @@ impl Writer<'_> {
             *lemma = self.subjects.len() as u32;
             self.subjects.push(vertex);
         }
-        self.moves.push(Move::Cite(*lemma));
+        self.moves.push(Inference::Cite(*lemma));
     }
 }
 
 /// Ranks each lemma below all that cite it.
 fn rank(certificate: &mut Certificate) {
-    let cited =
-        |step: &Move| if let Move::Cite(lemma) = *step { Some(lemma as usize) } else { None };
+    let cited = |step: &Inference| {
+        if let Inference::Cite(lemma) = *step { Some(lemma as usize) } else { None }
+    };
     let mut citations = vec![0_u32; certificate.lemmas.len()];
     for lemma in certificate.moves.iter().filter_map(cited) {
         citations[lemma] += 1;

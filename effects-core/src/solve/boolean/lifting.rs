@@ -1,11 +1,11 @@
 //! The objective of `total` and `partial`: a least fixed point, in which `partial` flips every value.
 
 use crate::certificate::{Claim, Culprit, schedule_of};
-use crate::explore::{Objective, RuleObjective};
 use crate::graph::equations::{FALSE, Gate, Id, OPEN, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
 use crate::test::{Junction, Offer};
+use crate::transition::{Objective, RuleObjective};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {

@@ -13,12 +13,13 @@ pub(crate) use extract::extract;
 pub(crate) use fixed_point::solve_under;
 pub(crate) use lifting::{Accepts, Lifting, Mode, Reliance};
 
-use crate::explore::{Explore, Explorer, Halt, Objective};
+use crate::explore::{Explore, Explorer, Halt};
 use crate::graph::equations::{Edge, Graph, Id};
 use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::transition::Objective;
 use crate::unwind::{Payload, catch};
 
 /// An explorer and the graph that it fills.

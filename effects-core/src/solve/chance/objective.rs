@@ -5,11 +5,11 @@ use std::panic;
 use super::model::{Ending, Label, Labels, RESULTS, Weight};
 use crate::certificate::{Culprit, schedule_of};
 use crate::explore::table::Table;
-use crate::explore::{Objective, RuleObjective};
 use crate::graph::equations::{FALSE, Gate, Id, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
 use crate::test::{Junction, Odds, Offer};
+use crate::transition::{Objective, RuleObjective};
 use crate::unwind::{catch, panic_message};
 use crate::wording::{SHORT_TEXT, describe};
 

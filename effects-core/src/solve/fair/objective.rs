@@ -2,13 +2,13 @@
 
 use super::transitions::{Conditions, Transitions};
 use crate::certificate::{Culprit, Moment, Specification};
-use crate::explore::{Objective, RuleObjective, Transition};
 use crate::graph::equations::{FALSE, Gate, Id, START, TRUE, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
 use crate::program::waiting::Place;
 use crate::signature::Signature;
 use crate::test::{Junction, Offer};
+use crate::transition::{Objective, RuleObjective, Transition};
 
 /// What the explored runs have reached.
 #[derive(Clone, Default)]

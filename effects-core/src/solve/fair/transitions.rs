@@ -1,9 +1,9 @@
 //! What liveness needs to know of a graph: which tasks can move in each state, and which each edge serves.
 
-use crate::explore::Mover;
 use crate::explore::table::Table;
 use crate::graph::equations::Id;
 use crate::program::waiting::Place;
+use crate::transition::Mover;
 
 /// What one liveness property makes of one token.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]

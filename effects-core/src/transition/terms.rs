@@ -47,7 +47,7 @@ impl<A> Terms<A> {
 
     /// `None` if it has, and always had, just one term.
     #[inline]
-    pub(super) fn junction(&self) -> Option<Junction> {
+    pub(crate) fn junction(&self) -> Option<Junction> {
         match self {
             Self::One(_) => None,
             Self::Listed(junction, _) | Self::Chance(junction, ..) => Some(*junction),
@@ -58,7 +58,7 @@ impl<A> Terms<A> {
 
     /// The chance of the first term, if the terms are the sides of a chance.
     #[inline(always)]
-    pub(super) fn odds(&self) -> Option<&Odds> {
+    pub(crate) fn odds(&self) -> Option<&Odds> {
         if let Self::Chance(_, _, odds) = self { Some(odds) } else { None }
     }
 
@@ -74,29 +74,29 @@ impl<A> Terms<A> {
     }
 
     /// The task of each term that is left, if the terms are those of several tasks.
-    pub(super) fn places(&self) -> impl Iterator<Item = &Place> {
+    pub(crate) fn places(&self) -> impl Iterator<Item = &Place> {
         let terms = if let Self::Tasks(_, terms) = self { terms.as_slice() } else { &[] };
         terms.iter().map(|(mover, _)| &mover.place)
     }
 
     /// How many terms have been made on demand.
-    pub(super) fn made(&self) -> u64 {
+    pub(crate) fn made(&self) -> u64 {
         if let Self::Lazy(_, index) = self { *index } else { 0 }
     }
 
     /// How many terms to put in one vertex. Countable tests start small, since they tend to nest.
     #[inline]
-    pub(super) fn chunk_len(&self) -> u8 {
+    pub(crate) fn chunk_len(&self) -> u8 {
         match self.remaining() {
             None => (self.made() / 2).clamp(4, MAX_TERMS.into()) as u8,
             Some(remaining) => remaining.min(MAX_TERMS.into()) as u8,
         }
     }
 
-    /// The next term, of which there must be one. An `Option` around it would cost a copy.
+    /// The next term, of which there must be one. Returning an `Option` would copy each term again.
     ///
     /// It sets `mover` if the terms are those of several tasks. Any term but an unmarked atom has yet
-    /// to be [resolved](Self::resolve): to do that here would cost a copy too.
+    /// to be [resolved](Self::resolve), which the caller does so that plain atoms skip that work.
     #[inline(always)]
     pub(super) fn read(&mut self, mover: &mut Mover) -> Test<A> {
         match self {
@@ -125,10 +125,10 @@ impl<A> Terms<A> {
         }
     }
 
-    /// The term that comes after `skipped` others, if there is one.
-    pub(crate) fn read_after(&mut self, skipped: u64, mover: &mut Mover) -> Option<Test<A>> {
+    /// Skips some terms, unless that would leave none. Returns whether it has.
+    pub(super) fn pass_over(&mut self, skipped: u64) -> bool {
         if self.remaining().is_some_and(|remaining| remaining <= skipped) {
-            return None;
+            return false;
         }
         match self {
             Self::Lazy(_, index) => *index += skipped,
@@ -138,8 +138,7 @@ impl<A> Terms<A> {
             Self::Tasks(_, terms) => terms.take(skipped as usize).for_each(drop),
             Self::One(_) => {}
         }
-        let term = self.read(mover);
-        Some(self.resolve(term))
+        true
     }
 }
 
@@ -147,6 +146,7 @@ impl<A> Iterator for Terms<A> {
     type Item = Test<A>;
 
     fn next(&mut self) -> Option<Test<A>> {
-        self.read_after(0, &mut Mover::default())
+        let term = self.pass_over(0).then(|| self.read(&mut Mover::default()))?;
+        Some(self.resolve(term))
     }
 }

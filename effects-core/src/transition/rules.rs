@@ -1,71 +1,40 @@
 //! Applies a token's rules to what a program waits for, and gives the terms of that state's equation.
 
+use super::Awaited;
 use super::objective::RuleObjective;
 use super::terms::{Mover, Terms};
 use crate::certificate::Culprit;
-use crate::graph::equations::{Edge, Gate, Id, START};
-use crate::in_place::push_with;
+use crate::graph::equations::{Gate, Id};
 use crate::observation::{Branch, Observation};
 use crate::program::permits;
 use crate::program::polling::Permit;
-use crate::program::step::Event;
 use crate::program::waiting::{Place, Task};
-use crate::signature::Signature;
-use crate::test::{Form, Offer, Test};
-
-/// What the explorer is doing, kept up to date in case the user's code panics.
-#[derive(Clone, Copy)]
-pub(super) struct Activity {
-    pub(super) vertex: Id,
-    /// The operand that it has reached, once the vertex's rules have given their tests.
-    pub(super) position: Option<u8>,
-    pub(super) culprit: Culprit,
-}
-
-impl Activity {
-    pub(super) const AT_START: Self = Self::at(START);
-
-    #[inline(always)]
-    pub(super) const fn at(vertex: Id) -> Self {
-        Self { vertex, position: None, culprit: Culprit::Other }
-    }
-
-    /// The edge that it is making. A vertex with no test has only one.
-    #[inline(always)]
-    pub(super) fn edge(self) -> Edge {
-        Edge { vertex: self.vertex, position: self.position.unwrap_or(0) }
-    }
-}
+use crate::test::{Form, Mark, Offer, Test};
 
 /// The ways on from a state.
-pub(super) struct Choices<O: Observation> {
-    pub(super) terms: Terms<Branch<O>>,
-    pub(super) mover: Mover,
+pub(crate) struct Choices<O: Observation> {
+    pub(crate) terms: Terms<Branch<O>>,
+    pub(crate) mover: Mover,
     /// Whether no task can move but by a timer.
-    pub(super) is_idle: bool,
+    pub(crate) is_idle: bool,
 }
 
-/// The branch that a single run takes.
-pub(super) struct Taken<O: Observation> {
-    /// The answer and the next token, unless the move is silent.
-    pub(super) branch: Option<Branch<O>>,
-    pub(super) mover: Mover,
-    pub(super) is_fault: bool,
-}
-
-impl<O: Observation> Taken<O> {
-    /// Moves `token` along the branch, and gives the answer.
-    pub(super) fn advance(&mut self, token: &mut O) -> Option<<O::Signature as Signature>::Answer> {
-        let Branch { answer, next } = self.branch.take()?;
-        *token = next;
-        Some(answer)
-    }
+/// One term of a state's [`Choices`].
+pub(crate) enum Term<O: Observation> {
+    /// The mover's task moves along this branch, or silently if there is none.
+    Move {
+        branch: Option<Branch<O>>,
+        is_fault: bool,
+    },
+    Constant(bool),
+    /// A junction inside the mover's rule.
+    Nested(Choices<O>),
 }
 
 impl<O: Observation> Choices<O> {
     /// The gate for these terms, or `None` to leave them open.
     #[inline(always)]
-    pub(super) fn gate(&self, objective: &mut (impl RuleObjective<O> + ?Sized)) -> Option<Gate> {
+    pub(crate) fn gate(&self, objective: &mut (impl RuleObjective<O> + ?Sized)) -> Option<Gate> {
         match self.terms.junction() {
             None => Some(Gate::Single),
             Some(_) if objective.weighs_chances() && self.terms.odds().is_some() => {
@@ -74,25 +43,51 @@ impl<O: Observation> Choices<O> {
             Some(junction) => objective.gate(junction, self.mover.rule),
         }
     }
-}
 
-/// The choices of a program that waits, or else the constant that the state is. It is not inlined,
-/// so it suits single runs.
-pub(super) fn of_waiting<O: Observation>(
-    event: Event<O::Signature, ()>,
-    token: &O,
-    objective: &mut dyn RuleObjective<O>,
-    culprit: &mut Culprit,
-) -> Result<Choices<O>, Id> {
-    match event {
-        Event::Ask(operation, _) => of_operation(&operation, token, objective, culprit),
-        event => of_tasks(event.into_tasks(), token, objective, culprit),
+    /// The choices of a program that waits, or else the constant that the state is.
+    #[inline(always)]
+    pub(crate) fn of(
+        awaited: Awaited<O::Signature>,
+        token: &O,
+        objective: &mut impl RuleObjective<O>,
+        culprit: &mut Culprit,
+    ) -> Result<Self, Id> {
+        match awaited {
+            Awaited::Operation(operation, _) => of_operation(&operation, token, objective, culprit),
+            Awaited::Tasks(tasks) => of_tasks(tasks, token, objective, culprit),
+        }
+    }
+
+    /// The next term, of which there must be one. It sets `mover` to that term's task.
+    #[inline(always)]
+    pub(crate) fn read(&mut self) -> Term<O> {
+        match self.terms.read(&mut self.mover).0 {
+            Form::Atom(branch, None) => Term::Move { branch: Some(branch), is_fault: false },
+            _ if self.mover.is_silent => Term::Move { branch: None, is_fault: false },
+            form => match self.terms.resolve(Test(form)).0 {
+                Form::Atom(branch, mark) => Term::Move {
+                    branch: Some(branch),
+                    is_fault: Mark::is_fault(mark, self.is_idle),
+                },
+                Form::Const(value) => Term::Constant(value),
+                form => Term::Nested(Self {
+                    terms: Terms::of(Test(form)),
+                    mover: Mover { cost: 0, ..self.mover.clone() },
+                    is_idle: self.is_idle,
+                }),
+            },
+        }
+    }
+
+    /// The term that comes after `skipped` others, if there is one.
+    pub(crate) fn read_after(&mut self, skipped: u64) -> Option<Term<O>> {
+        self.terms.pass_over(skipped).then(|| self.read())
     }
 }
 
 /// The choices of a program with one task, or else the constant that the state is.
 #[inline(always)]
-pub(super) fn of_operation<O: Observation>(
+fn of_operation<O: Observation>(
     operation: &O::Signature,
     token: &O,
     objective: &mut (impl RuleObjective<O> + ?Sized),
@@ -115,7 +110,7 @@ pub(super) fn of_operation<O: Observation>(
 }
 
 /// The choices of a program that has forked, or else the constant that the state is.
-pub(super) fn of_tasks<O: Observation>(
+fn of_tasks<O: Observation>(
     mut tasks: Vec<Task<O::Signature>>,
     token: &O,
     objective: &mut dyn RuleObjective<O>,
@@ -157,9 +152,7 @@ pub(super) fn of_tasks<O: Observation>(
         match test {
             _ if offer == Offer::Blocked || !permit.proceeds() => {}
             None => terms.push((mover(task.place), Test::from(true))),
-            Some(test @ Test(Form::Atom(..))) => {
-                push_with(&mut terms, || (mover(task.place), test))
-            }
+            Some(test @ Test(Form::Atom(..))) => terms.push((mover(task.place), test)),
             Some(test) => {
                 let (mover, before) = (mover(task.place), terms.len());
                 test.flatten_into(junction, &mut |term| terms.push((mover.clone(), term)));
