@@ -1,6 +1,6 @@
 //! States that hash alike and differ in one part, which `Eq` alone must tell apart.
 
-use effects_core::{catalog::*, prelude::*};
+use effects_core::{Limit, catalog::*, prelude::*};
 use effects_tests::Colliding;
 
 #[test]
@@ -51,4 +51,22 @@ fn trees_are_compared_by_their_callers_too() {
     for result in 0..3 {
         check(remember_in_caller()).total(May, |&kept| kept == result).assert_proved();
     }
+}
+
+#[program(Nondet)]
+async fn collide() -> usize {
+    // Neighbouring answers lead to equal states, which are then looked up together.
+    let kept = Colliding::new(Nondet::choose(600).await / 2);
+    Nondet::or().await;
+    *kept
+}
+
+#[test]
+fn states_with_one_hash_are_told_apart_and_counted_once() {
+    let begin = |states| check(collide()).max_states(states);
+    let verdict = begin(1000).total(Must, |&n| n < 300);
+    verdict.assert_proved();
+    assert_eq!(verdict.states(), 301);
+    begin(301).total(Must, |&n| n < 299).assert_refuted();
+    assert_eq!(begin(300).total(Must, |&n| n < 299).limit(), Some(Limit::States));
 }

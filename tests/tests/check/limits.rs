@@ -115,3 +115,41 @@ fn the_limits_end_a_step_that_would_take_days() {
         );
     }
 }
+
+#[test]
+fn steps_that_turn_slow_do_not_run_far_past_the_timeout() {
+    const QUICK_STEPS: usize = 130;
+    let program = iterate(0, |n: usize| {
+        if n >= QUICK_STEPS {
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        Tree::<Pure, _>::leaf(ControlFlow::<(), _>::Continue(n + 1))
+    });
+    let verdict =
+        check(program).timeout(Duration::from_millis(50)).total(PureObs::Returns, |()| true);
+    assert_eq!(verdict.limit(), Some(Limit::Time), "{verdict}");
+    assert!(verdict.states() < QUICK_STEPS + 10, "{verdict}");
+}
+
+thread_local! {
+    static BUFFERS: Cell<usize> = const { Cell::new(0) };
+}
+
+#[program(Nondet)]
+async fn allocate_late() -> u8 {
+    // Enough quick steps that the limits are looked at seldom.
+    if Nondet::choose(20_000).await < 19_800 {
+        return 1;
+    }
+    BUFFERS.set(BUFFERS.get() + 1);
+    let buffer = vec![1; 2 << 20];
+    Nondet::or().await;
+    buffer[0]
+}
+
+#[test]
+fn states_that_turn_large_do_not_run_far_past_the_memory_limit() {
+    let verdict = check(allocate_late()).max_memory(3 << 20).total(Must, |_| true);
+    assert_eq!(verdict.limit(), Some(Limit::Memory), "{verdict}");
+    assert!(BUFFERS.get() <= 3, "{} buffers were made", BUFFERS.get());
+}

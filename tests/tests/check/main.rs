@@ -1,7 +1,6 @@
 //! The checker, from a user's side.
 
 mod automata;
-mod awkward;
 mod certificates;
 mod conformance;
 mod cycles;
@@ -12,6 +11,7 @@ mod evidence;
 mod interleaving;
 mod laws;
 mod limits;
+mod nesting;
 mod page;
 mod panics;
 mod programs;

@@ -1,5 +1,7 @@
 //! A printed trace as a regression test.
 
+use std::time::Duration;
+
 use effects_core::{Replay, catalog::*, prelude::*};
 
 use crate::programs::{graph, numbers, or};
@@ -64,4 +66,34 @@ fn a_trace_replays_its_own_run_or_is_called_ambiguous() {
     // One answer under two tokens is no ambiguity, even if it has no `Eq`.
     let ping = Source::ping().map(|_| 0).boxed();
     assert_eq!(check(ping).replay(Padded(1), &["Incomparable"]), Ok(Replay::Returned(0)));
+}
+
+#[observations(Store<u64>)]
+#[leaf(true)]
+enum Corrupting {
+    #[node(Update(_) => all_below(5000, |value| atom((), Self::Holds(value))))]
+    #[node(Lookup => false)]
+    Unwritten,
+
+    #[node(Lookup => atom(_0, self))]
+    #[node(Update(_) => false)]
+    Holds(u64),
+}
+
+#[test]
+fn a_trace_replays_when_one_answer_leads_to_thousands_of_tokens() {
+    let begin = || check(Store::update(0).and_then(|()| Store::lookup()));
+    let verdict = begin().total(Corrupting::Unwritten, |&value| value != 4000);
+    let trace = verdict.traces().next().unwrap();
+    assert_eq!(begin().replay(Corrupting::Unwritten, &trace), Ok(Replay::Returned(4000)));
+
+    let error = begin().replay(Corrupting::Unwritten, &["()", "5000"]).unwrap_err();
+    assert!(error.to_string().ends_with("offers no answer 5000"), "{error}");
+}
+
+#[test]
+fn a_replay_that_runs_out_of_time_does_not_blame_the_trace() {
+    let begin = check(Nondet::choose(usize::MAX)).max_states(usize::MAX);
+    let error = begin.timeout(Duration::from_millis(20)).replay(Must, &["none"]).unwrap_err();
+    assert!(error.to_string().contains("timeout(20ms)"), "{error}");
 }

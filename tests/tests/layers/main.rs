@@ -1,6 +1,5 @@
 //! Handlers and layers: `run_async`, `translate` and `monitor`.
 
-mod holding;
 mod linearizability;
 mod monitor;
 mod over_futures;
@@ -8,4 +7,5 @@ mod passing;
 mod register;
 mod run_async;
 mod sampling;
+mod steps_as_values;
 mod translate;

@@ -4,8 +4,8 @@ mod catalog;
 mod conformance;
 mod evidence;
 mod expressions;
+#[expect(dead_code, reason = "only the tests of threads use `copies`")]
 mod machines;
-mod properties;
 mod random;
 mod reference;
 mod rules;
@@ -13,6 +13,5 @@ mod sampling;
 mod sizes;
 mod store;
 mod support;
-mod threads;
 mod tokens;
-mod workers;
+mod under;

@@ -1,7 +1,7 @@
-//! Every conformance case of `total`, `partial` and `under`, on 1, 2 and 8 threads.
+//! Searches on several threads. Only `.ci/sweep` runs this binary.
 //!
-//! Each case is copied until threads share its search. That needs an optimised build, so only
-//! `.ci/sweep` runs this binary.
+//! `automata` and `conformance` ask every conformance case on 1, 2 and 8 threads. Each case is
+//! copied until threads share its search, which needs an optimised build.
 
 #[path = "../check/automata.rs"]
 mod automata;
@@ -9,3 +9,8 @@ mod conformance;
 mod copied;
 #[path = "../tasks/machines.rs"]
 mod machines;
+#[path = "../tasks/support.rs"]
+#[expect(unused, reason = "the tests of tasks use the rest")]
+mod support;
+mod verdicts;
+mod workers;
