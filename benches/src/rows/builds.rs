@@ -20,7 +20,8 @@ pub fn cold() -> Result<Vec<Contest>> {
     };
     Ok(vec![
         Contest::new("cold debug build", build("", "cold-ours")?)
-            .against(build("corophage", "cold-corophage")?),
+            .against(build("stateright", "cold-stateright")?)
+            .against(build("shuttle", "cold-shuttle")?),
     ])
 }
 
