@@ -10,7 +10,8 @@ pub(crate) type Id = u32;
 
 pub(crate) const FALSE: Id = 0;
 pub(crate) const TRUE: Id = 1;
-/// Stands for whatever a limit kept from being looked at. It is never decided.
+/// The vertex that stands for whatever a limit kept the search from exploring. It never gets a
+/// value.
 pub(crate) const OPEN: Id = 2;
 /// The program before its first step.
 pub(crate) const START: Id = 3;
@@ -59,15 +60,15 @@ pub(crate) struct Edge {
     pub(crate) position: u8,
 }
 
-/// Its truth makes the start true: it is on the trunk.
+/// Marks a vertex whose truth would make the start true. Such vertices form the trunk.
 const PROVES: u8 = 1;
-/// Its falsehood makes the start false.
+/// Marks a vertex whose falsehood would make the start false.
 const REFUTES: u8 = 1 << 1;
 const NESTED: u8 = 1 << 2;
 const REST: u8 = 1 << 3;
-/// It is a state that performs an operation.
+/// Marks a state that performs an operation.
 const ASKS: u8 = 1 << 4;
-/// It has forgotten its operands, and counts as false.
+/// Marks a vertex that has forgotten its operands. It counts as false.
 const FORGOT: u8 = 1 << 5;
 const RESULT: u8 = 1 << 6;
 

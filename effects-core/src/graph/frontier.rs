@@ -28,7 +28,8 @@ impl Frontier {
     /// Those of them on which an undecided vertex of the trunk still depends.
     pub(crate) fn relevant(graph: &Graph) -> Self {
         let mut is_needed = vec![false; graph.len()];
-        // A sweep reads memory in order. Only what it has already passed needs the stack.
+        // The vertices are swept in order of their numbers, which reads memory in order. The stack
+        // is only for needed vertices that the sweep has already passed.
         let mut stack = Vec::new();
         for swept in graph.ids() {
             is_needed[swept as usize] |= graph.is_on_trunk(swept);

@@ -32,7 +32,8 @@ pub(super) struct MemoryWatch {
     /// The value of `STARTED` for as long as no other check overlaps this one.
     started_if_alone: Option<usize>,
     calls: u32,
-    /// Taken late, so that the smallest checks never read a file.
+    /// The first reading of the process's memory. It is put off, so that the smallest checks never
+    /// read a file.
     baseline: Option<Usage>,
     latest: Option<Usage>,
     next_reading: Duration,
@@ -46,7 +47,7 @@ impl MemoryWatch {
     const LONGEST_PAUSE: Duration = Duration::from_millis(5);
     /// Room for the stacks and heaps of other threads.
     const SLACK: u64 = 256 << 20;
-    /// Growth that says nothing of a check.
+    /// A process may grow by this many bytes for reasons that have nothing to do with a check.
     const NOISE: u64 = 16 << 20;
 
     pub(super) fn new(limit: usize) -> Self {
@@ -112,7 +113,8 @@ impl MemoryWatch {
         if now >= self.next_reading {
             self.latest = Usage::read(helpers.touched());
             self.baseline = self.baseline.or(self.latest);
-            // Reading takes about a fiftieth of the time.
+            // The pause is fifty times as long as the reading took, so that readings cost about 2%
+            // of the check's time.
             let pause = (clock.elapsed().saturating_sub(now) * 50)
                 .clamp(Self::SHORTEST_PAUSE, Self::LONGEST_PAUSE);
             self.next_reading = now + pause;

@@ -16,7 +16,8 @@ const VARIABLE: &str = "EFFECTS_EXIT_WHEN_STUCK";
 /// The status with which a failed test ends.
 const FAILURE: i32 = 101;
 const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
-/// Looks are counted, and not seconds, so that a process that was suspended does not seem stuck.
+/// The watchdog counts its looks at a check rather than seconds, so that a process that was
+/// suspended does not seem stuck.
 const SILENT_LOOKS: u32 = 3;
 
 /// One check is watched until this is dropped.
@@ -37,7 +38,7 @@ struct Entry {
     check: Arc<Watched>,
     started: Instant,
     next_look: Instant,
-    /// The count of beats at the last look.
+    /// How many heartbeats the check had given when the watchdog last looked at it.
     beats: Option<usize>,
     silent_looks: u32,
 }
@@ -127,7 +128,8 @@ fn wait_for_stuck_check() -> Arc<Watched> {
             entries.retain(|entry| !Arc::ptr_eq(&entry.check.heartbeat, &stuck.heartbeat));
             return stuck;
         }
-        // An alarm outlasts its check, or else each of many small checks would wake this thread.
+        // An alarm stays set after its check has ended. Otherwise each of many small checks would
+        // have to wake this thread to set a new one.
         let pending = schedule.alarm.filter(|&alarm| alarm > now);
         schedule.alarm = schedule.entries.iter().map(|entry| entry.next_look).chain(pending).min();
         let sleep = schedule.alarm.map_or(Duration::MAX, |alarm| alarm - now);

@@ -1,4 +1,4 @@
-//! Verdicts and their evidence: what a kernel has replayed comes in, and text goes out.
+//! Verdicts, and the text of the evidence that a kernel has replayed.
 
 pub(crate) mod evidence;
 mod page_file;

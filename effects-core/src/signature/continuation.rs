@@ -1,4 +1,4 @@
-//! The continuation in a node: an operation's answer goes in, and the next step comes out.
+//! The continuation in a node, which resumes a program with the answer to its operation.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};

@@ -1,4 +1,4 @@
-//! The solvers: an explored graph comes in, and values and proofs go out.
+//! The solvers, which compute values and proofs from an explored graph.
 
 pub(crate) mod boolean;
 #[cfg(feature = "probability")]

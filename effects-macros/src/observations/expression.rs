@@ -283,7 +283,7 @@ impl TestConverter<'_> {
     /// Converts each branch's value on its own, so that the branches need not have one type.
     fn convert_tails(&self, expression: &mut Expr) {
         for_each_tail(expression, &mut |tail| match tail {
-            // What is verbatim has been converted.
+            // A verbatim expression is our own output, which has been converted already.
             Expr::Return(_) | Expr::Verbatim(_) => {}
             Expr::Macro(call) if diverges(&call.mac) => {}
             Expr::MethodCall(call) if call.method == "into" => *tail = self.ascribed(&*call),

@@ -1,4 +1,4 @@
-//! `#[observations]`: an enum or struct with rules comes in, and its impl of `Observation` goes out.
+//! `#[observations]` implements `Observation` for an enum or struct, from the rules written on it.
 
 mod ast;
 mod emit;

@@ -1,4 +1,5 @@
-//! Takes the pattern of a node rule, and gives its alternatives, operation and bindings.
+//! Splits the pattern of a node rule into alternatives, and finds the operation and bindings of
+//! each.
 //!
 //! A pattern's *variant chain* is its nest of one-field variants, as in `Cell(Store::Lookup)`. A
 //! macro cannot tell an `#[include]` variant from an operation with one field. So the whole chain

@@ -49,7 +49,7 @@ impl Expander<'_> {
                 fill(literal, token, dots.spans[0]);
                 self.expanded += 1;
             }
-            // The rule is never emitted.
+            // No token uses this rule, so it is never emitted and its `..` needs no expansion.
             [] => {}
             served => {
                 let other = served.iter().find(|token| !is_named(token)).unwrap_or(&served[0]);

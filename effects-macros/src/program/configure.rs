@@ -1,4 +1,4 @@
-//! Takes a function with a `#[cfg]` or a `#[cfg_attr]` in it, and gives a version for each answer.
+//! Resolves the `#[cfg]` and `#[cfg_attr]` attributes inside a function.
 //!
 //! A macro cannot evaluate a predicate. So the function is written out twice, once for each answer
 //! to its first predicate, with `#[program]` on both. Only one version survives to be expanded

@@ -1,4 +1,4 @@
-//! Takes a graph and its liveness, and gives the variables that an `.await` drops while in scope.
+//! Finds the variables that an `.await` drops while they are still in scope.
 //!
 //! An `async fn` keeps such a variable to the end of its scope, which matters if it is a guard.
 

@@ -1,4 +1,4 @@
-//! Takes each read, write and move of a variable, and gives a control-flow graph of those.
+//! A control-flow graph of every read, write and move of a variable.
 //!
 //! The graph runs through code that does not await as well, since such code too can assign a
 //! variable on every path and so end the life of the old value.

@@ -1,5 +1,4 @@
-//! Takes a body into which a `macro_rules!` has put `$s:stmt` or `$body:block` fragments, and gives
-//! tokens that syn can parse.
+//! Lets syn parse a body into which a `macro_rules!` has put `$s:stmt` or `$body:block` fragments.
 //!
 //! Each fragment comes in an invisible group, which syn reads as an expression that needs a `;`.
 //! That is wrong for a `let` and for a statement that ends with its braces, so such statements are

@@ -1,4 +1,4 @@
-//! Takes a graph, and gives the variables that each basic block is passed, and must declare.
+//! Works out which variables each basic block is passed, and which it must declare.
 
 use std::collections::BTreeSet;
 

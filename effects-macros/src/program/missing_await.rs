@@ -1,4 +1,4 @@
-//! Takes a body, and gives it with a check round each call that may lack its `.await`.
+//! Wraps a check round each call that may lack its `.await`, so that the mistake gets a clear error.
 //!
 //! Such a call stands where a program cannot: in a condition, under an operator, against a pattern.
 //! The call's type decides: if it is no program, the check is the identity.

@@ -1,4 +1,4 @@
-//! `#[program]`: takes an `async fn`, and gives a function that builds a state machine.
+//! `#[program]` turns an `async fn` into a function that builds a state machine.
 //!
 //! | stage | gives |
 //! |---|---|

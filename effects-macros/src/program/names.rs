@@ -1,5 +1,4 @@
-//! Takes roles and numbers, and gives the names and spans of generated code. Also compares users'
-//! names as rustc does.
+//! The names and spans of generated code, and the comparison of users' names as rustc does it.
 
 use proc_macro2::{Ident, Span};
 use syn::Lifetime;

@@ -1,4 +1,4 @@
-//! Takes a function, and gives one that means the same after being taken apart and printed again.
+//! Rewrites a function so that it keeps its meaning when it is taken apart and printed again.
 
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};

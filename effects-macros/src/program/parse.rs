@@ -1,4 +1,4 @@
-//! Takes the macro's arguments and its item, and gives [`Options`] and a [`Function`].
+//! Parses the macro's arguments into [`Options`], and its item into a [`Function`].
 
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};

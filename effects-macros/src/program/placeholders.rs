@@ -1,4 +1,4 @@
-//! Takes tokens with numbered placeholders in them, and gives the tokens with each one filled in.
+//! Fills in the numbered placeholders in generated tokens.
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 

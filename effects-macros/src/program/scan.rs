@@ -184,7 +184,7 @@ pub(super) fn format_captures(format: &LitStr) -> Vec<Ident> {
         if text == "self" {
             return Some(Ident::new(text, format.span()));
         }
-        // Lexing other text could make rustc report an error of its own.
+        // Only a plain word is lexed, since other text could make rustc report an error of its own.
         let is_word = text.chars().all(|c| c.is_alphanumeric() || c == '_')
             && text.starts_with(|c: char| c.is_alphabetic() || c == '_');
         let tree = is_word.then(|| text.parse::<TokenStream>().ok())??.into_iter().next()?;

@@ -1,4 +1,4 @@
-//! Takes a call of one of std's macros, and gives its arguments and how they are evaluated.
+//! Parses a call of one of std's macros, and knows how the macro evaluates its arguments.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};

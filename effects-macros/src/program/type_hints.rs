@@ -1,4 +1,4 @@
-//! Takes a type hint and a value, and gives code that tells rustc that the two have one type.
+//! Writes code that tells rustc that a value has the same type as a hint.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};

@@ -1,4 +1,4 @@
-//! Takes a function, and gives the errors that its syntax alone shows.
+//! Reports the mistakes that a function's syntax alone shows.
 
 use proc_macro2::Ident;
 use quote::ToTokens;

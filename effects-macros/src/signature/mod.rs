@@ -1,4 +1,4 @@
-//! `#[signature]`: an enum of operations comes in, and its node, constructors and impls go out.
+//! `#[signature]` generates the node type, constructors and impls for an enum of operations.
 
 mod ast;
 mod emit;

@@ -53,7 +53,7 @@ impl Derives {
         }
         let request = ident(REQUEST);
         let request = checks_fields.then(|| quote!(#[#request(#(#by_us),*)]));
-        // The first derive's errors are shown first.
+        // rustc shows errors in the order of the derives, so ours comes before std's.
         quote!(#[derive(#hidden_derive #(, #by_std)*)] #request)
     }
 }

@@ -57,7 +57,8 @@ pub(crate) fn text(tokens: TokenStream) -> String {
 
 fn is_spaced(left: &TokenTree, right: &TokenTree) -> bool {
     let is_joint = matches!(left, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
-    // The dot of a method call that starts a line. That of a range is joint.
+    // A method call that starts a line gets no space before its dot. The first dot of a range is
+    // joint, which tells the two apart.
     let is_dot = matches!(right, TokenTree::Punct(punct)
         if punct.as_char() == '.' && punct.spacing() == Spacing::Alone);
     let position = |span: proc_macro::Span| (span.line(), span.column());

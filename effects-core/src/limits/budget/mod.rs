@@ -275,7 +275,8 @@ impl<'a> Budget<'a> {
         if now >= self.time_allowed.get() {
             self.exhaust(Limit::Time);
         } else if self.has_futures() && poller.memory.take_pressure() {
-            // Live runs only save time, so they go before the check is charged for them.
+            // Futures are kept alive only to save replaying them, so they are dropped before their
+            // memory can end the check.
             self.futures.give_way();
             self.ticks_left.set(1);
         } else if shortage.is_some() {
@@ -329,7 +330,8 @@ impl<'a> Budget<'a> {
 
 impl Meter for Budget<'_> {
     fn may_go_on(&self) -> bool {
-        // These are not ticks: how a step is built must not change how the searches take turns.
+        // Frames are counted apart from ticks. Searches take turns by ticks, and their turns must
+        // not depend on how many frames a step is built from.
         const FRAMES_PER_POLL: u32 = 256;
         self.watch.beat();
         self.frames.set(self.frames.get().wrapping_add(1));

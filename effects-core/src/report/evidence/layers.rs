@@ -1,4 +1,4 @@
-//! Takes the upper operations that a move is part of, and gives the headings above its line.
+//! Writes the headings that show which operations of upper layers a move is part of.
 
 use super::{Evidence, Location, Text, Transition};
 use crate::program::waiting::{Task, UpperOperation};

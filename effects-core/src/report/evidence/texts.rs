@@ -1,4 +1,4 @@
-//! Takes the words of evidence and users' values, and gives each distinct text a number.
+//! Numbers the distinct texts in evidence, both our own words and users' values.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;

@@ -62,7 +62,8 @@ fn refute(graph: &mut Graph, ids: &[Id]) {
     }
     for &vertex in ids {
         if graph.gate(vertex) == Some(Gate::And) {
-            // The earliest is a constant if there is one, and otherwise closes a loop soonest.
+            // Choose the false operand with the lowest number. That is a constant if there is one,
+            // and otherwise it is the operand that closes a loop soonest.
             let operands = graph.operands(vertex).iter().zip(0..=u8::MAX);
             let earliest = operands.filter(|&(&id, _)| graph.value(id) == Some(false)).min();
             let (_, position) = earliest.expect("a false conjunction has a false operand");

@@ -1,4 +1,4 @@
-//! Least fixed points: a search's Boolean equations come in, and the start's value and its proof go out.
+//! Finds the start's value in the least solution of a search's Boolean equations, and a proof of it.
 //!
 //! `partial` holds exactly when `total` of the dual rules and the opposite predicate fails, so it
 //! is the same search with every value flipped. The search goes breadth first, solves what it has
@@ -94,7 +94,8 @@ where
             }
             let target = fresh.as_mut().unwrap_or(graph);
             target.forget_no_more();
-            // The verdict stands whatever this meets, a panic too.
+            // The verdict is already decided, so a panic in the search for a shorter path is
+            // ignored.
             match catch(|| shorten::shorter_path(target, explorer, budget, value, &path, max_work))
             {
                 Ok(Some(shorter)) => {
@@ -141,7 +142,8 @@ fn drive(
             // between, could take quadratic time.
             frontier = Frontier::whole(graph);
         } else {
-            // Early solutions keep evidence short; few late ones keep a large search fast.
+            // The graph is solved often while it is small, which keeps evidence short, and seldom
+            // once it is large, which keeps the search fast.
             due = graph.work().saturating_mul(if graph.work() < 1 << 16 { 2 } else { 4 });
         }
     }

@@ -161,7 +161,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
     let mut entries = entries.into_sorted_vec();
     entries.dedup();
 
-    // Trying every entry could take quadratic time.
+    // Looking for a loop from every entry could take quadratic time, so the work is capped.
     let mut allowance = 4 * graph.kept_operands() + 100_000;
     let mut best: Option<Vec<Edge>> = None;
     let mut rounds = Trail::new(graph.len());

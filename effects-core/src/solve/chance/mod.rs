@@ -1,4 +1,4 @@
-//! Chances and expected costs: an explored graph with odds comes in, and exact values or bounds go out.
+//! Computes chances and expected costs on an explored graph, exactly or as bounds.
 //!
 //! `objective` has the explorer note each edge's odds and cost, which makes a `model`. A model with
 //! no choices is a Markov `chain`. Any other is a `game`. Both come down to `linear` equations,

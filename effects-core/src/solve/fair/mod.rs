@@ -1,4 +1,4 @@
-//! Named properties with fairness: an exploration comes in, and a counterexample or rankings go out.
+//! Decides named properties under fairness, with a counterexample or with rankings that prove them.
 //!
 //! Safety is reachability, which the explorer decides as it goes. For liveness the graph keeps all
 //! its edges, and is searched for a fair loop each time that it has grown by some factor.

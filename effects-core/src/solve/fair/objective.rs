@@ -13,10 +13,10 @@ use crate::transition::{Objective, RuleObjective, Transition};
 /// What the explored runs have reached.
 #[derive(Clone, Default)]
 pub(crate) struct Reached {
-    /// By operation.
+    /// For each operation, whether some run has reached it.
     pub(crate) operations: Vec<bool>,
     pub(crate) rules: Vec<&'static RuleSource>,
-    /// By `sometimes`.
+    /// For each `sometimes` property, whether its condition has been true.
     pub(crate) conditions: Vec<bool>,
     /// By liveness property.
     pub(crate) triggers: Vec<bool>,

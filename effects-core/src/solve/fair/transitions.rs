@@ -20,7 +20,7 @@ impl Conditions {
     }
 }
 
-/// What is alike in many edges.
+/// What an edge does to tasks and properties. Many edges do the same, so they share one label.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Label {
     mover: u32,
@@ -42,7 +42,7 @@ pub(crate) struct Transitions {
     now_enabled: Vec<u32>,
     /// By liveness property, and then by vertex.
     conditions: Vec<Vec<Conditions>>,
-    /// By edge.
+    /// The number of each edge's label.
     edge_labels: Vec<u32>,
 }
 

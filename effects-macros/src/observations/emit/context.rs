@@ -1,4 +1,4 @@
-//! Takes a family of tokens, and gives the pieces that its generated methods share.
+//! The pieces of code that the generated methods of a family of tokens share.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote_spanned;

@@ -1,4 +1,4 @@
-//! Takes a token and a rule's code, and gives the pattern that brings the fields into scope.
+//! Builds the pattern that brings a token's fields into scope for the code of a rule.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{format_ident, quote};

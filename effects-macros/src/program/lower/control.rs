@@ -32,7 +32,7 @@ impl Lowerer<'_> {
                     self.lower_await(&mut wait, matches!(destination, Destination::Return));
                 self.finish(result, destination);
             }
-            // The right may be a tail call.
+            // The right operand of a returned `&&` or `||` may be a tail call.
             Expr::Binary(mut binary @ ExprBinary { op: BinOp::And(_) | BinOp::Or(_), .. })
                 if self.config.is_boxed && matches!(destination, Destination::Return) =>
             {

@@ -1,4 +1,4 @@
-//! Takes a block, and gives the items in it that must move so that every basic block sees them.
+//! Moves items out of a block, so that every basic block that needs them can see them.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};

@@ -70,7 +70,8 @@ impl Lowerer<'_> {
                 let unify = quote!({ #type_hint.is(#name); #runtime::spent() };);
                 (expected.as_ref().map(ToTokens::to_token_stream), unify)
             }
-            // rustc goes over the whole body for each type that it has to make up.
+            // Unreachable code is given the type `()`. Otherwise rustc would have to make a type
+            // up, and it goes over the whole body each time that it does so.
             _ if !self.flow.is_reachable() => (Some(quote!(())), quote!(#runtime::spent();)),
             Destination::Join(depth) => {
                 let join = self.control.join(depth);

@@ -1,4 +1,4 @@
-//! Takes the head of a `for` loop, and gives the values that fix all of the loop's items.
+//! Finds the values in the head of a `for` loop that determine all of the loop's items.
 //!
 //! std hides what is inside `(start..end).chain(0..start)`, and the items can be too many to walk.
 //! The runtime then compares such iterators by the two ranges and the number of items taken.

@@ -1,4 +1,4 @@
-//! Takes a function's header, and gives the state with which the lowering of its body starts.
+//! The state that is kept while a function's body is lowered.
 
 use proc_macro2::TokenStream;
 use syn::Type;

@@ -160,7 +160,8 @@ impl Lowerer<'_> {
             (is_receiver(word) && scan::stands_alone(before, after))
                 .then(|| names::receiver(word.span()).into_token_stream())
         });
-        // A `self` that is left is in a string, which may or may not be a format.
+        // Any `self` that was not renamed is inside a string, and we cannot tell whether the macro
+        // reads that string as a format.
         if let Some(word) = scan::possible_names(renamed.clone()).into_iter().find(is_receiver) {
             let message = "in a `#[program]`, only std's macros can take `self` from a format \
                            string; pass it as an argument: `\"{}\", self`";

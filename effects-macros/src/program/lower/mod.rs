@@ -1,4 +1,4 @@
-//! Takes a function's body, and gives a [`Graph`]: the body split into basic blocks at its awaits.
+//! Splits a function's body at its awaits, into a [`Graph`] of basic blocks.
 //!
 //! The types in [`state`] hold all that changes on the way. The other files each lower some forms
 //! of syntax, by three operations that call one another:

@@ -97,7 +97,7 @@ impl Lowerer<'_> {
             | Expr::Repeat(syn::ExprRepeat { expr, .. })
             | Expr::Try(syn::ExprTry { expr, .. })
             | Expr::Unary(syn::ExprUnary { expr, .. }) => return self.hoist(expr),
-            // Anything else still awaits, which the visitor reports.
+            // An expression of any other form keeps its `.await`, which the visitor then reports.
             other => values(parts(other).unwrap_or_default()).collect(),
         };
         self.operands(operands);

@@ -1,4 +1,4 @@
-//! Takes a place that an expression reaches before an await, and gives the place to use after.
+//! Lets an expression reach a place, such as `a.b[i]`, before an await and use it afterwards.
 //!
 //! A state cannot hold the borrow, so the borrow is delayed, and the place is frozen until then.
 

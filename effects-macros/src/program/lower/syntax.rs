@@ -1,4 +1,4 @@
-//! Takes expressions, and gives the small pieces of syntax that the lowering builds from them.
+//! Builds the small pieces of syntax that the lowering needs.
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};

@@ -1,4 +1,4 @@
-//! Takes a variable's declaration, and gives what its syntax shows of the variable's type.
+//! What the syntax of a variable's declaration shows about its type.
 //!
 //! These facts never change what a body does. They let more bodies compile, and word errors.
 
@@ -64,7 +64,8 @@ impl Lowerer<'_> {
     /// what follows an await in the earlier branches. If that code completes a type that this
     /// branch needs, this branch gets a later basic block.
     pub(super) fn lower_later_branch(&mut self, branch: Expr, destination: Destination) {
-        // Forgotten for a while, so that no branch within is searched again.
+        // The last completion is set aside while this branch is lowered, so that the branches
+        // nested in it are not searched again.
         let last_completion = self.scopes.take_last_completion();
         if last_completion > self.code.current()
             && self.control.leaves(self.code.current(), destination)

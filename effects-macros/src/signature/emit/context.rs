@@ -1,4 +1,4 @@
-//! Takes a signature, and gives the names, bounds and patterns that its generated items share.
+//! The names, bounds and patterns that the generated items of a signature share.
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};

@@ -1,4 +1,4 @@
-//! Takes fields, and gives JSON text that is safe inside a `<script>` element.
+//! Writes JSON that is safe inside a `<script>` element.
 
 use std::fmt::{Display, Write};
 

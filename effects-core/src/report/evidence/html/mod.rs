@@ -1,4 +1,4 @@
-//! Takes a verdict's words and evidence, and gives one HTML page that needs no other file.
+//! Renders a verdict and its evidence as one HTML page that needs no other file.
 //!
 //! Rust writes the evidence as JSON, and the page's script lays that out. So users' text is escaped
 //! in one place, and a user's build compiles no layout code.

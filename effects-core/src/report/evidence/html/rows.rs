@@ -1,4 +1,4 @@
-//! Takes evidence, and gives its rows as the JSON that `lines.js` reads.
+//! Writes the rows of evidence as the JSON that `lines.js` reads.
 
 use super::super::change::changed_paths;
 use super::super::outline::{Content, Row};

@@ -1,4 +1,4 @@
-//! Takes the locations that evidence names, and gives the lines of code around each.
+//! Reads the lines of code around each location that evidence names.
 
 use std::path::PathBuf;
 use std::{env, fs};

@@ -1,4 +1,4 @@
-//! Markov chains: a model with no choices comes in, and the chance of each of its ends goes out.
+//! Solves a model with no choices as a Markov chain, for the chance of each of its ends.
 //!
 //! `states` settles what the graph alone can, and `flow` carries the chance through the rest. The
 //! arithmetic is exact, or rounded down once a limit has been hit, with `power` as a last resort.

@@ -1,4 +1,4 @@
-//! The power method, as the last resort for bounds: a chain comes in, and lower bounds go out.
+//! Finds lower bounds for a Markov chain by the power method, as a last resort.
 //!
 //! It moves the distribution along the edges again and again, in whole numbers. That takes one word
 //! a state whatever the loops are, and may be stopped at any time. It rounds down, so what has

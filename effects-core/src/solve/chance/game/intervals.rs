@@ -1,4 +1,4 @@
-//! Interval iteration, as the last resort: a game comes in, and bounds on its loss go out.
+//! Bounds a game's loss by interval iteration, as a last resort.
 //!
 //! Each vertex starts with the widest interval, and narrows it from those of its successors. The
 //! true losses solve those equations and every operation rounds outward, so the bounds hold

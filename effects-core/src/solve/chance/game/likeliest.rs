@@ -1,4 +1,4 @@
-//! Finds evidence: a game and both strategies come in, and their likeliest failing run goes out.
+//! Finds the likeliest failing run of a game under both players' strategies, to show as evidence.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,4 +1,4 @@
-//! Stochastic games: a model with choices comes in, and its value and both strategies go out.
+//! Solves a model with choices as a stochastic game, for its value and both players' strategies.
 //!
 //! The *player* chooses at each `|`, and the *opponent* at each `&`. Both measures are solved as
 //! one problem, the stochastic shortest path: the player must make the run end, at the least

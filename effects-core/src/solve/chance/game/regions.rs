@@ -1,4 +1,4 @@
-//! What a game's graph alone decides: a goal comes in, and the lost vertices and a strategy go out.
+//! Finds, from a game's graph alone, the vertices at which a goal is lost, and a strategy.
 
 use dashu_ratio::RBig;
 

@@ -1,4 +1,5 @@
-//! Strategy iteration: proper choices come in, and optimal choices and the start's loss go out.
+//! Strategy iteration, which improves proper choices until they are optimal, and finds the start's
+//! loss.
 //!
 //! The opponent's choices are improved until they are the best reply to the player's. Then the
 //! player's are improved once, and so on. A choice changes only for a strictly better one, which

@@ -1,4 +1,4 @@
-//! Arithmetic that keeps to a check's limits: operands come in, and a result or `Stopped` goes out.
+//! Arithmetic that gives up with `Stopped` when a check reaches its limits.
 
 use std::collections::HashMap;
 

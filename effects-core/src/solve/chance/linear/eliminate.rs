@@ -1,4 +1,4 @@
-//! Gaussian elimination: sparse equations `x = A x + b` come in, and values of `x` go out.
+//! Solves sparse equations `x = A x + b` by Gaussian elimination.
 
 use std::collections::BTreeMap;
 use std::mem;

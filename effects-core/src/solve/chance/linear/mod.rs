@@ -1,4 +1,4 @@
-//! Linear equations `x = A x + b` with nothing negative: a system comes in, and its solution goes out.
+//! Solves linear equations `x = A x + b` in which no entry of `A` or `b` is negative.
 
 mod arithmetic;
 mod calculator;

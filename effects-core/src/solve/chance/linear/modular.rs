@@ -1,4 +1,4 @@
-//! Equations modulo a prime: a matrix comes in, and factors that solve for any constant terms go out.
+//! Factors a matrix modulo a prime, so that its equations can be solved for any constant terms.
 
 use dashu_int::IBig;
 use dashu_ratio::RBig;

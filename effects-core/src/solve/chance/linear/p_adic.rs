@@ -1,4 +1,4 @@
-//! Dixon's method: equations that have filled in come in, and their exact solution goes out.
+//! Dixon's method, which solves exactly the equations that elimination has made dense.
 //!
 //! The matrix is factored once, modulo a prime. Each further solution with those factors gives one
 //! more digit, in that base, of every variable. With enough digits, Euclid's algorithm finds the

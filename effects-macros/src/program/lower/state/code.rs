@@ -1,4 +1,4 @@
-//! Takes statements and jumps in source order, and gives the basic blocks of a [`Graph`].
+//! Gathers statements and jumps, in source order, into the basic blocks of a [`Graph`].
 
 use std::collections::BTreeSet;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Takes the loops, labelled blocks and branches around a point, and gives where each exit leads.
+//! Tracks the loops, labelled blocks and branches around a point, to tell where each exit leads.
 
 use std::mem;
 

@@ -1,4 +1,4 @@
-//! Takes declarations in source order, and gives the variables that a name may mean.
+//! Tracks declarations in source order, to tell which variables a name may mean.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::{Index, IndexMut};
