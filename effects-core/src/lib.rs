@@ -90,7 +90,7 @@ mod graph;
 pub mod guide;
 pub mod handler;
 mod heartbeat;
-mod in_place;
+mod intern;
 mod limits;
 pub mod logic;
 mod macro_support;

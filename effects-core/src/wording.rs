@@ -42,19 +42,12 @@ pub(crate) const SHORT_TEXT: usize = 100;
 
 /// The `Debug` text of `value`, cut to about `max_bytes`. What is cut is never formatted.
 pub(crate) fn describe(value: &dyn Debug, max_bytes: usize) -> String {
-    let mut text = String::new();
-    append_description(&mut text, value, max_bytes);
-    text
-}
-
-/// Appends to `text` what [`describe`] gives.
-pub(crate) fn append_description(text: &mut String, value: &dyn Debug, max_bytes: usize) {
-    struct Bounded<'t> {
-        text: &'t mut String,
+    struct Bounded {
+        text: String,
         room: usize,
     }
 
-    impl Write for Bounded<'_> {
+    impl Write for Bounded {
         fn write_str(&mut self, piece: &str) -> fmt::Result {
             if let Some(room) = self.room.checked_sub(piece.len()) {
                 self.room = room;
@@ -67,9 +60,11 @@ pub(crate) fn append_description(text: &mut String, value: &dyn Debug, max_bytes
         }
     }
 
-    if write!(Bounded { text, room: max_bytes }, "{value:?}").is_err() {
-        text.push('…');
+    let mut bounded = Bounded { text: String::new(), room: max_bytes };
+    if write!(bounded, "{value:?}").is_err() {
+        bounded.text.push('…');
     }
+    bounded.text
 }
 
 /// `text`, cut to about `max_bytes`.

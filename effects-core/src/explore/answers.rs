@@ -2,16 +2,15 @@
 
 use std::hash::{Hash, Hasher};
 
-use super::table::Table;
+use crate::intern::Interner;
 use crate::signature::{AnswerDigest, Signature};
 
 /// The number of the only value of a type with no size.
 const ONLY_ANSWER: u32 = 0;
-const MOST_ANSWERS: u32 = 1 << 16;
+const MOST_ANSWERS: usize = 1 << 16;
 
 pub(super) struct Answers<S: Signature> {
-    table: Table<Known<S>>,
-    count: u32,
+    known: Interner<Known<S>>,
 }
 
 struct Known<S: Signature> {
@@ -21,7 +20,7 @@ struct Known<S: Signature> {
 
 impl<S: Signature> Answers<S> {
     pub(super) fn new() -> Self {
-        Self { table: Table::new(), count: 0 }
+        Self { known: Interner::default() }
     }
 
     /// `None` if the answer is not plain data, or is new and finds no room.
@@ -33,19 +32,14 @@ impl<S: Signature> Answers<S> {
     }
 
     fn look_up(&mut self, known: Known<S>) -> Option<u32> {
-        let hash = Table::hash(&known);
-        let number = self.table.find(hash, &known).or_else(|| {
-            (self.count < MOST_ANSWERS).then(|| {
-                self.count += 1;
-                self.table.insert(hash, known)
-            })
-        });
+        let has_room = self.known.values().len() < MOST_ANSWERS;
+        let number = self.known.find(&known).or_else(|| has_room.then(|| self.known.insert(known)));
         Some(ONLY_ANSWER + 1 + number?)
     }
 }
 
-/// The number of an answer that needs no table. A worker cannot share the table, since answers need
-/// not be `Sync`.
+/// The number of an answer that has no size, and so needs no lookup. A worker can number no other
+/// answer: it cannot share [`Answers`], since answers need not be `Sync`.
 #[inline]
 pub(super) fn number_without_table<S: Signature>(answer: &S::Answer) -> Option<u32> {
     let mut digest = AnswerDigest::default();

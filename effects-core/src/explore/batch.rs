@@ -6,11 +6,10 @@
 use std::hash::Hash;
 
 use super::activity::Activity;
-use super::index::{BATCH, CAPACITY};
 use super::states::States;
 use crate::certificate::Culprit;
 use crate::graph::equations::{Edge, FALSE, Gate, Graph, Id, OPEN, Role};
-use crate::in_place::push_with;
+use crate::intern::index::{BATCH, CAPACITY};
 use crate::limits::Budget;
 
 pub(super) struct Batch<P, O, Extra> {
@@ -113,15 +112,7 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> Batch<P, O, Extra> {
         position: Option<u8>,
     ) {
         let (Equation { vertex, gate, .. }, operand) = (self.equation(), index as u32);
-        push_with(&mut self.successors, || Successor {
-            state,
-            hash,
-            guess: 0,
-            operand,
-            gate,
-            vertex,
-            position,
-        });
+        self.successors.push(Successor { state, hash, guess: 0, operand, gate, vertex, position });
     }
 
     /// Whether the last operand is a constant that decides its vertex.

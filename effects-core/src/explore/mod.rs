@@ -6,8 +6,6 @@
 mod activity;
 mod answers;
 mod batch;
-mod deferred;
-mod index;
 mod merge;
 mod pipeline;
 mod probe;
@@ -16,12 +14,13 @@ mod results;
 mod sample;
 mod states;
 mod successors;
-pub(crate) mod table;
 mod threads;
-mod tokens;
 mod worker;
 
+use std::collections::HashMap;
 use std::ops::Range;
+
+use foldhash::fast::FixedState;
 
 pub(crate) use probe::{Probes, Sample, Sampling, sample};
 pub(crate) use real_run::{Divergence, Strategy};
@@ -31,6 +30,7 @@ use crate::certificate::{Culprit, Path};
 use crate::footprint;
 use crate::graph::equations::{Edge, Gate, Graph, Id, OPEN, Role, START};
 use crate::graph::frontier::Frontier;
+use crate::intern::index::CAPACITY;
 use crate::limits::{Budget, Lease, Limit};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
@@ -41,7 +41,6 @@ use crate::unwind::{Abandoned, unless_abandoned};
 use activity::Activity;
 use answers::Answers;
 use batch::Batch;
-use deferred::Deferred;
 use states::States;
 use threads::Threads;
 
@@ -91,7 +90,7 @@ where
     /// Numbered as the graph's vertices are.
     table: States<P, O, Q::Extra>,
     /// The parts of tests that were put off.
-    deferred: Deferred<Expansion<P, O, Q>>,
+    deferred: HashMap<Id, Expansion<P, O, Q>, FixedState>,
     countable_parts: u64,
     answers: Answers<P::Signature>,
     batch: Batch<P, O, Q::Extra>,
@@ -153,7 +152,7 @@ where
             budget,
             lease: Lease::new(budget),
             table: Self::empty_table(),
-            deferred: Deferred::new(),
+            deferred: HashMap::default(),
             countable_parts: 0,
             answers: Answers::new(),
             batch: Batch::new(),
@@ -173,7 +172,7 @@ where
     /// Forgets every state, so that it can fill a new graph.
     pub(crate) fn restart(&mut self) {
         (self.table, self.deferred, self.batch) =
-            (Self::empty_table(), Deferred::new(), Batch::new());
+            (Self::empty_table(), HashMap::default(), Batch::new());
         self.countable_parts = 0;
         self.returns.clear();
         self.lease.set(0);
@@ -235,7 +234,8 @@ where
     #[inline]
     fn expand_vertex(&mut self, graph: &mut Graph, vertex: Id) {
         let Some((program, token, extra)) = self.state(vertex) else {
-            let (state, choices) = self.deferred.remove(vertex);
+            let (state, choices) =
+                self.deferred.remove(&vertex).expect("a vertex is expanded only once");
             return self.expand_junction(graph, false, state, choices);
         };
         let mut state = (program.clone(), token.clone(), extra);
@@ -438,7 +438,7 @@ where
         let others = graph.bytes() + self.objective.bytes() + self.deferred.len() * part;
         self.lease.set(self.table.bytes().saturating_add(others));
         const HEADROOM: usize = 1 << 16;
-        if graph.len().max(graph.kept_operands() / 2) > index::CAPACITY - HEADROOM {
+        if graph.len().max(graph.kept_operands() / 2) > CAPACITY - HEADROOM {
             self.budget.exhaust(Limit::States);
         }
     }

@@ -1,7 +1,6 @@
 //! [Repeats](crate::program::repeats) the runs of a future that return, and compares their
 //! results. Only a check can do that, since a result need have no trait but `Debug`.
 
-use std::collections::BinaryHeap;
 use std::fmt::Debug;
 
 use super::{Explorer, path_along};
@@ -87,8 +86,7 @@ fn normalize(text: &str) -> String {
             ')' | ']' | '}' if open.len() > 1 => {
                 let mut entries = open.pop().unwrap_or_default();
                 if character == '}' {
-                    // `sort` would add much more code to every user's build.
-                    entries = BinaryHeap::from(entries).into_sorted_vec();
+                    entries.sort_unstable();
                 }
                 addition = format!("<{}{character}", entries.join(","));
             }

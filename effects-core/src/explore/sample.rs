@@ -2,9 +2,10 @@
 //!
 //! `.sample(runs)` takes these in place of a search, and a large search takes a few as probes.
 
-use super::table::Table;
 use crate::certificate::{Culprit, Path};
 use crate::graph::equations::{Id, OPEN};
+use crate::intern::Interner;
+use crate::intern::index::hash_of;
 use crate::limits::{Budget, Lease};
 use crate::observation::Observation;
 use crate::program::Program;
@@ -71,7 +72,7 @@ impl SampledRun {
         Choices { terms, .. }: &Choices<O>,
         picker: Picker<'_>,
     ) -> u64 {
-        let tasks = Vec::from_iter(terms.places().map(Table::hash));
+        let tasks = Vec::from_iter(terms.places().map(hash_of));
         let index = picker(terms.remaining(), &tasks) % terms.remaining().unwrap_or(u64::MAX);
         let task = tasks.get(index as usize).copied();
         let first = tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
@@ -200,7 +201,7 @@ where
 
         let (budget, fails) = (self.budget, self.fails);
         // For each state: the first step from it, the first since the last fault, and the latest.
-        let (mut states, mut visits) = (Table::new(), Vec::<[usize; 3]>::new());
+        let (mut states, mut visits) = (Interner::default(), Vec::<[usize; 3]>::new());
         let (mut last_fault, mut last_discovery, mut next_trial, mut work) = (0, 0, 0, 0);
         let mut lease = Lease::new(budget);
         let visitor = &mut |state: &State<P, O, Q>, run: &mut SampledRun, was_fault: bool| {
@@ -236,7 +237,7 @@ where
             }
             if is_large {
                 // The states serve only to find loops, so a run can go on without those that it has.
-                (states, visits) = (Table::new(), Vec::new());
+                (states, visits) = (Interner::default(), Vec::new());
             }
             run.steps.push((run.picks.len(), first_visit));
             true

@@ -7,9 +7,9 @@
 use std::hash::{Hash, Hasher};
 use std::mem;
 
-use super::index::{Index, hasher, prefetch_entry};
-use super::tokens::Tokens;
 use crate::footprint::heap_bytes;
+use crate::intern::Interner;
+use crate::intern::index::{Index, hasher, prefetch_entry};
 
 pub(super) struct States<P, O, Extra> {
     /// `None` at a number that was reserved for something that is not a state.
@@ -18,14 +18,15 @@ pub(super) struct States<P, O, Extra> {
     numbered: Option<Numbered<P, O, Extra>>,
     index: Index,
     len: u32,
-    /// What the entries seem to hold on the heap, but for numbered tokens.
+    /// An estimate of the heap memory that the entries own. Numbered tokens are counted apart.
     heap_bytes: usize,
 }
 
 /// States that hold the numbers of their tokens.
 struct Numbered<P, O, Extra> {
     entries: Vec<Option<(P, u32, Extra)>>,
-    tokens: Tokens<O>,
+    /// A token may have two numbers, which does no harm since states compare tokens by value.
+    tokens: Interner<O>,
 }
 
 impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
@@ -49,7 +50,7 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
     #[inline(always)]
     pub(super) fn number_tokens(&mut self) {
         if Self::IS_TOKEN_LARGE && self.numbered.is_none() {
-            self.numbered = Some(Numbered { entries: Vec::new(), tokens: Tokens::new() });
+            self.numbered = Some(Numbered { entries: Vec::new(), tokens: Interner::default() });
             self.heap_bytes = 0;
             mem::take(&mut self.whole).into_iter().for_each(|entry| self.push(entry));
         }
@@ -75,7 +76,8 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
         *program == state.0 && *token == state.1 && extra == state.2
     }
 
-    /// With this as its only caller, the user's `Hash` is inlined, and the hasher stays in registers.
+    /// Not inlined: as the only caller of the user's `Hash`, this function gets that code inlined
+    /// into it, and the hasher stays in registers.
     #[inline(never)]
     pub(super) fn hash(program: &P, token: &O, extra: Extra) -> u64 {
         // A tuple of references would put a call that is not inlined before each `Hash`.
@@ -154,8 +156,9 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
         let added = if Self::IS_TOKEN_LARGE
             && let Some(numbered) = &mut self.numbered
         {
-            let entry = entry
-                .map(|(program, token, extra)| (program, numbered.tokens.intern(token), extra));
+            let entry = entry.map(|(program, token, extra)| {
+                (program, numbered.tokens.intern_or_repeat(token), extra)
+            });
             push_and_measure(&mut numbered.entries, entry)
         } else {
             push_and_measure(&mut self.whole, entry)
@@ -164,7 +167,7 @@ impl<P: Eq + Hash, O: Eq + Hash, Extra: Copy + Eq + Hash> States<P, O, Extra> {
     }
 }
 
-/// Returns what the entry seems to hold on the heap.
+/// Pushes `entry`, and returns an estimate of the heap memory that it owns.
 #[inline(always)]
 fn push_and_measure<T: Hash>(entries: &mut Vec<Option<T>>, entry: Option<T>) -> usize {
     let bytes = entry.as_ref().map_or(0, heap_bytes);
@@ -178,14 +181,14 @@ impl<P, O, Extra: Copy> Numbered<P, O, Extra> {
         let Some(Some((program, token, extra))) = self.entries.get(number as usize) else {
             return None;
         };
-        Some((program, self.tokens.get(*token), *extra))
+        Some((program, &self.tokens[*token], *extra))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::States;
-    use crate::explore::index::hash_of;
+    use crate::intern::index::hash_of;
 
     /// A guess reads only four slots, and none at the end of the table.
     #[test]

@@ -6,9 +6,9 @@
 use std::collections::VecDeque;
 use std::hash::Hash;
 
-use super::index::BATCH;
 use super::states::States;
 use crate::footprint::hashed_bytes;
+use crate::intern::index::BATCH;
 use crate::unwind::discard;
 
 /// An edge back to the state that the edge leaves.

@@ -9,7 +9,7 @@ use super::node::Node;
 use super::performs::Performs;
 use super::registry::WakerKind;
 use super::request::PerformId;
-use crate::footprint;
+use crate::footprint::{self, Footprint};
 use crate::program::step::Host;
 use crate::signature::Signature;
 
@@ -79,6 +79,6 @@ impl<S: Signature> Hash for State<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         (self.node.digest, &self.performs, &self.open_poll).hash(hasher);
         // A state adds about one node to the history, and shares the others.
-        footprint::declare(hasher, 2 * size_of::<Node<S>>() as u64);
+        footprint::declare(Footprint { own: 0, shared: 2 * size_of::<Node<S>>() as u64 });
     }
 }

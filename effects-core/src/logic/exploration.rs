@@ -1,4 +1,4 @@
-//! A program and a token in; the equations of `alpha`, with the predicate left open, out.
+//! Explores a program under a token, and writes the equations of `alpha` with the predicate left open.
 //!
 //! A check takes its predicate as given. A comparison has many predicates to try, so the program is
 //! explored once, and its results are numbered instead of judged.
@@ -20,6 +20,7 @@ use crate::explore::{Explore, Explorer};
 use crate::footprint::hashed_bytes;
 use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, START, TRUE, constant};
 use crate::graph::frontier::Frontier;
+use crate::intern::Interner;
 use crate::limits::Budget;
 use crate::observation::{Observation, RuleSource};
 use crate::program::Tree;
@@ -30,16 +31,7 @@ use crate::unwind::inconclusive;
 use crate::wording::{LONG_TEXT, describe};
 
 /// The results of some explorations, numbered in the order of discovery. Equal ones behave alike.
-pub(super) struct Values<A> {
-    numbers: HashMap<A, usize, FixedState>,
-    pub(super) list: Vec<A>,
-}
-
-impl<A> Default for Values<A> {
-    fn default() -> Self {
-        Self { numbers: HashMap::default(), list: Vec::new() }
-    }
-}
+pub(super) type Values<A> = Interner<A>;
 
 /// Monotone equations. The lifting is the value of the start in their least solution.
 pub(super) struct Equations {
@@ -239,15 +231,14 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
         if !token.leaf() {
             return FALSE;
         }
-        let Values { numbers, list } = &mut *self.values.borrow_mut();
-        self.latest =
-            numbers.get(value).copied().filter(|number| self.vertices.contains_key(number));
+        let mut values = self.values.borrow_mut();
+        let known = values.find(value).map(|number| number as usize);
+        self.latest = known.filter(|number| self.vertices.contains_key(number));
         // Each result that is kept counts as a state.
         if self.latest.is_none() && self.budget.admit_state() {
-            let number = *numbers.entry(value.clone()).or_insert_with(|| {
+            let number = known.unwrap_or_else(|| {
                 self.bytes += 2 * (size_of::<A>() + hashed_bytes(value) as usize);
-                list.push(value.clone());
-                list.len() - 1
+                values.insert(value.clone()) as usize
             });
             self.vertices.insert(number, OPEN);
             self.latest = Some(number);
@@ -264,7 +255,7 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
             return FALSE;
         }
         let Some(&number) = numbers.get(&searched) else { return another };
-        let explored = &self.values.borrow().list[number];
+        let explored = &self.values.borrow()[number as u32];
         if explored == value {
             return searched;
         }

@@ -2,7 +2,6 @@
 
 use std::mem;
 
-use crate::in_place::push_with;
 use crate::program::Program;
 use crate::program::step::{Event, Host, spent};
 use crate::program::waiting::{Silence, Task, Wait};
@@ -114,9 +113,7 @@ fn is_spinning_on<P: Program>(program: &P, steps: u32, checkpoint: &mut Option<B
 #[inline]
 fn list_waiting<S, A>(event: Event<S, A>, tasks: &mut Vec<Task<S>>) {
     match event {
-        Event::Ask(operation, site) => {
-            push_with(tasks, || Task::new(Wait::Operation(operation), site))
-        }
+        Event::Ask(operation, site) => tasks.push(Task::new(Wait::Operation(operation), site)),
         Event::Tasks(inner) => tasks.extend(inner),
         _ => unreachable!("a program that waits does not move until it is told to"),
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::lane::Lane;
 use super::store::{Change, MoveKey, Number, Store, digest};
-use crate::footprint;
+use crate::footprint::{self, Footprint};
 use crate::program::step::{Answer, Host};
 use crate::program::waiting::Task;
 use crate::program::{Closure, Program};
@@ -190,7 +190,8 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
 impl<P: Program<Output: Clone + Eq + Hash>> Numbered<P> {
     /// Takes a move that the store remembers, and returns whether the lane has its result.
     ///
-    /// It is not inlined in a debug build, where nested groups would each hold its variables.
+    /// Not `inline(always)`: in a debug build, its variables would then enlarge the stack frame of
+    /// every group in a deep nest.
     #[inline]
     fn repeat_move(&mut self, index: usize, has_answer: bool, host: &Host<'_>) -> Option<bool> {
         let change = self.store.recall(self.numbers.get(index), &move_key(host, has_answer)?)?;
@@ -253,28 +254,23 @@ impl<P: Program<Output: Eq>> Lanes<P> {
 impl<P: Program<Output: Hash>> Hash for Lanes<P> {
     #[inline(always)]
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        let (hash, own_bytes, shared_bytes) = match self {
+        let (hash, held) = match self {
             Self::Owned(lanes) => digest_all(lanes),
             Self::Numbered(Numbered { numbers, hash, added_bytes, .. }) => {
                 let list = if let Numbers::Long(list) = numbers { size_of_val(&**list) } else { 0 };
-                (*hash, u64::from(*added_bytes) + list as u64, 0)
+                (*hash, Footprint { own: u64::from(*added_bytes) + list as u64, shared: 0 })
             }
         };
         hasher.write_u32(hash);
-        footprint::declare_own(hasher, own_bytes.saturating_add(size_of::<Self>() as u64));
-        footprint::declare(hasher, shared_bytes);
+        footprint::declare(held.plus(Footprint { own: size_of::<Self>() as u64, shared: 0 }));
     }
 }
 
-/// The sum of the lanes' hashes, the bytes that the lanes own, and the bytes that they declare.
+/// The sums of the lanes' hashes and of their footprints.
 #[inline(never)]
-fn digest_all(lanes: &[impl Hash]) -> (u32, u64, u64) {
-    let (mut hash, mut own_bytes, mut all_bytes) = (0_u32, 0_u64, 0_u64);
-    for (index, lane) in lanes.iter().enumerate() {
-        let hasher = digest(index, lane);
-        hash = hash.wrapping_add(hasher.finish() as u32);
-        own_bytes = own_bytes.saturating_add(hasher.own_bytes());
-        all_bytes = all_bytes.saturating_add(hasher.all_bytes());
-    }
-    (hash, own_bytes, all_bytes.saturating_sub(own_bytes))
+fn digest_all(lanes: &[impl Hash]) -> (u32, Footprint) {
+    let digests = lanes.iter().enumerate().map(|(index, lane)| digest(index, lane));
+    digests.fold((0, Footprint::default()), |(hashes, footprints), (hash, footprint)| {
+        (hashes.wrapping_add(hash), footprints.plus(footprint))
+    })
 }

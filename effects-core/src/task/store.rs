@@ -3,15 +3,15 @@
 //! A task's states repeat far more often than whole states do. Threads share the store, so entries
 //! are only ever added, and reading takes no lock.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use foldhash::quality::FixedState;
 
 use super::lane::Lane;
-use crate::footprint::Counting;
+use crate::footprint::{self, Footprint};
+use crate::intern::index::{Index, hash_of};
 use crate::program::Program;
 use crate::program::waiting::Place;
 
@@ -30,31 +30,26 @@ pub(super) struct Store<P: Program> {
     /// How many tasks the group has.
     pub(super) tasks: usize,
     segments: [OnceLock<Segment<P>>; SEGMENTS],
-    index: Mutex<Index>,
+    /// Finds an entry by its hash, and counts the entries. This is not an `Interner`, whose values
+    /// move as it grows and so could not be read without the lock.
+    index: Mutex<(Index, u32)>,
     moves: AtomicU32,
-}
-
-#[derive(Default)]
-struct Index {
-    by_hash: HashMap<u32, Vec<Number>, FixedState>,
-    len: usize,
 }
 
 /// One state of one task.
 pub(super) struct Entry<P: Program> {
     pub(super) lane: Lane<P, P::Output>,
     task: u32,
-    /// What [`digest`] gives.
+    /// The hash that [`digest`] gives for this task and lane.
     pub(super) hash: u32,
     moves: Moves,
 }
 
-/// A hash of one state of the task at `index`, and the bytes that went into that hash.
-pub(super) fn digest(index: usize, lane: &impl Hash) -> Counting<impl Hasher> {
-    let mut hasher = Counting::new(FixedState::default().build_hasher());
-    hasher.write_u32(index as u32);
-    lane.hash(&mut hasher);
-    hasher
+/// The hash and the footprint of one state of the task at `index`.
+pub(super) fn digest(index: usize, lane: &impl Hash) -> (u32, Footprint) {
+    let hasher = FixedState::default().build_hasher();
+    let (hash, footprint) = footprint::measure(hasher, |hasher| (index as u32, lane).hash(hasher));
+    (hash as u32, footprint)
 }
 
 /// The segment that holds an entry, and the entry's position there.
@@ -67,8 +62,8 @@ fn locate(number: Number) -> (usize, usize) {
 
 impl<P: Program> Store<P> {
     pub(super) fn new(tasks: usize) -> Self {
-        let (segments, index, moves) = Default::default();
-        Self { tasks, segments, index, moves }
+        let (segments, moves) = Default::default();
+        Self { tasks, segments, index: Mutex::new((Index::new(), 0)), moves }
     }
 
     #[inline(always)]
@@ -78,7 +73,7 @@ impl<P: Program> Store<P> {
         entry.expect("a number is given out after its entry is stored")
     }
 
-    /// What it is for a task to go from one entry to another.
+    /// Describes the move of a task from the entry `from` to the entry `to`.
     pub(super) fn change(&self, from: Number, to: Number) -> Change {
         let (old, new) = (self.entry(from), self.entry(to));
         Change { to, has_returned: new.lane.has_returned(), hash: new.hash.wrapping_sub(old.hash) }
@@ -106,29 +101,30 @@ impl<P: Program<Output: Eq + Hash>> Store<P> {
         task: usize,
         lane: Lane<P, P::Output>,
     ) -> Result<(Number, u64), Lane<P, P::Output>> {
-        let (hash, bytes) = {
-            let hasher = digest(task, &lane);
-            (hasher.finish() as u32, hasher.all_bytes())
-        };
+        let (hash, footprint) = digest(task, &lane);
         // A panic in the user's `Eq` leaves the index as it was.
-        let mut index = self.index.lock().unwrap_or_else(PoisonError::into_inner);
-        for &number in index.by_hash.get(&hash).map_or(&[][..], Vec::as_slice) {
-            let entry = self.entry(number);
-            if entry.task as usize == task && entry.lane == lane {
-                return Ok((number, 0));
-            }
+        let (index, len) = &mut *self.index.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = index.find(hash_of(&hash), |number| {
+            let entry = self.entry(number as Number);
+            entry.hash == hash && entry.task as usize == task && entry.lane == lane
+        });
+        if let Some(number) = known {
+            return Ok((number as Number, 0));
         }
-        if index.len == CAPACITY {
+        if *len as usize == CAPACITY {
             return Err(lane);
         }
-        let number = index.len as Number;
+        if index.is_too_small_for(*len) {
+            index.grow(*len, &|number| Some(hash_of(&self.entry(number as Number).hash)));
+        }
+        let number = *len as Number;
         let (segment, position) = locate(number);
         let empty = || std::iter::repeat_with(OnceLock::new).take(1 << FIRST_BITS << segment);
         let slot = &self.segments[segment].get_or_init(|| empty().collect())[position];
         slot.get_or_init(|| Entry { lane, task: task as u32, hash, moves: Moves::default() });
-        index.by_hash.entry(hash).or_default().push(number);
-        index.len += 1;
-        Ok((number, bytes.saturating_add(2 * size_of::<Entry<P>>() as u64)))
+        index.place(hash_of(&hash), *len);
+        *len += 1;
+        Ok((number, footprint.total().saturating_add(2 * size_of::<Entry<P>>() as u64)))
     }
 }
 
@@ -182,7 +178,8 @@ impl Moves {
         }
     }
 
-    /// It gives up at a depth that only keys with one path reach, which keeps dropping shallow.
+    /// Below a depth of 32, every key would have the same path. A move that would go there is not
+    /// remembered, so that the recursive drop of the trie cannot overflow the stack.
     fn insert(&self, key: MoveKey, change: Change) {
         let (mut moves, path) = (self, key.path());
         for depth in 0..u32::BITS {

@@ -1,4 +1,4 @@
-//! Pairs that the user lists in; their reflexive and transitive closure, and Γ of it, out.
+//! The reflexive and transitive closure of the pairs that a user lists, and Γ of that closure.
 //!
 //! A predicate that respects a relation respects its chains too, and a chain may pass through values
 //! that neither program returns. Only a list shows such values, which is why a closure will not do.
@@ -11,6 +11,7 @@ use foldhash::fast::FixedState;
 
 use super::context::Context;
 use super::relator::{Differ, Relator, ValueOrder, Witness};
+use crate::intern::Interner;
 use crate::logic::deepening::Deepening;
 use crate::observation::Observation;
 use crate::program::Tree;
@@ -18,36 +19,28 @@ use crate::wording::{SHORT_TEXT, describe};
 
 /// The listed pairs of one type. A comparison keeps them in a table of its [`Deepening`].
 pub(super) struct ListedRelation<A> {
-    numbers: HashMap<A, usize, FixedState>,
-    /// Each value, and the numbers of the values that it is listed below.
-    values: Vec<(A, BTreeSet<usize>)>,
+    values: Interner<A>,
+    /// Each listed pair, as the numbers of its lower and its higher value.
+    pairs: BTreeSet<[u32; 2]>,
     /// The reflexive and transitive closure, for the values that have been asked about.
-    reachable: HashMap<usize, BTreeSet<usize>, FixedState>,
+    reachable: HashMap<u32, BTreeSet<u32>, FixedState>,
 }
 
 impl<A> Default for ListedRelation<A> {
     fn default() -> Self {
-        Self { numbers: HashMap::default(), values: Vec::new(), reachable: HashMap::default() }
+        Self { values: Interner::default(), pairs: BTreeSet::new(), reachable: HashMap::default() }
     }
 }
 
 impl<A: Clone + Eq + Hash> ListedRelation<A> {
     pub(super) fn insert(&mut self, low: &A, high: &A) {
-        let [low, high] = [low, high].map(|value| self.number(value));
-        self.values[low].1.insert(high);
-    }
-
-    fn number(&mut self, value: &A) -> usize {
-        *self.numbers.entry(value.clone()).or_insert_with(|| {
-            self.values.push((value.clone(), BTreeSet::new()));
-            self.values.len() - 1
-        })
+        self.pairs.insert([low, high].map(|value| self.values.intern(value)));
     }
 
     /// Whether the two values are equal, or are listed as a pair.
     pub(super) fn contains(&self, [low, high]: [&A; 2]) -> bool {
-        let numbers = self.numbers.get(low).zip(self.numbers.get(high));
-        low == high || numbers.is_some_and(|(&low, high)| self.values[low].1.contains(high))
+        let numbers = self.values.find(low).zip(self.values.find(high));
+        low == high || numbers.is_some_and(|pair| self.pairs.contains(&<[u32; 2]>::from(pair)))
     }
 
     /// Whether a chain of pairs leads from `low` to `high`, if that can be told within the limits.
@@ -57,7 +50,7 @@ impl<A: Clone + Eq + Hash> ListedRelation<A> {
         deepening: &Deepening<'_, '_>,
     ) -> Option<bool> {
         deepening.budget.tick().then_some(())?;
-        let Some((&low, &high)) = self.numbers.get(low).zip(self.numbers.get(high)) else {
+        let Some((low, high)) = self.values.find(low).zip(self.values.find(high)) else {
             return Some(low == high);
         };
         Some(self.closure(low, deepening)?.contains(&high))
@@ -69,21 +62,22 @@ impl<A: Clone + Eq + Hash> ListedRelation<A> {
         lows: &[&A],
         deepening: &Deepening<'_, '_>,
     ) -> Option<Vec<&A>> {
-        let mut numbers = BTreeSet::<usize>::new();
+        let mut numbers = BTreeSet::<u32>::new();
         for low in lows {
-            let low = self.number(low);
+            let low = self.values.intern(*low);
             numbers.extend(self.closure(low, deepening)?);
         }
-        Some(numbers.into_iter().map(|number| &self.values[number].0).collect())
+        Some(numbers.into_iter().map(|number| &self.values[number]).collect())
     }
 
-    fn closure(&mut self, start: usize, deepening: &Deepening<'_, '_>) -> Option<&BTreeSet<usize>> {
+    fn closure(&mut self, start: u32, deepening: &Deepening<'_, '_>) -> Option<&BTreeSet<u32>> {
         if !self.reachable.contains_key(&start) {
             let (mut reached, mut worklist) = (BTreeSet::new(), vec![start]);
             while let Some(number) = worklist.pop() {
                 deepening.budget.tick().then_some(())?;
                 if reached.insert(number) {
-                    worklist.extend(&self.values[number].1);
+                    let pairs = self.pairs.range([number, 0]..=[number, u32::MAX]);
+                    worklist.extend(pairs.map(|&[_, high]| high));
                 }
             }
             deepening.count_memory(2 * reached.len() * size_of::<usize>());
@@ -119,7 +113,7 @@ pub(super) fn explain<O: Observation + 'static, A: Clone + Debug + Eq + Hash + '
     context.with_table(|relator: &mut Relator<O, A>| {
         let witness = relate(relator, trees, differ, quota, context)?;
         Some(witness.map(|witness| {
-            describe_witness(&witness, &relator.values.borrow().list, context.tokens)
+            describe_witness(&witness, relator.values.borrow().values(), context.tokens)
         }))
     })
 }

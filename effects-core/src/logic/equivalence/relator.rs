@@ -85,7 +85,8 @@ impl<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static> Relator<O
                 for (place, tree) in places.into_iter().zip(trees) {
                     grow(place, (tree, &context.tokens[token]), quota, context);
                 }
-                let values = &self.values.borrow().list;
+                let values = self.values.borrow();
+                let values = values.values();
                 let quotas = &Quotas::new(quota, &context.deepening);
                 let mut order = order.as_mut().map(|order| {
                     move |a, b| order(values, if is_reversed { [b, a] } else { [a, b] }, quotas)

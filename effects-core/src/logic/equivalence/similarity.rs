@@ -182,9 +182,9 @@ impl<E: Signature + 'static, A: Simulate<E>> Simulate<E> for Tree<E, A> {
             let (accepted, rejected) = (&predicate.accepted, &predicate.rejected);
             let body = if is_beta && is_listed {
                 // The predicate is closed downward, so its complement is what a formula can say.
-                !known.separate(rejected, accepted, &relator.values.borrow().list, context)?
+                !known.separate(rejected, accepted, relator.values.borrow().values(), context)?
             } else {
-                known.separate(accepted, rejected, &relator.values.borrow().list, context)?
+                known.separate(accepted, rejected, relator.values.borrow().values(), context)?
             };
             Some(Some(alpha(context.tokens[token].clone(), body).negated_if(is_beta)))
         })

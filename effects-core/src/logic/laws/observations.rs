@@ -78,7 +78,7 @@ fn explore<O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>(
     explorations.iter_mut().for_each(|exploration| exploration.grow(u64::MAX));
     (
         explorations.into_iter().map(|exploration| exploration.equations).collect(),
-        values.take().list,
+        values.take().values().to_vec(),
     )
 }
 

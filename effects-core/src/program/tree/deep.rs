@@ -6,14 +6,14 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::LocalKey;
 
 use foldhash::quality::{FixedState, FoldHasher};
 
-use crate::footprint::Counting;
+use crate::footprint::{self, Counting};
 
 /// A frame, whatever its signature.
 pub(super) trait Shared: Send + Sync {
@@ -113,11 +113,11 @@ pub(super) fn digest(frame: Frame) {
                 continue;
             }
             let waiting = agenda.len();
-            let mut hasher = Counting::new(FixedState::default().build_hasher());
-            frame.feed(&mut hasher);
+            let hasher = FixedState::default().build_hasher();
+            let (hash, footprint) = footprint::measure(hasher, |hasher| frame.feed(hasher));
             if agenda.len() == waiting {
                 let overhead = size_of::<[usize; 8]>() as u64;
-                frame.digest_cell().set(hasher.finish(), hasher.own_bytes() + overhead);
+                frame.digest_cell().set(hash, footprint.own + overhead);
             } else {
                 agenda.items.borrow_mut().insert(waiting, frame);
             }

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::deep::{self, Digest, DigestCell, DigestHasher, Shared};
-use crate::footprint;
+use crate::footprint::{self, Footprint};
 use crate::program::Program;
 use crate::program::step::{Answer, Event, Host, spent};
 use crate::signature::Signature;
@@ -95,7 +95,7 @@ impl<E: Signature> Hash for Stack<E> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         let Digest { hash, bytes } = self.0.as_ref().map(digest).unwrap_or_default();
         hasher.write_u64(hash);
-        footprint::declare(hasher, bytes);
+        footprint::declare(Footprint { own: 0, shared: bytes });
     }
 }
 

@@ -7,10 +7,10 @@ use foldhash::fast::FixedState;
 
 use super::change::changed_paths;
 use super::layers::{Heading, heading_text};
-use super::texts::Interner;
 use super::{Action, Conclusion, Ending, Evidence, Location, State, Target};
 use super::{TaskNote, TaskNotes, Text, Transition};
 use crate::certificate::{Certificate, TraceEvent};
+use crate::intern::Interner;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::polling::Reading;
@@ -23,7 +23,9 @@ pub(crate) struct EvidenceBuilder {
     transitions: Vec<Transition>,
     task_notes: Vec<TaskNote>,
     headings: Vec<Heading>,
-    interner: Interner,
+    texts: Interner<String>,
+    /// The total length of `texts`.
+    text_bytes: usize,
     /// How many bytes of long tokens have been formatted to find what changed in them.
     compared_bytes: usize,
     /// The transition that is being followed. It has no target yet.
@@ -161,11 +163,11 @@ impl EvidenceBuilder {
 
     fn follow(&mut self, answer: &dyn Debug, from: &dyn Debug, to: &dyn Debug) {
         // A trace is replayed by its answers, so these are never cut shorter.
-        let answer = self.interner.intern_value(answer, LONG_TEXT);
-        let labelled = |label| trace_entry(Some(label), &self.interner.texts[answer]);
+        let answer = self.intern(&describe(answer, LONG_TEXT));
+        let labelled = |label| trace_entry(Some(label), &self.texts[answer]);
         let entry = self.label.as_deref().map(labelled).map(|entry| self.intern(&entry));
         let (old, token) = (self.state().token, self.text(to));
-        let is_cut = [old, token].iter().any(|&text| self.interner.texts[text].ends_with('…'));
+        let is_cut = [old, token].iter().any(|&text| self.texts[text].ends_with('…'));
         let changes = if is_cut { self.changes(from, to) } else { None };
         let (answer, entry) = (Some(answer), entry.or(Some(answer)));
         *self.transition() = Transition { answer, entry, token, changes, ..*self.transition() };
@@ -233,7 +235,7 @@ impl EvidenceBuilder {
             })
             .and_then(|(_, transition)| self.transitions[transition as usize].action)
             .map_or("its operation".to_owned(), |action| {
-                shorten(&self.interner.texts[action.operation], SHORT_TEXT)
+                shorten(&self.texts[action.operation], SHORT_TEXT)
             })
     }
 
@@ -273,12 +275,15 @@ impl EvidenceBuilder {
 
     fn text(&mut self, value: &dyn Debug) -> Text {
         const ROOMY: usize = 32 << 20;
-        let max_bytes = if self.interner.bytes() < ROOMY { LONG_TEXT } else { SHORT_TEXT };
-        self.interner.intern_value(value, max_bytes)
+        let max_bytes = if self.text_bytes < ROOMY { LONG_TEXT } else { SHORT_TEXT };
+        self.intern(&describe(value, max_bytes))
     }
 
     fn intern(&mut self, text: &str) -> Text {
-        self.interner.intern(text)
+        self.texts.find(text).unwrap_or_else(|| {
+            self.text_bytes += text.len();
+            self.texts.insert(text.to_owned())
+        })
     }
 
     /// The evidence, unless no state was reported. A run that was left unfinished stops there.
@@ -286,7 +291,7 @@ impl EvidenceBuilder {
         if self.states.last()?.transitions.is_empty() || self.current.is_some() {
             self.end(Ending::Stop);
         }
-        let Self { states, mut transitions, task_notes, headings, interner, .. } = self;
+        let Self { states, mut transitions, task_notes, headings, texts, .. } = self;
         let past_silence = skip_silence(&states, &transitions);
         for transition in &mut transitions {
             if let Target::State(state) = transition.target {
@@ -302,7 +307,7 @@ impl EvidenceBuilder {
             transitions,
             task_notes,
             headings,
-            texts: interner.texts,
+            texts,
         }))
     }
 }

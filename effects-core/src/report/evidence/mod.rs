@@ -7,7 +7,6 @@ mod html;
 mod layers;
 mod outline;
 mod text;
-mod texts;
 
 use std::fmt;
 use std::ops::Range;
@@ -15,13 +14,16 @@ use std::ops::Range;
 pub(crate) use builder::EvidenceBuilder;
 pub(crate) use dot::to_dot;
 pub(crate) use html::Page;
-use texts::{Text, Texts};
 
 use crate::certificate::{Claim, Culprit};
+use crate::intern::Interner;
 use crate::observation::RuleSource;
 use crate::program::waiting::Site;
 use crate::test::Mark;
 use crate::wording::shorten;
+
+/// The number of a text in [`Evidence::texts`]. Equal texts have equal numbers.
+type Text = u32;
 
 #[derive(Clone)]
 pub(crate) struct Evidence {
@@ -33,7 +35,7 @@ pub(crate) struct Evidence {
     /// The lists that transitions and endings refer to.
     task_notes: Vec<TaskNote>,
     headings: Vec<layers::Heading>,
-    texts: Texts,
+    texts: Interner<String>,
 }
 
 /// What the runs go to show.

@@ -1,6 +1,6 @@
 //! Steers evidence that needs only one run along a shortest path, or round a short loop.
 
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 use std::mem;
 
 use crate::explore::Explore;
@@ -147,7 +147,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
     // The vertex of a loop that is nearest the start is the target of an edge that leads no deeper.
     let mut stems = Trail::new(graph.len());
     stems.begin(START);
-    let (mut queue, mut entries) = (VecDeque::from([(START, 0)]), BinaryHeap::new());
+    let (mut queue, mut entries) = (VecDeque::from([(START, 0)]), Vec::new());
     while let Some((vertex, depth)) = queue.pop_front() {
         for (edge, id) in false_exits(vertex) {
             if stems.improve(id, depth + 1, edge) {
@@ -157,8 +157,7 @@ pub(super) fn steer_into_loop(graph: &mut Graph) {
             }
         }
     }
-    // A heap sorts with a fraction of the code of `sort`, which every user would have to build.
-    let mut entries = entries.into_sorted_vec();
+    entries.sort_unstable();
     entries.dedup();
 
     // Looking for a loop from every entry could take quadratic time, so the work is capped.

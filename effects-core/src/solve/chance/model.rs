@@ -2,8 +2,8 @@
 
 use dashu_ratio::RBig;
 
-use crate::explore::table::Table;
 use crate::graph::equations::{Gate, Graph, Id, OPEN, START};
+use crate::intern::Interner;
 use crate::ratio::Ratio;
 
 /// Results that stand for `false` and for `true` where a constant must not cut its junction short.
@@ -23,7 +23,7 @@ pub(super) type Label = u32;
 
 /// What the graph itself does not hold.
 pub(crate) struct Labels {
-    pub(super) weights: Table<Weight>,
+    pub(super) weights: Interner<Weight>,
     /// By edge, as far as the last whose label is not zero.
     pub(super) of_edges: Vec<Label>,
     /// In the order of their states.
@@ -44,7 +44,7 @@ impl Labels {
     }
 
     pub(super) fn weight(&self, label: Label) -> &Weight {
-        self.weights.get(label).expect("every label has a weight")
+        &self.weights[label]
     }
 
     /// By label, the chances of a vertex's first and second edge. With no odds the first is certain.
@@ -54,7 +54,7 @@ impl Labels {
             let second = RBig::ONE - &first;
             [first, second]
         };
-        self.weights.values().map(chances).collect()
+        self.weights.values().iter().map(chances).collect()
     }
 }
 
@@ -86,6 +86,6 @@ impl Model {
         let is_expanded = |model: &Self, id| model.graph.gate(id).is_some();
         ids.filter(|&id| is_expanded(self, id) && is_expanded(other, id)).all(|id| {
             self.graph.gate(id) == other.graph.gate(id) && self.edges(id).eq(other.edges(id))
-        }) && self.labels.weights.values().zip(other.labels.weights.values()).all(|(a, b)| a == b)
+        }) && self.labels.weights.values() == other.labels.weights.values()
     }
 }

@@ -4,8 +4,8 @@ use std::panic;
 
 use super::model::{Ending, Label, Labels, RESULTS, Weight};
 use crate::certificate::{Culprit, schedule_of};
-use crate::explore::table::Table;
 use crate::graph::equations::{FALSE, Gate, Id, constant};
+use crate::intern::Interner;
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
 use crate::test::{Junction, Odds, Offer};
@@ -34,7 +34,7 @@ pub(crate) struct Weigher<'q, S, A> {
 
 impl<'q, S, A> Weigher<'q, S, A> {
     pub(crate) fn new(question: &'q Question<'q, S, A>) -> Self {
-        let mut weights = Table::new();
+        let mut weights = Interner::default();
         let last_label = weights.intern(&Weight::default());
         let labels = Labels { weights, of_edges: Vec::new(), endings: Vec::new() };
         Self { question, labels, last_label, neutral_costs: Vec::new() }

@@ -1,7 +1,7 @@
 //! What liveness needs to know of a graph: which tasks can move in each state, and which each edge serves.
 
-use crate::explore::table::Table;
 use crate::graph::equations::Id;
+use crate::intern::Interner;
 use crate::program::waiting::Place;
 use crate::transition::Mover;
 
@@ -31,18 +31,18 @@ pub(super) struct Label {
     pub(super) at_return: Option<Vec<Conditions>>,
 }
 
-/// In `task_sets` and `labels`, number zero stands for no state and for no step.
 pub(crate) struct Transitions {
-    tasks: Table<Place>,
-    task_sets: Table<Vec<u32>>,
-    labels: Table<Label>,
-    /// By vertex: the set of the tasks that can move.
+    tasks: Interner<Place>,
+    task_sets: Interner<Vec<u32>>,
+    labels: Interner<Label>,
+    /// For each vertex, one more than the number in `task_sets` of the tasks that can move there.
+    /// It is zero for a vertex that is not an expanded state.
     enabled: Vec<u32>,
     /// The tasks that can move in the state that is being expanded.
     now_enabled: Vec<u32>,
     /// By liveness property, and then by vertex.
     conditions: Vec<Vec<Conditions>>,
-    /// The number of each edge's label.
+    /// For each edge, one more than its number in `labels`, or zero if the edge is not a step.
     edge_labels: Vec<u32>,
 }
 
@@ -55,20 +55,9 @@ fn set<T: Clone + Default>(items: &mut Vec<T>, index: usize, item: T) {
 
 impl Transitions {
     pub(super) fn new(properties: usize) -> Self {
-        let (mut task_sets, mut labels) = (Table::new(), Table::new());
-        task_sets.reserve();
-        labels.reserve();
-        let (enabled, now_enabled, edge_labels) = Default::default();
+        let (tasks, task_sets, labels, enabled, now_enabled, edge_labels) = Default::default();
         let conditions = vec![Vec::new(); properties];
-        Self {
-            tasks: Table::new(),
-            task_sets,
-            labels,
-            enabled,
-            now_enabled,
-            conditions,
-            edge_labels,
-        }
+        Self { tasks, task_sets, labels, enabled, now_enabled, conditions, edge_labels }
     }
 
     pub(super) fn add_enabled(&mut self, task: &Place) {
@@ -80,7 +69,7 @@ impl Transitions {
         vertex: Id,
         conditions: &mut dyn Iterator<Item = Conditions>,
     ) {
-        set(&mut self.enabled, vertex as usize, self.task_sets.intern(&self.now_enabled));
+        set(&mut self.enabled, vertex as usize, self.task_sets.intern(&self.now_enabled) + 1);
         self.now_enabled.clear();
         for (by_vertex, conditions) in self.conditions.iter_mut().zip(conditions) {
             set(by_vertex, vertex as usize, conditions);
@@ -102,10 +91,8 @@ impl Transitions {
             is_fault,
             at_return,
         };
-        let hash = Table::hash(&label);
-        let number =
-            self.labels.find(hash, &label).unwrap_or_else(|| self.labels.insert(hash, label));
-        set(&mut self.edge_labels, edge, number);
+        let number = self.labels.find(&label).unwrap_or_else(|| self.labels.insert(label));
+        set(&mut self.edge_labels, edge, number + 1);
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -120,13 +107,13 @@ impl Transitions {
     }
 
     pub(super) fn tasks(&self) -> impl Iterator<Item = &Place> {
-        self.tasks.values()
+        self.tasks.values().iter()
     }
 
     /// The tasks that can move, or `None` if the vertex is no state that has been expanded.
     #[inline]
     pub(super) fn enabled(&self, vertex: Id) -> Option<&[u32]> {
-        self.task_sets.get(*self.enabled.get(vertex as usize)?).map(Vec::as_slice)
+        Some(&self.task_sets[self.enabled.get(vertex as usize)?.checked_sub(1)?])
     }
 
     #[inline]
@@ -154,7 +141,7 @@ impl Transitions {
             served
         };
         std::iter::once(None)
-            .chain(self.labels.values().map(|label| Some((label, served(label)))))
+            .chain(self.labels.values().iter().map(|label| Some((label, served(label)))))
             .collect()
     }
 }

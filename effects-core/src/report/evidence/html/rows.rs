@@ -18,7 +18,7 @@ impl Evidence {
             writer.row(&row);
             rows.push(writer.object.finish());
         }
-        for text in self.texts.iter() {
+        for text in self.texts.values() {
             texts.push(quote(text));
         }
         data.array("rows", &rows);

@@ -100,7 +100,7 @@ impl Game {
                 has_pick,
             });
         }
-        let costs = labels.weights.values().map(|weight| weight.cost).collect();
+        let costs = labels.weights.values().iter().map(|weight| weight.cost).collect();
         Self { vertices, edges, chances: labels.chances(), costs }
     }
 

@@ -1,24 +1,24 @@
-//! Finds the number of an entry by its hash. The entries themselves are its owner's.
+//! A hash table that maps a hash to the number of an entry.
+//!
+//! It holds no entries. The interner and the state table each keep their own, and compare them.
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::mem;
 
 use foldhash::fast::FixedState;
 
-use crate::footprint::Counting;
-
-/// About how many lookups it pays to overlap.
-pub(super) const BATCH: usize = 64;
+/// How many lookups make a batch, so that their cache misses overlap.
+pub(crate) const BATCH: usize = 64;
 /// The most entries that an index can number.
-pub(super) const CAPACITY: usize = 3 << 29;
+pub(crate) const CAPACITY: usize = 3 << 29;
 
 #[inline(always)]
-pub(super) fn hasher() -> impl Hasher {
-    Counting::without_count(FixedState::default().build_hasher())
+pub(crate) fn hasher() -> impl Hasher {
+    FixedState::default().build_hasher()
 }
 
 #[inline(always)]
-pub(super) fn hash_of(value: &impl Hash) -> u64 {
+pub(crate) fn hash_of(value: &impl Hash) -> u64 {
     let mut hasher = hasher();
     value.hash(&mut hasher);
     hasher.finish()
@@ -28,24 +28,26 @@ pub(super) fn hash_of(value: &impl Hash) -> u64 {
 ///
 /// A search is bound by memory latency, so a slot is four bytes, and lookups come in batches
 /// whose cache misses overlap. A general hash table offers neither.
-pub(super) struct Index {
-    /// A power of two of them, more than there are entries. Zero is empty. Otherwise the bits that
-    /// index a slot hold an entry's number plus one, and the rest hold bits of its hash.
+#[derive(Clone)]
+pub(crate) struct Index {
+    /// The length is a power of two, and exceeds the number of entries. An empty slot is zero. In
+    /// any other, the bits under `mask` hold an entry's number plus one, and the remaining bits hold
+    /// its *tag*: a part of its hash that rules out most other entries without a comparison.
     slots: Vec<u32>,
 }
 
 impl Index {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { slots: vec![0; 16] }
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         size_of_val(&*self.slots)
     }
 
     /// Starts to fetch the slots that a lookup of `hash` will read.
     #[inline(always)]
-    pub(super) fn prefetch(&self, hash: u64) {
+    pub(crate) fn prefetch(&self, hash: u64) {
         prefetch(&self.slots[self.home(hash)]);
     }
 
@@ -54,7 +56,7 @@ impl Index {
     ///
     /// No branch depends on the slots, since the processor would often mispredict it.
     #[inline(always)]
-    pub(super) fn guess(&self, hash: u64) -> u32 {
+    pub(crate) fn guess(&self, hash: u64) -> u32 {
         let &[a, b, c, d, ..] = &self.slots[self.home(hash)..] else { return u32::MAX };
         // With the tag taken out, a slot that has another tag or is empty gives a number too large.
         let tag = self.tag(hash);
@@ -65,7 +67,7 @@ impl Index {
 
     /// The number of the entry that has `hash` and that `is_wanted` accepts.
     #[inline(always)]
-    pub(super) fn find(&self, hash: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
+    pub(crate) fn find(&self, hash: u64, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
         // Users check in debug builds, where iterator adapters would each be a call for each slot.
         let (slots, mask, tag) = (&*self.slots, self.mask(), self.tag(hash));
         let mut position = self.home(hash);
@@ -81,14 +83,14 @@ impl Index {
 
     /// Whether the index must grow before it takes the entry `number`.
     #[inline(always)]
-    pub(super) fn is_too_small_for(&self, number: u32) -> bool {
+    pub(crate) fn is_too_small_for(&self, number: u32) -> bool {
         // Sixteen slots share a cache line, so long probes cost less than a larger table would.
         number as usize >= self.slots.len() / 8 * 7
     }
 
     /// Doubles the slots, and places each number below `len` for which `hash_at` has a hash.
     #[cold]
-    pub(super) fn grow(&mut self, len: u32, hash_at: &dyn Fn(u32) -> Option<u64>) {
+    pub(crate) fn grow(&mut self, len: u32, hash_at: &dyn Fn(u32) -> Option<u64>) {
         let size = self.slots.len() * 2;
         // Growing in place leaves no hole in the heap, and faults each page in only once.
         self.slots.clear();
@@ -110,7 +112,7 @@ impl Index {
 
     /// Puts an entry first in its run of slots, since a search mostly looks up what it found lately.
     #[inline]
-    pub(super) fn place(&mut self, hash: u64, number: u32) {
+    pub(crate) fn place(&mut self, hash: u64, number: u32) {
         let (mut position, mut displaced) = (self.home(hash), self.tag(hash) | (number + 1));
         while displaced != 0 {
             displaced = mem::replace(&mut self.slots[position], displaced);
@@ -136,7 +138,7 @@ impl Index {
 
 /// Starts to fetch the entry at `number`, or the last entry if `number` is past them all.
 #[inline(always)]
-pub(super) fn prefetch_entry<T>(entries: &[T], number: u32) {
+pub(crate) fn prefetch_entry<T>(entries: &[T], number: u32) {
     if let Some(entry) = entries.get(entries.len().wrapping_sub(1).min(number as usize)) {
         prefetch(entry);
     }
