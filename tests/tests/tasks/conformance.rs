@@ -1,7 +1,7 @@
 //! Checks each system of `machines` on one thread, with its certificates.
 
 use effects_core::{Fairness, Properties, prelude::*};
-use effects_tests::Colliding;
+use effects_tests::{Colliding, sweep};
 
 use crate::machines::{World, cases, number, system};
 use crate::support::decided;
@@ -44,7 +44,9 @@ where
 #[test]
 fn named_properties_agree_with_every_case() {
     let mut count = 0;
-    for (case, token, collides) in cases() {
+    // Colliding hashes are slow, so a quick run tries only the first cases with them.
+    let with_collisions = cases().filter(|case| case.2).take(sweep(50, u32::MAX) as usize);
+    for (case, token, collides) in cases().filter(|case| !case.2).chain(with_collisions) {
         let is = |key| move |token: &Colliding<World>| token.world == number(&case.0[key]);
         let begin = || check(system(case, collides)).under(token.clone());
         assert_eq!(verified(begin), case.0["deadlock_free"].as_bool(), "{}", case.0);
