@@ -1,10 +1,13 @@
-//! Runs the search for `total` or `partial`, checks what it finds, and words that as a verdict.
+//! What is particular to `total` and `partial`: their claims, and what a proof of one relies on.
 
 use std::fmt::Debug;
+use std::panic::resume_unwind;
 
-use super::{sampled, withdraw};
-use crate::certificate::{Claim, Coverage, Inference, TraceEvent, schedule_of};
-use crate::explore::{End, Explorer, Probes, SampledRun, Sampler, Sampling, Strategy, sample};
+pub(crate) use super::inquiry::Keep;
+use super::inquiry::{Found, Inquiry, Solved};
+use super::withdraw;
+use crate::certificate::{Certificate, Claim, Coverage, Inference, Lemma, TraceEvent};
+use crate::explore::{End, Explorer, SampledRun, Sampler, Sampling, Strategy};
 use crate::graph::equations::{Gate, constant};
 use crate::limits::Budget;
 use crate::observation::Observation;
@@ -12,31 +15,8 @@ use crate::program::Program;
 use crate::report::evidence::{Conclusion, EvidenceBuilder, Location};
 use crate::report::verdict::Verdict;
 use crate::solve::boolean::{Accepts, Lifting, Mode, Reliance, Search, extract};
-use crate::unwind::{Payload, catch};
-use crate::wording::{SHORT_TEXT, describe};
 
-/// What a verdict keeps of its proof.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Keep {
-    pub(crate) certificate: bool,
-    /// How many moves of evidence that branches.
-    pub(crate) evidence: usize,
-}
-
-impl Keep {
-    /// How many moves of a proof the search must be able to write down.
-    pub(super) fn moves(self) -> usize {
-        if self.certificate { usize::MAX } else { self.evidence }
-    }
-}
-
-impl Default for Keep {
-    fn default() -> Self {
-        Self { certificate: false, evidence: 10_000 }
-    }
-}
-
-/// One lifting, of one program.
+/// Asks whether one program is totally or partially correct.
 pub(crate) struct LiftingQuery<'f, P: Program, O> {
     pub(crate) start: (P, O),
     pub(crate) mode: Mode,
@@ -49,25 +29,19 @@ pub(crate) struct LiftingQuery<'f, P: Program, O> {
 pub(super) type Prepare<'p, P, O> =
     &'p dyn Fn(&mut Explorer<'_, '_, P, O, Lifting<'_, <P as Program>::Output>>);
 
-/// Runs a whole check. Copying the start and freeing the states run the user's code, and have no path.
-fn guarded(subject: String, budget: &Budget<'_>, check: impl FnOnce() -> Verdict) -> Verdict {
-    catch(check)
-        .unwrap_or_else(|payload| Verdict::of_panic(&payload, subject, budget))
-        .after_repeats(budget)
-}
-
-impl<'f, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
-    LiftingQuery<'f, P, O>
-{
+impl<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>> LiftingQuery<'_, P, O> {
     /// The verdict of a plain search, with no probes.
     pub(crate) fn judge(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
-        guarded(self.subject.clone(), budget, || {
-            let mut search = self.search(keep, budget);
-            let outcome = search.run();
-            self.of_search(search, outcome, keep, budget)
+        let Self { start, mode, accepts, subject } = self;
+        Inquiry::decide(start, &subject, budget, |inquiry, original| {
+            let solved = inquiry.solve(Lifting::new(mode, accepts), keep.steps(), |search| {
+                search.run().unwrap_or_else(|payload| resume_unwind(payload))
+            })?;
+            Self::of_search(inquiry, inquiry.finding(solved)?, original, (mode, accepts), keep)
         })
     }
 
+    /// The verdict of a sample, or of a search with probes.
     pub(super) fn judge_by(
         self,
         sampling: Sampling,
@@ -75,132 +49,109 @@ impl<'f, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
         keep: Keep,
         budget: &Budget<'_>,
     ) -> Verdict {
-        guarded(self.subject.clone(), budget, || self.decide(sampling, prepare, keep, budget))
-    }
-
-    fn decide(
-        self,
-        sampling: Sampling,
-        prepare: Prepare<'_, P, O>,
-        keep: Keep,
-        budget: &Budget<'_>,
-    ) -> Verdict {
-        let Self { mode, accepts, .. } = self;
+        let Self { start, mode, accepts, subject } = self;
+        let objective = || Lifting::new(mode, accepts);
         let fails = |run: &SampledRun| match run.end {
             End::Constant(value) => value == constant(mode.orient(false)),
             _ => mode == Mode::Total,
         };
-        let mut sampler =
-            Sampler::new(self.start.clone(), Lifting::new(mode, accepts), &fails, budget);
-        let run = if let Some(runs) = sampling.runs {
-            let mut sample = sample(&mut sampler, runs, sampling.seed, budget);
-            let Some(run) = sample.found.take() else {
-                return sampled::of_clean_sample(&sample, sampling.seed, self.subject, budget);
+        Inquiry::decide(start, &subject, budget, |inquiry, original| {
+            let mut sampler = Sampler::new(inquiry.start.clone(), objective(), &fails, budget);
+            let (runs, search) = ((sampling, &mut sampler), (objective(), keep.steps()));
+            let found = inquiry.search_or_sample(runs, search, |search, is_over| {
+                prepare(&mut search.explorer);
+                search.run_until(is_over).unwrap_or_else(|payload| resume_unwind(payload))
+            });
+            let (run, origin) = match found? {
+                Found::Search(solved) => {
+                    return Self::of_search(inquiry, solved, original, (mode, accepts), keep);
+                }
+                Found::Nothing(verdict) => return Ok(verdict),
+                Found::Run(run, origin) => (run, origin),
             };
-            run
-        } else {
-            let mut search = self.search(keep, budget);
-            prepare(&mut search.explorer);
-            let mut probes = Probes::new(&mut sampler, sampling.seed);
-            let outcome = search.run_until(&mut || probes.poll(budget));
-            let Some(run) = probes.found else {
-                return self.of_search(search, outcome, keep, budget);
-            };
-            run
-        };
-        let Self { start, subject, .. } = self;
-        let verdict = sampled::of_panic(&run, &start, schedule_of::<O>(), &subject, budget);
-        let verdict = verdict.unwrap_or_else(|| {
-            let (claim, verdict) = (mode.claim(false), Verdict::of(Some(false), subject, budget));
+            let (claim, mut verdict) = (mode.claim(false), inquiry.verdict(Some(false)));
+            let (proof, mut evidence) = (certificate_of(&run, claim), EvidenceBuilder::default());
             let accepts = |value: &_| accepts(value).unwrap_or(true);
-            sampled::of_counterexample(&run, (&mut sampler, start), claim, &accepts, verdict, keep)
-        });
-        verdict.with_note(sampled::origin(sampling))
+            if proof.replay(original.clone(), &accepts, &mut |event| evidence.add(event)).is_err() {
+                verdict = withdraw::not_deterministic(&verdict);
+            } else if sampler.is_real(&run, original) {
+                verdict.evidence = evidence.finish(Conclusion::Claim(claim));
+                verdict.certificate = keep.certificate.then(|| Box::new(proof));
+            } else {
+                verdict =
+                    withdraw::at_unreal_run(&verdict, matches!(run.end, End::Loop(_)), evidence);
+            }
+            Ok(verdict.with_note(origin))
+        })
     }
 
-    fn search<'b, 'a>(
-        &self,
-        keep: Keep,
-        budget: &'b Budget<'a>,
-    ) -> Search<'b, 'a, P, O, Lifting<'f, P::Output>> {
-        Search::new(self.start.clone(), Lifting::new(self.mode, self.accepts), budget, keep.moves())
-    }
-
+    /// The verdict of a search that has found the start's `value` in the least solution.
     fn of_search(
-        self,
-        search: Search<'_, '_, P, O, Lifting<'_, P::Output>>,
-        outcome: Result<Option<bool>, Payload>,
+        inquiry: &Inquiry<'_, '_, P, O>,
+        (mut search, value): Solved<'_, '_, P, O, Lifting<'_, P::Output>, bool>,
+        original: (P, O),
+        (mode, accepts): (Mode, Accepts<'_, P::Output>),
         keep: Keep,
-        budget: &Budget<'_>,
-    ) -> Verdict {
-        match outcome {
-            Ok(Some(value)) => self.confirm(search, value, keep, budget),
-            Ok(None) => withdraw::at_limit(&search, self.start, self.subject, budget),
-            Err(payload) => withdraw::at_panic(search, self.start, &payload, self.subject, budget),
-        }
-    }
-
-    /// The verdict on a search that has given the start `value`, once that has had its second look.
-    fn confirm(
-        self,
-        mut search: Search<'_, '_, P, O, Lifting<'_, P::Output>>,
-        value: bool,
-        keep: Keep,
-        budget: &Budget<'_>,
-    ) -> Verdict {
-        let Self { start: original, mode, accepts, subject } = self;
-        let (start, schedule) = (original.clone(), schedule_of::<O>());
-        search.explorer.compare_results(&search.graph);
+    ) -> Result<Verdict, Verdict> {
         let claim = mode.claim(mode.orient(value));
-        let mut verdict = Verdict::of(Some(claim.holds()), subject.clone(), budget);
+        let mut verdict = inquiry.verdict(Some(claim.holds()));
         let mut reliance = search.explorer.objective.reliance.clone();
         search.shorten(value, !claim.holds());
-        let (outline, _) = extract(&search.graph, claim, keep.evidence);
+        let Search { explorer, graph, .. } = search;
+        let (outline, _) = extract(&graph, claim, keep.evidence);
 
-        // A counterexample that is a loop is taken round more than once.
+        // The first real run is long enough to go round a counterexample's loop three times.
         let first_run = if claim.holds() { 0 } else { 3 * outline.lemmas.len() };
-        let strategy =
-            Strategy { chooser: Some(if value { Gate::Or } else { Gate::And }), first_run };
-        let show = |value: &P::Output| describe(value, SHORT_TEXT);
-        let Search { mut explorer, graph, .. } = search;
-        let real_runs = explorer.confirm(&graph, strategy, Some(original), &show);
-        drop(explorer);
+        let chooser = Some(if value { Gate::Or } else { Gate::And });
+        let (runs, mut replayed) =
+            ((original, Strategy { chooser, first_run }), Reliance::default());
+        // A result that the predicate can no longer judge counts against the claim.
+        let accepts = |value: &_| accepts(value).unwrap_or(!claim.holds());
+        let coverage = inquiry.confirm(
+            &mut verdict,
+            (explorer, &graph),
+            runs,
+            &outline,
+            |start, listener| {
+                outline.replay(start, &accepts, &mut |event| {
+                    note_reliance(&mut replayed, &event);
+                    listener(event);
+                })
+            },
+        )?;
 
-        let (mut evidence, mut replayed) =
-            (EvidenceBuilder::for_outline(&outline), Reliance::default());
-        let coverage = catch(|| {
-            // A value that can no longer be judged supports neither claim.
-            let accepts = |value: &_| accepts(value).unwrap_or(!claim.holds());
-            outline.replay(start.clone(), &accepts, &mut |event| {
-                note_reliance(&mut replayed, &event);
-                evidence.add(event);
-            })
-        });
-        match (coverage, real_runs) {
-            (Err(payload), _) => return withdraw::at_late_panic(&payload, subject, budget),
-            (Ok(Err(_)), _) => return withdraw::not_deterministic(&verdict),
-            (_, Err(divergence)) => {
-                return withdraw::at_divergence(&verdict, divergence, start, schedule);
-            }
-            (Ok(Ok(Coverage::Part(_))), _) => {}
-            // The search may have met more than the proof needs.
-            (Ok(Ok(Coverage::Whole)), _) => {
-                let is_used =
-                    |rule: &&_| replayed.true_rules.iter().any(|used| std::ptr::eq(*used, *rule));
-                reliance.true_rules.retain(is_used);
-                let has_pick = outline.moves.iter().any(|step| matches!(step, Inference::Pick(_)));
-                let choice = reliance.choice.filter(|_| has_pick);
-                reliance = Reliance { true_rules: reliance.true_rules, choice, ..replayed };
-            }
-        }
         let is_choosing = outline.moves.iter().any(|step| matches!(step, Inference::Pick(_)));
-        verdict.evidence = evidence.finish(Conclusion::Claim(claim));
+        // The search may have met rules that the proof does not use. Only a whole replay can tell.
+        if let Coverage::Whole = coverage {
+            let is_used =
+                |rule: &&_| replayed.true_rules.iter().any(|used| std::ptr::eq(*used, *rule));
+            reliance.true_rules.retain(is_used);
+            let choice = reliance.choice.filter(|_| is_choosing);
+            reliance = Reliance { true_rules: reliance.true_rules, choice, ..replayed };
+        }
         let is_path = verdict.evidence.as_ref().is_some_and(|evidence| evidence.is_path());
         verdict.is_evidence_telling = !claim.holds() || is_choosing || is_path;
         verdict.certificate =
             keep.certificate.then(|| Box::new(extract(&graph, claim, usize::MAX).0));
-        describe_reliance(&reliance, claim).into_iter().fold(verdict, Verdict::with_note)
+        Ok(describe_reliance(&reliance, claim).into_iter().fold(verdict, Verdict::with_note))
     }
+}
+
+/// Writes `run` as a certificate, with a lemma for each step that cites the lemma of the next.
+fn certificate_of(run: &SampledRun, claim: Claim) -> Certificate {
+    let mut certificate =
+        Certificate { claim, lemmas: Vec::new(), moves: Vec::new(), properties: None };
+    for step in 0..run.steps.len() {
+        certificate.moves.extend(run.picks_of(step).iter().map(|&index| Inference::Pick(index)));
+        certificate.moves.push(match run.end {
+            _ if step + 1 < run.steps.len() => Inference::Cite(step as u32 + 1),
+            End::Loop(start) => Inference::Cite(start as u32),
+            _ => Inference::End,
+        });
+        let rank = (run.steps.len() - step) as u32;
+        certificate.lemmas.push(Lemma { moves_end: certificate.moves.len(), rank });
+    }
+    certificate
 }
 
 fn note_reliance<P: Program, O: Observation>(

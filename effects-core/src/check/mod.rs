@@ -1,8 +1,9 @@
-//! The builders that users call: a program and a question come in, and a verdict goes out.
+//! The builders that users call: `check(program)`, its settings, and the questions that end it.
 
 #[cfg(feature = "probability")]
 pub(crate) mod chance;
 mod growth;
+mod inquiry;
 pub(crate) mod lifting;
 mod replay;
 mod sampled;
@@ -23,7 +24,8 @@ use crate::observation::Observation;
 use crate::program::Program;
 use crate::solve::boolean::Mode;
 use crate::wording::{SHORT_TEXT, describe};
-use lifting::{Keep, LiftingQuery, Prepare};
+use inquiry::Keep;
+use lifting::{LiftingQuery, Prepare};
 
 /// Begins a check of `program`. Go on with [`under`](Check::under) and its properties, or end it
 /// with [`total`](Check::total) or [`partial`](Check::partial).

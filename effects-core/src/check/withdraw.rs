@@ -1,20 +1,15 @@
-//! The verdicts of a check that could not answer, or whose answer did not stand up to a second look.
+//! Words the verdicts of a check that panicked, or whose answer could not be confirmed.
 
 use std::fmt::Debug;
 
-use super::growth;
 use crate::certificate::{Culprit, Path};
 use crate::explore::Divergence;
-use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
 use crate::report::verdict::Verdict;
-use crate::solve::boolean::Search;
 use crate::test::Junction;
-use crate::transition::Objective;
-use crate::unwind::{Payload, catch};
-use crate::wording::Counted;
+use crate::unwind::catch;
 
 pub(crate) const NOT_DETERMINISTIC: &str = "The program, a rule or the predicate is not deterministic: it \
     did something else when the evidence was replayed, so no answer can be trusted.\n\
@@ -30,53 +25,9 @@ pub(crate) const CLONE_OR_EQ: &str = "The likely cause is a value, held across a
 
 const PARTING: &str = "here the real run and the search part";
 
-/// The search met a limit.
-pub(super) fn at_limit<P, O, Q>(
-    search: &Search<'_, '_, P, O, Q>,
-    start: (P, O),
-    subject: String,
-    budget: &Budget<'_>,
-) -> Verdict
-where
-    P: Program,
-    O: Observation<Signature = P::Signature>,
-    Q: Objective<P, O>,
-{
-    let note = format!(
-        "It got {} deep. That is evidence for neither answer.",
-        Counted(search.depth(), "operation")
-    );
-    let verdict = Verdict::of(None, subject, budget).with_note(note);
-    let growth = || growth::note(&search.graph, start, &search.explorer.objective);
-    budget.has_futures().then(growth).flatten().into_iter().fold(verdict, Verdict::with_note)
-}
-
-/// The user's code panicked during the search.
-pub(super) fn at_panic<P, O, Q>(
-    search: Search<'_, '_, P, O, Q>,
-    start: (P, O),
-    payload: &Payload,
-    subject: String,
-    budget: &Budget<'_>,
-) -> Verdict
-where
-    P: Program<Output: Debug>,
-    O: Observation<Signature = P::Signature>,
-    Q: Objective<P, O>,
-{
-    let verdict = Verdict::of_panic(payload, subject, budget);
-    let (path, culprit) = search.explorer.path_to_panic(&search.graph);
-    let verdict =
-        with_path_to_panic(verdict, &path, start, search.explorer.objective.schedule(), culprit);
-    // A `Drop` that panicked may do so again. The first panic is the one to report.
-    let _ = catch(|| drop(search));
-    verdict
-}
-
-pub(super) fn with_path_to_panic<
-    P: Program<Output: Debug>,
-    O: Observation<Signature = P::Signature>,
->(
+/// Gives `verdict` the run along `path` as evidence. At the end of that run, the user's code
+/// panicked or the checker ended the check as inconclusive.
+pub(super) fn at_panic<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
     mut verdict: Verdict,
     path: &Path,
     start: (P, O),
@@ -92,9 +43,8 @@ pub(super) fn with_path_to_panic<
     verdict
 }
 
-/// The user's code panicked only after the search.
-pub(super) fn at_late_panic(payload: &Payload, subject: String, budget: &Budget<'_>) -> Verdict {
-    let verdict = Verdict::of_panic(payload, subject, budget);
+/// Explains a panic that happened in the kernel's replay, and not in the search before it.
+pub(super) fn at_late_panic(verdict: Verdict) -> Verdict {
     if !verdict.is_panicked() {
         return verdict;
     }
@@ -104,12 +54,12 @@ pub(super) fn at_late_panic(payload: &Payload, subject: String, budget: &Budget<
     )
 }
 
-/// The kernel rejected the evidence for `verdict`.
+/// Withdraws `verdict`, because the kernel rejected its evidence.
 pub(super) fn not_deterministic(verdict: &Verdict) -> Verdict {
     verdict.withdrawn().with_note(NOT_DETERMINISTIC)
 }
 
-/// A real run left the graph that `verdict` was drawn from.
+/// Withdraws `verdict`, because a real run left the graph that it was drawn from.
 pub(crate) fn at_divergence<P, O>(
     verdict: &Verdict,
     Divergence { path, difference }: Divergence,
@@ -129,8 +79,8 @@ where
     verdict
 }
 
-/// A counterexample did not happen in a real run, of which `evidence` has been told. The run
-/// `has_laps` if it was taken round a loop several times.
+/// Withdraws `verdict`, because its counterexample did not happen in a real run. `evidence` holds
+/// the steps to show, and `has_laps` says that the real run was to go round a loop several times.
 pub(super) fn at_unreal_run(
     verdict: &Verdict,
     has_laps: bool,

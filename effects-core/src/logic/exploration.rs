@@ -38,9 +38,9 @@ pub(super) struct Equations {
     graph: RefCell<Graph>,
     /// The number of the result that each of these vertices stands for.
     results: BTreeMap<Id, usize>,
-    /// Whether the limits allow more to be explored, and that could matter.
+    /// Whether some vertex is still to be expanded, and the start is not yet decided.
     pub(super) can_grow: bool,
-    /// Whether the predicate is all that is open.
+    /// Whether exploring is finished, so that the start's value depends on the predicate alone.
     pub(super) is_complete: bool,
 }
 
@@ -74,7 +74,7 @@ impl Equations {
         Solution(solve_under(&mut self.graph.borrow_mut(), guess, results))
     }
 
-    /// The result nearest the start on which the two bounds on the start depend, if there is one.
+    /// The number of the nearest result that helps to make `lower` and `upper` differ at the start.
     pub(super) fn deciding_value(&self, lower: &Solution, upper: &Solution) -> Option<usize> {
         let graph = self.graph.borrow();
         let (mut is_seen, mut queue) = (vec![false; graph.len()], VecDeque::from([START]));
@@ -153,8 +153,9 @@ impl<'b, 'a, O: Observation + 'static, A: Clone + Debug + Eq + Hash + 'static>
 
     /// Holds the equations against real runs, and ends the question as unknown if one leaves them.
     ///
-    /// Equal behaviour need not give equal results, if those hold closures. So `differ` is asked
-    /// about some of the real results that only print as the explored ones do.
+    /// A result that holds a closure equals only its own clones, so a real run may return one that
+    /// prints like the explored result and is not equal to it. `differ` is asked whether the first
+    /// few such pairs behave differently.
     pub(super) fn confirm(
         &mut self,
         deepening: &Deepening<'_, '_>,
@@ -186,7 +187,7 @@ struct NumberResults<'b, 'a, A> {
     vertices: HashMap<usize, Id, FixedState>,
     /// The result of the step that the explorer is taking.
     latest: Option<usize>,
-    /// Edges that are still to be led to the vertex of a result.
+    /// Edges that end in a result, each with the result's number. `grow` points them at its vertex.
     edges: Vec<(usize, usize)>,
     bytes: usize,
     real: RealResults<A>,
@@ -196,7 +197,7 @@ struct NumberResults<'b, 'a, A> {
 struct RealResults<A> {
     /// The number of the result that each of these vertices stands for.
     searched: BTreeMap<Id, usize>,
-    /// The first explored and real results that print alike, and are not equal.
+    /// The first few pairs of an explored and a real result that print alike but are not equal.
     unequal: Vec<[A; 2]>,
     /// The index in `unequal` of a pair that is known to behave differently.
     rejected: Option<usize>,

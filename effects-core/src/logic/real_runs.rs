@@ -1,7 +1,7 @@
-//! One of a question's graphs in; how many real steps the graph gets, or the unknown verdict that a
-//! divergence leads to, out.
+//! Rations real runs among the searches of one question, and ends the question if a run diverges.
 //!
-//! One question can take millions of small searches, so not each can have the runs of a whole check.
+//! A formula or a comparison can take millions of small searches. Giving each as many real runs as
+//! a whole check gets would cost far more than the searches themselves.
 
 use std::any::TypeId;
 use std::collections::HashMap;
@@ -28,8 +28,8 @@ pub(super) const RESULT_QUOTA: u64 = 1 << 10;
 #[derive(Default)]
 struct GraphCounts(HashMap<TypeId, usize, FixedState>);
 
-/// The steps for the real runs of a graph whose results are `A`s, and their strategy, unless that
-/// graph is to have none.
+/// How many steps the real runs of `graph` may take, and their strategy, or `None` if it gets no
+/// real runs. `A` is the type of the program's results.
 ///
 /// The first graphs of each type get several steps for each edge, and so does a sample of the later
 /// ones. Any large graph gets a step for every few hundred edges.

@@ -1,4 +1,4 @@
-//! The answer of `expected_cost`: a model comes in, and a cost or bounds on it go out.
+//! The answer of `expected_cost`: an exact cost, or bounds on it.
 
 use std::fmt;
 

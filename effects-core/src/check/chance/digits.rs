@@ -1,4 +1,4 @@
-//! Words for numbers: fractions of any length come in, and a short phrase goes out.
+//! Prints fractions, however many digits they have, as short phrases.
 
 use dashu_int::ops::UnsignedAbs;
 use dashu_int::{IBig, UBig};

@@ -1,4 +1,4 @@
-//! The checks that give a number: a program and a question come in, and a chance or a cost goes out.
+//! The checks whose answer is a number: a chance or an expected cost.
 
 mod answer;
 mod cost;
@@ -14,13 +14,14 @@ pub use probability::Probability;
 pub use value::Chance;
 
 use super::Check;
+use super::inquiry::Inquiry;
 use crate::catalog::coin::{ByChance, Coin};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::solve::chance::Question;
 use crate::wording::{SHORT_TEXT, describe};
-use search::{attempt, explore, show_run};
+use search::{explore, show_run};
 
 impl<P: Program> Check<'_, P> {
     /// The chance that a run ends well, where rules take sides by [`Test::chance`](crate::Test::chance).
@@ -71,10 +72,10 @@ impl<P: Program> Check<'_, P> {
     {
         let (budget, question) = (Budget::new(self.limits), Question::Chance(&predicate));
         let name = format!("the chance of success under {}", describe(&token, SHORT_TEXT));
-        let found = attempt(&budget, || {
-            let (model, start) = explore((self.program, token), &question, &budget)?;
+        let found = Inquiry::run((self.program, token), "", &budget, |inquiry, original| {
+            let model = explore(inquiry, original, &question)?;
             let (chance, run) = Chance::solve(name.clone(), model, &budget);
-            let evidence = run.map(|run| show_run(run, start, &question, &budget)).transpose()?;
+            let evidence = run.map(|run| show_run(inquiry, run, &question)).transpose()?;
             Ok(chance.with_evidence(evidence))
         });
         found.unwrap_or_else(|verdict| Chance::unknown(name, verdict)).with_speed_advice(&budget)
@@ -98,10 +99,10 @@ impl<P: Program> Check<'_, P> {
     {
         let (budget, question) = (Budget::new(self.limits), Question::Cost(&cost));
         let name = format!("the expected cost under {}", describe(&token, SHORT_TEXT));
-        let found = attempt(&budget, || {
-            let (model, start) = explore((self.program, token), &question, &budget)?;
+        let found = Inquiry::run((self.program, token), "", &budget, |inquiry, original| {
+            let model = explore(inquiry, original, &question)?;
             let (cost, run) = ExpectedCost::solve(name.clone(), model, &budget);
-            let evidence = run.map(|run| show_run(run, start, &question, &budget)).transpose()?;
+            let evidence = run.map(|run| show_run(inquiry, run, &question)).transpose()?;
             Ok(cost.with_evidence(evidence))
         });
         found
@@ -140,10 +141,9 @@ impl<P: Program<Signature = Coin>> Check<'_, P> {
     pub fn probability(self, predicate: impl Fn(&P::Output) -> bool) -> Probability {
         let accepts = |result: &Unprintable<P::Output>| predicate(&result.0);
         let (budget, question) = (Budget::new(self.limits), Question::Outcomes(&accepts));
-        let found = attempt(&budget, || {
-            let (model, _) =
-                explore((self.program.map(Unprintable), ByChance), &question, &budget)?;
-            Ok(Probability::solve(model, &budget))
+        let start = (self.program.map(Unprintable), ByChance);
+        let found = Inquiry::run(start, "", &budget, |inquiry, original| {
+            Ok(Probability::solve(explore(inquiry, original, &question)?, &budget))
         });
         found.unwrap_or_else(Probability::unknown).with_speed_advice(&budget)
     }

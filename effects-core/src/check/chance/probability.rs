@@ -1,4 +1,4 @@
-//! The answer of `probability`: a model comes in, and the chances of a run's three outcomes go out.
+//! The answer of `probability`: the chances that a run is accepted, is rejected or diverges.
 
 use std::fmt;
 

@@ -1,12 +1,13 @@
-//! Runs the user's code for a numerical check: a program comes in, and a model or evidence goes out.
+//! What is particular to a numerical check: it explores a whole model, and shows a run that fails.
 //!
-//! Whatever keeps a number from being trusted goes out as a verdict, unknown or panicked.
+//! If the number could not be trusted, the `Err` is an unknown or panicked verdict that says why.
 
 use std::fmt::Debug;
 
 use super::digits;
 use crate::certificate::whole_run::RunEnd;
 use crate::certificate::{Claim, schedule_of};
+use crate::check::inquiry::Inquiry;
 use crate::check::withdraw;
 use crate::explore::{Explore, Strategy};
 use crate::graph::equations::Graph;
@@ -18,78 +19,46 @@ use crate::report::evidence::{Conclusion, Evidence, EvidenceBuilder};
 use crate::report::verdict::Verdict;
 use crate::solve::boolean::Search;
 use crate::solve::chance::{FailingRun, Model, Question, Solver, Weigher};
-use crate::unwind::catch;
-use crate::wording::{SHORT_TEXT, describe};
 
 /// How many vertices are found a second time, to catch a program that is not deterministic.
 const REPEATED_VERTICES: usize = 1100;
 
 type QuestionOf<'q, P> = Question<'q, <P as Program>::Signature, <P as Program>::Output>;
-type WeighedSearch<'b, 'a, 'q, P, O> =
-    Search<'b, 'a, P, O, Weigher<'q, <P as Program>::Signature, <P as Program>::Output>>;
 
-/// Runs a whole check. The progress callback, `Clone` and `Drop` can panic where there is no path.
-pub(super) fn attempt<T>(
-    budget: &Budget<'_>,
-    check: impl FnOnce() -> Result<T, Verdict>,
-) -> Result<T, Verdict> {
-    catch(check).unwrap_or_else(|payload| Err(Verdict::of_panic(&payload, String::new(), budget)))
-}
-
-/// The model of as much of the program as `budget` allows, and a copy of its start.
-pub(super) fn explore<P, O>(
+/// The model of as much of the program as the budget allows.
+pub(super) fn explore<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
+    inquiry: &Inquiry<'_, '_, P, O>,
     original: (P, O),
     question: &QuestionOf<'_, P>,
-    budget: &Budget<'_>,
-) -> Result<(Model, (P, O)), Verdict>
-where
-    P: Program<Output: Debug>,
-    O: Observation<Signature = P::Signature>,
-{
-    let start = original.clone();
-    let Search { mut explorer, graph, .. } = search(&start, question, usize::MAX, budget)?;
-    explorer.compare_results(&graph);
+) -> Result<Model, Verdict> {
+    let budget = inquiry.budget;
+    let search = |most_vertices| {
+        inquiry.solve(Weigher::new(question), usize::MAX, |Search { explorer, graph, .. }| {
+            for _ in 0..Model::RESULTS {
+                explorer.add_result(graph);
+            }
+            expand(explorer, graph, most_vertices, budget);
+            // Even a search that a limit stops has a finding, since a part of the graph gives bounds.
+            Some(())
+        })
+    };
+    let (Search { mut explorer, graph, .. }, ()) = inquiry.finding(search(usize::MAX)?)?;
     budget.repeat_runs();
-    let show = |value: &P::Output| describe(value, SHORT_TEXT);
-    let real_runs = explorer.confirm(&graph, Strategy::default(), Some(original), &show);
-    let unknown = Verdict::of(None, String::new(), budget);
-    if let Err(divergence) = real_runs {
-        return Err(withdraw::at_divergence(&unknown, divergence, start, schedule_of::<O>()));
-    }
+    let runs = Inquiry::take_real_runs((&mut explorer, &graph), (original, Strategy::default()));
+    let (unknown, schedule) = (inquiry.verdict(None), schedule_of::<O>());
+    runs.map_err(|it| withdraw::at_divergence(&unknown, it, inquiry.start.clone(), schedule))?;
     let model = Model { graph, labels: { explorer }.objective.labels };
 
-    // Real runs are random, so they seldom get far down a chain that keeps branching to its ends.
+    // Real runs are random, so they seldom get far down a chain in which each step may end the run.
+    // A second search of the first vertices checks the steps that they miss.
     if !budget.is_exhausted() {
-        let Search { explorer, graph, .. } =
-            budget.aside(|| search(&start, question, REPEATED_VERTICES, budget))?;
+        let (Search { explorer, graph, .. }, _) = budget.aside(|| search(REPEATED_VERTICES))?;
         let again = Model { graph, labels: explorer.objective.labels };
         if !budget.is_exhausted() && !model.agrees_with(&again) {
             return Err(withdraw::not_deterministic(&unknown));
         }
     }
-    Ok((model, start))
-}
-
-fn search<'b, 'a, 'q, P, O>(
-    start: &(P, O),
-    question: &'q QuestionOf<'q, P>,
-    most_vertices: usize,
-    budget: &'b Budget<'a>,
-) -> Result<WeighedSearch<'b, 'a, 'q, P, O>, Verdict>
-where
-    P: Program<Output: Debug>,
-    O: Observation<Signature = P::Signature>,
-{
-    let mut search = Search::new(start.clone(), Weigher::new(question), budget, usize::MAX);
-    for _ in 0..Model::RESULTS {
-        search.explorer.add_result(&mut search.graph);
-    }
-    match catch(|| expand(&mut search.explorer, &mut search.graph, most_vertices, budget)) {
-        Ok(()) => Ok(search),
-        Err(payload) => {
-            Err(withdraw::at_panic(search, start.clone(), &payload, String::new(), budget))
-        }
-    }
+    Ok(model)
 }
 
 /// Expands vertices in the order of their numbers, until a constant decides the start.
@@ -110,7 +79,8 @@ fn expand(
 /// Runs `solver`, and gives the verdict on whatever its bounds leave open.
 pub(super) fn solve(solver: &mut dyn Solver, budget: &Budget<'_>) -> Verdict {
     let is_exact = budget.limit().is_none() && solver.solve_exactly();
-    // The limit to blame is the one that spoiled exactness, and not one that is hit in overtime.
+    // The verdict is made now, so that it names the limit that prevented an exact answer. Finding
+    // bounds may run past the timeout, and so hit another.
     let fallback = Verdict::of(None, String::new(), budget);
     if !is_exact {
         solver.find_bounds();
@@ -131,18 +101,13 @@ pub(super) struct ShownRun {
     pub(super) evidence: Box<Evidence>,
 }
 
-/// Takes `run` in place, and requires that it fails there too.
-pub(super) fn show_run<P, O>(
+/// Follows `run` by stepping the program in place, and gives it as evidence if it fails there too.
+pub(super) fn show_run<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
+    inquiry: &Inquiry<'_, '_, P, O>,
     run: FailingRun,
-    start: (P, O),
     question: &QuestionOf<'_, P>,
-    budget: &Budget<'_>,
-) -> Result<ShownRun, Verdict>
-where
-    P: Program<Output: Debug>,
-    O: Observation<Signature = P::Signature>,
-{
-    let mut evidence = EvidenceBuilder::default();
+) -> Result<ShownRun, Verdict> {
+    let (start, mut evidence) = (inquiry.start.clone(), EvidenceBuilder::default());
     let end = run.path.follow(run.loop_start, start, schedule_of::<O>(), &mut |event| {
         evidence.add(event);
     });
@@ -161,8 +126,7 @@ where
         }
     };
     if !fails {
-        let unknown = Verdict::of(None, String::new(), budget);
-        return Err(withdraw::at_unreal_run(&unknown, false, evidence));
+        return Err(withdraw::at_unreal_run(&inquiry.verdict(None), false, evidence));
     }
     let heading = match run.chance {
         Some(chance) => {

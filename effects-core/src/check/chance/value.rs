@@ -1,4 +1,4 @@
-//! The answer of `chance`: a model comes in, and bounds and the verdicts that follow from them go out.
+//! The answer of `chance`: bounds on a chance, and the verdicts that follow from them.
 
 use std::fmt;
 

@@ -1,4 +1,4 @@
-//! The builder for named properties: claims about every run come in, and one verdict goes out.
+//! The builder that collects named claims about every run, and checks them all in one search.
 
 mod judge;
 mod wording;
@@ -6,7 +6,7 @@ mod wording;
 use std::fmt::{self, Debug};
 
 use super::Check;
-use super::lifting::Keep;
+use super::inquiry::{Inquiry, Keep};
 use crate::certificate::{
     Certificate, CertificateError, Claim, Condition, Fairness, Liveness, Named, Specification,
 };
@@ -15,7 +15,8 @@ use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::verdict::Verdict;
-use judge::Threads;
+use judge::{Judge, Threads};
+use wording::Wording;
 
 impl<'a, P: Program> Check<'a, P> {
     /// Begins a list of named claims about every run that the rules of `token` offer. End it with
@@ -175,9 +176,12 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
         P::Output: Debug,
     {
         let Self { start, specification, limits, keep, sampling, threads } = self;
-        let budget = Budget::new(limits);
-        judge::judge(start, &specification, (sampling, threads), keep, &budget)
-            .with_speed_advice(&budget)
+        let (budget, specification) = (&Budget::new(limits), &specification);
+        let wording = &Wording::new(specification, &start.1);
+        let verdict = Inquiry::decide(start, &wording.subject(), budget, |inquiry, original| {
+            Judge { inquiry, specification, wording, keep }.verdict(original, sampling, threads)
+        });
+        wording.bounds().into_iter().fold(verdict, Verdict::with_note).with_speed_advice(budget)
     }
 
     /// Replays a certificate through the kernel, with no search, and returns the claim that it shows.
