@@ -145,7 +145,7 @@ pub mod prelude {
 /// What generated code calls. It is not public API, and changes in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::program::step::{Answer, Event, EventOf, Host, Site, spent};
+    pub use crate::program::step::{Answer, Event, EventOf, Host, Listing, Site, spent};
 
     pub use crate::macro_support::machine::*;
 

@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
-use effects_core::__private::{Answer, EventOf, Host, RuleSource};
+use effects_core::__private::{Answer, EventOf, Host, Listing, RuleSource};
 use effects_core::{Branch, Observation, Program, Test};
 
 /// Behaves as `T`. If it collides, it feeds a hasher nothing.
@@ -61,6 +61,14 @@ impl<P: Program> Program for Colliding<P> {
 
     fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
         self.inner.step(answer, host)
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        self.inner.tasks(host)
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.inner.cancel(host);
     }
 }
 

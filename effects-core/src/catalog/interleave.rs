@@ -6,8 +6,10 @@ use std::marker::PhantomData;
 use super::{Nondet, nondet_ops};
 use crate::macro_support::machine::deferred::Deferred;
 use crate::program::Program;
-use crate::program::step::{Event, EventOf, Host, spent};
-use crate::signature::{Includes, Operation, Signature};
+use crate::program::step::{Answer, Event, EventOf, Host, Listing, spent};
+use crate::signature::{Includes, Operation};
+use crate::task::either::Either;
+use crate::task::lane::Lane;
 
 /// Runs two programs concurrently, with the schedule as an operation, and returns both results.
 ///
@@ -37,7 +39,12 @@ where
     P: Program<Signature: Includes<Nondet, Path>, Output: Clone + Eq + Hash>,
     Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>,
 {
-    Interleave::<_, Path>::new((Lane::new(first), Lane::new(second)))
+    Interleave::<_, Path>::new([Either::First(first), Either::Second(second)]).map(|results| {
+        let Ok([Either::First(first), Either::Second(second)]) = <[_; 2]>::try_from(results) else {
+            spent()
+        };
+        (first, second)
+    })
 }
 
 /// Runs any number of programs concurrently, and returns their results in the order given.
@@ -51,113 +58,15 @@ where
     P: Program<Signature: Includes<Nondet, Path>, Output: Clone + Eq + Hash>,
     I: IntoIterator<Item = P>,
 {
-    Interleave::<_, Path>::new(programs.into_iter().map(Lane::new).collect::<Vec<_>>())
+    Interleave::<_, Path>::new(programs)
 }
 
 /// How many silent steps a program takes in a row before the others get a turn. Nobody can see
 /// them, so taking them at once spares the check their interleavings.
 const SILENT_STEPS: u32 = 32;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Lane<P, A> {
-    Running(P),
-    Returned(A),
-}
-
-/// A lane, whatever its program.
-trait AnyLane<S: Signature> {
-    fn is_running(&self) -> bool;
-
-    /// Steps the program once. The leaf's value stays in the lane.
-    fn step(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()>;
-
-    /// Takes one step, and the silent steps that follow it.
-    fn settle(&mut self, answer: Option<S::Answer>, host: &Host<'_>) {
-        let mut event = self.step(answer, host);
-        for _ in 1..SILENT_STEPS {
-            let Event::Silent(_) = event else { return };
-            event = self.step(None, &host.untargeted());
-        }
-    }
-}
-
-impl<P, A: Clone> Lane<P, A> {
-    fn new(program: P) -> Self {
-        Self::Running(program)
-    }
-
-    fn result(&self) -> A {
-        if let Self::Returned(value) = self { value.clone() } else { spent() }
-    }
-}
-
-impl<P: Program> AnyLane<P::Signature> for Lane<P, P::Output> {
-    fn is_running(&self) -> bool {
-        matches!(self, Self::Running(_))
-    }
-
-    fn step(
-        &mut self,
-        answer: Option<<P::Signature as Signature>::Answer>,
-        host: &Host<'_>,
-    ) -> Event<P::Signature, ()> {
-        let Self::Running(program) = self else { spent() };
-        match program.step(answer, host.detached()).finished() {
-            Ok(value) => {
-                *self = Self::Returned(value);
-                Event::Leaf(())
-            }
-            Err(event) => event,
-        }
-    }
-}
-
-trait Lanes: Clone + Eq + Hash {
-    type Signature: Signature;
-    type Results;
-
-    fn all(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<Self::Signature>>;
-
-    fn running(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<Self::Signature>> {
-        self.all().filter(|lane| lane.is_running())
-    }
-
-    fn results(&self) -> Self::Results;
-}
-
-impl<P, Q> Lanes for (Lane<P, P::Output>, Lane<Q, Q::Output>)
-where
-    P: Program<Output: Clone + Eq + Hash>,
-    Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>,
-{
-    type Signature = P::Signature;
-    type Results = (P::Output, Q::Output);
-
-    fn all(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<P::Signature>> {
-        let lanes: [&mut dyn AnyLane<P::Signature>; 2] = [&mut self.0, &mut self.1];
-        lanes.into_iter()
-    }
-
-    fn results(&self) -> Self::Results {
-        (self.0.result(), self.1.result())
-    }
-}
-
-impl<P: Program<Output: Clone + Eq + Hash>> Lanes for Vec<Lane<P, P::Output>> {
-    type Signature = P::Signature;
-    type Results = Vec<P::Output>;
-
-    fn all(&mut self) -> impl Iterator<Item = &mut dyn AnyLane<P::Signature>> {
-        self.iter_mut().map(|lane| lane as _)
-    }
-
-    fn results(&self) -> Self::Results {
-        self.iter().map(Lane::result).collect()
-    }
-}
-
-struct Interleave<L, Path> {
-    lanes: L,
+struct Interleave<P: Program, Path> {
+    lanes: Vec<Lane<P, P::Output>>,
     turn: Schedule,
     path: PhantomData<fn() -> Path>,
 }
@@ -166,84 +75,127 @@ struct Interleave<L, Path> {
 enum Schedule {
     NotStarted,
     Undecided,
-    /// That of this lane, counted among those that run, which waits at an operation or for its tasks.
+    /// It is the turn of the lane at this index, which waits at an operation or for its tasks.
     Of(usize),
 }
 
-impl<L: Lanes, Path> Interleave<L, Path> {
-    fn new(lanes: L) -> Self {
+impl<P: Program<Signature: Includes<Nondet, Path>>, Path> Interleave<P, Path> {
+    fn new(programs: impl IntoIterator<Item = P>) -> Self {
+        let lanes = programs.into_iter().map(Lane::new).collect();
         Self { lanes, turn: Schedule::NotStarted, path: PhantomData }
     }
 
-    fn lane(&mut self, index: usize) -> &mut dyn AnyLane<L::Signature> {
-        self.lanes.running().nth(index).expect("`Nondet::choose(n)` must be answered from `0..n`")
+    /// The indices of the lanes that have not returned.
+    fn running(&self) -> impl Iterator<Item = usize> {
+        (0..self.lanes.len()).filter(|&index| self.lanes[index].is_running())
+    }
+
+    /// The operation that picks the next turn, if there are several lanes to pick from.
+    fn choice(&self) -> Option<P::Signature> {
+        let count = self.running().count();
+        (count > 1).then(|| P::Signature::widen_operation(Nondet::Choose(count)))
+    }
+
+    /// Steps one lane once. If its program returns, the result stays in the lane.
+    fn step_lane(
+        &mut self,
+        index: usize,
+        answer: Option<Answer<P>>,
+        host: &Host<'_>,
+    ) -> Event<P::Signature, ()> {
+        let program = self.lanes[index].program().unwrap_or_else(|| spent());
+        match program.step(answer, host.detached()).finished() {
+            Ok(value) => {
+                self.lanes[index] = Lane::Returned(value);
+                Event::Leaf(())
+            }
+            Err(event) => event,
+        }
+    }
+
+    /// Takes one step of a lane, and the silent steps that follow it.
+    fn settle(&mut self, index: usize, answer: Option<Answer<P>>, host: &Host<'_>) {
+        let mut event = self.step_lane(index, answer, host);
+        for _ in 1..SILENT_STEPS {
+            let Event::Silent(_) = event else { return };
+            event = self.step_lane(index, None, &host.untargeted());
+        }
+    }
+
+    /// What a lane waits for, or else the event of its next step.
+    fn resume(&mut self, index: usize, host: &Host<'_>) -> Event<P::Signature, ()> {
+        let program = self.lanes[index].program().filter(|_| !host.driver.is_in_turn());
+        match program.and_then(|program| program.tasks(host.untargeted())) {
+            Some(Listing::Operation(operation, site)) => Event::Ask(operation, site),
+            Some(Listing::Tasks(_)) => Event::Forked,
+            None => self.step_lane(index, None, host),
+        }
     }
 }
 
-impl<L: Lanes<Signature: Includes<Nondet, Path>>, Path> Program for Interleave<L, Path> {
-    type Signature = L::Signature;
-    type Output = L::Results;
+impl<P, Path> Program for Interleave<P, Path>
+where
+    P: Program<Signature: Includes<Nondet, Path>, Output: Clone + Eq + Hash>,
+{
+    type Signature = P::Signature;
+    type Output = Vec<P::Output>;
 
-    fn step(
-        &mut self,
-        answer: Option<<L::Signature as Signature>::Answer>,
-        host: Host<'_>,
-    ) -> EventOf<Self> {
+    fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
         let (host, mut chosen) = (host.interleaved(), None);
         let (targeted, host) = (host.targeted_task(), host.untargeted());
-        if host.is_cancelling() {
-            self.lanes.running().for_each(|lane| drop(lane.step(None, &host)));
-        }
-        let is_listing = matches!((self.turn, &answer, &targeted), (Schedule::Of(_), None, None));
         match (self.turn, answer) {
             (Schedule::Of(index), answer) if let Some((_, host)) = &targeted => {
-                self.lane(index).settle(answer, host);
+                self.settle(index, answer, host);
             }
             (Schedule::NotStarted, _) => {
-                self.lanes.running().for_each(|lane| lane.settle(None, &host))
+                (0..self.lanes.len()).for_each(|index| self.settle(index, None, &host));
             }
             (Schedule::Undecided, None) => {}
             (Schedule::Undecided, Some(answer)) => {
-                chosen = Some(nondet_ops::Choose::project(L::Signature::narrow_answer(answer)));
+                let choice = nondet_ops::Choose::project(P::Signature::narrow_answer(answer));
+                let index = self.running().nth(choice);
+                chosen = Some(index.expect("`Nondet::choose(n)` must be answered from `0..n`"));
             }
             (Schedule::Of(index), None) => chosen = Some(index),
-            (Schedule::Of(index), answer) => self.lane(index).settle(answer, &host),
+            (Schedule::Of(index), answer) => self.settle(index, answer, &host),
         }
         self.turn = Schedule::Undecided;
         loop {
-            let running = self.lanes.running().count();
-            let index = match (chosen.take(), running) {
-                (Some(index), _) => index,
-                (None, 0) => return Event::Leaf(self.lanes.results()),
-                (None, 1) => 0,
-                (None, _) => {
-                    return Event::Ask(
-                        L::Signature::widen_operation(Nondet::Choose(running)),
-                        None,
-                    );
-                }
+            if chosen.is_none()
+                && let Some(choice) = self.choice()
+            {
+                return Event::Ask(choice, None);
+            }
+            let Some(index) = chosen.take().or_else(|| self.running().next()) else {
+                return Event::Leaf(self.lanes.iter_mut().map(Lane::take_result).collect());
             };
-            match self.lane(index).step(None, &host) {
-                Event::Ask(operation, site) => {
+            match self.resume(index, &host).finished() {
+                Err(event @ Event::Silent(_)) if self.running().count() == 1 => return event,
+                Ok(()) | Err(Event::Silent(_)) => {}
+                Err(event) => {
                     self.turn = Schedule::Of(index);
-                    return Event::Ask(operation, site);
+                    return event;
                 }
-                Event::Tasks(mut tasks) if is_listing => {
-                    let lanes = (0..).zip(self.lanes.all()).filter(|(_, lane)| lane.is_running());
-                    let position = lanes.map(|(position, _)| position).nth(index).unwrap_or(0);
-                    tasks.iter_mut().for_each(|task| task.place.nest(position));
-                    self.turn = Schedule::Of(index);
-                    return Event::Tasks(tasks);
-                }
-                Event::Forked | Event::Tasks(_) => {
-                    self.turn = Schedule::Of(index);
-                    return Event::Forked;
-                }
-                Event::Silent(site) if running == 1 => return Event::Silent(site),
-                Event::Silent(_) | Event::Leaf(()) => {}
             }
         }
     }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<P::Signature>> {
+        let index = match self.turn {
+            Schedule::NotStarted => return None,
+            Schedule::Undecided => return Some(Listing::Operation(self.choice()?, None)),
+            Schedule::Of(index) => index,
+        };
+        let mut listing = self.lanes[index].program()?.tasks(host.interleaved().untargeted())?;
+        if let Listing::Tasks(tasks) = &mut listing {
+            tasks.iter_mut().for_each(|task| task.place.nest(index as u32));
+        }
+        Some(listing)
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.lanes.iter_mut().for_each(|lane| lane.cancel(host));
+    }
 }
 
-state_impls!([L: Lanes, Path] Interleave<L, Path> { lanes, turn, path });
+state_impls!([P: Program<Output: Clone + Eq + Hash>, Path] Interleave<P, Path> { lanes, turn, path });

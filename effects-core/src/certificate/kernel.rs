@@ -131,8 +131,8 @@ where
         let (mut program, token, faults) = self.subjects[self.lemma].clone();
         (self.listener)(TraceEvent::State(&token));
         self.require_more_moves()?;
-        let (event, schedule) = (poll(&mut program)?, self.claim.schedule());
-        match Waiting::of(event, self.lemma == 0, &token, schedule, self.listener) {
+        let (polled, schedule) = (poll(&mut program, self.lemma == 0)?, self.claim.schedule());
+        match Waiting::of(polled, &token, schedule, self.listener) {
             Ok(waiting) => self.check_branches(waiting, &(program, token, faults))?,
             Err(event) => {
                 self.claim.state(self.lemma, &token, None)?;

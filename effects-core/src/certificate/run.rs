@@ -4,7 +4,7 @@ use super::state::{Alternative, Stop, Waiting, poll};
 use super::trace::{Culprit, Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Answer, Event, EventOf};
+use crate::program::step::{Answer, Event, EventOf, Listing};
 use crate::test::{Junction, Mark};
 use crate::unwind::catch;
 
@@ -51,11 +51,12 @@ where
 
     /// The state's tasks, or else the event of the step that it takes without an answer.
     pub(super) fn open(&mut self) -> Result<Result<Waiting<O>, EventOf<P>>, Stop> {
-        let (event, is_start) = (poll(&mut self.program)?, std::mem::take(&mut self.is_at_start));
-        if let Event::Silent(site) = event {
+        let polled = poll(&mut self.program, self.is_at_start)?;
+        self.is_at_start = false;
+        if let Err(Event::Silent(site)) = polled {
             (self.listener)(TraceEvent::Silent(site));
         }
-        Ok(Waiting::of(event, is_start, &self.token, self.schedule, self.listener))
+        Ok(Waiting::of(polled, &self.token, self.schedule, self.listener))
     }
 
     /// Follows the picks to a branch, and takes that branch's token. `accepts` vets each junction.
@@ -106,9 +107,11 @@ where
                     return Ok(());
                 }
             }
-            (Culprit::NodeRule { task }, _) => match poll(&mut self.program)? {
-                Event::Ask(operation, site) => (self.listener)(TraceEvent::Asks(&operation, site)),
-                Event::Tasks(tasks) if !stops_in_branch && (task as usize) < tasks.len() => {
+            (Culprit::NodeRule { task }, _) => match poll(&mut self.program, false)? {
+                Ok(Listing::Operation(operation, site)) => {
+                    (self.listener)(TraceEvent::Asks(&operation, site))
+                }
+                Ok(Listing::Tasks(tasks)) if !stops_in_branch && (task as usize) < tasks.len() => {
                     (self.listener)(TraceEvent::Schedules(&tasks, task as usize));
                 }
                 _ => {}

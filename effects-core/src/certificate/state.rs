@@ -7,7 +7,7 @@ use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::permits;
 use crate::program::polling::Permit;
-use crate::program::step::{Answer, Driver, Event, EventOf};
+use crate::program::step::{Answer, Driver, Event, EventOf, Listing};
 use crate::program::waiting::{Move, Place, Task, Wait};
 use crate::test::{Form, Junction, Lazy, Mark, Offer, Test};
 use crate::unwind::unless_abandoned;
@@ -25,9 +25,22 @@ pub(super) fn require(condition: bool, otherwise: &'static str) -> Result<(), St
     if condition { Ok(()) } else { Err(Stop::Rejected(otherwise)) }
 }
 
-/// Takes a step that moves no particular task.
-pub(super) fn poll<P: Program>(program: &mut P) -> Result<EventOf<P>, Stop> {
-    unless_abandoned(|| program.step(None, Driver::of_replay().host())).or(Err(TOO_DEEP))
+/// What a program waits for, or else the event of the step that it takes without an answer.
+type Polled<P> = Result<Listing<<P as Program>::Signature>, EventOf<P>>;
+
+/// Lists the program's tasks, or steps it if it does not wait.
+///
+/// The start only takes its first step, so that a loop back to that step meets an equal state.
+pub(super) fn poll<P: Program>(program: &mut P, is_start: bool) -> Result<Polled<P>, Stop> {
+    let driver = Driver::of_replay();
+    let poll = || match program.tasks(driver.host()) {
+        Some(listing) if !is_start || matches!(listing, Listing::Tasks(_)) => Ok(listing),
+        _ => match program.step(None, driver.host()) {
+            Event::Ask(operation, site) if !is_start => Ok(Listing::Operation(operation, site)),
+            event => Err(event),
+        },
+    };
+    unless_abandoned(poll).or(Err(TOO_DEEP))
 }
 
 const TOO_DEEP: Stop = Stop::Rejected("the program recurses too deeply");
@@ -62,27 +75,23 @@ pub(super) struct Waiting<O: Observation> {
 }
 
 impl<O: Observation> Waiting<O> {
-    /// Applies the rules, unless `event` is a step that has been taken already.
-    ///
-    /// The start only takes its first step, so that a loop back to that step meets an equal state.
+    /// Applies the rules, unless the program has taken a step instead of waiting.
     pub(super) fn of<P: Program<Signature = O::Signature>>(
-        event: EventOf<P>,
-        is_start: bool,
+        polled: Polled<P>,
         token: &O,
         schedule: Junction,
         listener: Listener<'_, P, O>,
     ) -> Result<Self, EventOf<P>> {
-        let (tasks, has_forked) = match event {
-            Event::Ask(operation, site) if !is_start => {
+        let (tasks, has_forked) = match polled? {
+            Listing::Operation(operation, site) => {
                 listener(TraceEvent::Asks(&operation, site));
                 (vec![Task::new(Wait::Operation(operation), site)], false)
             }
-            Event::Tasks(mut tasks) => {
+            Listing::Tasks(mut tasks) => {
                 permits::resolve(&mut tasks, token);
                 tasks.retain(|task| task.polling.permit != Permit::Absent);
                 (tasks, true)
             }
-            event => return Err(event),
         };
         Ok(Self::of_tasks(tasks, has_forked, token, schedule))
     }

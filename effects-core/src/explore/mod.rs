@@ -34,9 +34,9 @@ use crate::intern::index::CAPACITY;
 use crate::limits::{Budget, Lease, Limit};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
-use crate::program::step::{Driver, Event, EventOf};
+use crate::program::step::{Driver, Event, EventOf, Listing};
 use crate::program::waiting::{Dropped, Place};
-use crate::transition::{self, Awaited, Choices, Mover, Objective, Term, Transition};
+use crate::transition::{self, Choices, Mover, Objective, Term, Transition};
 use crate::unwind::{Abandoned, unless_abandoned};
 use activity::Activity;
 use answers::Answers;
@@ -253,7 +253,7 @@ where
                 return self.push_abandoned(reason);
             }
         };
-        if let Awaited::Tasks(_) = awaited {
+        if let Listing::Tasks(_) = awaited {
             // Listing a `Tree`'s tasks copies its frames, which the successors need not share.
             if let Some((program, ..)) = self.table.get(vertex) {
                 state.0 = program.clone();

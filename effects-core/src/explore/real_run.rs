@@ -16,9 +16,9 @@ use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::repeats::Need;
-use crate::program::step::{Answer, Driver, Event};
+use crate::program::step::{Answer, Driver, Event, Listing};
 use crate::random::Random;
-use crate::transition::{self, Awaited, Choices, Chooser, Mover, Objective, Term};
+use crate::transition::{self, Choices, Chooser, Mover, Objective, Term};
 use crate::unwind::{Abandoned, Inconclusive, catch, panic_message};
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
 
@@ -210,7 +210,7 @@ where
         let Some((program, searched_token, _)) = searched else { return Ok(()) };
         let awaited = transition::open(&mut program.clone(), false, &Driver::of_replay());
         compare("the token was", token, searched_token)?;
-        let searched = awaited.as_ref().map(Awaited::operations).unwrap_or_default();
+        let searched = awaited.as_ref().map(Listing::operations).unwrap_or_default();
         compare("the program asked for", &operations, &searched)
     }
 }
@@ -237,7 +237,7 @@ where
 
     fn choose(
         &mut self,
-        awaited: Awaited<P::Signature>,
+        awaited: Listing<P::Signature>,
         (_, (token, extra)): &mut (P, (O, Q::Extra)),
     ) -> Result<(Mover, Option<Answer<P>>), Stop> {
         self.compare_with_search(token, awaited.operations())?;

@@ -9,9 +9,9 @@ use crate::intern::index::hash_of;
 use crate::limits::{Budget, Lease};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Answer, Driver};
+use crate::program::step::{Answer, Driver, Listing};
 use crate::test::Junction;
-use crate::transition::{self, Awaited, Choices, Chooser, Mover, Objective, Term};
+use crate::transition::{self, Choices, Chooser, Mover, Objective, Term};
 use crate::unwind::{Abandoned, Payload, catch};
 
 /// A run of a sample is not given up for its length or its size before this many steps.
@@ -155,7 +155,7 @@ where
 
     fn choose(
         &mut self,
-        awaited: Awaited<P::Signature>,
+        awaited: Listing<P::Signature>,
         (_, (token, extra)): &mut State<P, O, Q>,
     ) -> Result<(Mover, Option<Answer<P>>), Option<End>> {
         let choices = Choices::of(awaited, token, self.objective, &mut self.culprit);

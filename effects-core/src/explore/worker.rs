@@ -15,11 +15,11 @@ use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::repeats::Repeatable;
-use crate::program::step::{Driver, Event, Meter};
+use crate::program::step::{Driver, Event, Listing, Meter};
 use crate::program::waiting::{Dropped, Place};
 use crate::signature::Signature;
 use crate::test::{Junction, Offer};
-use crate::transition::{self, Awaited, Choices, Mover, RuleObjective, Term};
+use crate::transition::{self, Choices, Mover, RuleObjective, Term};
 use crate::unwind::{Abandoned, catch};
 
 /// An operation's index, the address of the rule that it matched, and what that rule offered.
@@ -192,7 +192,7 @@ where
                 return Some((None, false));
             }
         };
-        if let Awaited::Tasks(_) = awaited {
+        if let Listing::Tasks(_) = awaited {
             (program, self.chunk.has_tasks) = (waiting.clone(), true);
         }
         let choices = Choices::of(awaited, token, self, &mut Culprit::Other);

@@ -10,7 +10,7 @@ use super::source::Source;
 use super::state::State;
 use super::tasks::{Target, TaskList};
 use crate::program::polling::{Pause, Wake};
-use crate::program::step::{Company, Event, Host};
+use crate::program::step::{Company, Event, Host, Listing};
 use crate::program::waiting::{Silence, Task};
 use crate::signature::Signature;
 
@@ -36,13 +36,10 @@ impl<S: Signature + 'static> Checked<S> {
     }
 
     pub(super) fn step(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()> {
-        if host.is_cancelling() {
-            self.state.cancel(host);
-        }
-        let target = match (self.is_sequential, &answer, host.target()) {
-            (_, None, None) => return self.list(host),
-            (true, ..) => Target::Perform(self.state.node.waiters[0].id, host.detached()),
-            (false, ..) => Target::of(host),
+        let target = if self.is_sequential {
+            Target::Perform(self.state.node.waiters[0].id, host.detached())
+        } else {
+            Target::of(host)
         };
         let (state, mut mover) = (&mut self.state, None);
         match target {
@@ -66,11 +63,11 @@ impl<S: Signature + 'static> Checked<S> {
         let state = &mut self.state;
         state.history.visit(&state.node);
         if state.node.has_returned() {
-            host.drop_tasks();
+            host.drop_tasks(&[]);
             return Event::Leaf(());
         }
         self.is_sequential = match *state.node.waiters {
-            [waiter] if waiter.id.future == ROOT && !host.is_translating() => {
+            [waiter] if waiter.id.future == ROOT && !host.is_translating => {
                 let is_plain = |task: &Task<S>| {
                     task.operation().is_some() && task.name.is_none() && task.place.len() == 0
                 };
@@ -80,12 +77,12 @@ impl<S: Signature + 'static> Checked<S> {
             _ => false,
         };
         match self.is_sequential.then(|| self.list(host)) {
-            Some(event @ Event::Ask(..)) => event,
+            Some(Listing::Operation(operation, site)) => Event::Ask(operation, site),
             _ => Event::Forked,
         }
     }
 
-    fn list(&mut self, host: &Host<'_>) -> Event<S, ()> {
+    pub(super) fn list(&mut self, host: &Host<'_>) -> Listing<S> {
         let state = &mut self.state;
         state.history.visit(&state.node);
         if self.is_sequential {
@@ -95,8 +92,8 @@ impl<S: Signature + 'static> Checked<S> {
         for id in state.performs.running() {
             for mut task in state.tasks_of(id, host) {
                 // A `translate` needs every task that waits, and can lose any answer.
-                task.is_cancellable |= host.is_translating();
-                if host.is_translating() || task.polling.pause != Pause::All {
+                task.is_cancellable |= host.is_translating;
+                if host.is_translating || task.polling.pause != Pause::All {
                     list.add_perform(state.node.waiter(id), task);
                 }
             }
@@ -117,27 +114,27 @@ impl<S: Signature + 'static> Checked<S> {
             tasks.iter_mut().for_each(|task| task.polling.is_mid_poll = true);
         }
         note_readings(state, &mut tasks, host);
-        Event::Tasks(tasks)
+        Listing::Tasks(tasks)
     }
 }
 
-/// What a sequential future waits for. `Ask` cannot say how a task depends on polls, so it serves
-/// only where that does not matter.
+/// What a sequential future waits for. A bare operation cannot say how it depends on polls, so it
+/// serves only where that does not matter.
 fn only_task<S: Signature + 'static>(
     state: &mut State<S>,
     id: PerformId,
     host: &Host<'_>,
-) -> Event<S, ()> {
+) -> Listing<S> {
     let mut tasks = state.tasks_of(id, host);
     note_readings(state, &mut tasks, host);
     let task = &mut tasks[0];
     task.site = task.site.or(state.node.waiter(id).site);
     let is_unhindered = task.polling.pause == Pause::None && task.polling.wake != Wake::Always;
     match task.operation() {
-        Some(operation) if is_unhindered && host.company() == Company::Alone => {
-            Event::Ask(operation.clone(), task.site)
+        Some(operation) if is_unhindered && host.company == Company::Alone => {
+            Listing::Operation(operation.clone(), task.site)
         }
-        _ => Event::Tasks(tasks),
+        _ => Listing::Tasks(tasks),
     }
 }
 

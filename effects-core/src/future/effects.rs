@@ -1,4 +1,4 @@
-//! The handle through which a future performs programs: a program comes in, and a future goes out.
+//! The handle through which a future performs programs.
 
 use std::fmt;
 use std::hash::Hash;

@@ -19,7 +19,7 @@ use super::replay::Path;
 use super::request::PerformId;
 use super::source::Source;
 use super::tasks::{Target, TaskList};
-use crate::program::step::{Event, Host};
+use crate::program::step::{Event, Host, Listing, Purpose};
 use crate::signature::Signature;
 
 /// The most rounds of polls in one step. A future may wake itself for ever.
@@ -66,8 +66,7 @@ impl<S: Signature + 'static> Handled<S> {
         match (self.asker, answer) {
             (Some(id), None) => return self.ask(id, host),
             (Some(id), answer) => self.advance(id, answer, (host, host)),
-            (None, _) if host.is_in_turn() => {}
-            (None, _) if host.target().is_none() => return self.list(host),
+            (None, _) if host.driver.is_in_turn() => {}
             (None, answer) => match Target::of(host) {
                 Target::Poll(future) => self.poll(future, host),
                 Target::Perform(id, task_host) => self.advance(id, answer, (host, &task_host)),
@@ -108,7 +107,7 @@ impl<S: Signature + 'static> Handled<S> {
         while !self.node.has_returned() {
             let woken = self.woken(host);
             if woken.is_empty() || rounds == ROUNDS {
-                if !host.is_in_turn() {
+                if !host.driver.is_in_turn() {
                     return Event::Forked;
                 }
                 assert!(
@@ -125,7 +124,7 @@ impl<S: Signature + 'static> Handled<S> {
                 }
             }
         }
-        host.drop_tasks();
+        host.drop_tasks(&[]);
         Event::Leaf(())
     }
 
@@ -151,7 +150,7 @@ impl<S: Signature + 'static> Handled<S> {
         event.err().unwrap_or(Event::Silent(site))
     }
 
-    fn list(&mut self, host: &Host<'_>) -> Event<S, ()> {
+    pub(super) fn list(&mut self, host: &Host<'_>) -> Listing<S> {
         let mut list = TaskList::new();
         for id in self.performs.running() {
             for task in self.performs.tasks(id, host) {
@@ -159,13 +158,15 @@ impl<S: Signature + 'static> Handled<S> {
             }
         }
         self.woken(host).into_iter().for_each(|woken| list.add_poll(woken));
-        Event::Tasks(list.finish())
+        Listing::Tasks(list.finish())
     }
 
     /// The futures that wait for a poll, whatever has woken them. The next wake-up wakes the run too.
     fn woken(&mut self, host: &Host<'_>) -> Box<[Woken]> {
         let live = self.take_live();
-        host.waker().into_iter().for_each(|waker| live.forward_wake(waker));
+        if let Purpose::Run(waker) = host.driver.purpose {
+            live.forward_wake(waker);
+        }
         let woken = live.woken();
         self.keep(live);
         woken

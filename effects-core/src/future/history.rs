@@ -20,7 +20,7 @@ use super::source::{Identity, Source};
 use super::stuck;
 use crate::heartbeat::announce;
 use crate::program::repeats::{CUT_SHORT, Need, Plan, Repeatable, replay_tick};
-use crate::program::step::Host;
+use crate::program::step::{Host, Meter, Purpose};
 use crate::signature::Signature;
 use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive, unless_abandoned};
 
@@ -73,7 +73,9 @@ impl<S: Signature + 'static> History<S> {
     /// The history in which a program that starts under `host` is to run, and its first node.
     pub(super) fn of(source: &Arc<Source<S>>, host: &Host<'_>) -> (Arc<Self>, Arc<Node<S>>) {
         let history = Self::shared(source);
-        host.ask_for_repeats(|| Arc::clone(&history) as Arc<dyn Repeatable>);
+        if let Some(meter) = host.driver.meter() {
+            meter.register(Arc::clone(&history) as _);
+        }
         let first = Arc::clone(&lock(&history.tree).nodes[0]);
         (history, first)
     }
@@ -164,7 +166,7 @@ impl<S: Signature + 'static> History<S> {
         host: &Host<'_>,
     ) -> Option<Activity<S>> {
         let is_needed = node.may_hold_closures && !node.activity.started.is_empty();
-        (is_needed && host.is_confirming()).then(|| {
+        (is_needed && matches!(host.driver.purpose, Purpose::Confirmation)).then(|| {
             let path = self.path_to(node.index);
             let is_on_the_way = |kept: &RealRun<S>| {
                 kept.depth < node.depth && path.nodes[kept.depth].index == kept.index
@@ -189,7 +191,7 @@ impl<S: Signature + 'static> History<S> {
 
     /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
     pub(super) fn output(&self, node: &Node<S>, host: &Host<'_>) -> Box<dyn Any> {
-        host.note_future_output();
+        host.driver.meter().into_iter().for_each(Meter::note_output);
         self.run_at(node, host).take_output().expect("the root future has returned")
     }
 
@@ -201,12 +203,12 @@ impl<S: Signature + 'static> History<S> {
         cache::take(self.address(), node.index).unwrap_or_else(|| {
             node.replays.fetch_add(1, Ordering::Relaxed);
             let path = self.path_to(node.index);
-            let replayed = if host.is_for_evidence() {
+            let replayed = if host.driver.is_for_evidence() {
                 // The kernel would take an abandoned step for a move that does not fit.
                 unless_abandoned(|| path.replay(&replay_tick(Need::Essential)))
                     .unwrap_or_else(|_| inconclusive(CUT_SHORT))
             } else {
-                path.replay(&|| host.tick())
+                path.replay(&|| host.driver.tick())
             };
             Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
         })

@@ -86,8 +86,10 @@ impl<S: Signature + 'static> Performs<S> {
     pub(super) fn follow(&mut self, activity: &Activity<S>, host: &Host<'_>) {
         for &(id, change) in &activity.changes {
             if change == Change::Dropped {
-                host.drop_task([id.future, id.slot]);
-                host.cancel(&mut |host| drop(self.tasks(id, host)));
+                host.drop_tasks(&[id.future, id.slot]);
+                if !host.driver.is_real() {
+                    self.get_mut(id).lane.cancel(host);
+                }
             }
             if let (Change::Received | Change::Dropped, Ok(index)) = (change, self.index(id)) {
                 self.0.remove(index);

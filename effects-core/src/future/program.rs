@@ -11,7 +11,7 @@ use super::effects::Effects;
 use super::handled::Handled;
 use super::source::Source;
 use crate::program::Program;
-use crate::program::step::{Event, EventOf, Host, spent};
+use crate::program::step::{Event, EventOf, Host, Listing, spent};
 use crate::signature::Signature;
 
 /// Makes a program of any future. `closure` makes that future, from the [`Effects`] of one run.
@@ -84,6 +84,20 @@ impl<S: Signature + 'static, A: 'static> Program for FromFuture<S, A> {
         };
         Event::Leaf(output.unwrap_or_else(|| spent()))
     }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        match &mut self.machine.stage {
+            Stage::Checked(checked) => Some(checked.list(&host)),
+            Stage::Handled(handled) => Some(handled.list(&host)),
+            Stage::Unstarted { .. } | Stage::Returned => None,
+        }
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        if let Stage::Checked(checked) = &mut self.machine.stage {
+            checked.state.cancel(host);
+        }
+    }
 }
 
 state_impls!([S: Signature, A] FromFuture<S, A> { machine, output });
@@ -116,7 +130,7 @@ impl<S: Signature + 'static> Machine<S> {
         match &mut self.stage {
             Stage::Checked(checked) => checked.step(answer, host),
             Stage::Handled(handled) => handled.step(answer, host),
-            Stage::Unstarted { .. } if host.is_real() => {
+            Stage::Unstarted { .. } if host.driver.is_real() => {
                 let (handled, event) = Handled::start(&self.source, &host.untargeted());
                 self.stage = Stage::Handled(Box::new(handled));
                 event

@@ -15,7 +15,7 @@ pub(super) fn note_readings<S: Signature + 'static>(
     host: &Host<'_>,
 ) {
     let waiters = &state.node.waiters;
-    let was_merged = match host.company() {
+    let was_merged = match host.company {
         Company::Alone => false,
         Company::Joined => waiters.iter().any(|waiter| !waiter.is_one_operation),
         Company::Raced => true,
@@ -33,7 +33,7 @@ pub(super) fn note_readings<S: Signature + 'static>(
             Reading::Lone
         } else if is_poll && of_poll.is_none() && waiters.iter().any(has_answer) {
             Reading::Opening
-        } else if is_poll_due && task.polling.pause != Pause::None && !host.is_translating() {
+        } else if is_poll_due && task.polling.pause != Pause::None && !host.is_translating {
             Reading::Unlisted
         } else if was_merged || has_other_wakers {
             Reading::Differs

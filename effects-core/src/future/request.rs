@@ -2,13 +2,13 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
-use crate::program::step::{Company, Driver, Event, EventOf, Host};
+use crate::program::embed::Lifted;
+use crate::program::step::{Company, Driver, Host};
 use crate::program::waiting::Task;
 use crate::program::{Program, Tree};
 use crate::signature::{Includes, Signature};
@@ -82,7 +82,7 @@ impl<S: Signature + 'static> Request<S> {
         P: Program<Output: Clone + Eq + Hash + Send + Sync> + Send + Sync + 'static,
         S: Includes<P::Signature, Path>,
     {
-        let program = Erased { program, path: PhantomData }.boxed();
+        let program = Lifted::<S, P, Path>::new(program).map(|it| Value(Arc::new(it))).boxed();
         let (output, is_one_operation) = (TypeId::of::<P::Output>(), P::__IS_ONE_OPERATION);
         Self { program, type_name: type_name::<P>(), output, site, is_one_operation }
     }
@@ -122,28 +122,3 @@ impl<S: Signature + 'static> Request<S> {
         (text.len(), text, self.output, self.type_name, digest)
     }
 }
-
-/// `P` as a program over `S` that returns a [`Value`].
-struct Erased<P, S, Path> {
-    program: P,
-    path: PhantomData<fn(S, Path)>,
-}
-
-impl<P, S, Path> Program for Erased<P, S, Path>
-where
-    P: Program<Output: Eq + Hash + Send + Sync + 'static>,
-    S: Includes<P::Signature, Path>,
-{
-    type Signature = S;
-    type Output = Value;
-
-    fn step(&mut self, answer: Option<S::Answer>, mut host: Host<'_>) -> EventOf<Self> {
-        let event = self.program.step(answer.map(S::narrow_answer), host.inner());
-        match event.widen(S::widen_operation).finished() {
-            Ok(output) => Event::Leaf(Value(Arc::new(output))),
-            Err(event) => event,
-        }
-    }
-}
-
-state_impls!([P: Program, S, Path] Erased<P, S, Path> { program, path });

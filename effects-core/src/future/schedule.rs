@@ -144,13 +144,14 @@ impl<S: Signature + 'static> State<S> {
         (host, task_host): (&Host<'_>, &Host<'_>),
     ) {
         let tasks = self.performs.tasks(id, host);
-        let task = tasks.iter().find(|task| task_host.is_target(&task.place));
+        let target = task_host.target().map(|target| target.place());
+        let task = tasks.iter().find(|task| target.as_ref().is_none_or(|it| *it == task.place));
         let task = task.filter(|task| task.operation().is_some());
         if answer.is_none() && task.is_some_and(|task| task.polling.wake == Wake::Never) {
             self.performs.get_mut(id).has_woken_early = true;
             self.apply(Input::Wake(id), host);
         } else {
-            let is_late = host.target().is_some_and(|target| target.is_answer_late);
+            let is_late = host.target().is_some_and(|target| target.request.is_answer_late);
             let is_cancel_safe =
                 answer.is_some() && !is_late && task.is_some_and(Task::is_cancel_safe);
             self.performs.advance(id, answer, task_host);

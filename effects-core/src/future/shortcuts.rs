@@ -73,7 +73,7 @@ impl<S: Signature + 'static> State<S> {
         let is_uncontested = poll.answers.is_empty() && wanted.len() <= 1;
         let is_steady = || {
             let path = self.history.path_to(polled.index);
-            let replay = || path.replay_to_activity(&|| host.tick());
+            let replay = || path.replay_to_activity(&|| host.driver.tick());
             (0..REPLAYS).all(|_| replay().is_ok_and(|(_, it)| it.wanted == polled.activity.wanted))
         };
         (is_uncontested || *polled.is_order_steady.get_or_init(is_steady))
@@ -98,7 +98,7 @@ impl<S: Signature + 'static> State<S> {
 
         let is_answered = |&id: &PerformId| self.performs.answered().any(|other| other == id);
         let mover = mover.filter(is_answered);
-        let may_merge = match host.company() {
+        let may_merge = match host.company {
             Company::Alone => true,
             Company::Joined => mover.is_none_or(|id| self.node.waiter(id).is_one_operation),
             Company::Raced => false,

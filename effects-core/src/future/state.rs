@@ -58,7 +58,10 @@ impl<S: Signature + 'static> State<S> {
     /// Runs the destructors of the futures, and of those inside their `perform`s. It changes no state.
     pub(super) fn cancel(&mut self, host: &Host<'_>) {
         self.history.after(&self.node, Input::Cancel, host);
-        self.performs.running().into_iter().for_each(|id| drop(self.performs.tasks(id, host)));
+        self.performs
+            .running()
+            .into_iter()
+            .for_each(|id| self.performs.get_mut(id).lane.cancel(host));
     }
 }
 

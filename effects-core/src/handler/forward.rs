@@ -1,10 +1,10 @@
-//! Takes a node, and gives the program that performs its operation and resumes it with the answer.
+//! The program that performs a node's operation unchanged, and resumes the node with the answer.
 
 use std::fmt;
 use std::hash::Hash;
 
 use crate::program::Program;
-use crate::program::step::{Event, EventOf, Host};
+use crate::program::step::{Event, EventOf, Host, Listing};
 use crate::signature::{AnyNode, Continuation, Signature};
 
 /// Performs the operation of `node` unchanged, and resumes the node with the answer.
@@ -56,6 +56,13 @@ impl<S: Signature, C: Continuation<S> + Eq + Hash> Program for Forward<S, C> {
             Some(answer) => Event::Leaf(self.continuation.clone().feed(answer)),
         }
     }
+
+    #[inline]
+    fn tasks(&mut self, _: Host<'_>) -> Option<Listing<Self::Signature>> {
+        Some(Listing::Operation(self.operation.clone(), None))
+    }
+
+    fn cancel(&mut self, _: &Host<'_>) {}
 }
 
 impl<S: fmt::Debug, C> fmt::Debug for Forward<S, C> {

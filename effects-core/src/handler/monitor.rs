@@ -1,4 +1,4 @@
-//! Takes a program and a token, and gives the program that holds each answer to the token's rules.
+//! Holds each answer that a running program gets to the rules of a token.
 
 use std::fmt;
 use std::mem;
@@ -9,7 +9,7 @@ use super::search::{Effect, InFlight};
 use super::violation::{History, Violation};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Answer, Event, EventOf, Host};
+use crate::program::step::{Answer, Event, EventOf, Host, Listing, tasks_of_waiting};
 use crate::program::waiting::{Place, Silence, Task, Wait};
 use crate::signature::{AnswerEq, Signature};
 use crate::unwind::inconclusive;
@@ -78,24 +78,40 @@ where
     type Output = Result<P::Output, Violation>;
 
     fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
-        let event = if answer.is_some() || self.has_forked && host.target().is_some() {
+        let event = if answer.is_some() || self.has_forked {
             self.move_task(answer, &host)
         } else {
-            Ok(self.step_untargeted(&host))
+            Ok(self.program.step(None, host.untargeted()))
         };
         match event.map(Event::finished) {
             Ok(Ok(value)) => Event::Leaf(Ok(value)),
             Ok(Err(event)) => {
-                self.has_forked = matches!(event, Event::Forked | Event::Tasks(_));
+                self.has_forked = matches!(event, Event::Forked) || !self.arriving.is_empty();
                 event
             }
             Err(violation) => {
                 if self.has_forked {
-                    host.drop_tasks();
+                    host.drop_tasks(&[]);
                 }
                 Event::Leaf(Err(violation))
             }
         }
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        let listing = self.program.tasks(host.untargeted())?;
+        if self.arriving.is_empty() {
+            return Some(listing);
+        }
+        let mut tasks = listing.into_tasks();
+        for task in tasks.iter_mut().filter(|task| self.arrival_at(&task.place).is_ok()) {
+            task.wait = Wait::Silent(Silence::Arrival);
+        }
+        Some(Listing::Tasks(tasks))
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.program.cancel(host);
     }
 }
 
@@ -104,18 +120,6 @@ where
     P: Program<Signature: AnswerEq>,
     O: Observation<Signature = P::Signature>,
 {
-    fn step_untargeted(&mut self, host: &Host<'_>) -> EventOf<P> {
-        let event = self.program.step(None, host.untargeted());
-        if self.arriving.is_empty() {
-            return event;
-        }
-        let mut tasks = event.into_tasks();
-        for task in tasks.iter_mut().filter(|task| self.arrival_at(&task.place).is_ok()) {
-            task.wait = Wait::Silent(Silence::Arrival);
-        }
-        Event::Tasks(tasks)
-    }
-
     fn arrival_at(&self, place: &Place) -> Result<usize, usize> {
         self.arriving.binary_search_by_key(&place, |(other, _)| other)
     }
@@ -125,9 +129,16 @@ where
         mut answer: Option<Answer<P>>,
         host: &Host<'_>,
     ) -> Result<EventOf<P>, Violation> {
-        let tasks = self.program.step(None, host.untargeted()).into_tasks();
-        let (mover, outside) = match host.targeted_place().filter(|_| self.has_forked) {
-            Some(mover) => (mover, host.place()),
+        let tasks = if host.driver.is_in_turn() {
+            let Event::Ask(operation, site) = self.program.step(None, host.untargeted()) else {
+                unreachable!("a program asks again until it is answered")
+            };
+            Listing::Operation(operation, site).into_tasks()
+        } else {
+            tasks_of_waiting(&mut self.program, host.untargeted())
+        };
+        let (mover, outside) = match host.target().filter(|_| self.has_forked) {
+            Some(target) => (target.place(), target.part()),
             None => Default::default(),
         };
         let (mut ended, mut others) = (None, Vec::new());
@@ -136,7 +147,9 @@ where
             // An operation that is given no answer only wakes its future, and goes on waiting.
             if *place == mover && (answer.is_some() || self.arrival_at(place).is_ok()) {
                 ended = Some((place.clone(), operation.clone()));
-            } else if self.arrival_at(place).is_ok() || host.is_in_flight(&outside.join(place)) {
+            } else if self.arrival_at(place).is_ok()
+                || host.driver.is_in_flight(&outside.join(place))
+            {
                 others.push((place.clone(), operation.clone()));
             }
         }
@@ -146,7 +159,9 @@ where
             if let Ok(index) = self.arrival_at(&mover) {
                 answer = Some(self.arriving.remove(index).1.answer_again(&ended.1));
             }
-            if ended.1.__is_cancel_safe() && host.target().is_some_and(|step| step.is_answer_late) {
+            if ended.1.__is_cancel_safe()
+                && host.target().is_some_and(|it| it.request.is_answer_late)
+            {
                 // The answer is judged now, and again when it arrives.
                 let effect = self.clone().judge(&ended, answer.as_ref(), &snapshot)?;
                 let (Ok(index) | Err(index)) = self.arrival_at(&mover);
@@ -157,7 +172,7 @@ where
         }
 
         let dropped =
-            || host.target().map(|step| step.dropped.borrow().clone()).unwrap_or_default();
+            || host.target().map(|it| it.request.dropped.borrow().clone()).unwrap_or_default();
         let dropped_before = dropped().len();
         let event = self.program.step(answer, host.detached());
         for outer in &dropped()[dropped_before..] {
@@ -199,7 +214,7 @@ where
                 "`monitor` cannot tell whether the rules allow that {operation} {}: {TOO_MANY}",
                 end()
             );
-            assert!(!snapshot.host.is_real(), "{cause}{history}");
+            assert!(!snapshot.host.driver.is_real(), "{cause}{history}");
             inconclusive(cause);
         }
         let Some(answer) = answer else {
@@ -228,7 +243,7 @@ impl<S: Signature> Snapshot<'_, S> {
         (place, operation): &InFlight<S>,
         end: impl FnOnce() -> String,
     ) {
-        if self.host.is_real() {
+        if self.host.driver.is_real() {
             let index = self.tasks.iter().position(|task| task.place == *place);
             let label = index.and_then(|index| Task::name_in_sentence(self.tasks, index));
             let label = label.map(|label| format!("{label}: ")).unwrap_or_default();

@@ -4,8 +4,8 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Program;
-use super::step::{EventOf, Host};
-use crate::signature::{Include, Signature};
+use super::step::{EventOf, Host, Listing};
+use crate::signature::{Include, Includes, Signature};
 
 /// The program `P`, with its operations sent through the `#[include]` variant `K` of `S`.
 ///
@@ -13,26 +13,14 @@ use crate::signature::{Include, Signature};
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct Embed<S, K, P> {
     program: P,
-    variant: PhantomData<fn(S, K)>,
+    route: PhantomData<fn(S, K)>,
 }
 
 impl<S, K, P> Embed<S, K, P> {
     #[doc(hidden)]
     #[inline(always)]
     pub fn __new(program: P) -> Self {
-        Self { program, variant: PhantomData }
-    }
-}
-
-impl<S: Signature, K: Include<S>, P: Program<Signature = K::Inner>> Program for Embed<S, K, P> {
-    type Signature = S;
-    type Output = P::Output;
-
-    const __IS_ONE_OPERATION: bool = P::__IS_ONE_OPERATION;
-
-    #[inline(always)]
-    fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
-        self.program.step(answer.map(K::project), host).widen(K::wrap)
+        Self { program, route: PhantomData }
     }
 }
 
@@ -42,4 +30,53 @@ impl<S, K, P: fmt::Debug> fmt::Debug for Embed<S, K, P> {
     }
 }
 
-state_impls!([S, K, P: Program] Embed<S, K, P> { program, variant });
+/// The program `P`, with its operations sent along `Path` to the signature `S`.
+pub struct Lifted<S, P, Path> {
+    program: P,
+    route: PhantomData<fn(S, Path)>,
+}
+
+impl<S, P, Path> Lifted<S, P, Path> {
+    #[inline(always)]
+    pub(crate) fn new(program: P) -> Self {
+        Self { program, route: PhantomData }
+    }
+}
+
+/// Implements `Program` for a wrapper that widens operations and narrows answers. The two wrappers
+/// cannot be one type, because users name the variant of an `Embed`, and a `Path` is inferred.
+macro_rules! widening_program {
+    ([$($generics:tt)*] $wrapper:ty, $widen:path, $narrow:path) => {
+        impl<$($generics)*> Program for $wrapper {
+            type Signature = S;
+            type Output = P::Output;
+
+            const __IS_ONE_OPERATION: bool = P::__IS_ONE_OPERATION;
+
+            #[inline(always)]
+            fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
+                self.program.step(answer.map($narrow), host).widen($widen)
+            }
+
+            #[inline]
+            fn tasks(&mut self, host: Host<'_>) -> Option<Listing<S>> {
+                Some(self.program.tasks(host)?.widen($widen))
+            }
+
+            fn cancel(&mut self, host: &Host<'_>) {
+                self.program.cancel(host);
+            }
+        }
+    };
+}
+
+widening_program!(
+    [S: Signature, K: Include<S>, P: Program<Signature = K::Inner>]
+    Embed<S, K, P>, K::wrap, K::project
+);
+widening_program!(
+    [S: Includes<P::Signature, Path>, P: Program, Path]
+    Lifted<S, P, Path>, S::widen_operation, S::narrow_answer
+);
+state_impls!([S, K, P: Program] Embed<S, K, P> { program, route });
+state_impls!([S, P: Program, Path] Lifted<S, P, Path> { program, route });

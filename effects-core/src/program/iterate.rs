@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::mem;
 use std::ops::ControlFlow;
 
-use super::step::{Answer, Event, EventOf, Host, spent};
+use super::step::{Answer, Event, EventOf, Host, Listing, spent};
 use super::{Closure, Program};
 
 /// Runs `turn` on a seed, and again on each seed that it continues with, until it breaks.
@@ -77,6 +77,17 @@ where
                 self.phase = Phase::During(turn);
                 event
             }
+        }
+    }
+
+    #[inline]
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        if let Phase::During(turn) = &mut self.phase { turn.tasks(host) } else { None }
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        if let Phase::During(turn) = &mut self.phase {
+            turn.cancel(host);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 pub(crate) mod call;
 mod closure;
-mod embed;
+pub(crate) mod embed;
 mod iterate;
 mod perform;
 pub(crate) mod permits;
@@ -30,7 +30,7 @@ use crate::signature::Signature;
 use call::{Call, Reply};
 use run_async::{RunAsync, TryRunAsync};
 pub use sequence::{Flatten, Map};
-use step::{Answer, EventOf, Host};
+use step::{Answer, EventOf, Host, Listing};
 use translate::layer::{Part, Route};
 use translate::{Translate, TranslatePart};
 
@@ -81,6 +81,12 @@ pub trait Program: Clone + Eq + Hash {
 
     #[doc(hidden)]
     fn step(&mut self, answer: Option<Answer<Self>>, host: Host<'_>) -> EventOf<Self>;
+
+    #[doc(hidden)]
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>>;
+
+    #[doc(hidden)]
+    fn cancel(&mut self, host: &Host<'_>);
 
     /// Applies `f` to the result.
     ///

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 
 use super::Program;
-use super::step::{Event, EventOf, Host};
+use super::step::{Event, EventOf, Host, Listing};
 use crate::signature::{Operation, Signature};
 
 /// What a state asks of an operation's fields, under one name so that a lack is one error.
@@ -48,6 +48,13 @@ impl<S: Signature, K: Operation<S, Fields: OperationFields>> Program for Perform
             Some(answer) => Event::Leaf(K::project(answer)),
         }
     }
+
+    #[inline]
+    fn tasks(&mut self, _: Host<'_>) -> Option<Listing<Self::Signature>> {
+        Some(Listing::Operation(K::operation(self.fields.clone()), None))
+    }
+
+    fn cancel(&mut self, _: &Host<'_>) {}
 }
 
 impl<S: Signature, K: Operation<S, Fields: Clone>> fmt::Debug for Perform<S, K> {
@@ -84,6 +91,13 @@ impl<S: Signature<Arity<K> = Infallible>, K: Operation<S, Fields: OperationField
         let Err(event) = self.operation.step(answer, host).finished();
         event
     }
+
+    #[inline]
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        self.operation.tasks(host)
+    }
+
+    fn cancel(&mut self, _: &Host<'_>) {}
 }
 
 impl<S: Signature, K: Operation<S, Fields: Clone>, A> fmt::Debug for Abandon<S, K, A> {

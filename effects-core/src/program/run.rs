@@ -76,7 +76,7 @@ pub(super) fn advance<P: Program>(mut program: P, mut answer: Option<Answer<P>>)
             Event::Leaf(value) => return Step::Leaf(value),
             Event::Ask(operation, _) => return Step::Node(operation.into_node(program)),
             Event::Silent(_) => {}
-            Event::Forked | Event::Tasks(_) => unreachable!("in a run, tasks ask in turn"),
+            Event::Forked => unreachable!("in a run, tasks ask in turn"),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Turns a program and an asynchronous handler into a future, with each task's operation in flight.
+//! Runs a program as a future, with the operation of every task in flight at once.
 
 use std::collections::{HashSet, VecDeque};
 use std::convert::Infallible;
@@ -9,7 +9,7 @@ use std::task::{Context, Poll};
 
 use super::Program;
 use super::call::{Call, Reply, call};
-use super::step::{Answer, Driver, Event, EventOf};
+use super::step::{Answer, Driver, Event, EventOf, tasks_of_waiting};
 use super::waiting::{Dropped, Move, Place, Silence, Task, Wait};
 use crate::signature::Signature;
 
@@ -22,14 +22,15 @@ const SILENT_MOVES: u32 = 256;
 #[must_use = "a future does nothing until it is awaited"]
 pub struct RunAsync<P: Program, H, F> {
     /// `None` once the run has ended.
-    run: Option<Run<P, H, F>>,
+    run: Option<Scheduler<P, H, F>>,
 }
 
 /// The future that [`Program::try_run_async`] returns.
 #[must_use = "a future does nothing until it is awaited"]
 pub struct TryRunAsync<P: Program, H, F>(pub(super) RunAsync<P, H, F>);
 
-struct Run<P: Program, H, F> {
+/// A program under way, with a queue for each kind of move that its tasks wait to make.
+struct Scheduler<P: Program, H, F> {
     program: P,
     handler: H,
     phase: Phase,
@@ -59,7 +60,7 @@ enum Phase {
 
 impl<P: Program, H, F> RunAsync<P, H, F> {
     pub(super) fn new(program: P, handler: H) -> Self {
-        let run = Run {
+        let run = Scheduler {
             program,
             handler,
             phase: Phase::Running,
@@ -85,7 +86,7 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> RunAsync<P, H, F> {
     }
 }
 
-impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
+impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Scheduler<P, H, F> {
     fn poll<E>(
         &mut self,
         context: &mut Context<'_>,
@@ -129,13 +130,14 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
             if self.phase == Phase::Asking {
                 return Continue(false);
             }
-            let was_forked = self.phase == Phase::Forked;
-            let event = self.program.step(None, driver.host());
-            self.take_event(event)?;
-            if !was_forked {
+            if self.phase == Phase::Running {
+                let event = self.program.step(None, driver.host());
+                self.take_event(event)?;
                 continue;
             }
-            // One spin or poll is already many steps.
+            let tasks = tasks_of_waiting(&mut self.program, driver.host());
+            self.follow(tasks);
+            // A spin or a poll is many steps, so the handler's futures get a turn after each.
             if has_spun || self.silent.is_empty() {
                 return Continue(!self.silent.is_empty());
             }
@@ -179,7 +181,6 @@ impl<P: Program, H: Fn(Call<P::Signature>) -> F, F: Future> Run<P, H, F> {
                 self.start(Place::default(), operation);
             }
             Event::Forked => self.phase = Phase::Forked,
-            Event::Tasks(tasks) => self.follow(tasks),
         }
         Continue(())
     }

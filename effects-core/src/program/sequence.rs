@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::step::{Answer, Event, EventOf, Host};
+use super::step::{Answer, Event, EventOf, Host, Listing};
 use super::{Closure, Program};
 
 /// The program that [`Program::map`] returns.
@@ -30,6 +30,15 @@ impl<P: Program, B, F: Fn(P::Output) -> B> Program for Map<P, F> {
             Ok(value) => Event::Leaf((self.f)(value)),
             Err(event) => event,
         }
+    }
+
+    #[inline]
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        self.program.tasks(host)
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.program.cancel(host);
     }
 }
 
@@ -80,6 +89,21 @@ where
     #[inline]
     fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
         self.stage.step(answer, host)
+    }
+
+    #[inline]
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        match &mut self.stage {
+            Stage::First(first) => first.tasks(host),
+            Stage::Second(second) => second.tasks(host),
+        }
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        match &mut self.stage {
+            Stage::First(first) => first.cancel(host),
+            Stage::Second(second) => second.cancel(host),
+        }
     }
 }
 

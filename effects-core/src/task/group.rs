@@ -4,16 +4,24 @@ use std::hash::Hash;
 
 use super::lanes::Lanes;
 use crate::program::Program;
-use crate::program::step::{Company, Event, Host, spent};
+use crate::program::step::{Company, Event, Host, Listing, spent};
 use crate::program::waiting::Task;
 
-/// What a group holds beside its lanes.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct Cursor {
+/// The lanes of a group, and how far the group has got with them.
+pub(super) struct Members<P: Program> {
+    pub(super) lanes: Lanes<P>,
     has_started: bool,
     /// The lane that asks next, where tasks ask in turn. It stays zero in a check.
     turn: u32,
 }
+
+impl<P: Program> Members<P> {
+    pub(super) fn new(programs: impl IntoIterator<Item = P>) -> Self {
+        Self { lanes: Lanes::new(programs), has_started: false, turn: 0 }
+    }
+}
+
+state_impls!([P: Program<Output: Clone + Eq + Hash>] Members<P> { lanes, has_started, turn });
 
 type Signature<G> = <<G as Group>::Member as Program>::Signature;
 type Answer<G> = crate::program::step::Answer<<G as Group>::Member>;
@@ -26,12 +34,12 @@ pub(super) trait Group: Sized {
 
     /// Whether the group can end before all of its tasks have, and drop the rest.
     const CANCELS: bool;
+    const COMPANY: Company = if Self::CANCELS { Company::Raced } else { Company::Joined };
 
-    fn cursor(&mut self) -> &mut Cursor;
+    fn members(&mut self) -> &mut Members<Self::Member>;
 
-    fn lanes(&mut self) -> &mut Lanes<Self::Member>;
-
-    /// The group's result, if it has one now that the lane at `returned` has, or before any lane ran.
+    /// The group's result, if it is over. This is called with `None` before any lane runs, and then
+    /// with the index of each lane as that lane returns.
     fn result(&mut self, returned: Option<usize>) -> Option<Self::Output>;
 }
 
@@ -41,23 +49,21 @@ pub(super) fn step<G: Group>(
     answer: Option<Answer<G>>,
     host: &Host<'_>,
 ) -> GroupEvent<G> {
-    let host = &host.among(if G::CANCELS { Company::Raced } else { Company::Joined });
-    if !group.cursor().has_started {
+    let host = &host.among(G::COMPANY);
+    if !group.members().has_started {
         return start(group, host);
     }
-    if host.is_in_turn() {
+    if host.driver.is_in_turn() {
         return step_in_turn(group, answer, host);
     }
-    let Some((index, lane_host)) = host.targeted_task() else {
-        return Event::Tasks(list(group, host));
-    };
-    if group.lanes().advance(index, answer, &lane_host)
+    let (index, lane_host) =
+        host.targeted_task().expect("a group that has forked is told which task moves");
+    if group.members().lanes.advance(index, answer, &lane_host)
         && let Some(result) = group.result(Some(index))
     {
         if G::CANCELS {
-            host.drop_tasks();
-            let started = group.lanes().len();
-            cancel(group, started, host);
+            host.drop_tasks(&[]);
+            cancel(group, host);
         }
         return Event::Leaf(result);
     }
@@ -67,10 +73,12 @@ pub(super) fn step<G: Group>(
 /// Runs each lane to its first operation, in order, unless those before it already end the group.
 #[inline(never)]
 fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
-    group.cursor().has_started = true;
+    group.members().has_started = true;
     let (mut result, mut index) = (group.result(None), 0);
-    while result.is_none() && index < group.lanes().len() {
-        if let Event::Leaf(()) = group.lanes().owned()[index].advance(None, &host.untargeted()) {
+    while result.is_none() && index < group.members().lanes.len() {
+        if let Event::Leaf(()) =
+            group.members().lanes.owned()[index].advance(None, &host.untargeted())
+        {
             result = group.result(Some(index));
         }
         index += 1;
@@ -78,35 +86,39 @@ fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
     match result {
         Some(result) => {
             if G::CANCELS {
-                cancel(group, index, host);
+                cancel(group, host);
             }
             Event::Leaf(result)
         }
-        None if host.is_in_turn() => step_in_turn(group, None, host),
+        None if host.driver.is_in_turn() => step_in_turn(group, None, host),
         None => {
-            group.lanes().number(host);
+            group.members().lanes.number(host);
             Event::Forked
         }
     }
 }
 
-/// Cancels those of the first `started` lanes that have not returned.
+/// Cancels the lanes that have not returned. In a handler's run, dropping them does that.
 #[inline(never)]
-fn cancel<G: Group>(group: &mut G, started: usize, host: &Host<'_>) {
-    host.cancel(&mut |host| {
-        (0..started).for_each(|index| group.lanes().list(index, host, &mut Vec::new()));
-    });
+pub(super) fn cancel<G: Group>(group: &mut G, host: &Host<'_>) {
+    if !host.driver.is_real() {
+        group.members().lanes.owned().iter_mut().for_each(|lane| lane.cancel(host));
+    }
 }
 
 #[inline(never)]
-fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Vec<Task<Signature<G>>> {
-    let mut tasks = Vec::with_capacity(group.lanes().len());
-    for index in 0..group.lanes().len() {
+pub(super) fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Option<Listing<Signature<G>>> {
+    if !group.members().has_started {
+        return None;
+    }
+    let host = &host.among(G::COMPANY);
+    let mut tasks = Vec::with_capacity(group.members().lanes.len());
+    for index in 0..group.members().lanes.len() {
         let first = tasks.len();
-        group.lanes().list(index, host, &mut tasks);
+        group.members().lanes.list(index, host, &mut tasks);
         adopt(&mut tasks[first..], index, G::CANCELS);
     }
-    tasks
+    Some(Listing::Tasks(tasks))
 }
 
 #[inline]
@@ -126,14 +138,14 @@ fn step_in_turn<G: Group>(
 ) -> GroupEvent<G> {
     // What the answered lane asks next. Asking it again would take time at each level of nesting.
     let mut answered = None;
-    for _ in 0..=group.lanes().len() {
-        let index = group.cursor().turn as usize;
+    for _ in 0..=group.members().lanes.len() {
+        let index = group.members().turn as usize;
         if let Some((_, event)) = answered.take_if(|(lane, _)| *lane == index) {
             return event;
         }
-        if group.lanes().owned()[index].is_running() {
+        if group.members().lanes.owned()[index].is_running() {
             let was_answered = answer.is_some();
-            match group.lanes().owned()[index].advance(answer.take(), host).finished() {
+            match group.members().lanes.owned()[index].advance(answer.take(), host).finished() {
                 Ok(()) => {
                     if let Some(result) = group.result(Some(index)) {
                         return Event::Leaf(result);
@@ -145,21 +157,36 @@ fn step_in_turn<G: Group>(
                 Err(_) => spent(),
             }
         }
-        group.cursor().turn = ((index + 1) % group.lanes().len()) as u32;
+        group.members().turn = ((index + 1) % group.members().lanes.len()) as u32;
     }
     Event::Silent(None)
 }
 
-/// Implements `Program` and `Debug` for a group.
+/// Implements `Program`, `Debug` and the traits of a state for a group, given all of its fields.
+///
+/// The first type parameter must be named `P`, and is a program over the group's signature.
 macro_rules! group_program {
-    ([$($generics:tt)*] $name:ident<$($parameter:ident),+> -> $output:ty) => {
+    ([$($generics:tt)*] $name:ident<$($parameter:ident),+> -> $output:ty { $($field:ident),+ }) => { const _: () = {
+        use crate::program::step::{Answer, EventOf, Host, Listing};
+
+        state_impls!([$($generics)*] $name<$($parameter),+> { $($field),+ });
+
         impl<$($generics)*> Program for $name<$($parameter),+> {
             type Signature = P::Signature;
             type Output = $output;
 
             #[inline]
             fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
-                super::group::step(self, answer, &host)
+                crate::task::group::step(self, answer, &host)
+            }
+
+            #[inline]
+            fn tasks(&mut self, host: Host<'_>) -> Option<Listing<P::Signature>> {
+                crate::task::group::list(self, &host)
+            }
+
+            fn cancel(&mut self, host: &Host<'_>) {
+                crate::task::group::cancel(self, host);
             }
         }
 
@@ -168,7 +195,7 @@ macro_rules! group_program {
                 f.debug_struct(stringify!($name)).finish_non_exhaustive()
             }
         }
-    };
+    }; };
 }
 
 pub(super) use group_program;

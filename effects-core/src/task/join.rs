@@ -3,11 +3,11 @@
 use std::hash::Hash;
 
 use super::either::Either;
-use super::group::{Cursor, Group, group_program};
+use super::group::{Group, Members, group_program};
 use super::lane::Lane;
 use super::lanes::Lanes;
 use crate::program::Program;
-use crate::program::step::{Answer, EventOf, Host, spent};
+use crate::program::step::spent;
 
 /// Runs two programs as tasks, and returns both results.
 ///
@@ -26,10 +26,7 @@ where
     P: Program<Output: Clone + Eq + Hash>,
     Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>,
 {
-    Join {
-        lanes: Lanes::new([Either::First(first), Either::Second(second)]),
-        cursor: Cursor::default(),
-    }
+    Join { members: Members::new([Either::First(first), Either::Second(second)]) }
 }
 
 /// Runs any number of programs as tasks, and returns their results in the order given.
@@ -39,14 +36,13 @@ pub fn join_all<P>(programs: impl IntoIterator<Item = P>) -> JoinAll<P>
 where
     P: Program<Output: Clone + Eq + Hash>,
 {
-    JoinAll { lanes: Lanes::new(programs), cursor: Cursor::default() }
+    JoinAll { members: Members::new(programs) }
 }
 
 /// The program that [`join`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct Join<P: Program, Q: Program<Signature = P::Signature>> {
-    lanes: Lanes<Either<P, Q>>,
-    cursor: Cursor,
+    members: Members<Either<P, Q>>,
 }
 
 impl<P, Q> Group for Join<P, Q>
@@ -59,16 +55,12 @@ where
 
     const CANCELS: bool = false;
 
-    fn cursor(&mut self) -> &mut Cursor {
-        &mut self.cursor
-    }
-
-    fn lanes(&mut self) -> &mut Lanes<Self::Member> {
-        &mut self.lanes
+    fn members(&mut self) -> &mut Members<Self::Member> {
+        &mut self.members
     }
 
     fn result(&mut self, _: Option<usize>) -> Option<Self::Output> {
-        let lanes = when_all_returned(&mut self.lanes)?;
+        let lanes = when_all_returned(&mut self.members.lanes)?;
         match (lanes[0].take_result(), lanes[1].take_result()) {
             (Either::First(first), Either::Second(second)) => Some((first, second)),
             _ => spent(),
@@ -87,18 +79,13 @@ where
 
 group_program!(
     [P: Program<Output: Clone + Eq + Hash>, Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>]
-    Join<P, Q> -> (P::Output, Q::Output)
-);
-state_impls!(
-    [P: Program<Output: Clone + Eq + Hash>, Q: Program<Signature = P::Signature, Output: Clone + Eq + Hash>]
-    Join<P, Q> { lanes, cursor }
+    Join<P, Q> -> (P::Output, Q::Output) { members }
 );
 
 /// The program that [`join_all`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct JoinAll<P: Program> {
-    lanes: Lanes<P>,
-    cursor: Cursor,
+    members: Members<P>,
 }
 
 impl<P: Program<Output: Clone + Eq + Hash>> Group for JoinAll<P> {
@@ -107,18 +94,15 @@ impl<P: Program<Output: Clone + Eq + Hash>> Group for JoinAll<P> {
 
     const CANCELS: bool = false;
 
-    fn cursor(&mut self) -> &mut Cursor {
-        &mut self.cursor
-    }
-
-    fn lanes(&mut self) -> &mut Lanes<P> {
-        &mut self.lanes
+    fn members(&mut self) -> &mut Members<P> {
+        &mut self.members
     }
 
     fn result(&mut self, _: Option<usize>) -> Option<Self::Output> {
-        Some(when_all_returned(&mut self.lanes)?.iter_mut().map(Lane::take_result).collect())
+        Some(
+            when_all_returned(&mut self.members.lanes)?.iter_mut().map(Lane::take_result).collect(),
+        )
     }
 }
 
-group_program!([P: Program<Output: Clone + Eq + Hash>] JoinAll<P> -> Vec<P::Output>);
-state_impls!([P: Program<Output: Clone + Eq + Hash>] JoinAll<P> { lanes, cursor });
+group_program!([P: Program<Output: Clone + Eq + Hash>] JoinAll<P> -> Vec<P::Output> { members });

@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::program::Program;
-use crate::program::step::{Event, Host, spent};
+use crate::program::step::{Event, Host, Listing, spent};
 use crate::program::waiting::{Silence, Task, Wait};
 use crate::signature::Signature;
 
@@ -58,7 +58,7 @@ impl<P: Program> Lane<P, P::Output> {
         let (mut answer, mut step_host, mut steps) = (answer, host.detached(), 0);
         let mut checkpoint = is_spinning.then(|| Box::new(program.clone()));
         // Where tasks ask in turn, nested groups would multiply a spinning task's steps.
-        let is_one_step = *is_spinning && host.is_in_turn();
+        let is_one_step = *is_spinning && host.driver.is_in_turn();
         let value = loop {
             let event = match program.step(answer.take(), step_host).finished() {
                 Ok(value) => break value,
@@ -72,7 +72,7 @@ impl<P: Program> Lane<P, P::Output> {
             step_host = host.untargeted();
         };
         // Only a return can decide a race, so no other arrival needs a move of its own.
-        if host.target().is_some_and(|target| target.is_answer_late) {
+        if host.target().is_some_and(|target| target.request.is_answer_late) {
             *self = Self::Arriving(value);
             return Event::Forked;
         }
@@ -88,10 +88,19 @@ impl<P: Program> Lane<P, P::Output> {
             Self::Arriving(_) => Silence::Arrival,
             Self::Returned(_) | Self::Empty => return,
             Self::Running { program, .. } => {
-                return list_waiting(program.step(None, host.untargeted()), tasks);
+                return add_tasks(program.tasks(host.untargeted()), tasks);
             }
         };
         tasks.push(Task::new(Wait::Silent(silence), None));
+    }
+
+    /// The program, unless it has returned.
+    pub(crate) fn program(&mut self) -> Option<&mut P> {
+        if let Self::Running { program, .. } = self { Some(program) } else { None }
+    }
+
+    pub(crate) fn cancel(&mut self, host: &Host<'_>) {
+        self.program().into_iter().for_each(|program| program.cancel(host));
     }
 
     pub(crate) fn is_running(&self) -> bool {
@@ -111,10 +120,11 @@ fn is_spinning_on<P: Program>(program: &P, steps: u32, checkpoint: &mut Option<B
 }
 
 #[inline]
-fn list_waiting<S, A>(event: Event<S, A>, tasks: &mut Vec<Task<S>>) {
-    match event {
-        Event::Ask(operation, site) => tasks.push(Task::new(Wait::Operation(operation), site)),
-        Event::Tasks(inner) => tasks.extend(inner),
-        _ => unreachable!("a program that waits does not move until it is told to"),
+fn add_tasks<S>(listing: Option<Listing<S>>, tasks: &mut Vec<Task<S>>) {
+    match listing.expect("a program waits until it is moved") {
+        Listing::Operation(operation, site) => {
+            tasks.push(Task::new(Wait::Operation(operation), site))
+        }
+        Listing::Tasks(inner) => tasks.extend(inner),
     }
 }

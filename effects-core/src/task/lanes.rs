@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::lane::Lane;
 use super::store::{Change, MoveKey, Number, Store, digest};
 use crate::footprint::{self, Footprint};
-use crate::program::step::{Answer, Host};
+use crate::program::step::{Answer, Host, Purpose};
 use crate::program::waiting::Task;
 use crate::program::{Closure, Program};
 
@@ -96,7 +96,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
 
     /// Moves the lanes to a new store, if `host` grants one.
     pub(super) fn number(&mut self, host: &Host<'_>) {
-        if !host.grant_store() {
+        if !(may_number(host) && host.driver.meter().is_some_and(|meter| meter.grant_store())) {
             return;
         }
         let (store, mut numbers) = (Store::new(self.len()), Numbers::zeros(self.len()));
@@ -120,7 +120,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
         host: &Host<'_>,
     ) -> bool {
         match self {
-            Self::Numbered(numbered) if host.numbers_tasks() => {
+            Self::Numbered(numbered) if may_number(host) => {
                 if let Some(has_returned) = numbered.repeat_move(index, answer.is_some(), host) {
                     return has_returned;
                 }
@@ -140,7 +140,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
         // A new closure equals only its clones. To reuse it would merge states that the kernel, which
         // makes the closure again, tells apart.
         let has_new_closure = Closure::with_captures_so_far() != closures;
-        self.replace(index, lane, key.filter(|_| !has_new_closure && host.is_move_repeatable()));
+        self.replace(index, lane, key.filter(|_| !has_new_closure && is_move_repeatable(host)));
     }
 
     fn replace(&mut self, index: usize, mut lane: LaneOf<P>, key: Option<MoveKey>) {
@@ -207,12 +207,24 @@ impl<P: Program<Output: Clone + Eq + Hash>> Numbered<P> {
     }
 }
 
+#[inline]
+fn may_number(host: &Host<'_>) -> bool {
+    matches!(host.driver.purpose, Purpose::Exploration(_)) && !host.is_translating
+}
+
+/// Whether the move so far has done nothing but change states. Dropping a task and running a future
+/// must each be reported every time.
+fn is_move_repeatable(host: &Host<'_>) -> bool {
+    host.target().is_some_and(|target| target.request.dropped.borrow().is_empty())
+        && host.driver.meter().is_some_and(|meter| !meter.has_futures())
+}
+
 #[inline(always)]
 fn move_key(host: &Host<'_>, has_answer: bool) -> Option<MoveKey> {
     let target = host.target()?;
-    let answer = if has_answer { target.answer_number? } else { 0 };
-    let is_answer_late = target.is_answer_late;
-    Some(MoveKey { place: host.targeted_place()?, is_answer_late, answer })
+    let answer = if has_answer { target.request.answer_number? } else { 0 };
+    let is_answer_late = target.request.is_answer_late;
+    Some(MoveKey { place: target.place(), is_answer_late, answer })
 }
 
 impl<P: Program<Output: Clone>> Clone for Lanes<P> {

@@ -26,7 +26,7 @@
 //! check(both).total(StoreObs::Goes { from: 0, to: 2 }, |_| true).assert_refuted();
 //! ```
 
-mod either;
+pub(crate) mod either;
 mod group;
 mod join;
 pub(crate) mod lane;

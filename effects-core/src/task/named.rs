@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::lane::Lane;
 use crate::program::Program;
-use crate::program::step::{Answer, Event, EventOf, Host};
+use crate::program::step::{Answer, Event, EventOf, Host, Listing};
 use crate::program::waiting::Name;
 
 /// Does what `program` does. Evidence and traces call its task `name`, and not by its place.
@@ -44,20 +44,28 @@ impl<P: Program<Output: Clone + Eq + Hash>> Program for Named<P> {
 
     fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
         let had_started = std::mem::replace(&mut self.has_started, true);
-        if had_started && !host.is_in_turn() && host.target().is_none() {
-            let mut tasks = Vec::new();
-            self.lane.list(&host, &mut tasks);
-            for task in tasks.iter_mut().filter(|task| task.name.is_none()) {
-                task.name = Some(Name { text: Arc::clone(&self.name), levels: task.place.len() });
-            }
-            return Event::Tasks(tasks);
-        }
         let lane_host = if had_started { host.detached() } else { host.untargeted() };
         match self.lane.advance(answer, &lane_host).finished() {
             Ok(()) => Event::Leaf(self.lane.take_result()),
-            Err(event) if host.is_in_turn() => event,
+            Err(event) if host.driver.is_in_turn() => event,
             Err(_) => Event::Forked,
         }
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        if !self.has_started {
+            return None;
+        }
+        let mut tasks = Vec::new();
+        self.lane.list(&host, &mut tasks);
+        for task in tasks.iter_mut().filter(|task| task.name.is_none()) {
+            task.name = Some(Name { text: Arc::clone(&self.name), levels: task.place.len() });
+        }
+        Some(Listing::Tasks(tasks))
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.lane.cancel(host);
     }
 }
 

@@ -4,10 +4,8 @@ use std::hash::Hash;
 use std::mem;
 
 use super::either::Either;
-use super::group::{Cursor, Group, group_program};
-use super::lanes::Lanes;
+use super::group::{Group, Members, group_program};
 use crate::program::Program;
-use crate::program::step::{Answer, EventOf, Host};
 
 /// Runs two programs as tasks, returns the first result, and drops the other task.
 ///
@@ -32,10 +30,7 @@ where
     P: Program<Output: Clone + Eq + Hash>,
     Q: Program<Signature = P::Signature, Output = P::Output>,
 {
-    Race {
-        lanes: Lanes::new([Either::First(first), Either::Second(second)]),
-        cursor: Cursor::default(),
-    }
+    Race { members: Members::new([Either::First(first), Either::Second(second)]) }
 }
 
 /// Runs programs as tasks, returns the first `count` results in order of return, and drops the rest.
@@ -50,20 +45,19 @@ pub fn quorum<P>(count: usize, programs: impl IntoIterator<Item = P>) -> Quorum<
 where
     P: Program<Output: Clone + Eq + Hash>,
 {
-    let lanes = Lanes::new(programs);
+    let members = Members::new(programs);
     assert!(
-        count <= lanes.len(),
+        count <= members.lanes.len(),
         "a quorum of {count} is larger than its list of {} programs, and could never be reached",
-        lanes.len()
+        members.lanes.len()
     );
-    Quorum { lanes, count, results: Vec::new(), cursor: Cursor::default() }
+    Quorum { members, count, results: Vec::new() }
 }
 
 /// The program that [`race`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct Race<P: Program, Q: Program<Signature = P::Signature>> {
-    lanes: Lanes<Either<P, Q>>,
-    cursor: Cursor,
+    members: Members<Either<P, Q>>,
 }
 
 impl<P, Q> Group for Race<P, Q>
@@ -76,36 +70,28 @@ where
 
     const CANCELS: bool = true;
 
-    fn cursor(&mut self) -> &mut Cursor {
-        &mut self.cursor
-    }
-
-    fn lanes(&mut self) -> &mut Lanes<Self::Member> {
-        &mut self.lanes
+    fn members(&mut self) -> &mut Members<Self::Member> {
+        &mut self.members
     }
 
     fn result(&mut self, returned: Option<usize>) -> Option<P::Output> {
-        let (Either::First(result) | Either::Second(result)) = self.lanes.take_result(returned?);
+        let (Either::First(result) | Either::Second(result)) =
+            self.members.lanes.take_result(returned?);
         Some(result)
     }
 }
 
 group_program!(
     [P: Program<Output: Clone + Eq + Hash>, Q: Program<Signature = P::Signature, Output = P::Output>]
-    Race<P, Q> -> P::Output
-);
-state_impls!(
-    [P: Program<Output: Clone + Eq + Hash>, Q: Program<Signature = P::Signature, Output = P::Output>]
-    Race<P, Q> { lanes, cursor }
+    Race<P, Q> -> P::Output { members }
 );
 
 /// The program that [`quorum`] returns.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct Quorum<P: Program> {
-    lanes: Lanes<P>,
+    members: Members<P>,
     count: usize,
     results: Vec<P::Output>,
-    cursor: Cursor,
 }
 
 impl<P: Program<Output: Clone + Eq + Hash>> Group for Quorum<P> {
@@ -114,19 +100,14 @@ impl<P: Program<Output: Clone + Eq + Hash>> Group for Quorum<P> {
 
     const CANCELS: bool = true;
 
-    fn cursor(&mut self) -> &mut Cursor {
-        &mut self.cursor
-    }
-
-    fn lanes(&mut self) -> &mut Lanes<P> {
-        &mut self.lanes
+    fn members(&mut self) -> &mut Members<P> {
+        &mut self.members
     }
 
     fn result(&mut self, returned: Option<usize>) -> Option<Self::Output> {
-        self.results.extend(returned.map(|index| self.lanes.take_result(index)));
+        self.results.extend(returned.map(|index| self.members.lanes.take_result(index)));
         (self.results.len() == self.count).then(|| mem::take(&mut self.results))
     }
 }
 
-group_program!([P: Program<Output: Clone + Eq + Hash>] Quorum<P> -> Vec<P::Output>);
-state_impls!([P: Program<Output: Clone + Eq + Hash>] Quorum<P> { lanes, count, results, cursor });
+group_program!([P: Program<Output: Clone + Eq + Hash>] Quorum<P> -> Vec<P::Output> { members, count, results });

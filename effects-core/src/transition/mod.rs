@@ -17,24 +17,8 @@ pub(crate) use single_run::{Chooser, run};
 pub(crate) use terms::{Mover, Terms};
 
 use crate::program::Program;
-use crate::program::step::{Answer, Driver, Event, EventOf, Site};
-use crate::program::waiting::{Dropped, Move, Task};
-
-/// What a program waits for.
-pub(crate) enum Awaited<S> {
-    /// The answer to the operation of its only task.
-    Operation(S, Site),
-    Tasks(Vec<Task<S>>),
-}
-
-impl<S> Awaited<S> {
-    pub(crate) fn operations(&self) -> Vec<&S> {
-        match self {
-            Self::Operation(operation, _) => vec![operation],
-            Self::Tasks(tasks) => tasks.iter().filter_map(Task::operation).collect(),
-        }
-    }
-}
+use crate::program::step::{Answer, Driver, Event, EventOf, Listing};
+use crate::program::waiting::{Dropped, Move};
 
 /// What `program` waits for, or else the event of the step that it has taken without an answer.
 ///
@@ -44,10 +28,14 @@ pub(crate) fn open<P: Program>(
     program: &mut P,
     is_start: bool,
     driver: &Driver<'_>,
-) -> Result<Awaited<P::Signature>, EventOf<P>> {
+) -> Result<Listing<P::Signature>, EventOf<P>> {
+    match program.tasks(driver.host()) {
+        Some(Listing::Operation(..)) if is_start => {}
+        Some(listing) => return Ok(listing),
+        None => {}
+    }
     match program.step(None, driver.host()) {
-        Event::Ask(operation, site) if !is_start => Ok(Awaited::Operation(operation, site)),
-        Event::Tasks(tasks) => Ok(Awaited::Tasks(tasks)),
+        Event::Ask(operation, site) if !is_start => Ok(Listing::Operation(operation, site)),
         event => Err(event),
     }
 }

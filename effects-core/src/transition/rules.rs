@@ -1,6 +1,6 @@
 //! Applies a token's rules to what a program waits for, and gives the terms of that state's equation.
 
-use super::Awaited;
+use super::Listing;
 use super::objective::RuleObjective;
 use super::terms::{Mover, Terms};
 use crate::certificate::Culprit;
@@ -47,14 +47,14 @@ impl<O: Observation> Choices<O> {
     /// The choices of a program that waits, or else the constant that the state is.
     #[inline(always)]
     pub(crate) fn of(
-        awaited: Awaited<O::Signature>,
+        awaited: Listing<O::Signature>,
         token: &O,
         objective: &mut impl RuleObjective<O>,
         culprit: &mut Culprit,
     ) -> Result<Self, Id> {
         match awaited {
-            Awaited::Operation(operation, _) => of_operation(&operation, token, objective, culprit),
-            Awaited::Tasks(tasks) => of_tasks(tasks, token, objective, culprit),
+            Listing::Operation(operation, _) => of_operation(&operation, token, objective, culprit),
+            Listing::Tasks(tasks) => of_tasks(tasks, token, objective, culprit),
         }
     }
 

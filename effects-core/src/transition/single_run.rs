@@ -2,9 +2,9 @@
 //! only in their choosers.
 
 use super::terms::Mover;
-use super::{Awaited, apply, open};
+use super::{apply, open};
 use crate::program::Program;
-use crate::program::step::{Answer, Driver, Event};
+use crate::program::step::{Answer, Driver, Event, Listing};
 use crate::program::waiting::Dropped;
 
 /// Leads a run. Each method may end the run, by returning `Err`.
@@ -19,7 +19,7 @@ pub(crate) trait Chooser<P: Program> {
     /// Chooses a task and its answer, unless its move is silent, and moves the environment on.
     fn choose(
         &mut self,
-        awaited: Awaited<P::Signature>,
+        awaited: Listing<P::Signature>,
         state: &mut (P, Self::Environment),
     ) -> Result<(Mover, Option<Answer<P>>), Self::End>;
 

@@ -7,9 +7,9 @@ use foldhash::fast::FixedState;
 use super::Replay;
 use crate::limits::Budget;
 use crate::program::Program;
-use crate::program::step::{Answer, Event};
+use crate::program::step::{Answer, Event, Listing};
 use crate::program::waiting::{Task, Wait};
-use crate::transition::{Awaited, Chooser, Mover};
+use crate::transition::{Chooser, Mover};
 
 pub(super) struct OneMove<'r, 'a, P: Program> {
     /// The move, until it has been made.
@@ -42,14 +42,14 @@ impl<P: Program> Chooser<P> for OneMove<'_, '_, P> {
 
     fn choose(
         &mut self,
-        awaited: Awaited<P::Signature>,
+        awaited: Listing<P::Signature>,
         (program, ()): &mut (P, ()),
     ) -> Result<(Mover, Option<Answer<P>>), Self::End> {
         self.next.take().ok_or_else(|| {
             let operations = awaited.operations().into_iter().cloned().collect();
             Some(match awaited {
-                Awaited::Tasks(tasks) => (Replay::Waits(operations), tasks),
-                Awaited::Operation(operation, site) => {
+                Listing::Tasks(tasks) => (Replay::Waits(operations), tasks),
+                Listing::Operation(operation, site) => {
                     self.has_seen(program);
                     let reached = if self.has_looped { Replay::Loops } else { Replay::Asks };
                     (reached(operation.clone()), vec![Task::new(Wait::Operation(operation), site)])

@@ -1,10 +1,10 @@
-//! Takes an awaited program, and gives it over the awaiting program's signature, for a state.
+//! An awaited program, as the state of the awaiting program holds it.
 
 use std::marker::PhantomData;
 
 use super::deferred::Deferred;
 use crate::program::Program;
-use crate::program::step::{EventOf, Host};
+use crate::program::embed::Lifted;
 use crate::signature::{Includes, Signature};
 
 /// A program that returns an `A`. The result has its own parameter, since how it is used may be
@@ -33,16 +33,11 @@ impl<S> Lifter<S> {
     where
         P::Signature: IncludedIn<S, Path>,
     {
-        Child { program: Lifted { program, path: PhantomData }, output: PhantomData }
+        Child { program: Lifted::new(program), output: PhantomData }
     }
 }
 
 type LiftedChild<S, P, Path> = Child<<P as Program>::Output, Lifted<S, P, Path>>;
-
-pub struct Lifted<S, P, Path> {
-    program: P,
-    path: PhantomData<fn(S, Path)>,
-}
 
 impl<A, S, P, Path> Child<A, Lifted<S, P, Path>> {
     /// Hides the type until `Path` is known. Within `lift`, this would put a vaguer error first.
@@ -51,15 +46,3 @@ impl<A, S, P, Path> Child<A, Lifted<S, P, Path>> {
         self
     }
 }
-
-impl<S: Includes<P::Signature, Path>, P: Program, Path> Program for Lifted<S, P, Path> {
-    type Signature = S;
-    type Output = P::Output;
-
-    #[inline(always)]
-    fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
-        self.program.step(answer.map(S::narrow_answer), host).widen(S::widen_operation)
-    }
-}
-
-state_impls!([S, P: Program, Path] Lifted<S, P, Path> { program, path });

@@ -1,4 +1,4 @@
-//! Takes the enum of states and the step closure that `#[program]` writes, and gives a [`Program`].
+//! Makes a [`Program`] of the enum of states and the step closure that `#[program]` writes.
 //!
 //! Nobody can name the types of the locals in the states, so the closure's own type inference
 //! supplies the types. The submodules hold what the closure calls.
@@ -31,7 +31,7 @@ use std::marker::PhantomData;
 pub use checks::{LocalsCannotBeBorrowedAcrossAwait, MacroMustNotRebindAcrossAwait};
 #[allow(deprecated)]
 pub use checks::{instrument, keep, number, std_container, unparsed};
-use context::StepContext;
+use context::{Inspection, StepContext};
 use deferred::AfterFallback;
 pub use for_loop::into_iterator;
 pub use held_node::release;
@@ -40,7 +40,7 @@ pub use try_operator::Try;
 pub use type_hint::TypeHint;
 
 use crate::program::Program;
-use crate::program::step::{Event, EventOf, Host, spent};
+use crate::program::step::{Event, EventOf, Host, Listing, spent};
 use crate::signature::Signature;
 
 /// The program that a `#[program]` function returns.
@@ -83,7 +83,38 @@ where
     #[inline(always)]
     fn step(&mut self, answer: Option<S::Answer>, host: Host<'_>) -> EventOf<Self> {
         let Some(block) = self.state.block() else { spent() };
-        (self.body)(&mut self.state, block, StepContext::new(answer, host))
+        (self.body)(&mut self.state, block, StepContext::new(answer, None, host))
+    }
+
+    #[inline]
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        let mut listing = None;
+        self.inspect(Inspection::Tasks(&mut listing), host);
+        listing
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.inspect(Inspection::Cancel, host.untargeted());
+    }
+}
+
+impl<S: Signature, A, State: Slot, Body> Machine<S, A, State, Body>
+where
+    Body: Fn(&mut State, usize, StepContext<'_, S, A>) -> Event<S, A>,
+{
+    /// Passes `inspection` on to the program that the body awaits, if there is one.
+    ///
+    /// Only the body can reach that program. Every stored block but the first begins with a call on
+    /// the context, which ends the body at once, so none of the user's code runs.
+    #[inline]
+    fn inspect(&mut self, inspection: Inspection<'_, S>, mut host: Host<'_>) {
+        if let Some(block @ 1..) = self.state.block() {
+            (self.body)(
+                &mut self.state,
+                block,
+                StepContext::new(None, Some(inspection), host.inner()),
+            );
+        }
     }
 }
 

@@ -1,12 +1,16 @@
-//! What steps a program, and the limits that it puts on one step.
+//! What steps a program, why it does so, and the limits that it puts on one step.
 
 use std::cell::RefCell;
+use std::fmt::Debug;
 use std::sync::Arc;
 use std::task::Waker;
 
+use super::Host;
+use crate::heartbeat;
 use crate::program::repeats::Repeatable;
-use crate::program::waiting::Place;
+use crate::program::waiting::{Move, Place};
 use crate::unwind::Abandoned;
+use crate::wording::{LONG_TEXT, describe};
 
 /// The time and memory of a check, as a long step sees them.
 pub(crate) trait Meter {
@@ -26,80 +30,74 @@ pub(crate) trait Meter {
     fn grant_store(&self) -> bool;
 }
 
-/// Whatever steps a program and picks among its tasks: a check, a kernel or an asynchronous run.
+/// Why a program is being stepped.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose<'a> {
+    /// A handler runs it, and answers one operation at a time. So its tasks must ask in turn.
+    RunInTurn,
+    /// A handler runs it, and picks among its tasks. The waker has those tasks listed again.
+    Run(&'a Waker),
+    /// A search keeps every state that it meets.
+    Exploration(&'a dyn Meter),
+    /// A search follows single runs.
+    Search(&'a dyn Meter),
+    /// A search's steps are taken again, to check them or to show them as evidence.
+    Replay,
+    /// A fresh run is taken, to be compared with a search's graph.
+    Confirmation,
+}
+
+/// Whatever steps a program and picks among its tasks: a check, a kernel or a handler's run.
 #[derive(Clone, Copy)]
 pub(crate) struct Driver<'a> {
-    pub(super) meter: Option<&'a dyn Meter>,
-    /// Only a handler's run has one.
-    pub(super) waker: Option<&'a Waker>,
+    pub(crate) purpose: Purpose<'a>,
     /// An address on the stack of the thread, and how far from it a step may go.
     stack: (usize, usize),
     /// Whether an operation within a place has been started, and has not been answered. `None` if
     /// the driver answers each operation as it starts that operation.
-    pub(super) in_flight: Option<&'a dyn Fn(&Place) -> bool>,
-    /// Takes the text of each answer that a translation gives, for evidence.
-    pub(super) answers: Option<&'a RefCell<Vec<String>>>,
-    pub(super) is_translating: bool,
-    /// Whether it lists the tasks of a program only to tell that program that it is being dropped.
-    pub(super) is_cancelling: bool,
-    /// Whether it takes a real run, to hold a search's graph against.
-    pub(super) is_confirming: bool,
-    /// Whether groups may keep their tasks as numbers, and take remembered moves.
-    pub(super) numbers_tasks: bool,
+    in_flight: Option<&'a dyn Fn(&Place) -> bool>,
+    /// Collects the text of each answer that a translation gives, for evidence.
+    answers: Option<&'a RefCell<Vec<String>>>,
 }
 
 impl<'a> Driver<'a> {
-    /// What a search's steps may use of the 2 MiB stack of a test's thread.
-    const STACK_BYTES: usize = 1400 << 10;
+    pub(super) const IN_TURN: &'static Driver<'static> = &Driver::unlimited(Purpose::RunInTurn);
 
-    fn with_stack(stack: (usize, usize)) -> Self {
-        let (meter, waker, in_flight, answers) = Default::default();
-        Self {
-            meter,
-            waker,
-            stack,
-            in_flight,
-            answers,
-            is_translating: false,
-            is_cancelling: false,
-            is_confirming: false,
-            numbers_tasks: false,
-        }
+    const fn unlimited(purpose: Purpose<'a>) -> Self {
+        Self { purpose, stack: (0, usize::MAX), in_flight: None, answers: None }
     }
 
-    /// The driver of a search, whose steps are abandoned when `meter` or the stack runs out.
+    /// A check's steps may use 1,400 KiB of the 2 MiB stack of a test's thread. Steps that are taken
+    /// again get a little more, so that whatever fitted in the search fits again.
+    fn of_check(purpose: Purpose<'a>) -> Self {
+        let is_repeat = matches!(purpose, Purpose::Replay | Purpose::Confirmation);
+        let kibibytes = if is_repeat { 1464 } else { 1400 };
+        Self { stack: (stack_address(), kibibytes << 10), ..Self::unlimited(purpose) }
+    }
+
     pub(crate) fn of_search(meter: &'a dyn Meter) -> Self {
-        Self { meter: Some(meter), ..Self::with_stack((stack_address(), Self::STACK_BYTES)) }
+        Self::of_check(Purpose::Search(meter))
     }
 
-    /// The driver of a search that keeps every state.
     pub(crate) fn of_explorer(meter: &'a dyn Meter) -> Self {
-        Self { numbers_tasks: true, ..Self::of_search(meter) }
+        Self::of_check(Purpose::Exploration(meter))
     }
 
-    /// The driver that repeats a search's steps. It has some more stack, so that they all fit.
     pub(crate) fn of_replay() -> Self {
-        Self::with_stack((stack_address(), Self::STACK_BYTES + (64 << 10)))
+        Self::of_check(Purpose::Replay)
     }
 
-    /// The driver of a real run that a search's graph is held against.
     pub(crate) fn of_confirmation() -> Self {
-        Self { is_confirming: true, ..Self::of_replay() }
+        Self::of_check(Purpose::Confirmation)
     }
 
-    /// The driver of a handler's run, whose steps are never abandoned.
     pub(crate) fn of_run(waker: &'a Waker) -> Self {
-        Self { waker: Some(waker), ..Self::with_stack((0, usize::MAX)) }
-    }
-
-    /// The same driver, as the program under a `translate` sees it.
-    pub(crate) fn translating(self) -> Self {
-        Self { is_translating: true, numbers_tasks: false, ..self }
+        Self::unlimited(Purpose::Run(waker))
     }
 
     /// The same driver, with operations in flight within the places that `in_flight` accepts.
     pub(crate) fn with_in_flight(self, in_flight: &'a dyn Fn(&Place) -> bool) -> Self {
-        Self { in_flight: Some(in_flight), numbers_tasks: false, ..self }
+        Self { in_flight: Some(in_flight), ..self }
     }
 
     /// The same driver, which adds to `answers` those that translations give, the innermost first.
@@ -107,15 +105,67 @@ impl<'a> Driver<'a> {
         Self { answers: Some(answers), ..self }
     }
 
-    pub(super) fn is_of_run(&self) -> bool {
-        self.waker.is_some()
+    /// The host for listing a program's tasks, or for stepping a program that does not wait.
+    #[inline(always)]
+    pub(crate) fn host(&self) -> Host<'_> {
+        // A search shows the watchdog that it is alive through its meter, which these two lack.
+        if self.is_for_evidence() {
+            heartbeat::beat();
+        }
+        Host::new(self, None)
     }
 
-    pub(super) fn enter_frame(&self) {
+    /// The host for a step in which one task moves.
+    #[inline(always)]
+    pub(crate) fn host_for<'b>(&'b self, request: &'b Move<'b>) -> Host<'b> {
+        Host::new(self.host().driver, Some(request))
+    }
+
+    /// The meter, if this is a search.
+    #[inline]
+    pub(crate) fn meter(&self) -> Option<&'a dyn Meter> {
+        match self.purpose {
+            Purpose::Exploration(meter) | Purpose::Search(meter) => Some(meter),
+            _ => None,
+        }
+    }
+
+    /// Whether tasks must ask in turn, since the driver cannot pick among them.
+    #[inline(always)]
+    pub(crate) fn is_in_turn(&self) -> bool {
+        matches!(self.purpose, Purpose::RunInTurn)
+    }
+
+    /// Whether a handler runs the program, and not a check.
+    #[inline]
+    pub(crate) fn is_real(&self) -> bool {
+        matches!(self.purpose, Purpose::RunInTurn | Purpose::Run(_))
+    }
+
+    /// Whether the tasks that are listed may be shown in evidence.
+    #[inline(always)]
+    pub(crate) fn is_for_evidence(&self) -> bool {
+        matches!(self.purpose, Purpose::Replay | Purpose::Confirmation)
+    }
+
+    /// Whether an operation has been started within `place`, and has not been answered.
+    pub(crate) fn is_in_flight(&self, place: &Place) -> bool {
+        self.in_flight.is_some_and(|in_flight| in_flight(place))
+    }
+
+    /// Reports that the move has ended a translation with `answer`.
+    pub(crate) fn report_answer(&self, answer: &dyn Debug) {
+        if let Some(answers) = self.answers {
+            answers.borrow_mut().push(describe(answer, LONG_TEXT));
+        }
+    }
+
+    /// Counts a little work in a long step, and abandons the step if the check is over a limit.
+    pub(crate) fn tick(&self) {
         if stack_address().abs_diff(self.stack.0) > self.stack.1 {
             Abandoned::TooDeep.raise();
         }
-        if self.meter.is_some_and(|meter| !meter.may_go_on()) {
+        if self.meter().is_some_and(|meter| !meter.may_go_on()) {
             Abandoned::OverBudget.raise();
         }
     }

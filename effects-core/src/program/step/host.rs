@@ -1,33 +1,29 @@
-//! What a part of a program is told as it is stepped, and what it can report back.
+//! What a part of a program knows about its surroundings while it is stepped or listed.
 
 use std::any::Any;
-use std::fmt::Debug;
-use std::sync::Arc;
-use std::task::Waker;
 
-use super::driver::{Driver, Meter};
-use crate::heartbeat;
-use crate::program::repeats::Repeatable;
+use super::driver::Driver;
 use crate::program::waiting::{Move, Place};
 use crate::unwind::Abandoned;
-use crate::wording::{LONG_TEXT, describe};
 
-/// The surroundings of the program being stepped: its driver, and the nearest `Tree` around it.
-///
-/// A tree that starts inside another hands itself over to that one, so that recursion grows a list
-/// on the heap and not a nest of calls. Whoever steps a part passes on the host that is true of it.
+/// The surroundings of one part of a program. A combinator derives its parts' hosts from its own.
 pub struct Host<'a> {
+    /// Belongs to the nearest `Tree` around the part. A tree that starts inside another hands itself
+    /// over through this, so that recursion grows a list on the heap and not the thread's stack.
     pub(in crate::program) exchange: Option<&'a mut dyn Any>,
-    /// Whether the part's result is, unchanged, the result of the host's running frame.
+    /// Whether the part's result is, unchanged, the result of that tree's running frame.
     pub(in crate::program) tail: bool,
-    /// `None` where tasks ask in turn.
-    driver: Option<&'a Driver<'a>>,
-    target: Option<&'a Move<'a>>,
-    /// How many indices of the target's place lead to this part.
+    pub(crate) driver: &'a Driver<'a>,
+    pub(crate) company: Company,
+    /// Whether the part is under a `translate`, where an operation lasts for many moves. A task must
+    /// then be listed, and at one place, from when it starts to wait until it is answered or dropped.
+    pub(crate) is_translating: bool,
+    /// The move that the driver asks for, if the task that is to move is in this part.
+    request: Option<&'a Move<'a>>,
+    /// How many indices of that task's place lead to this part.
     depth: u32,
-    /// How many more interleavings may nest in a check.
+    /// How many interleavings are around this part.
     interleavings: u8,
-    company: Company,
 }
 
 /// What runs beside a part of a program.
@@ -40,47 +36,32 @@ pub(crate) enum Company {
     Raced,
 }
 
-impl Driver<'_> {
-    /// The host for a step that moves no particular task.
-    #[inline(always)]
-    pub(crate) fn host(&self) -> Host<'_> {
-        // A search beats through its meter. The steps that are taken again have no meter.
-        if self.meter.is_none() && !self.is_of_run() {
-            heartbeat::beat();
-        }
-        Host { driver: Some(self), interleavings: Host::INTERLEAVINGS, ..Host::for_run() }
-    }
-
-    /// The host for a step in which one task moves.
-    #[inline(always)]
-    pub(crate) fn host_for<'b>(&'b self, step: &'b Move<'b>) -> Host<'b> {
-        Host { target: Some(step), ..self.host() }
-    }
-}
-
 impl<'a> Host<'a> {
-    const INTERLEAVINGS: u8 = 64;
+    /// The host of a whole program.
+    #[inline(always)]
+    pub(super) fn new(driver: &'a Driver<'a>, request: Option<&'a Move<'a>>) -> Self {
+        Self {
+            exchange: None,
+            tail: false,
+            driver,
+            company: Company::Alone,
+            is_translating: false,
+            request,
+            depth: 0,
+            interleavings: 0,
+        }
+    }
 
     /// The host of a program that a handler runs, one operation at a time.
     #[inline(always)]
     pub(crate) fn for_run() -> Self {
-        Self {
-            exchange: None,
-            tail: false,
-            driver: None,
-            target: None,
-            depth: 0,
-            interleavings: 0,
-            company: Company::Alone,
-        }
+        Self::new(Driver::IN_TURN, None)
     }
 
     /// For a part whose result is returned as it is, with nothing left to do.
     #[inline(always)]
     pub fn tail(&mut self) -> Host<'_> {
-        let Self { tail, driver, target, depth, interleavings, company, .. } = *self;
-        let exchange = self.exchange.as_deref_mut();
-        Host { exchange, tail, driver, target, depth, interleavings, company }
+        Host { exchange: self.exchange.as_deref_mut(), ..*self }
     }
 
     /// For a part whose result is used.
@@ -89,49 +70,16 @@ impl<'a> Host<'a> {
         Host { tail: false, ..self.tail() }
     }
 
-    /// For a part whose events must pass through the caller one by one, and which has the target.
+    /// For a part whose every event must reach the caller, so that no tree in it may hand itself over.
     #[inline]
     pub(crate) fn detached(&self) -> Self {
         Self { exchange: None, tail: false, ..*self }
     }
 
-    /// For a part that is started, or asked what it waits for, and that the target is not in.
+    /// As [`detached`](Self::detached), for a part that does not hold the task that is to move.
     #[inline]
     pub(crate) fn untargeted(&self) -> Self {
-        Self { target: None, ..self.detached() }
-    }
-
-    /// The index of the task that the target is in, with that task's host.
-    #[inline]
-    pub(crate) fn targeted_task(&self) -> Option<(usize, Self)> {
-        let index = self.target?.place.get(self.depth as usize)?;
-        Some((index as usize, Self { depth: self.depth + 1, ..self.detached() }))
-    }
-
-    /// The place of this part, if the target is in it.
-    pub(crate) fn place(&self) -> Place {
-        self.target.map(|target| target.place.prefix(self.depth as usize)).unwrap_or_default()
-    }
-
-    /// The place of the target within this part.
-    #[inline]
-    pub(crate) fn targeted_place(&self) -> Option<Place> {
-        Some(self.target?.place.without(self.depth as usize))
-    }
-
-    /// For the part at `place` within this one, which has the target.
-    pub(crate) fn inside(&self, place: &Place) -> Self {
-        Self { depth: self.depth + place.len() as u32, ..self.detached() }
-    }
-
-    /// For a part at this same place that has another driver, and takes `step` if there is one.
-    pub(crate) fn redirected<'b>(
-        &self,
-        driver: &'b Driver<'b>,
-        step: Option<&'b Move<'b>>,
-    ) -> Host<'b> {
-        let Self { depth, interleavings, company, .. } = *self;
-        Host { target: step, depth, interleavings, company, ..driver.host() }
+        Self { request: None, ..self.detached() }
     }
 
     /// For a part that has `company`, as well as the company of this one.
@@ -140,161 +88,72 @@ impl<'a> Host<'a> {
         Self { company: self.company.max(company), ..self.detached() }
     }
 
-    pub(crate) fn company(&self) -> Company {
-        self.company
+    /// For the part at `place` within this one, which holds the task that is to move.
+    pub(crate) fn inside(&self, place: &Place) -> Self {
+        Self { depth: self.depth + place.len() as u32, ..self.detached() }
     }
 
-    /// Tells the futures in a part that a check cancels them. `list` must list that part's tasks.
-    ///
-    /// A check drops states all the time, so dropping a state cannot be what runs the destructors
-    /// of a cancelled future. In a handler's run it is.
-    pub(crate) fn cancel(&self, list: &mut dyn FnMut(&Host<'_>)) {
-        if !self.is_real() {
-            let mut driver = self.driver();
-            driver.is_cancelling = true;
-            list(&self.redirected(&driver, None));
-        }
+    /// For the upper program of a `translate`, which is at this same place and has its own moves.
+    pub(crate) fn translated(&self, driver: &'a Driver<'a>, request: Option<&'a Move<'a>>) -> Self {
+        Self { driver: driver.host().driver, request, is_translating: true, ..self.detached() }
     }
 
-    /// Whether the part is listed by [`cancel`](Self::cancel).
-    pub(crate) fn is_cancelling(&self) -> bool {
-        self.driver.is_some_and(|driver| driver.is_cancelling)
-    }
-
-    /// The driver. Where tasks ask in turn, that of a run.
-    pub(crate) fn driver(&self) -> Driver<'a> {
-        self.driver.copied().unwrap_or_else(|| Driver::of_run(Waker::noop()))
-    }
-
-    /// Whether an operation lasts for many moves, as it does under `translate`. A task must then be
-    /// listed, and at one place, from when it starts to wait until it is answered or dropped.
-    pub(crate) fn is_translating(&self) -> bool {
-        self.driver.is_some_and(|driver| driver.is_translating)
-    }
-
-    /// Whether this is a real run that a search's graph is held against.
-    pub(crate) fn is_confirming(&self) -> bool {
-        self.driver.is_some_and(|driver| driver.is_confirming)
-    }
-
-    /// Whether the tasks that are listed may be shown in evidence.
-    pub(crate) fn is_for_evidence(&self) -> bool {
-        self.driver.is_some_and(|driver| driver.meter.is_none() && !driver.is_of_run())
-    }
-
-    /// Whether an operation has been started within `place`, and has not been answered.
-    pub(crate) fn is_in_flight(&self, place: &Place) -> bool {
-        self.driver.and_then(|driver| driver.in_flight).is_some_and(|in_flight| in_flight(place))
-    }
-
-    /// Reports that the target's move has ended a translation with `answer`.
-    pub(crate) fn report_answer(&self, answer: &dyn Debug) {
-        if let Some(answers) = self.driver.and_then(|driver| driver.answers) {
-            answers.borrow_mut().push(describe(answer, LONG_TEXT));
-        }
-    }
-
-    /// For the programs of an interleaving.
+    /// For the programs of an interleaving. A check abandons a step that nests too many of those.
     pub(crate) fn interleaved(&self) -> Self {
-        if self.interleavings == 0 && self.driver.is_some_and(|driver| !driver.is_of_run()) {
+        if self.interleavings >= 64 && !self.driver.is_real() {
             Abandoned::TooDeep.raise();
         }
-        Self { interleavings: self.interleavings.saturating_sub(1), ..self.detached() }
+        Self { interleavings: self.interleavings.saturating_add(1), ..self.detached() }
     }
 
     /// For the running frame of a tree that did not hand itself over.
     #[inline]
-    pub(in crate::program) fn of_frame<'frame>(
-        &'frame self,
-        exchange: &'frame mut dyn Any,
-    ) -> Host<'frame> {
-        if let Some(driver) = self.driver {
-            driver.enter_frame();
+    pub(in crate::program) fn of_frame(&self, exchange: &'a mut dyn Any) -> Self {
+        if !self.driver.is_in_turn() {
+            self.driver.tick();
         }
-        let Self { driver, target, depth, interleavings, company, .. } = *self;
-        Host { exchange: Some(exchange), tail: true, driver, target, depth, interleavings, company }
+        Self { exchange: Some(exchange), tail: true, ..*self }
     }
 
-    /// Whether tasks are to ask in turn, since the driver cannot pick among them.
+    /// The task that is to move, if it is in this part.
     #[inline]
-    pub(crate) fn is_in_turn(&self) -> bool {
-        self.driver.is_none()
+    pub(crate) fn target(&self) -> Option<Target<'a>> {
+        Some(Target { request: self.request?, depth: self.depth as usize })
     }
 
-    /// Whether a handler runs the program, and not a check.
-    pub(crate) fn is_real(&self) -> bool {
-        self.driver.is_none_or(Driver::is_of_run)
+    /// The index of the member of this part that holds the target, and the host for that member.
+    #[inline]
+    pub(crate) fn targeted_task(&self) -> Option<(usize, Self)> {
+        let index = self.request?.place.get(self.depth as usize)?;
+        Some((index as usize, Self { depth: self.depth + 1, ..self.detached() }))
     }
 
-    /// What to wake, in an asynchronous run, for the program's tasks to be listed again.
-    pub(crate) fn waker(&self) -> Option<&'a Waker> {
-        self.driver?.waker
-    }
-
-    /// Counts a little work in a long step, and abandons the step if the check is over a limit.
-    pub(crate) fn tick(&self) {
-        self.driver.into_iter().for_each(Driver::enter_frame);
-    }
-
-    /// Has a search [repeat](crate::program::repeats) the runs of a program that is starting.
-    pub(crate) fn ask_for_repeats(&self, runs: impl FnOnce() -> Arc<dyn Repeatable>) {
-        if let Some(meter) = self.meter() {
-            meter.register(runs());
+    /// Reports that the move has dropped all the tasks at `indices` within this part.
+    pub(crate) fn drop_tasks(&self, indices: &[u32]) {
+        if let Some(target) = self.target() {
+            let mut inside = Place::default();
+            indices.iter().rev().for_each(|&index| inside.nest(index));
+            target.request.dropped.borrow_mut().push(target.part().join(&inside));
         }
     }
+}
 
-    /// Tells a search that such a program gives its output.
-    pub(crate) fn note_future_output(&self) {
-        self.meter().into_iter().for_each(Meter::note_output);
+/// The task that is to move, as a part that holds it sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    pub(crate) request: &'a Move<'a>,
+    depth: usize,
+}
+
+impl Target<'_> {
+    /// The place of the part within the whole program.
+    pub(crate) fn part(self) -> Place {
+        self.request.place.prefix(self.depth)
     }
 
+    /// The place of the task within the part.
     #[inline]
-    pub(crate) fn numbers_tasks(&self) -> bool {
-        self.driver.is_some_and(|driver| driver.numbers_tasks)
-    }
-
-    /// Whether a group that has just started may have a store for its tasks' states.
-    pub(crate) fn grant_store(&self) -> bool {
-        self.numbers_tasks() && self.meter().is_some_and(Meter::grant_store)
-    }
-
-    /// Whether the move so far has done nothing but change states. Dropping a task and running a
-    /// future must each be reported every time.
-    pub(crate) fn is_move_repeatable(&self) -> bool {
-        self.target.is_some_and(|target| target.dropped.borrow().is_empty())
-            && self.meter().is_some_and(|meter| !meter.has_futures())
-    }
-
-    fn meter(&self) -> Option<&'a dyn Meter> {
-        self.driver?.meter
-    }
-
-    /// Whether the task at `place` within this part is the one to move. With no target, it is.
-    #[inline]
-    pub(crate) fn is_target(&self, place: &Place) -> bool {
-        let skipped = self.depth as usize;
-        self.target.is_none_or(|target| target.place.indices().skip(skipped).eq(place.indices()))
-    }
-
-    /// The move that the driver asks for, if it asks for one.
-    #[inline]
-    pub(crate) fn target(&self) -> Option<&'a Move<'a>> {
-        self.target
-    }
-
-    /// Reports that the target's move has dropped all the tasks of this part.
-    pub(crate) fn drop_tasks(&self) {
-        if let Some(target) = self.target {
-            target.dropped.borrow_mut().push(target.place.prefix(self.depth as usize));
-        }
-    }
-
-    /// Reports that the target's move has dropped the tasks at these indices within this part.
-    pub(crate) fn drop_task(&self, indices: [u32; 2]) {
-        if let Some(target) = self.target {
-            let (outer, mut place) = (target.place.prefix(self.depth as usize), Place::default());
-            outer.indices().chain(indices).rev().for_each(|index| place.nest(index));
-            target.dropped.borrow_mut().push(place);
-        }
+    pub(crate) fn place(self) -> Place {
+        self.request.place.without(self.depth)
     }
 }

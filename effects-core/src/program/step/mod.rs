@@ -1,19 +1,26 @@
-//! The hidden protocol by which programs are stepped.
+//! The hidden protocol by which programs are stepped. It has three calls.
 //!
 //! `program.step(answer, host)` runs the program in place up to its next [`Event`]:
 //!
-//! - At the start and after `Silent`, the program takes `None`.
-//! - After `Ask`, it waits. `Some(answer)` moves it on; `None` changes nothing and asks again.
-//! - After `Forked`, it waits too. A host with a `Move` moves that task on, with an answer if
-//!   the task waits at an operation. A host with no move changes nothing, and gets `Tasks`.
-//! - After `Leaf`, it is spent, and is never stepped again.
+//! - At the start and after `Silent`, it takes no answer.
+//! - After `Ask`, it takes the answer. With none, it changes nothing and asks again.
+//! - After `Forked`, the host must name the task that moves. That task takes an answer if it waits
+//!   at an operation.
+//! - After `Leaf`, the program is spent, and is never called again.
 //!
-//! Under [`Host::for_run`] a program never forks: its tasks ask in turn.
+//! `program.tasks(host)` lists what the program waits for, and changes nothing. It gives a
+//! [`Listing`] after `Ask` and `Forked`, and `None` if the program has to be stepped first.
+//!
+//! `program.cancel(host)` tells a program that a check drops it as the loser of a race. A check
+//! drops copies of states all the time, so `Drop` cannot be what runs the destructors of a cancelled
+//! future. The call is passed down to each part that has started and has not returned.
+//!
+//! Under [`Host::for_run`] only `step` is called, and a program never forks: its tasks ask in turn.
 
 mod driver;
 mod host;
 
-pub(crate) use driver::{Driver, Meter, stack_address};
+pub(crate) use driver::{Driver, Meter, Purpose, stack_address};
 pub(crate) use host::Company;
 pub use host::Host;
 
@@ -35,8 +42,6 @@ pub enum Event<S, A> {
     Ask(S, Site),
     /// It has moved, and now waits for any one of its tasks.
     Forked,
-    /// It has not moved, and waits for any one of these tasks.
-    Tasks(Vec<Task<S>>),
 }
 
 /// The event that stepping `P` gives.
@@ -51,7 +56,6 @@ impl<S, A> Event<S, A> {
             Self::Silent(site) => Err(Event::Silent(site)),
             Self::Ask(operation, site) => Err(Event::Ask(operation, site)),
             Self::Forked => Err(Event::Forked),
-            Self::Tasks(tasks) => Err(Event::Tasks(tasks)),
         }
     }
 
@@ -63,16 +67,6 @@ impl<S, A> Event<S, A> {
             Self::Silent(site) => Err(Event::Silent(site.or(here))),
             Self::Ask(operation, site) => Err(Event::Ask(operation, site.or(here))),
             Self::Forked => Err(Event::Forked),
-            Self::Tasks(tasks) => Err(Event::Tasks(locate(tasks, here))),
-        }
-    }
-
-    /// The tasks of a program that waits, and was asked what for.
-    pub(crate) fn into_tasks(self) -> Vec<Task<S>> {
-        match self {
-            Self::Ask(operation, site) => vec![Task::new(Wait::Operation(operation), site)],
-            Self::Tasks(tasks) => tasks,
-            _ => unreachable!("a program that waits does not move until it is told to"),
         }
     }
 
@@ -84,14 +78,59 @@ impl<S, A> Event<S, A> {
             Self::Silent(site) => Event::Silent(site),
             Self::Ask(operation, site) => Event::Ask(widen(operation), site),
             Self::Forked => Event::Forked,
-            Self::Tasks(tasks) => Event::Tasks(widen_all(tasks, &widen)),
         }
     }
 }
 
-fn locate<S>(mut tasks: Vec<Task<S>>, here: Site) -> Vec<Task<S>> {
-    tasks.iter_mut().for_each(|task| task.site = task.site.or(here));
-    tasks
+/// What a program waits for.
+pub enum Listing<S> {
+    /// The answer to one operation. The program has not forked.
+    Operation(S, Site),
+    /// A move of any one of these tasks.
+    Tasks(Vec<Task<S>>),
+}
+
+impl<S> Listing<S> {
+    pub(crate) fn operations(&self) -> Vec<&S> {
+        match self {
+            Self::Operation(operation, _) => vec![operation],
+            Self::Tasks(tasks) => tasks.iter().filter_map(Task::operation).collect(),
+        }
+    }
+
+    pub(crate) fn into_tasks(self) -> Vec<Task<S>> {
+        match self {
+            Self::Operation(operation, site) => vec![Task::new(Wait::Operation(operation), site)],
+            Self::Tasks(tasks) => tasks,
+        }
+    }
+
+    /// The same listing, with the site `here` wherever it has no site.
+    #[inline]
+    pub(crate) fn at(mut self, here: Site) -> Self {
+        match &mut self {
+            Self::Operation(_, site) => *site = site.or(here),
+            Self::Tasks(tasks) => tasks.iter_mut().for_each(|task| task.site = task.site.or(here)),
+        }
+        self
+    }
+
+    /// The same listing in a signature that includes `S`.
+    #[inline]
+    pub(crate) fn widen<T>(self, widen: impl Fn(S) -> T) -> Listing<T> {
+        match self {
+            Self::Operation(operation, site) => Listing::Operation(widen(operation), site),
+            Self::Tasks(tasks) => Listing::Tasks(widen_all(tasks, &widen)),
+        }
+    }
+}
+
+/// The tasks of a program whose last event was `Ask` or `Forked`.
+pub(crate) fn tasks_of_waiting<P: Program>(
+    program: &mut P,
+    host: Host<'_>,
+) -> Vec<Task<P::Signature>> {
+    program.tasks(host).expect("a program waits until it is moved").into_tasks()
 }
 
 fn widen_all<S, T>(tasks: Vec<Task<S>>, widen: &dyn Fn(S) -> T) -> Vec<Task<T>> {

@@ -1,4 +1,4 @@
-//! Takes a program that forks, and has its tasks ask one at a time, as `start` and `run` need.
+//! Makes the tasks of a translated program ask one at a time, as `start` and `run` need.
 //!
 //! The upper program cannot take the turns itself: a translation would then run whole, and one that
 //! waits for another task would wait for ever.
@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::task::Waker;
 
 use crate::program::Program;
-use crate::program::step::{Answer, Driver, Event, EventOf};
+use crate::program::step::{Answer, Driver, Event, EventOf, tasks_of_waiting};
 use crate::program::waiting::{Dropped, Move, Place, Task, Wait};
 
 /// The places of the tasks, the one whose turn it is first. It is empty until the program forks.
@@ -26,8 +26,7 @@ impl Turns {
             program.step(None, driver.host())
         } else {
             if answer.is_none()
-                && let ask @ Event::Ask(..) =
-                    self.ask(program.step(None, driver.host()).into_tasks())
+                && let ask @ Event::Ask(..) = self.ask(tasks_of_waiting(program, driver.host()))
             {
                 return ask;
             }
@@ -43,7 +42,7 @@ impl Turns {
             self.0.clear();
             return event;
         }
-        let tasks = program.step(None, driver.host()).into_tasks();
+        let tasks = tasks_of_waiting(program, driver.host());
         self.reorder(&tasks, &mover);
         self.ask(tasks)
     }

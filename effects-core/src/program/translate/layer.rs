@@ -1,11 +1,11 @@
-//! Takes an upper operation, and gives the program that translates it: a handler's, or a forwarding.
+//! Chooses the program that translates an upper operation: the handler's, or one that passes it on.
 
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use crate::program::Program;
 use crate::program::call::{Call, Reply, call};
-use crate::program::step::{Answer, Event, EventOf, Host};
+use crate::program::step::{Answer, Event, EventOf, Host, Listing};
 use crate::signature::{Here, Include, Includes, Signature};
 
 /// A way to answer each operation of `S` with a program.
@@ -158,6 +158,19 @@ impl<S: Signature, F: Signature, Q: Program<Output = Reply<F>>> Program for Rout
             (Self::PassedOn(_, widen), Some(answer)) => widen.0(answer),
         };
         Event::Leaf(Reply { answer })
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        match self {
+            Self::Handled(program, _) => program.tasks(host),
+            Self::PassedOn(operation, _) => Some(Listing::Operation(operation.clone(), None)),
+        }
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        if let Self::Handled(program, _) = self {
+            program.cancel(host);
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Takes a program and a layer, and gives the program that performs each operation's translation.
+//! Runs a program with each of its operations replaced by the program that a layer makes of it.
 //!
 //! The upper program keeps its tasks. A task that waits at an operation has a translation, whose
 //! own tasks take its place. The upper task moves when that translation returns.
@@ -13,7 +13,7 @@ use std::mem;
 
 use super::call::Reply;
 use super::polling::{Pause, Wake};
-use super::step::{Answer, Event, EventOf, Host};
+use super::step::{Answer, Event, EventOf, Host, Listing, tasks_of_waiting};
 use super::waiting::{Dropped, Move, Place, Silence, Task, UpperOperation, Wait};
 use super::{Closure, Program};
 use crate::wording::{LONG_TEXT, describe};
@@ -63,11 +63,19 @@ where
     type Output = P::Output;
 
     fn step(&mut self, answer: Option<Answer<Self>>, host: Host<'_>) -> EventOf<Self> {
-        if host.is_in_turn() {
+        if host.driver.is_in_turn() {
             self.turns.step(&mut self.layered, answer)
         } else {
             self.layered.step(answer, host)
         }
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        self.layered.tasks(host)
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.layered.cancel(host);
     }
 }
 
@@ -82,10 +90,10 @@ where
 
     fn step(&mut self, answer: Option<Answer<Self>>, host: Host<'_>) -> EventOf<Self> {
         if !self.is_waiting {
-            let event = step_untargeted(&mut self.upper, &host);
+            let event = self.upper.step(None, host.translated(host.driver, None));
             return self.follow(event, &host);
         }
-        let Some(target) = host.targeted_place() else { return Event::Tasks(self.list(&host)) };
+        let target = host.target().expect("only a task that is named moves").place();
         let holds_target = |translation: &Translation<_, _>| target.is_within(&translation.place);
         let Some(index) = self.translations.iter().position(holds_target) else {
             return self.move_upper(&target, None, &host);
@@ -96,7 +104,7 @@ where
         }
         let translation = &mut self.translations[index];
         if translation.is_immediate() && !translation.has_reply() {
-            let tasks = step_untargeted(&mut self.upper, &host).into_tasks();
+            let tasks = upper_tasks(&mut self.upper, &host);
             let task = tasks.into_iter().find(|task| task.place == translation.place);
             let operation = task.and_then(Task::into_operation).expect("its upper task waits");
             translation.restart(self.layer.translate(operation), &host);
@@ -104,6 +112,15 @@ where
         let Some(reply) = translation.advance(answer, &host) else { return Event::Forked };
         let place = self.translations.remove(index).place;
         self.move_upper(&place, Some(reply), &host)
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        self.is_waiting.then(|| Listing::Tasks(self.list(&host)))
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.upper.cancel(host);
+        self.translations.iter_mut().for_each(|translation| translation.cancel(host));
     }
 }
 
@@ -123,7 +140,7 @@ where
         lower.is_some_and(|lower| match lower.wait {
             Wait::Operation(_) => lower.polling.wake == Wake::Never,
             Wait::Silent(Silence::Answer) if lower.polling.pause == Pause::None => {
-                let uppers = step_untargeted(&mut self.upper, host).into_tasks();
+                let uppers = upper_tasks(&mut self.upper, host);
                 let upper = uppers.iter().find(|task| task.place == translation.place);
                 upper.is_some_and(|upper| upper.polling.pause != Pause::None)
             }
@@ -139,29 +156,29 @@ where
         host: &Host<'_>,
     ) -> EventOf<Self> {
         let target = host.target().expect("only a task that is named moves");
-        let (outside, answer) = (host.place(), reply.map(|reply| reply.answer));
+        let (outside, answer) = (target.part(), reply.map(|reply| reply.answer));
         if let Some(answer) = &answer {
-            host.report_answer(answer);
+            host.driver.report_answer(answer);
         }
         let whole_place = outside.join(place);
         let dropped = Dropped::default();
-        let step = Move::new(&whole_place, target.is_answer_late, &dropped);
+        let step = Move::new(&whole_place, target.request.is_answer_late, &dropped);
         let translations = &self.translations;
         let is_in_flight = |asked: &Place| {
             let mut begun = translations.iter().filter(|translation| translation.has_begun);
-            host.is_in_flight(asked)
+            host.driver.is_in_flight(asked)
                 || begun.any(|translation| outside.join(&translation.place).is_within(asked))
         };
-        let driver = host.driver().translating().with_in_flight(&is_in_flight);
-        let event = self.upper.step(answer, host.redirected(&driver, Some(&step)));
+        let driver = host.driver.with_in_flight(&is_in_flight);
+        let event = self.upper.step(answer, host.translated(&driver, Some(&step)));
 
         for dropped in dropped.take() {
             let inside = dropped.without(outside.len());
             let is_dropped = |it: &mut Translation<_, _>| it.place.is_within(&inside);
             for mut translation in self.translations.extract_if(.., is_dropped) {
-                host.cancel(&mut |host| drop(translation.list(host)));
+                translation.cancel(host);
             }
-            target.dropped.borrow_mut().push(dropped);
+            target.request.dropped.borrow_mut().push(dropped);
         }
         self.follow(event, host)
     }
@@ -173,8 +190,8 @@ where
         let tasks = match event {
             Event::Leaf(value) => return Event::Leaf(value),
             Event::Silent(site) => return Event::Silent(site),
-            Event::Forked => step_untargeted(&mut self.upper, host).into_tasks(),
-            event => event.into_tasks(),
+            Event::Forked => upper_tasks(&mut self.upper, host),
+            Event::Ask(operation, site) => Listing::Operation(operation, site).into_tasks(),
         };
         for Task { place, wait, .. } in tasks {
             let Wait::Operation(operation) = wait else { continue };
@@ -188,15 +205,16 @@ where
     }
 
     fn list(&mut self, host: &Host<'_>) -> Vec<Task<Q::Signature>> {
+        let uppers = upper_tasks(&mut self.upper, host);
         let mut translations = self.translations.iter_mut();
         let mut tasks = Vec::with_capacity(translations.len());
-        for upper in step_untargeted(&mut self.upper, host).into_tasks() {
+        for upper in uppers {
             let Some(operation) = upper.operation() else {
                 tasks.push(upper.widen(|_| unreachable!("a silent move has no operation")));
                 continue;
             };
             let translation = translations.next().expect("each operation has a translation");
-            let text = host.is_for_evidence().then(|| describe(operation, LONG_TEXT));
+            let text = host.driver.is_for_evidence().then(|| describe(operation, LONG_TEXT));
             for mut task in translation.list(host) {
                 let levels = task.place.len();
                 if let Some(text) = text.clone() {
@@ -208,14 +226,13 @@ where
             }
         }
         // A layer further out needs every task that waits, whether or not it may move.
-        tasks.retain(|task| host.is_translating() || task.polling.pause != Pause::All);
+        tasks.retain(|task| host.is_translating || task.polling.pause != Pause::All);
         tasks
     }
 }
 
-/// Starts the upper program, or asks what it waits for.
-fn step_untargeted<P: Program>(upper: &mut P, host: &Host<'_>) -> EventOf<P> {
-    upper.step(None, host.redirected(&host.driver().translating(), None))
+fn upper_tasks<P: Program>(upper: &mut P, host: &Host<'_>) -> Vec<Task<P::Signature>> {
+    tasks_of_waiting(upper, host.translated(host.driver, None))
 }
 
 state_impls!([P: Program, L, Q: Program] Translate<P, L, Q> { layered, turns });

@@ -1,10 +1,10 @@
-//! Takes the program that translates one upper operation, and steps it until it gives the reply.
+//! The program that translates one upper operation, from its start until it gives the reply.
 
 use std::hash::{Hash, Hasher};
 
 use crate::program::Program;
 use crate::program::call::Reply;
-use crate::program::step::{Answer, Event, Host, spent};
+use crate::program::step::{Answer, Event, Host, spent, tasks_of_waiting};
 use crate::program::waiting::{Place, Silence, Task, Wait};
 use crate::signature::Signature;
 
@@ -67,7 +67,8 @@ impl<S: Signature, Q: Program<Output = Reply<S>>> Translation<S, Q> {
         host: &Host<'_>,
     ) -> Option<Reply<S>> {
         let host = host.inside(&self.place);
-        self.has_begun = self.has_begun || answer.is_some() || host.is_in_flight(&host.place());
+        let is_in_flight = || host.target().is_some_and(|it| host.driver.is_in_flight(&it.part()));
+        self.has_begun = self.has_begun || answer.is_some() || is_in_flight();
         self.reply.0.take().or_else(|| self.step(answer, host))
     }
 
@@ -92,10 +93,16 @@ impl<S: Signature, Q: Program<Output = Reply<S>>> Translation<S, Q> {
         None
     }
 
+    pub(super) fn cancel(&mut self, host: &Host<'_>) {
+        if let Stage::Waiting(program) = &mut self.stage {
+            program.cancel(host);
+        }
+    }
+
     /// Its tasks, with places that are relative to the upper task.
     pub(super) fn list(&mut self, host: &Host<'_>) -> Vec<Task<Q::Signature>> {
         let silence = match &mut self.stage {
-            Stage::Waiting(program) => return program.step(None, host.untargeted()).into_tasks(),
+            Stage::Waiting(program) => return tasks_of_waiting(program, host.untargeted()),
             Stage::Spinning(_) => Silence::Spin,
             Stage::Immediate => Silence::Answer,
         };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::deep::{self, Digest, DigestCell, DigestHasher, Shared};
 use crate::footprint::{self, Footprint};
 use crate::program::Program;
-use crate::program::step::{Answer, Event, Host, spent};
+use crate::program::step::{Answer, Event, Host, Listing, spent};
 use crate::signature::Signature;
 
 /// A frame is changed in place only while one stack holds it, and is copied otherwise.
@@ -19,8 +19,10 @@ struct Frame<P: Program> {
     digest: DigestCell,
 }
 
-trait AnyFrame<E: Signature>: Shared {
+pub(super) trait AnyFrame<E: Signature>: Shared {
     fn step(&mut self, answer: Option<E::Answer>, host: Host<'_>) -> Event<E, Box<dyn Any>>;
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<E>>;
+    fn cancel(&mut self, host: &Host<'_>);
     fn callers(&self) -> &Stack<E>;
     fn set_callers(&mut self, callers: Stack<E>);
     fn copy(&self) -> Arc<dyn AnyFrame<E>>;
@@ -39,14 +41,6 @@ impl<E: Signature> Stack<E> {
         Self(self.0.take())
     }
 
-    pub(super) fn step(
-        &mut self,
-        answer: Option<E::Answer>,
-        host: Host<'_>,
-    ) -> Event<E, Box<dyn Any>> {
-        self.top_mut().step(answer, host)
-    }
-
     pub(super) fn pop(&mut self) {
         *self = self.0.as_ref().map_or(Self(None), |top| top.callers().clone());
     }
@@ -60,7 +54,7 @@ impl<E: Signature> Stack<E> {
         *self = callee;
     }
 
-    fn top_mut(&mut self) -> &mut dyn AnyFrame<E> {
+    pub(super) fn top_mut(&mut self) -> &mut dyn AnyFrame<E> {
         let Some(top) = &mut self.0 else { spent() };
         if Arc::strong_count(top) > 1 {
             let copy = top.copy();
@@ -129,6 +123,14 @@ impl<P: Program + Send + Sync + 'static> AnyFrame<P::Signature> for Frame<P> {
             Ok(value) => Event::Leaf(Box::new(value)),
             Err(event) => event,
         }
+    }
+
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<P::Signature>> {
+        self.program.tasks(host)
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        self.program.cancel(host);
     }
 
     fn callers(&self) -> &Stack<P::Signature> {

@@ -13,7 +13,7 @@ use std::hash::Hash;
 use std::marker::PhantomData;
 
 use super::Program;
-use super::step::{Event, EventOf, Host, spent};
+use super::step::{Event, EventOf, Host, Listing, spent};
 use crate::signature::Signature;
 use frame::Stack;
 
@@ -78,7 +78,8 @@ impl<E: Signature + 'static, A: 'static> Tree<E, A> {
     fn drive(&mut self, mut answer: Option<E::Answer>, host: &Host<'_>) -> EventOf<Self> {
         let mut exchange = Exchange::<E> { call: None, result: None };
         loop {
-            match self.stack.step(answer.take(), host.of_frame(&mut exchange)).finished() {
+            match self.stack.top_mut().step(answer.take(), host.of_frame(&mut exchange)).finished()
+            {
                 Ok(result) => {
                     self.stack.pop();
                     if self.stack.is_empty() {
@@ -121,6 +122,20 @@ impl<E: Signature + 'static, A: 'static> Program for Tree<E, A> {
         Event::Silent(None)
     }
 
+    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<E>> {
+        // A tree that finds an exchange of its own type has yet to hand itself over.
+        if host.exchange.as_deref().is_some_and(<dyn Any>::is::<Exchange<E>>) {
+            return None;
+        }
+        self.stack.top_mut().tasks(host.of_frame(&mut Exchange::<E> { call: None, result: None }))
+    }
+
+    fn cancel(&mut self, host: &Host<'_>) {
+        // Each frame below the top waits for the frame above it, and so holds nothing to cancel.
+        host.driver.tick();
+        self.stack.top_mut().cancel(host);
+    }
+
     fn boxed(self) -> Self {
         self
     }
@@ -146,6 +161,12 @@ impl<E: Signature, A: Clone + Eq + Hash> Program for Return<E, A> {
     fn step(&mut self, _: Option<E::Answer>, _: Host<'_>) -> EventOf<Self> {
         Event::Leaf(self.value.take().unwrap_or_else(|| spent()))
     }
+
+    fn tasks(&mut self, _: Host<'_>) -> Option<Listing<Self::Signature>> {
+        None
+    }
+
+    fn cancel(&mut self, _: &Host<'_>) {}
 }
 
 state_impls!([E, A: Clone + Eq + Hash] Return<E, A> { value, signature });
@@ -161,6 +182,12 @@ impl<E: Signature, A> Program for Diverge<E, A> {
     fn step(&mut self, _: Option<E::Answer>, _: Host<'_>) -> EventOf<Self> {
         Event::Silent(None)
     }
+
+    fn tasks(&mut self, _: Host<'_>) -> Option<Listing<Self::Signature>> {
+        None
+    }
+
+    fn cancel(&mut self, _: &Host<'_>) {}
 }
 
 state_impls!([E, A] Diverge<E, A> { types });
