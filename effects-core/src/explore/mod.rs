@@ -17,6 +17,7 @@ mod successors;
 mod threads;
 mod worker;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -85,6 +86,9 @@ where
     pub(crate) objective: Q,
     activity: Activity,
     driver: Driver<'b>,
+    /// How many more groups of tasks may have a store. There is a limit, because a group that starts
+    /// in many states would get a store in each, and share nothing.
+    stores_left: Cell<u32>,
     budget: &'b Budget<'a>,
     lease: Lease<'b>,
     /// Numbered as the graph's vertices are.
@@ -149,6 +153,7 @@ where
             objective,
             activity: Activity::AT_START,
             driver: Driver::of_explorer(budget),
+            stores_left: Cell::new(64),
             budget,
             lease: Lease::new(budget),
             table: Self::empty_table(),
@@ -244,7 +249,8 @@ where
             return self.define_as(constant);
         }
         self.activity.culprit = Culprit::Program;
-        let open = || transition::open(&mut state.0, vertex == START, &self.driver);
+        let driver = self.driver.with_stores(&self.stores_left);
+        let open = || transition::open(&mut state.0, vertex == START, &driver);
         let awaited = match unless_abandoned(open) {
             Ok(Ok(awaited)) => awaited,
             Ok(Err(event)) => return self.expand_silent(graph, event, state),
@@ -369,8 +375,9 @@ where
         if !self.dropped.get_mut().is_empty() {
             self.dropped.get_mut().clear();
         }
+        let driver = self.driver.with_stores(&self.stores_left);
         let event =
-            transition::apply(&mut program, (answer, number), mover, &self.driver, &self.dropped);
+            transition::apply(&mut program, (answer, number), mover, &driver, &self.dropped);
         self.push_event(graph, event, (program, token, extra), mover, is_fault);
     }
 

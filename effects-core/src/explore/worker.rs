@@ -94,10 +94,6 @@ impl Meter for FrameCount {
     fn has_futures(&self) -> bool {
         false
     }
-
-    fn grant_store(&self) -> bool {
-        false
-    }
 }
 
 /// Stands in for the objective while the rules are applied.

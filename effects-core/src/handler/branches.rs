@@ -1,4 +1,4 @@
-//! Takes a token and an operation, and lists the rule's branches, within a bound on the work.
+//! Lists the branches of a token's rule for an operation, within a bound on the work.
 
 use crate::observation::{Branch, Observation};
 use crate::test::{Form, Test};

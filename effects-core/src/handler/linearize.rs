@@ -1,4 +1,4 @@
-//! Takes the ends of overlapping operations, and says whether a token's rules still explain them.
+//! Decides whether a token's rules still explain a run, as its overlapping operations end.
 //!
 //! It keeps every explanation, and forgets the run. While there are too many, it keeps a backlog of
 //! the latest ends, and looks for one explanation of those. When the backlog is full too, it settles

@@ -1,4 +1,4 @@
-//! Takes explanations and the operations that ended next, and finds the orders that the rules allow.
+//! Searches for the orders of overlapping operations that the rules allow.
 //!
 //! An operation's effect can always be put off until just before some operation ends. So nothing is
 //! done at a start, and at each end the other operations in flight are tried before that one.

@@ -1,4 +1,4 @@
-//! Takes what a monitor saw, and gives the error that says how the rules were broken.
+//! The error that says how a monitored run broke the rules.
 
 use std::collections::VecDeque;
 use std::error::Error;

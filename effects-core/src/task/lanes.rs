@@ -96,7 +96,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Lanes<P> {
 
     /// Moves the lanes to a new store, if `host` grants one.
     pub(super) fn number(&mut self, host: &Host<'_>) {
-        if !(may_number(host) && host.driver.meter().is_some_and(|meter| meter.grant_store())) {
+        if !(may_number(host) && host.driver.grant_store()) {
             return;
         }
         let (store, mut numbers) = (Store::new(self.len()), Numbers::zeros(self.len()));

@@ -47,8 +47,6 @@ pub(crate) struct Budget<'a> {
     /// Made when the first future starts.
     replay_limits: OnceCell<Arc<ReplayLimits>>,
     pub(crate) helper_memory: HelperMemory,
-    /// How many more groups of tasks may have a store.
-    stores_left: Cell<u32>,
 }
 
 struct Poller<'a> {
@@ -66,8 +64,6 @@ impl<'a> Budget<'a> {
     const POLLS_PER_STRIDE: u32 = 16;
     const SLOW_STRIDE: Duration = Duration::from_micros(200);
     const FEWEST_TERMS: usize = 1 << 16;
-    /// A group that starts in many states would get a store in each, and share nothing.
-    const MOST_STORES: u32 = 64;
 
     pub(crate) fn new(limits: Limits<'a>) -> Self {
         let Limits { max_states, max_memory, timeout, on_progress, is_unoptimised, subject } =
@@ -100,7 +96,6 @@ impl<'a> Budget<'a> {
             futures: Futures::default(),
             replay_limits: OnceCell::new(),
             helper_memory: HelperMemory::default(),
-            stores_left: Cell::new(Self::MOST_STORES),
         }
     }
 
@@ -344,10 +339,6 @@ impl Meter for Budget<'_> {
 
     fn has_futures(&self) -> bool {
         !self.futures.is_empty()
-    }
-
-    fn grant_store(&self) -> bool {
-        self.stores_left.replace(self.stores_left.get().saturating_sub(1)) > 0
     }
 
     fn note_output(&self) {

@@ -1,4 +1,4 @@
-//! Takes a value from generated code, and gives a compile error if a program cannot use it so.
+//! Compile errors for values that a program cannot use as its body does.
 //!
 //! The macro sees no types, so these functions have rustc make the checks.
 

@@ -1,4 +1,4 @@
-//! Takes a type, and gives the same type once a bound is known to hold.
+//! Hides a type from inference until a bound is known to hold.
 //!
 //! A value that fails a bound would go on to fail every bound on the types that contain the value.
 //! But once rustc has reported an error, it is silent about types that are still unknown. So a

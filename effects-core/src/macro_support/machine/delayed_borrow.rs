@@ -1,4 +1,4 @@
-//! Takes a call such as `text.as_str()` that comes before an await, and gives its result after.
+//! Delays a call such as `text.as_str()` that comes before an await until after that await.
 //!
 //! On std's own types these methods only borrow, so the call is delayed, as `&text` is. A method of
 //! the same name on another type might do anything, and is called before the await.

@@ -1,4 +1,4 @@
-//! Takes what a `for` loop that awaits loops over, and gives an iterator that a state can hold.
+//! The iterator of a `for` loop that awaits, in a form that a state can hold.
 
 use std::collections::{btree_map, btree_set};
 use std::hash::Hash;

@@ -1,4 +1,4 @@
-//! Takes a variable that may be a signature's node, and gives a value that a state can hold.
+//! Lets a state hold a variable that may be a signature's node.
 
 use std::hash::{Hash, Hasher};
 

@@ -1,4 +1,4 @@
-//! Takes the outcome of a match guard that awaits, and gives it back when the `match` runs again.
+//! Remembers the outcome of a match guard that awaits, for when the `match` runs again.
 //!
 //! A `match` cannot be left and then entered in the middle. So once such a guard has its outcome,
 //! the `match` runs again from the top, and no guard is evaluated twice.

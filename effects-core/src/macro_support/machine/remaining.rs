@@ -1,4 +1,4 @@
-//! Takes one of std's iterators, most of which are not `Eq`, and gives a state that is.
+//! States that stand for std's iterators, most of which are not `Eq`.
 //!
 //! Two states are equal only if they have the same items left. Comparing or hashing them walks no
 //! more items than they hold in memory, or than [`MOST_COMPUTED_ITEMS`].

@@ -1,4 +1,4 @@
-//! Takes the operand of `?`, and gives its value or the body's result. std's traits are unstable.
+//! The `?` operator in a `#[program]`. The traits that std uses for it are unstable.
 
 use std::convert::Infallible;
 use std::ops::ControlFlow;

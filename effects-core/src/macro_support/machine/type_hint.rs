@@ -1,4 +1,4 @@
-//! Takes the type of a value, which a macro cannot see, and carries it to other generated code.
+//! Carries the type of a value, which a macro cannot see, to other generated code.
 
 use std::marker::PhantomData;
 use std::ops::Deref;

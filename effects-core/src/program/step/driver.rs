@@ -1,6 +1,6 @@
 //! What steps a program, why it does so, and the limits that it puts on one step.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Debug;
 use std::sync::Arc;
 use std::task::Waker;
@@ -25,9 +25,6 @@ pub(crate) trait Meter {
 
     /// Whether some program has registered.
     fn has_futures(&self) -> bool;
-
-    /// Whether one more group of tasks may have a store for its tasks' states.
-    fn grant_store(&self) -> bool;
 }
 
 /// Why a program is being stepped.
@@ -58,13 +55,15 @@ pub(crate) struct Driver<'a> {
     in_flight: Option<&'a dyn Fn(&Place) -> bool>,
     /// Collects the text of each answer that a translation gives, for evidence.
     answers: Option<&'a RefCell<Vec<String>>>,
+    /// How many more groups of tasks may have a store for their tasks' states.
+    stores_left: Option<&'a Cell<u32>>,
 }
 
 impl<'a> Driver<'a> {
     pub(super) const IN_TURN: &'static Driver<'static> = &Driver::unlimited(Purpose::RunInTurn);
 
     const fn unlimited(purpose: Purpose<'a>) -> Self {
-        Self { purpose, stack: (0, usize::MAX), in_flight: None, answers: None }
+        Self { purpose, stack: (0, usize::MAX), in_flight: None, answers: None, stores_left: None }
     }
 
     /// A check's steps may use 1,400 KiB of the 2 MiB stack of a test's thread. Steps that are taken
@@ -103,6 +102,17 @@ impl<'a> Driver<'a> {
     /// The same driver, which adds to `answers` those that translations give, the innermost first.
     pub(crate) fn with_answers(self, answers: &'a RefCell<Vec<String>>) -> Self {
         Self { answers: Some(answers), ..self }
+    }
+
+    /// The same driver, which grants `stores_left` more stores.
+    #[inline(always)]
+    pub(crate) fn with_stores(self, stores_left: &'a Cell<u32>) -> Self {
+        Self { stores_left: Some(stores_left), ..self }
+    }
+
+    /// Whether a group that has just started may have a store for its tasks' states.
+    pub(crate) fn grant_store(&self) -> bool {
+        self.stores_left.is_some_and(|left| left.replace(left.get().saturating_sub(1)) > 0)
     }
 
     /// The host for listing a program's tasks, or for stepping a program that does not wait.
