@@ -11,11 +11,11 @@ use crate::program::step::{Event, EventOf};
 use crate::program::waiting::Place;
 use crate::test::{Junction, Mark};
 
-/// How much of a proof the moves make up. Evidence that was cut short is only a part.
+/// How much of a proof the inferences make up. Evidence that was cut short is only a part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coverage {
     Whole,
-    /// With the step at which the moves first ran out.
+    /// With the step at which the inferences first ran out.
     Part(usize),
 }
 
@@ -71,7 +71,7 @@ struct Kernel<'a, P: Program, O: Observation, Claim> {
     lemma: usize,
     /// How many operations the run has reached. It serves only to say where an error is.
     depth: usize,
-    moves: slice::Iter<'a, Inference>,
+    inferences: slice::Iter<'a, Inference>,
     claim: &'a mut Claim,
     listener: Listener<'a, P, O>,
 }
@@ -91,7 +91,7 @@ impl Certificate {
             depths: vec![0],
             lemma: 0,
             depth: 0,
-            moves: [].iter(),
+            inferences: [].iter(),
             claim,
             listener,
         };
@@ -127,10 +127,11 @@ where
 {
     fn check_lemma(&mut self) -> Result<(), Stop> {
         self.depth = self.depths[self.lemma];
-        self.moves = self.certificate.moves_of(self.lemma).ok_or(Stop::Rejected(MISFIT))?.iter();
+        self.inferences =
+            self.certificate.inferences_of(self.lemma).ok_or(Stop::Rejected(MISFIT))?.iter();
         let (mut program, token, faults) = self.subjects[self.lemma].clone();
         (self.listener)(TraceEvent::State(&token));
-        self.require_more_moves()?;
+        self.require_more_inferences()?;
         let (polled, schedule) = (poll(&mut program, self.lemma == 0)?, self.claim.schedule());
         match Waiting::of(polled, &token, schedule, self.listener) {
             Ok(waiting) => self.check_branches(waiting, &(program, token, faults))?,
@@ -147,7 +148,7 @@ where
                 self.check_event(event, (program, token, faults), &step)?;
             }
         }
-        require(self.moves.len() == 0, MISFIT)
+        require(self.inferences.len() == 0, MISFIT)
     }
 
     /// Checks the claim about every task of a state, or about the one that the proof picks.
@@ -164,10 +165,11 @@ where
         }
         let is_idle = waiting.is_idle();
         while waiting.has_more() {
-            self.require_more_moves()?;
-            let Self { claim, moves, listener, .. } = self;
+            self.require_more_inferences()?;
+            let Self { claim, inferences, listener, .. } = self;
             let pick =
-                &mut |junction, _| match claim.needs_one_term(junction)?.then(|| moves.next()) {
+                &mut |junction, _| match claim.needs_one_term(junction)?.then(|| inferences.next())
+                {
                     None => Ok(None),
                     Some(Some(&Inference::Pick(index))) => Ok(Some(index)),
                     Some(Some(_)) => Err(Stop::Rejected(MISFIT)),
@@ -229,7 +231,7 @@ where
         if let Event::Silent(site) = event {
             (self.listener)(TraceEvent::Silent(site));
         }
-        match (event.finished::<()>(), self.next_move()?) {
+        match (event.finished::<()>(), self.next_inference()?) {
             (Ok(value), Inference::End) => {
                 let token = &subject.1;
                 let may_return = self.claim.leaf(self.lemma, &value, token)?;
@@ -263,15 +265,15 @@ where
         Ok(())
     }
 
-    fn require_more_moves(&self) -> Result<(), Stop> {
-        if self.moves.len() == 0 { Err(Stop::Incomplete) } else { Ok(()) }
+    fn require_more_inferences(&self) -> Result<(), Stop> {
+        if self.inferences.len() == 0 { Err(Stop::Incomplete) } else { Ok(()) }
     }
 
-    fn next_move(&mut self) -> Result<Inference, Stop> {
-        self.moves.next().copied().ok_or(Stop::Incomplete)
+    fn next_inference(&mut self) -> Result<Inference, Stop> {
+        self.inferences.next().copied().ok_or(Stop::Incomplete)
     }
 
     fn require_end(&mut self) -> Result<(), Stop> {
-        require(self.next_move()? == Inference::End, MISFIT)
+        require(self.next_inference()? == Inference::End, MISFIT)
     }
 }

@@ -19,7 +19,7 @@ pub(crate) fn schedule_of<O: Observation>() -> Junction {
 }
 
 impl Certificate {
-    /// Checks as much of a claim about `total` or `partial` as the certificate has moves for.
+    /// Checks as much of a claim about `total` or `partial` as the certificate has inferences for.
     pub(crate) fn replay<P: Program, O: Observation<Signature = P::Signature>>(
         &self,
         start: (P, O),

@@ -62,9 +62,9 @@ use crate::unwind::unless_inconclusive;
 pub struct Certificate {
     pub(crate) claim: Claim,
     /// The first is about the program before its first step. The others come in the order in
-    /// which moves first cite them.
+    /// which inferences first cite them.
     pub(crate) lemmas: Vec<Lemma>,
-    pub(crate) moves: Vec<Inference>,
+    pub(crate) inferences: Vec<Inference>,
     /// What a claim about the properties of `under` needs beside lemmas.
     pub(crate) properties: Option<Box<PropertyProof>>,
 }
@@ -72,8 +72,8 @@ pub struct Certificate {
 /// The claim, about one state under one token.
 #[derive(Clone, Copy)]
 pub(crate) struct Lemma {
-    /// Where its moves end. They start where those of the lemma before it end.
-    pub(crate) moves_end: usize,
+    /// Where its inferences end. They start where those of the lemma before it end.
+    pub(crate) inferences_end: usize,
     /// In an inductive proof, a lemma may cite only those of lower rank.
     pub(crate) rank: u32,
 }
@@ -167,9 +167,9 @@ impl Certificate {
         }
     }
 
-    pub(crate) fn moves_of(&self, lemma: usize) -> Option<&[Inference]> {
-        let start = lemma.checked_sub(1).map_or(0, |before| self.lemmas[before].moves_end);
-        self.moves.get(start..self.lemmas.get(lemma)?.moves_end)
+    pub(crate) fn inferences_of(&self, lemma: usize) -> Option<&[Inference]> {
+        let start = lemma.checked_sub(1).map_or(0, |before| self.lemmas[before].inferences_end);
+        self.inferences.get(start..self.lemmas.get(lemma)?.inferences_end)
     }
 }
 

@@ -34,7 +34,7 @@ struct EveryRun<'s, 'a, O, A> {
 }
 
 impl Certificate {
-    /// Checks as much of a claim about `specification` as the certificate has moves for.
+    /// Checks as much of a claim about `specification` as the certificate has inferences for.
     pub(crate) fn replay_properties<P: Program, O: Observation<Signature = P::Signature>>(
         &self,
         start: (P, O),

@@ -79,14 +79,14 @@ fn no_small_ranking_proves_what_is_false() {
 #[test]
 fn a_proof_that_leaves_out_a_task_is_rejected() {
     let proof = genuine(Fairness::Strong);
-    for index in 0..proof.moves.len() {
+    for index in 0..proof.inferences.len() {
         let mut forged = proof.clone();
-        forged.moves.remove(index);
+        forged.inferences.remove(index);
         forged
             .lemmas
             .iter_mut()
-            .filter(|lemma| lemma.moves_end > index)
-            .for_each(|lemma| lemma.moves_end -= 1);
+            .filter(|lemma| lemma.inferences_end > index)
+            .for_each(|lemma| lemma.inferences_end -= 1);
         assert!(contenders(Fairness::Strong).verify(&forged).is_err(), "{index}");
     }
 }
@@ -129,12 +129,12 @@ fn a_citation_with_another_token_or_count_of_faults_is_rejected() {
     let proof = properties().with_certificate().verdict().certificate().unwrap().clone();
     assert_eq!((proof.lemmas.len(), properties().verify(&proof).is_ok()), (5, true));
     let citations =
-        proof.moves.iter().enumerate().filter(|(_, step)| matches!(step, Inference::Cite(_)));
+        proof.inferences.iter().enumerate().filter(|(_, step)| matches!(step, Inference::Cite(_)));
     for (index, &citation) in citations {
         for other in (1..5).map(Inference::Cite).filter(|&other| other != citation) {
             let mut forged = proof.clone();
-            forged.moves[index] = other;
-            assert!(properties().verify(&forged).is_err(), "{:?}", forged.moves);
+            forged.inferences[index] = other;
+            assert!(properties().verify(&forged).is_err(), "{:?}", forged.inferences);
         }
     }
 }

@@ -32,10 +32,10 @@ fn genuine() -> Vec<(Certificate, NondetObs, Predicate)> {
 
 fn forge(claim: Claim, lemmas: &[(u32, &[Inference])]) -> Certificate {
     let mut certificate =
-        Certificate { claim, lemmas: Vec::new(), moves: Vec::new(), properties: None };
-    for &(rank, moves) in lemmas {
-        certificate.moves.extend(moves);
-        certificate.lemmas.push(Lemma { moves_end: certificate.moves.len(), rank });
+        Certificate { claim, lemmas: Vec::new(), inferences: Vec::new(), properties: None };
+    for &(rank, inferences) in lemmas {
+        certificate.inferences.extend(inferences);
+        certificate.lemmas.push(Lemma { inferences_end: certificate.inferences.len(), rank });
     }
     certificate
 }
@@ -63,12 +63,17 @@ fn a_changed_citation_or_ending_is_rejected() {
         Inference::Pick(u64::MAX),
     ]);
     for (certificate, token, predicate) in genuine() {
-        for index in 0..certificate.moves.len() {
-            for replacement in replacements.clone().filter(|&step| step != certificate.moves[index])
+        for index in 0..certificate.inferences.len() {
+            for replacement in
+                replacements.clone().filter(|&step| step != certificate.inferences[index])
             {
                 let mut forged = certificate.clone();
-                forged.moves[index] = replacement;
-                assert!(forged.verify(maze(), token, predicate).is_err(), "{:?}", forged.moves);
+                forged.inferences[index] = replacement;
+                assert!(
+                    forged.verify(maze(), token, predicate).is_err(),
+                    "{:?}",
+                    forged.inferences
+                );
             }
         }
     }
@@ -79,12 +84,12 @@ fn a_missing_or_extra_part_is_rejected() {
     let edits: [fn(&mut Certificate); 6] = [
         |forged| forged.lemmas.truncate(forged.lemmas.len() - 1),
         |forged| forged.lemmas.clear(),
-        |forged| forged.lemmas.push(Lemma { moves_end: forged.moves.len(), rank: 0 }),
-        |forged| forged.moves.truncate(forged.moves.len() - 1),
-        |forged| forged.lemmas.last_mut().unwrap().moves_end -= 1,
+        |forged| forged.lemmas.push(Lemma { inferences_end: forged.inferences.len(), rank: 0 }),
+        |forged| forged.inferences.truncate(forged.inferences.len() - 1),
+        |forged| forged.lemmas.last_mut().unwrap().inferences_end -= 1,
         |forged| {
-            forged.moves.push(Inference::End);
-            forged.lemmas.last_mut().unwrap().moves_end += 1;
+            forged.inferences.push(Inference::End);
+            forged.lemmas.last_mut().unwrap().inferences_end += 1;
         },
     ];
     for (certificate, token, predicate) in genuine() {

@@ -120,7 +120,7 @@ impl<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>> Liftin
             },
         )?;
 
-        let is_choosing = outline.moves.iter().any(|step| matches!(step, Inference::Pick(_)));
+        let is_choosing = outline.inferences.iter().any(|step| matches!(step, Inference::Pick(_)));
         // The search may have met rules that the proof does not use. Only a whole replay can tell.
         if let Coverage::Whole = coverage {
             let is_used =
@@ -140,16 +140,18 @@ impl<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>> Liftin
 /// Writes `run` as a certificate, with a lemma for each step that cites the lemma of the next.
 fn certificate_of(run: &SampledRun, claim: Claim) -> Certificate {
     let mut certificate =
-        Certificate { claim, lemmas: Vec::new(), moves: Vec::new(), properties: None };
+        Certificate { claim, lemmas: Vec::new(), inferences: Vec::new(), properties: None };
     for step in 0..run.steps.len() {
-        certificate.moves.extend(run.picks_of(step).iter().map(|&index| Inference::Pick(index)));
-        certificate.moves.push(match run.end {
+        certificate
+            .inferences
+            .extend(run.picks_of(step).iter().map(|&index| Inference::Pick(index)));
+        certificate.inferences.push(match run.end {
             _ if step + 1 < run.steps.len() => Inference::Cite(step as u32 + 1),
             End::Loop(start) => Inference::Cite(start as u32),
             _ => Inference::End,
         });
         let rank = (run.steps.len() - step) as u32;
-        certificate.lemmas.push(Lemma { moves_end: certificate.moves.len(), rank });
+        certificate.lemmas.push(Lemma { inferences_end: certificate.inferences.len(), rank });
     }
     certificate
 }

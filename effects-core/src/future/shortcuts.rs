@@ -8,7 +8,7 @@ use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};
 use crate::program::polling::Wake;
-use crate::program::step::{Company, Host};
+use crate::program::step::{Company, Host, Purpose};
 use crate::signature::Signature;
 
 impl<S: Signature + 'static> State<S> {
@@ -64,7 +64,8 @@ impl<S: Signature + 'static> State<S> {
 
         let is_left = |id: &PerformId| self.has_arrived(*id) && !poll.answers.contains(id);
         let arrived = Vec::from_iter(self.performs.answered().filter(is_left));
-        if !self.takes_shortcuts || arrived.is_empty() {
+        let is_old_trace = matches!(host.driver.purpose, Purpose::OldTrace(_));
+        if !self.takes_shortcuts || is_old_trace || arrived.is_empty() {
             return None;
         }
         let polled = self.poll_with(None, None, host)?;

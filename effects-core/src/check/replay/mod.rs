@@ -16,7 +16,7 @@ use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::permits::resolve;
 use crate::program::polling::{Reading, Wake};
-use crate::program::step::{Answer, Driver};
+use crate::program::step::{Answer, Driver, Purpose};
 use crate::program::waiting::{Silence, Task, Wait};
 use crate::signature::Signature;
 use crate::test::{Form, Junction, Test};
@@ -90,18 +90,20 @@ impl<P: Program> Check<'_, P> {
         let mut reach = 1 << 10;
         loop {
             let has_passed_over = Cell::new(false);
-            let start = || {
+            let start = |purpose| {
                 Replayer::start(
                     self.program.clone(),
                     token.clone(),
-                    &budget,
+                    (&budget, purpose),
                     reach,
                     &has_passed_over,
                 )
             };
             let result = unless_inconclusive(|| match answers {
-                [Reading::VERSION_ENTRY, entries @ ..] => start()?.follow(entries),
-                entries => version_one::follow(start, entries),
+                [Reading::VERSION_ENTRY, entries @ ..] => {
+                    start(Purpose::Search(&budget))?.follow(entries)
+                }
+                entries => version_one::follow(|| start(Purpose::OldTrace(&budget)), entries),
             })
             .map_err(ReplayError)?;
             let may_improve = has_passed_over.get() && reach < budget.max_terms();
@@ -123,6 +125,7 @@ struct Replayer<'b, 'a, P: Program, O> {
     /// Each state so far, with how many entries had been taken when it was last seen.
     seen: HashMap<P, usize, FixedState>,
     budget: &'b Budget<'a>,
+    purpose: Purpose<'b>,
     /// How many more terms of a countable test to look at once one has the answer.
     reach: u64,
     /// Whether `reach` has left some terms unread.
@@ -142,7 +145,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Replayer<'b, 
     fn start(
         program: P,
         token: O,
-        budget: &'b Budget<'a>,
+        (budget, purpose): (&'b Budget<'a>, Purpose<'b>),
         reach: u64,
         has_passed_over: &'b Cell<bool>,
     ) -> Result<Self, ReplayError> {
@@ -156,6 +159,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Replayer<'b, 
             tasks,
             seen,
             budget,
+            purpose,
             reach,
             has_passed_over,
         };
@@ -251,7 +255,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Replayer<'b, 
         next: Option<(Mover, Option<Answer<P>>)>,
         step: usize,
     ) -> Result<(), ReplayError> {
-        let (is_start, driver) = (next.is_none(), Driver::of_search(self.budget));
+        let (is_start, driver) = (next.is_none(), Driver::of_check(self.purpose));
         let mut chooser =
             OneMove { next, step, seen: &mut self.seen, budget: self.budget, has_looped: false };
         let reached =

@@ -142,7 +142,7 @@ impl<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
             Box::new(Certificate {
                 claim: Claim::PropertyFails,
                 lemmas: Vec::new(),
-                moves: Vec::new(),
+                inferences: Vec::new(),
                 properties,
             })
         });

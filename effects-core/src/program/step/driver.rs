@@ -38,6 +38,8 @@ pub(crate) enum Purpose<'a> {
     Exploration(&'a dyn Meter),
     /// A search follows single runs.
     Search(&'a dyn Meter),
+    /// A trace of version 1 is followed. It may take an order of readiness that a search skips.
+    OldTrace(&'a dyn Meter),
     /// A search's steps are taken again, to check them or to show them as evidence.
     Replay,
     /// A fresh run is taken, to be compared with a search's graph.
@@ -68,7 +70,7 @@ impl<'a> Driver<'a> {
 
     /// A check's steps may use 1,400 KiB of the 2 MiB stack of a test's thread. Steps that are taken
     /// again get a little more, so that whatever fitted in the search fits again.
-    fn of_check(purpose: Purpose<'a>) -> Self {
+    pub(crate) fn of_check(purpose: Purpose<'a>) -> Self {
         let is_repeat = matches!(purpose, Purpose::Replay | Purpose::Confirmation);
         let kibibytes = if is_repeat { 1464 } else { 1400 };
         Self { stack: (stack_address(), kibibytes << 10), ..Self::unlimited(purpose) }
@@ -135,7 +137,9 @@ impl<'a> Driver<'a> {
     #[inline]
     pub(crate) fn meter(&self) -> Option<&'a dyn Meter> {
         match self.purpose {
-            Purpose::Exploration(meter) | Purpose::Search(meter) => Some(meter),
+            Purpose::Exploration(meter) | Purpose::Search(meter) | Purpose::OldTrace(meter) => {
+                Some(meter)
+            }
             _ => None,
         }
     }

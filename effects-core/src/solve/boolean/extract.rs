@@ -3,24 +3,29 @@
 use crate::certificate::{Certificate, Claim, Inference, Lemma};
 use crate::graph::equations::{Gate, Graph, Id, OPEN, Role, START};
 
-/// The proof of `claim`, with at most `max_moves` moves after the first place where it branches,
+/// The proof of `claim`, with at most `max_inferences` inferences after the first place where it branches,
 /// and the vertex of each of its lemmas.
-pub(crate) fn extract(graph: &Graph, claim: Claim, max_moves: usize) -> (Certificate, Vec<Id>) {
+pub(crate) fn extract(
+    graph: &Graph,
+    claim: Claim,
+    max_inferences: usize,
+) -> (Certificate, Vec<Id>) {
     let mut writer = Writer {
         graph,
         chooser: if claim.is_inductive() { Gate::Or } else { Gate::And },
         subjects: vec![START],
         lemma_of: vec![0; graph.len()],
-        moves: Vec::new(),
-        max_moves,
+        inferences: Vec::new(),
+        max_inferences,
         end: None,
     };
     let mut lemmas = Vec::new();
     while let Some(&vertex) = writer.subjects.get(lemmas.len()) {
         writer.write_lemma(vertex);
-        lemmas.push(Lemma { moves_end: writer.moves.len(), rank: 0 });
+        lemmas.push(Lemma { inferences_end: writer.inferences.len(), rank: 0 });
     }
-    let mut certificate = Certificate { claim, lemmas, moves: writer.moves, properties: None };
+    let mut certificate =
+        Certificate { claim, lemmas, inferences: writer.inferences, properties: None };
     if claim.is_inductive() {
         rank(&mut certificate);
     }
@@ -35,9 +40,9 @@ struct Writer<'g> {
     subjects: Vec<Id>,
     /// By vertex. Zero is the start's, which nothing cites, and so means none.
     lemma_of: Vec<u32>,
-    moves: Vec<Inference>,
-    max_moves: usize,
-    /// Where the moves are cut off, once the proof has branched.
+    inferences: Vec<Inference>,
+    max_inferences: usize,
+    /// Where the inferences are cut off, once the proof has branched.
     end: Option<usize>,
 }
 
@@ -47,7 +52,7 @@ impl Writer<'_> {
         let mut may_go_on = self.has_room() && self.open(vertex, &mut goals);
         while may_go_on && let Some(goal) = goals.pop() {
             if goal < OPEN {
-                self.moves.push(Inference::End);
+                self.inferences.push(Inference::End);
             } else if self.graph.role(goal) == Role::State {
                 self.cite(goal);
             } else {
@@ -58,7 +63,7 @@ impl Writer<'_> {
     }
 
     fn has_room(&self) -> bool {
-        self.end.is_none_or(|end| self.moves.len() < end)
+        self.end.is_none_or(|end| self.inferences.len() < end)
     }
 
     /// Adds to `goals` the operands that the proof needs of `vertex`, unless it forgot them.
@@ -69,7 +74,7 @@ impl Writer<'_> {
         }
         if graph.gate(vertex) != Some(self.chooser) {
             if graph.gate(vertex) != Some(Gate::Single) {
-                self.end.get_or_insert(self.moves.len().saturating_add(self.max_moves));
+                self.end.get_or_insert(self.inferences.len().saturating_add(self.max_inferences));
             }
             goals.extend(graph.operands(vertex).iter().rev());
             return true;
@@ -83,7 +88,7 @@ impl Writer<'_> {
                 break;
             }
         }
-        self.moves.push(Inference::Pick(index));
+        self.inferences.push(Inference::Pick(index));
         goals.push(vertex);
         true
     }
@@ -94,7 +99,7 @@ impl Writer<'_> {
             *lemma = self.subjects.len() as u32;
             self.subjects.push(vertex);
         }
-        self.moves.push(Inference::Cite(*lemma));
+        self.inferences.push(Inference::Cite(*lemma));
     }
 }
 
@@ -104,7 +109,7 @@ fn rank(certificate: &mut Certificate) {
         if let Inference::Cite(lemma) = *step { Some(lemma as usize) } else { None }
     };
     let mut citations = vec![0_u32; certificate.lemmas.len()];
-    for lemma in certificate.moves.iter().filter_map(cited) {
+    for lemma in certificate.inferences.iter().filter_map(cited) {
         citations[lemma] += 1;
     }
 
@@ -113,7 +118,7 @@ fn rank(certificate: &mut Certificate) {
     while let Some(lemma) = ready.pop() {
         certificate.lemmas[lemma].rank = rank;
         rank -= 1;
-        for below in certificate.moves_of(lemma).into_iter().flatten().filter_map(cited) {
+        for below in certificate.inferences_of(lemma).into_iter().flatten().filter_map(cited) {
             citations[below] -= 1;
             if citations[below] == 0 {
                 ready.push(below);

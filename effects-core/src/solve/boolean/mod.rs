@@ -40,15 +40,15 @@ where
     O: Observation<Signature = P::Signature>,
     Q: Objective<P, O>,
 {
-    /// The search keeps what it needs to write down the first `moves_to_keep` moves of a proof that
+    /// The search keeps what it needs to write down the first `inferences_to_keep` inferences of a proof that
     /// branches.
     pub(crate) fn new(
         start: (P, O),
         objective: Q,
         budget: &'b Budget<'a>,
-        moves_to_keep: usize,
+        inferences_to_keep: usize,
     ) -> Self {
-        let graph = Graph::new(moves_to_keep.saturating_mul(4));
+        let graph = Graph::new(inferences_to_keep.saturating_mul(4));
         Self { explorer: Explorer::new(start, objective, budget), graph, budget }
     }
 
