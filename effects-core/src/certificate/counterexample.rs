@@ -5,6 +5,7 @@
 use std::cell::Cell;
 
 use super::CertificateError;
+use super::delays::Spent;
 use super::fair_loop::LoopRecord;
 use super::run::{Choice, Cursor};
 use super::specification::{Moment, Specification};
@@ -13,6 +14,7 @@ use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf};
+use crate::program::waiting::Place;
 use crate::test::Junction;
 
 #[derive(Clone)]
@@ -64,7 +66,7 @@ struct Inspection<'s, 'a, P: Program, O: Observation> {
     specification: &'s Specification<'a, O, P::Output>,
     liveness: Option<usize>,
     is_pending: bool,
-    faults: u32,
+    spent: Spent<Place>,
     /// How many states have waited, which is how evidence numbers its steps.
     steps: usize,
     /// What the tasks have done since the loop began.
@@ -105,7 +107,7 @@ impl Counterexample {
             specification,
             liveness,
             is_pending: false,
-            faults: 0,
+            spent: Spent::default(),
             steps: 0,
             record,
         };
@@ -204,8 +206,9 @@ where
             Choice::Constant(true) => return Err(Stop::Rejected("a rule ends the run").into()),
             Choice::Move { task, answer, is_fault } => (task, answer, is_fault),
         };
-        let faults = self.specification.admit(self.faults, &self.run.token, is_fault);
-        self.faults = faults.ok_or(Stop::Rejected(OUT_OF_BOUNDS))?;
+        let turn = || waiting.turn(task, answer.is_none(), is_fault);
+        let spent = self.specification.admit_turn(&self.spent, (&self.run.token, is_fault), turn);
+        self.spent = spent.ok_or(Stop::Rejected(OUT_OF_BOUNDS))?;
         let (event, dropped) =
             waiting.step(&mut self.run.program, task, answer, self.run.listener)?;
         if let Some(record) = &mut self.record {

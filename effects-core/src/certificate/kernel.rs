@@ -2,6 +2,7 @@
 
 use std::slice;
 
+use super::delays::{Lineup, Spent, Turn};
 use super::state::{Alternative, MISFIT, Stop, Waiting, poll, require};
 use super::trace::{Listener, TraceEvent};
 use super::{Certificate, CertificateError, Inference};
@@ -49,8 +50,14 @@ pub(super) trait Obligations<P: Program, O: Observation<Signature = P::Signature
 
     fn constant(&self, value: bool) -> Result<(), Stop>;
 
-    /// How many faults count after a branch, or `None` if a bound leaves the branch out.
-    fn admit(&self, faults: u32, next: &O, is_fault: bool) -> Option<u32>;
+    /// What counts against the bounds after a branch, or `None` if a bound leaves the branch out.
+    /// The branch leads to a token, and may be a fault.
+    fn admit(
+        &self,
+        spent: &Spent<Place>,
+        branch: (&O, bool),
+        turn: TurnOf<'_>,
+    ) -> Option<Spent<Place>>;
 
     /// Checks a result. Returns whether the leaf rule holds.
     fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop>;
@@ -59,8 +66,11 @@ pub(super) trait Obligations<P: Program, O: Observation<Signature = P::Signature
     fn citation(&self, transition: &Transition<'_>, cited: usize, token: &O) -> Result<(), Stop>;
 }
 
-/// What a lemma is about: a program, a token, and a count of faults.
-type Subject<P, O> = (P, O, u32);
+/// Works out [`Waiting::turn`] for one branch.
+pub(super) type TurnOf<'t> = &'t dyn Fn() -> Option<(Lineup<Place>, Place, Turn)>;
+
+/// What a lemma is about: a program, a token, and what the run has used of its bounds.
+type Subject<P, O> = (P, O, Spent<Place>);
 
 struct Kernel<'a, P: Program, O: Observation, Claim> {
     certificate: &'a Certificate,
@@ -84,7 +94,7 @@ impl Certificate {
         listener: Listener<'_, P, O>,
     ) -> Result<Coverage, CertificateError> {
         let mut subjects = Vec::with_capacity(self.lemmas.len());
-        subjects.push((program, token, 0));
+        subjects.push((program, token, Spent::default()));
         let mut kernel = Kernel {
             certificate: self,
             subjects,
@@ -129,12 +139,12 @@ where
         self.depth = self.depths[self.lemma];
         self.inferences =
             self.certificate.inferences_of(self.lemma).ok_or(Stop::Rejected(MISFIT))?.iter();
-        let (mut program, token, faults) = self.subjects[self.lemma].clone();
+        let (mut program, token, spent) = self.subjects[self.lemma].clone();
         (self.listener)(TraceEvent::State(&token));
         self.require_more_inferences()?;
         let (polled, schedule) = (poll(&mut program, self.lemma == 0)?, self.claim.schedule());
         match Waiting::of(polled, &token, schedule, self.listener) {
-            Ok(waiting) => self.check_branches(waiting, &(program, token, faults))?,
+            Ok(waiting) => self.check_branches(waiting, &(program, token, spent))?,
             Err(event) => {
                 self.claim.state(self.lemma, &token, None)?;
                 let mover = &Place::default();
@@ -145,7 +155,7 @@ where
                     delays_timers: false,
                     dropped: &[],
                 };
-                self.check_event(event, (program, token, faults), &step)?;
+                self.check_event(event, (program, token, spent), &step)?;
             }
         }
         require(self.inferences.len() == 0, MISFIT)
@@ -158,7 +168,7 @@ where
         subject: &Subject<P, O>,
     ) -> Result<(), Stop> {
         self.depth += 1;
-        let (program, token, faults) = subject;
+        let (program, token, spent) = subject;
         let is_settled = self.claim.state(self.lemma, token, Some(&waiting))?;
         if is_settled || !waiting.has_more() {
             return self.check_end(&waiting, is_settled);
@@ -189,7 +199,8 @@ where
                     (Some(branch.answer), branch.next, Mark::is_fault(mark, is_idle))
                 }
             };
-            let Some(faults) = self.claim.admit(*faults, &next, is_fault) else {
+            let turn = &|| waiting.turn(task, answer.is_none(), is_fault);
+            let Some(spent) = self.claim.admit(spent, (&next, is_fault), turn) else {
                 self.require_end()?;
                 (self.listener)(TraceEvent::Bound);
                 continue;
@@ -199,7 +210,7 @@ where
             let (mover, delays_timers) = (&waiting.tasks[task].place, waiting.delays_timers(task));
             let step =
                 Transition { lemma: self.lemma, mover, is_fault, delays_timers, dropped: &dropped };
-            self.check_event(event, (program, next, faults), &step)?;
+            self.check_event(event, (program, next, spent), &step)?;
         }
         Ok(())
     }

@@ -1,11 +1,13 @@
 //! What the kernel requires of a claim about `total` or `partial`.
 
-use super::kernel::{Coverage, Obligations, Transition};
+use super::delays::Spent;
+use super::kernel::{Coverage, Obligations, Transition, TurnOf};
 use super::state::{Stop, Waiting, require};
 use super::trace::Listener;
 use super::{Certificate, CertificateError, Claim};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::waiting::Place;
 use crate::test::Junction;
 
 struct Lifting<'a, A> {
@@ -60,8 +62,8 @@ where
         require(value == self.certificate.claim.holds(), "a rule gives the opposite answer")
     }
 
-    fn admit(&self, _: u32, _: &O, _: bool) -> Option<u32> {
-        Some(0)
+    fn admit(&self, _: &Spent<Place>, _: (&O, bool), _: TurnOf<'_>) -> Option<Spent<Place>> {
+        Some(Spent::default())
     }
 
     fn leaf(&mut self, _: usize, value: &P::Output, token: &O) -> Result<bool, Stop> {

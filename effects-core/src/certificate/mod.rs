@@ -4,6 +4,7 @@
 //! Nothing here uses the explorer, the graph or a solver.
 
 mod counterexample;
+mod delays;
 mod fair_loop;
 mod kernel;
 mod lifting;
@@ -24,6 +25,7 @@ use std::error::Error;
 use std::fmt;
 
 pub(crate) use counterexample::{Counterexample, Failure};
+pub(crate) use delays::{Lineup, Spent, Turn};
 pub(crate) use fair_loop::LoopRecord;
 pub(crate) use kernel::Coverage;
 pub(crate) use lifting::schedule_of;

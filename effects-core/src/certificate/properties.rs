@@ -1,7 +1,8 @@
 //! What the kernel requires of a proof whose lemmas cover every state that `under` can reach.
 
 use super::counterexample::Counterexample;
-use super::kernel::{Coverage, Obligations, Transition};
+use super::delays::Spent;
+use super::kernel::{Coverage, Obligations, Transition, TurnOf};
 use super::ranking::Ranking;
 use super::specification::{Moment, Specification};
 use super::state::{Stop, Waiting, require};
@@ -156,8 +157,13 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
         require(value, "a rule is false")
     }
 
-    fn admit(&self, faults: u32, next: &O, is_fault: bool) -> Option<u32> {
-        self.specification.admit(faults, next, is_fault)
+    fn admit(
+        &self,
+        spent: &Spent<Place>,
+        branch: (&O, bool),
+        turn: TurnOf<'_>,
+    ) -> Option<Spent<Place>> {
+        self.specification.admit_turn(spent, branch, turn)
     }
 
     fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop> {

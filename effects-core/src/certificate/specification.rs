@@ -1,5 +1,9 @@
 //! What a check with `under` claims: its properties, its fairness and its bounds.
 
+use std::borrow::Borrow;
+
+use super::delays::{Lineup, Spent, Turn};
+
 /// What a scheduler promises to a task. Only liveness depends on it.
 ///
 /// A fault is not a move. Spinning with no operation is a move. A task that has been dropped is
@@ -59,6 +63,7 @@ pub(crate) struct Specification<'a, O, A> {
     pub(crate) liveness: Vec<Named<Liveness<'a, O>>>,
     pub(crate) within: Vec<Named<Condition<'a, O>>>,
     pub(crate) max_faults: Option<u32>,
+    pub(crate) max_delays: Option<u32>,
     pub(crate) fairness: Fairness,
     pub(crate) allows_deadlock: bool,
 }
@@ -72,6 +77,7 @@ impl<O, A> Specification<'_, O, A> {
             liveness: Vec::new(),
             within: Vec::new(),
             max_faults: None,
+            max_delays: None,
             fairness: Fairness::default(),
             allows_deadlock: false,
         }
@@ -98,5 +104,26 @@ impl<O, A> Specification<'_, O, A> {
         };
         (self.within.is_empty() || self.within.iter().all(|within| (within.test)(token)))
             .then_some(faults)
+    }
+
+    /// As [`admit`](Self::admit), for the bound on delays too. `turn` is the step's lineup, mover and
+    /// kind, unless the state has only one task. It is asked for only if delays are bounded.
+    pub(crate) fn admit_turn<T: Clone + PartialEq, L: Borrow<Lineup<T>>>(
+        &self,
+        spent: &Spent<T>,
+        (token, is_fault): (&O, bool),
+        turn: impl FnOnce() -> Option<(L, T, Turn)>,
+    ) -> Option<Spent<T>> {
+        let mut spent = spent.clone();
+        if let Some(most) = self.max_delays
+            && let Some((lineup, mover, turn)) = turn()
+        {
+            spent.take_turn(lineup.borrow(), &mover, turn);
+            if spent.delays > most {
+                return None;
+            }
+        }
+        spent.faults = self.admit(spent.faults, token, is_fault)?;
+        Some(spent)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use super::delays::{Lineup, Turn};
 use super::trace::{Listener, TraceEvent};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
@@ -153,6 +154,24 @@ impl<O: Observation> Waiting<O> {
         self.rules[index].1 == Offer::Timer
             && self.tasks[index].is_answer_separate()
             && self.is_idle()
+    }
+
+    /// What the bound on delays needs to know of a move by the task at `index`.
+    pub(super) fn turn(
+        &self,
+        index: usize,
+        is_silent: bool,
+        is_fault: bool,
+    ) -> Option<(Lineup<Place>, Place, Turn)> {
+        let mut enabled = self.enabled().peekable();
+        let tasks = self.tasks.iter().map(|task| {
+            let is_enabled = enabled.next_if(|next| next.place == task.place).is_some();
+            (task.place.clone(), is_enabled && task.polling.permit != Permit::Held)
+        });
+        let is_partial = self.tasks.iter().any(|task| task.polling.is_in_poll);
+        let (lineup, mover) = (Lineup { tasks: tasks.collect(), is_partial }, &self.tasks[index]);
+        let is_detour = is_silent && mover.polling.permit == Permit::ProceedOrWake;
+        self.has_forked.then(|| (lineup, mover.place.clone(), Turn::of(is_fault, is_detour)))
     }
 
     pub(super) fn is_deadlocked(&self) -> bool {

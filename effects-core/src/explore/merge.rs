@@ -8,7 +8,7 @@ use crate::certificate::Culprit;
 use crate::graph::equations::{Gate, Graph, Id, OPEN};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::transition::{Objective, Transition};
+use crate::transition::{Mover, Objective, Transition};
 use crate::unwind::discard;
 
 /// A chunk that is read one state at a time.
@@ -127,7 +127,7 @@ where
     #[inline]
     fn admit_successor(&mut self, successor: Successor<State<P, O, Q>>, index: usize) -> Id {
         let Successor { mut state, mut hash, is_fault, .. } = successor;
-        match self.objective.admit(state.2, &state.1, is_fault) {
+        match self.objective.admit(state.2, &state.1, is_fault, &Mover::default()) {
             Ok(extra) if extra == state.2 => {}
             Ok(extra) => (state.2, hash) = (extra, UNHASHED),
             Err(constant) => {

@@ -360,7 +360,7 @@ where
             }
         };
         self.activity.culprit = Culprit::Condition;
-        let extra = match self.objective.admit(waiting.2, &token, is_fault) {
+        let extra = match self.objective.admit(waiting.2, &token, is_fault, mover) {
             Ok(extra) => extra,
             Err(constant) => return self.batch.push(constant),
         };

@@ -266,7 +266,7 @@ where
         };
         let answer = branch.map(|branch| branch.follow(token));
         tracker.path.stops_in_branch = true;
-        let admitted = objective.admit(*extra, token, is_fault);
+        let admitted = objective.admit(*extra, token, is_fault, &choices.mover);
         *extra =
             admitted.map_err(|constant| tracker.ends(constant, &|| "met a bound".to_owned()))?;
         Ok((choices.mover, answer))

@@ -179,7 +179,8 @@ where
         };
         let answer = branch.map(|branch| branch.follow(token));
         self.culprit = Culprit::Condition;
-        *extra = self.objective.admit(*extra, token, is_fault).map_err(End::Constant)?;
+        *extra =
+            self.objective.admit(*extra, token, is_fault, &choices.mover).map_err(End::Constant)?;
         (self.culprit, self.was_fault) = (Culprit::Program, is_fault);
         Ok((choices.mover, answer))
     }

@@ -89,7 +89,8 @@ where
     /// Shares the work from now on among `count` threads, the calling one included.
     pub(crate) fn use_threads(&mut self, count: usize) {
         let threads = Threads { count, expand_round: Self::expand_round, known_uses: Vec::new() };
-        self.threads = (count > 1).then_some(threads);
+        // Delays are counted by the objective, which no worker may call.
+        self.threads = (count > 1 && !self.objective.bounds_delays()).then_some(threads);
     }
 
     fn expand_round(

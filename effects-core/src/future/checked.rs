@@ -110,8 +110,11 @@ impl<S: Signature + 'static> Checked<S> {
             }
         }
         let mut tasks = list.finish();
-        if state.open_poll.as_ref().is_some_and(|poll| poll.has_effect) {
-            tasks.iter_mut().for_each(|task| task.polling.is_mid_poll = true);
+        if let Some(poll) = &state.open_poll {
+            for Task { polling, .. } in &mut tasks {
+                polling.is_in_poll = true;
+                polling.is_mid_poll |= poll.has_effect;
+            }
         }
         note_readings(state, &mut tasks, host);
         Listing::Tasks(tasks)

@@ -12,6 +12,8 @@ pub(crate) struct Polling {
     pub(crate) wake: Wake,
     /// Whether a poll follows the task's operation, and may be part of the same move.
     pub(crate) is_poll_next: bool,
+    /// Whether the task is one of the choices within one poll.
+    pub(crate) is_in_poll: bool,
     /// Whether the task belongs to a poll in which a `#[cancel_safe]` operation has taken effect.
     /// No other task may move until that poll is over, or a `race` could lose the answer.
     pub(crate) is_mid_poll: bool,
@@ -101,6 +103,7 @@ impl Polling {
             pause: self.pause.max(outer.pause),
             wake: self.wake.max(outer.wake),
             is_poll_next: self.is_poll_next || outer.is_poll_next,
+            is_in_poll: self.is_in_poll || outer.is_in_poll,
             is_mid_poll: self.is_mid_poll || outer.is_mid_poll,
             permit: self.permit,
             reading: self.reading.max(outer.reading),

@@ -1,9 +1,10 @@
 //! What a kind of check tells the explorer: which vertex a result, a constant or a junction becomes.
 
 use std::hash::Hash;
+use std::num::NonZeroU32;
 
 use super::terms::Mover;
-use crate::certificate::Culprit;
+use crate::certificate::{Culprit, Lineup};
 use crate::graph::equations::{Gate, Id};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
@@ -42,6 +43,17 @@ pub(crate) trait RuleObjective<O: Observation> {
     /// Is told of a task that can move in the state that is being expanded.
     #[inline(always)]
     fn note_enabled(&mut self, _task: &Place) {}
+
+    /// Whether it needs the [lineup](Self::number_lineup) of each state that has forked.
+    #[inline(always)]
+    fn bounds_delays(&self) -> bool {
+        false
+    }
+
+    /// The number by which the [`Mover`]s of a state are to name that state's tasks.
+    fn number_lineup(&mut self, _lineup: Lineup<Place>) -> Option<NonZeroU32> {
+        None
+    }
 
     /// What to charge for `operation`, which `rule` does not block.
     #[inline(always)]
@@ -86,9 +98,15 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
 
     /// The extra part of the state after a branch, or what the branch is if it is not to be taken.
     ///
-    /// Only a fault may change the extra part, and a branch that is no fault is judged by its token.
+    /// Unless delays are bounded, only a fault may change the extra part, and the mover does not matter.
     #[inline(always)]
-    fn admit(&mut self, extra: Self::Extra, _next: &O, _is_fault: bool) -> Result<Self::Extra, Id> {
+    fn admit(
+        &mut self,
+        extra: Self::Extra,
+        _next: &O,
+        _is_fault: bool,
+        _mover: &Mover,
+    ) -> Result<Self::Extra, Id> {
         Ok(extra)
     }
 

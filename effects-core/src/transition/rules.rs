@@ -3,7 +3,7 @@
 use super::Listing;
 use super::objective::RuleObjective;
 use super::terms::{Mover, Terms};
-use crate::certificate::Culprit;
+use crate::certificate::{Culprit, Lineup};
 use crate::graph::equations::{Gate, Id};
 use crate::observation::{Branch, Observation};
 use crate::program::permits;
@@ -120,6 +120,9 @@ fn of_tasks<O: Observation>(
     let (mut terms, mut timers) = (Vec::with_capacity(tasks.len()), Vec::new());
     let mut is_idle = true;
     permits::resolve(&mut tasks, token);
+    let is_partial =
+        objective.bounds_delays().then(|| tasks.iter().any(|it| it.polling.is_in_poll));
+    let mut offers = Vec::new();
     for (index, task) in (0..).zip(tasks) {
         let permit = task.polling.permit;
         if permit == Permit::Absent {
@@ -136,6 +139,10 @@ fn of_tasks<O: Observation>(
                 cost = objective.cost(operation, rule);
             }
         }
+        if is_partial.is_some() {
+            let offer = if permit == Permit::Held { Offer::Blocked } else { offer };
+            offers.push((task.place.clone(), offer));
+        }
         if offer.can_move() {
             is_idle = false;
             objective.note_enabled(&task.place);
@@ -144,9 +151,23 @@ fn of_tasks<O: Observation>(
         }
         let delays_timers = offer == Offer::Timer && task.is_answer_separate();
         let is_silent = test.is_none();
-        let mover = |place| Mover { place, rule, is_answer_late, delays_timers, is_silent, cost };
+        let mover = |place| Mover {
+            place,
+            rule,
+            is_answer_late,
+            delays_timers,
+            is_silent,
+            cost,
+            is_detour: false,
+            lineup: None,
+        };
         if permit.wakes() && offer != Offer::Blocked {
-            let wake = Mover { is_silent: true, cost: 0, ..mover(task.place.clone()) };
+            let wake = Mover {
+                is_silent: true,
+                cost: 0,
+                is_detour: permit.proceeds(),
+                ..mover(task.place.clone())
+            };
             terms.push((wake, Test::from(true)));
         }
         match test {
@@ -175,6 +196,12 @@ fn of_tasks<O: Observation>(
     }
     if terms.is_empty() {
         return Err(objective.constant(!junction.decisive()));
+    }
+    if let Some(is_partial) = is_partial {
+        let can_move = |offer: Offer| offer.can_move() || is_idle && offer == Offer::Timer;
+        let tasks = offers.into_iter().map(|(place, offer)| (place, can_move(offer))).collect();
+        let lineup = objective.number_lineup(Lineup { tasks, is_partial });
+        terms.iter_mut().for_each(|(mover, _)| mover.lineup = lineup);
     }
     let terms = Terms::Tasks((terms.len() > 1).then_some(junction), terms.into_iter());
     Ok(Choices { terms, mover: Mover::default(), is_idle })

@@ -1,5 +1,6 @@
 //! Reads the terms of a junction a few at a time, each with the task that it belongs to.
 
+use std::num::NonZeroU32;
 use std::vec;
 
 use crate::graph::equations::MAX_TERMS;
@@ -19,6 +20,10 @@ pub(crate) struct Mover {
     pub(crate) delays_timers: bool,
     /// Whether the task's move is silent. It then has no rule, and its term is a placeholder.
     pub(crate) is_silent: bool,
+    /// Whether the move is a [`Turn::Detour`](crate::certificate::Turn::Detour).
+    pub(crate) is_detour: bool,
+    /// The objective's number for the tasks of the state, if it bounds delays and the state has forked.
+    pub(crate) lineup: Option<NonZeroU32>,
     /// What the objective charges for the task's operation. A nested term has been charged already.
     pub(crate) cost: u64,
 }

@@ -279,6 +279,21 @@ fn an_operation_that_another_task_blocks_can_wake_its_future_in_vain() {
 }
 
 #[test]
+fn a_loop_that_yields_until_an_answer_comes_ends_within_a_bound_on_delays() {
+    let job = from_future(|fx: Fx| async move {
+        let is_done = Cell::new(false);
+        let waiter = async {
+            while !is_done.get() {
+                yield_now().await;
+            }
+        };
+        tokio::join!(waiter, fx.perform(Mail::take()).map(|()| is_done.set(true)));
+        0
+    });
+    check(job.boxed()).under(Letters(1)).terminates().max_delays(3).verdict().assert_proved();
+}
+
+#[test]
 fn the_shortcuts_at_least_halve_the_states() {
     let sequential = from_future(|fx: Fx| async move {
         for _ in 0..8 {

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod conformance;
+mod delays;
 mod evidence;
 mod expressions;
 #[expect(dead_code, reason = "only the tests of threads use `copies`")]

@@ -161,6 +161,12 @@ impl<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
         let (reached, states) = (explorer.objective.reached.clone(), inquiry.budget.states());
         let unreached = reached.conditions.iter().position(|&is_reached| !is_reached);
         let (claim, mut verdict) = match (unreached, self.wording.unasked(&reached)) {
+            (Some(index), _) if self.specification.max_delays.is_some() => {
+                let name = &self.specification.sometimes[index].name;
+                return Err(self.unknown(&format!(
+                    "No schedule within the bound makes {name} true. Try a higher `.max_delays(..)`."
+                )));
+            }
             (Some(index), _) => {
                 let verdict = Verdict::new(Outcome::Refuted, self.wording.unreached(index), states);
                 (

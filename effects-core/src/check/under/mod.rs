@@ -154,6 +154,34 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
         self
     }
 
+    /// Leaves out the schedules with more than `delays` delays, so that many tasks or futures fit.
+    ///
+    /// By default the task that has waited longest moves next. To send that task to the back of the
+    /// queue is one delay. So zero is one fair schedule, each bound includes those below it, and a
+    /// large bound includes every run that ends. Every answer of a rule is still tried. Faults and
+    /// early timers cost no delay: [`max_faults`](Self::max_faults) bounds those.
+    ///
+    /// A refutation is a real run. A proof names the bound, and claims nothing beyond it.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, prelude::*, task::join_all};
+    ///
+    /// let write = |value: u8| Store::update(value).and_then(|()| Store::lookup());
+    /// let is_last_read = |delays| {
+    ///     let properties = check(join_all([1, 2].map(write))).under(StoreObs::From { from: 0 });
+    ///     properties.on_return("both read 2", |_, read| read == &[2, 2]).max_delays(delays).verdict()
+    /// };
+    /// is_last_read(0).assert_proved();
+    /// is_last_read(1).assert_refuted();
+    /// ```
+    pub fn max_delays(mut self, delays: usize) -> Self {
+        // No run that a search can hold has that many delays, so such a bound is no bound.
+        self.specification.max_delays = delays.try_into().ok().filter(|&delays| delays < u32::MAX);
+        self
+    }
+
     /// Cuts each run just before an operation that makes `condition` false. Nothing is claimed of
     /// what would follow.
     pub fn within(mut self, name: impl AsRef<str>, condition: impl Fn(&O) -> bool + 'a) -> Self {

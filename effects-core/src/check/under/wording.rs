@@ -68,17 +68,23 @@ impl<'s, 'a, O: Observation, A> Wording<'s, 'a, O, A> {
     }
 
     pub(super) fn bounds(&self) -> Vec<String> {
-        let Specification { max_faults, within, .. } = self.specification;
+        let Specification { max_faults, max_delays, within, .. } = self.specification;
         let faults = max_faults.map(|most| {
             format!(
                 "bound: max_faults({most}) leaves out runs with more than {}",
                 Counted(most as usize, "fault")
             )
         });
+        let delays = max_delays.map(|most| {
+            format!(
+                "bound: max_delays({most}) leaves out schedules that pass a task over more than {}",
+                Counted(most as usize, "time")
+            )
+        });
         let within = within
             .iter()
             .map(|within| format!("bound: {} cuts runs where it is false", within.name));
-        faults.into_iter().chain(within).collect()
+        faults.into_iter().chain(delays).chain(within).collect()
     }
 
     /// What no run reached, and the rules that ended runs early.

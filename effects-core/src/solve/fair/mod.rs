@@ -3,6 +3,7 @@
 //! Safety is reachability, which the explorer decides as it goes. For liveness the graph keeps all
 //! its edges, and is searched for a fair loop each time that it has grown by some factor.
 
+mod delays;
 mod lasso;
 mod objective;
 mod regions;

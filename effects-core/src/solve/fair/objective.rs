@@ -1,14 +1,17 @@
 //! The objective of `under`: a vertex is true if a run from it breaks a safety property.
 
+use std::num::NonZeroU32;
+
+use super::delays::Delays;
 use super::transitions::{Conditions, Transitions};
-use crate::certificate::{Culprit, Moment, Specification};
+use crate::certificate::{Culprit, Lineup, Moment, Specification};
 use crate::graph::equations::{FALSE, Gate, Id, START, TRUE, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
 use crate::program::waiting::Place;
 use crate::signature::Signature;
 use crate::test::{Junction, Offer};
-use crate::transition::{Objective, RuleObjective, Transition};
+use crate::transition::{Mover, Objective, RuleObjective, Transition};
 
 /// What the explored runs have reached.
 #[derive(Clone, Default)]
@@ -40,6 +43,8 @@ pub(crate) struct Safety<'s, 'a, O, A> {
     pub(crate) reached: Reached,
     /// What liveness needs to know of the graph. It is kept only if there is such a property.
     pub(crate) transitions: Option<Transitions>,
+    /// It is there only if delays are bounded.
+    delays: Option<Delays>,
 }
 
 impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
@@ -55,6 +60,7 @@ impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
             specification,
             reached,
             transitions: (liveness > 0).then(|| Transitions::new(liveness)),
+            delays: specification.max_delays.map(|_| Delays::new()),
         }
     }
 
@@ -130,6 +136,15 @@ impl<O: Observation, A> RuleObjective<O> for Safety<'_, '_, O, A> {
     }
 
     #[inline]
+    fn bounds_delays(&self) -> bool {
+        self.delays.is_some()
+    }
+
+    fn number_lineup(&mut self, lineup: Lineup<Place>) -> Option<NonZeroU32> {
+        self.delays.as_mut()?.number_lineup(lineup)
+    }
+
+    #[inline]
     fn note_enabled(&mut self, task: &Place) {
         if let Some(transitions) = &mut self.transitions {
             transitions.add_enabled(task);
@@ -140,7 +155,7 @@ impl<O: Observation, A> RuleObjective<O> for Safety<'_, '_, O, A> {
 impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     for Safety<'_, '_, O, P::Output>
 {
-    /// How many faults there have been, if they are bounded.
+    /// How many faults there have been, if they are bounded. If delays are, a number from `delays`.
     type Extra = u32;
 
     fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
@@ -164,8 +179,12 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     }
 
     #[inline(always)]
-    fn admit(&mut self, faults: u32, next: &O, is_fault: bool) -> Result<u32, Id> {
-        self.specification.admit(faults, next, is_fault).ok_or(FALSE)
+    fn admit(&mut self, extra: u32, next: &O, is_fault: bool, mover: &Mover) -> Result<u32, Id> {
+        let admitted = match &mut self.delays {
+            None => self.specification.admit(extra, next, is_fault),
+            Some(delays) => delays.admit(self.specification, extra, (next, is_fault), mover),
+        };
+        admitted.ok_or(FALSE)
     }
 
     #[inline]
@@ -202,5 +221,6 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
 
     fn bytes(&self) -> usize {
         self.transitions.as_ref().map_or(0, Transitions::bytes)
+            + self.delays.as_ref().map_or(0, Delays::bytes)
     }
 }

@@ -122,13 +122,25 @@ fn program(case: &Case, shortcuts: Shortcuts) -> Tree<Op, Results> {
 
 /// Every end of a case that is not armed, or else the verdict that kept a check from finding them.
 pub fn ends(case: &Case, shortcuts: Shortcuts) -> Result<BTreeSet<End>, String> {
+    ends_within(case, shortcuts, usize::MAX)
+}
+
+pub fn ends_within(
+    case: &Case,
+    shortcuts: Shortcuts,
+    delays: usize,
+) -> Result<BTreeSet<End>, String> {
     let ends = RefCell::new(BTreeSet::new());
     let note = |counter: &Counter, (log, last): &Results| {
         ends.borrow_mut().insert(End::Returns(log.clone(), *last, counter.0));
         true
     };
-    let noting =
-        || check(program(case, shortcuts)).under(Counter(case.cell)).on_return("noted", note);
+    let noting = || {
+        check(program(case, shortcuts))
+            .under(Counter(case.cell))
+            .on_return("noted", note)
+            .max_delays(delays)
+    };
     let mut verdict = noting().verdict();
     let has_deadlock =
         verdict.is_refuted() && verdict.to_string().contains("freedom from deadlock");
@@ -157,4 +169,13 @@ pub fn termination(case: &Case, shortcuts: Shortcuts, fairness: Fairness) -> Ver
         .fairness(fairness)
         .terminates()
         .verdict()
+}
+
+/// Whether the certificate for termination within a bound verifies, be it a proof or a refutation.
+pub fn is_certified_within(case: &Case, delays: usize) -> bool {
+    let program = program(case, Shortcuts::On);
+    let claim = || check(program.clone()).under(Counter(case.cell)).terminates().max_delays(delays);
+    let verdict = claim().with_certificate().verdict();
+    let shown = verdict.certificate().and_then(|certificate| claim().verify(certificate).ok());
+    shown.map(Claim::holds) == Some(verdict.is_proved())
 }

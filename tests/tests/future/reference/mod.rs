@@ -130,6 +130,26 @@ fn a_check_finds_the_outcomes_deadlocks_and_panics_of_the_plain_executor() {
     assert_agreement(sweep(20, 10_000), |rng| Some(generate::case(rng)), compare);
 }
 
+#[test]
+fn the_ends_of_the_plain_executor_are_reached_as_the_bound_on_delays_grows() {
+    let compare = |case: &Case, _: &Runs, shortcuts: Shortcuts| {
+        let (all, mut below) = (checked::ends(case, shortcuts)?, BTreeSet::new());
+        for delays in [0, 1, 2, 4, 8, 16, 32, 64] {
+            let found = checked::ends_within(case, shortcuts, delays)?;
+            if !(below.is_subset(&found) && found.is_subset(&all)) {
+                return Err(format!("{delays} delays give {found:?}, and fewer {below:?}"));
+            }
+            if found == all {
+                let is_certified = checked::is_certified_within(case, delays.min(2));
+                return is_certified.then_some(()).ok_or("a certificate is rejected".into());
+            }
+            below = found;
+        }
+        Err(format!("no bound reaches more than {below:?} of {all:?}"))
+    };
+    assert_agreement(sweep(6, 300), |rng| Some(generate::case(rng)), compare);
+}
+
 /// A loop that goes on or stops at some of the logs that its future can return.
 fn draw_loop(rng: &mut Rng) -> Option<Case> {
     let layer = generate::pick(rng, &[Layer::Bare, Layer::Bare, Layer::TranslateFuture]);
