@@ -74,7 +74,8 @@ fn outcomes_grow_with_the_bound_to_those_of_the_full_search() {
         let begin = |delays| check(program.clone()).under(token.clone()).max_delays(delays);
         let outcomes = |delays: usize| {
             let found = RefCell::new(BTreeSet::new());
-            let noting = begin(delays).allow_deadlock().on_return("noted", |token, &result| {
+            let bounded = check(program.clone()).under(token.clone()).max_delays(delays);
+            let noting = bounded.allow_deadlock().on_return("noted", |token, &result| {
                 found.borrow_mut().insert((token.world, result));
                 true
             });
