@@ -15,13 +15,24 @@ use foldhash::fast::FixedState;
 /// A run is kept until its history has gained this many more.
 const CAPACITY: usize = 1 << 14;
 
+/// What a run is kept for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    /// To make the next child of the node with this index.
+    Node(u32),
+    /// To [scout](super::scout) the descendants of the node with this index.
+    Scout(u32),
+    /// For a real run to go on with.
+    RealRun,
+}
+
 /// The live runs of one history.
 struct Runs {
     /// It keeps the history's address, which is the key, from being used again.
     history: Weak<dyn Any>,
-    by_node: HashMap<u32, Box<dyn Any>, FixedState>,
-    /// It also lists nodes whose runs have been taken.
-    oldest_first: VecDeque<u32>,
+    by_key: HashMap<Key, Box<dyn Any>, FixedState>,
+    /// It also lists keys whose runs have been taken.
+    oldest_first: VecDeque<Key>,
     /// How many runs there is memory for.
     room: usize,
 }
@@ -31,10 +42,10 @@ impl Runs {
     #[inline]
     fn evict(&mut self, kept: usize) -> Vec<Box<dyn Any>> {
         let mut evicted = Vec::new();
-        while (self.by_node.len() > kept || self.oldest_first.len() >= CAPACITY)
+        while (self.by_key.len() > kept || self.oldest_first.len() >= CAPACITY)
             && let Some(oldest) = self.oldest_first.pop_front()
         {
-            evicted.extend(self.by_node.remove(&oldest));
+            evicted.extend(self.by_key.remove(&oldest));
         }
         evicted
     }
@@ -63,14 +74,14 @@ fn with_cache<R>(work: impl FnOnce(&mut Cache) -> R) -> Option<R> {
     CACHE.try_with(|cache| work(&mut cache.borrow_mut())).ok()
 }
 
-pub(super) fn take<T: Any>(history: usize, node: u32) -> Option<Box<T>> {
-    let run = with_cache(|cache| cache.by_history.get_mut(&history)?.by_node.remove(&node))??;
+pub(super) fn take<T: Any>(history: usize, key: Key) -> Option<Box<T>> {
+    let run = with_cache(|cache| cache.by_history.get_mut(&history)?.by_key.remove(&key))??;
     run.downcast().ok()
 }
 
 /// Inline, as `forget` is, so that only a crate that checks a future generates the maps' code.
 #[inline]
-pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
+pub(super) fn put(history: Weak<dyn Any>, key: Key, run: Box<dyn Any>) {
     let _evicted = with_cache(|Cache { by_history, sweep_at }| {
         let mut orphans = Vec::new();
         if by_history.len() >= *sweep_at {
@@ -79,13 +90,13 @@ pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
         }
         let runs = by_history.entry(history.as_ptr().addr()).or_insert_with(|| Runs {
             history,
-            by_node: HashMap::default(),
+            by_key: HashMap::default(),
             oldest_first: VecDeque::new(),
             room: CAPACITY,
         });
         let oldest = runs.evict(runs.room.saturating_sub(1));
-        runs.oldest_first.push_back(node);
-        (orphans, oldest, runs.by_node.insert(node, run))
+        runs.oldest_first.push_back(key);
+        (orphans, oldest, runs.by_key.insert(key, run))
     });
 }
 
@@ -94,7 +105,7 @@ pub(super) fn put(history: Weak<dyn Any>, node: u32, run: Box<dyn Any>) {
 pub(super) fn halve(history: usize) {
     let _evicted = with_cache(|cache| {
         let runs = cache.by_history.get_mut(&history)?;
-        runs.room = runs.by_node.len() / 2;
+        runs.room = runs.by_key.len() / 2;
         Some(runs.evict(runs.room))
     });
 }
@@ -103,5 +114,5 @@ pub(super) fn halve(history: usize) {
 #[inline]
 pub(super) fn forget(history: usize) -> Vec<Box<dyn Any>> {
     let runs = with_cache(|cache| cache.by_history.remove(&history)).flatten();
-    runs.into_iter().flat_map(|runs| runs.by_node.into_values()).collect()
+    runs.into_iter().flat_map(|runs| runs.by_key.into_values()).collect()
 }

@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Mutex, Once, Weak};
 use std::thread::{self, ThreadId};
 
-use super::cache;
+use super::cache::{self, Key};
 use super::executor::ROOT;
 use super::live::{Input, LiveRun, Woken};
 use super::node::{Node, ancestry};
@@ -181,12 +181,12 @@ impl<S: Signature + 'static> Handled<S> {
     }
 
     fn keep(&self, live: Box<LiveRun<S>>) {
-        cache::put(Arc::downgrade(&self.log) as Weak<dyn Any>, self.node.index, live);
+        cache::put(Arc::downgrade(&self.log) as Weak<dyn Any>, Key::Node(self.node.index), live);
     }
 
     /// The live futures, which are rebuilt if a clone has gone on with them or another thread has them.
     fn take_live(&mut self) -> Box<LiveRun<S>> {
-        cache::take(self.log.address(), self.node.index).unwrap_or_else(|| {
+        cache::take(self.log.address(), Key::Node(self.node.index)).unwrap_or_else(|| {
             let thread = thread::current().id();
             if std::mem::replace(&mut self.thread, thread) != thread {
                 warn_of_move();

@@ -11,14 +11,14 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use foldhash::fast::FixedState;
 
-use super::cache;
+use super::cache::{self, Key};
 use super::live::{Activity, Input, LiveRun};
 use super::node::{Node, ancestry};
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
 use super::source::{Identity, Source};
 use super::stuck;
-use crate::heartbeat::announce;
+use crate::heartbeat::{Announcement, announce};
 use crate::program::repeats::{CUT_SHORT, Need, Plan, Repeatable, replay_tick};
 use crate::program::step::{Host, Meter, Purpose};
 use crate::signature::Signature;
@@ -50,9 +50,6 @@ impl<S: Signature> Tree<S> {
         removed
     }
 }
-
-/// In the cache, the place of the replay that a real run goes on with. No node has this index.
-const REAL_RUN: u32 = u32::MAX;
 
 /// A replay that is kept for a real run, and the node that it has reached.
 struct RealRun<S: Signature> {
@@ -117,9 +114,7 @@ impl<S: Signature + 'static> History<S> {
             return child;
         }
         let mut run = self.run_at(node, host);
-        let (history, index, given) = (Arc::clone(self), node.index, input.clone());
-        let _announcement =
-            announce(move |_| stuck::describe(&history.path_to(index).nodes, &given));
+        let _announcement = self.announce(node, input.clone());
         let activity = catch(|| replay::apply(&mut run, node, &input)).unwrap_or_else(|payload| {
             match Difference::of_runtime(&payload) {
                 Some(difference) => self.fail(difference.advice()),
@@ -134,7 +129,7 @@ impl<S: Signature + 'static> History<S> {
             child
         };
         if !is_over {
-            cache::put(Arc::downgrade(self) as Weak<dyn Any>, child.index, run);
+            self.keep(Key::Node(child.index), run);
         }
         child
     }
@@ -147,12 +142,26 @@ impl<S: Signature + 'static> History<S> {
         input: Input,
         host: &Host<'_>,
     ) -> Option<Arc<Node<S>>> {
-        match catch(|| self.after(node, input, host)) {
-            Err(payload) if payload.is::<Abandoned>() || payload.is::<Inconclusive>() => {
-                panic::resume_unwind(payload)
-            }
-            child => child.ok(),
-        }
+        try_ahead(|| self.after(node, input, host))
+    }
+
+    /// Says that this thread is giving `input` to a run at `node`, in case that never returns.
+    pub(super) fn announce(self: &Arc<Self>, node: &Node<S>, input: Input) -> Announcement {
+        let (history, index) = (Arc::clone(self), node.index);
+        announce(move |_| stuck::describe(&history.path_to(index).nodes, &input))
+    }
+
+    pub(super) fn keep(self: &Arc<Self>, key: Key, run: Box<dyn Any>) {
+        cache::put(Arc::downgrade(self) as Weak<dyn Any>, key, run);
+    }
+
+    pub(super) fn take<T: Any>(&self, key: Key) -> Option<Box<T>> {
+        cache::take(self.address(), key)
+    }
+
+    pub(super) fn parent(&self, node: &Node<S>) -> Option<Arc<Node<S>>> {
+        let &(parent, _) = node.origin.as_ref()?;
+        Some(Arc::clone(&lock(&self.tree).nodes[parent as usize]))
     }
 
     /// For a real run, what a new replay does at `node`, if that may start programs with closures.
@@ -171,7 +180,7 @@ impl<S: Signature + 'static> History<S> {
             let is_on_the_way = |kept: &RealRun<S>| {
                 kept.depth < node.depth && path.nodes[kept.depth].index == kept.index
             };
-            let (run, depth) = match cache::take::<RealRun<S>>(self.address(), REAL_RUN) {
+            let (run, depth) = match self.take::<RealRun<S>>(Key::RealRun) {
                 Some(kept) if is_on_the_way(&kept) => (kept.run, kept.depth),
                 _ => (LiveRun::new(&self.source), 0),
             };
@@ -179,7 +188,7 @@ impl<S: Signature + 'static> History<S> {
             let (run, activity) =
                 replayed.unwrap_or_else(|difference| self.reject(&path, &difference));
             let kept = Box::new(RealRun { run, index: node.index, depth: node.depth });
-            cache::put(Arc::downgrade(self) as Weak<dyn Any>, REAL_RUN, kept);
+            self.keep(Key::RealRun, kept);
             activity
         })
     }
@@ -200,18 +209,21 @@ impl<S: Signature + 'static> History<S> {
     }
 
     fn run_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<LiveRun<S>> {
-        cache::take(self.address(), node.index).unwrap_or_else(|| {
-            node.replays.fetch_add(1, Ordering::Relaxed);
-            let path = self.path_to(node.index);
-            let replayed = if host.driver.is_for_evidence() {
-                // The kernel would take an abandoned step for a move that does not fit.
-                unless_abandoned(|| path.replay(&replay_tick(Need::Essential)))
-                    .unwrap_or_else(|_| inconclusive(CUT_SHORT))
-            } else {
-                path.replay(&|| host.driver.tick())
-            };
-            Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
-        })
+        self.take(Key::Node(node.index)).unwrap_or_else(|| self.replay(node, host))
+    }
+
+    /// A new run at `node`.
+    pub(super) fn replay(&self, node: &Node<S>, host: &Host<'_>) -> Box<LiveRun<S>> {
+        node.replays.fetch_add(1, Ordering::Relaxed);
+        let path = self.path_to(node.index);
+        let replayed = if host.driver.is_for_evidence() {
+            // The kernel would take an abandoned step for a move that does not fit.
+            unless_abandoned(|| path.replay(&replay_tick(Need::Essential)))
+                .unwrap_or_else(|_| inconclusive(CUT_SHORT))
+        } else {
+            path.replay(&|| host.driver.tick())
+        };
+        Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
     }
 
     fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
@@ -221,6 +233,16 @@ impl<S: Signature + 'static> History<S> {
     /// Ends the check as unknown.
     pub(super) fn fail(&self, cause: String) -> ! {
         inconclusive(self.failure.get_or_init(|| cause))
+    }
+}
+
+/// Runs the user's code in a way that no run may ever do, and gives `None` if that code panics.
+pub(super) fn try_ahead<R>(work: impl FnOnce() -> R) -> Option<R> {
+    match catch(work) {
+        Err(payload) if payload.is::<Abandoned>() || payload.is::<Inconclusive>() => {
+            panic::resume_unwind(payload)
+        }
+        result => result.ok(),
     }
 }
 

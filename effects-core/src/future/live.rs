@@ -59,6 +59,24 @@ impl<S: Signature> Activity<S> {
         self.changes.contains(&(id, change))
     }
 
+    /// Whether two runs have done the same, in all that replays must agree on.
+    pub(super) fn matches(&self, other: &Self, may_hold_closures: bool) -> bool
+    where
+        S: 'static,
+    {
+        (&self.changes, self.spawned, self.ended) == (&other.changes, other.spawned, other.ended)
+            && self.starts_match(other, may_hold_closures)
+    }
+
+    pub(super) fn starts_match(&self, other: &Self, may_hold_closures: bool) -> bool
+    where
+        S: 'static,
+    {
+        self.started.len() == other.started.len()
+            && (self.started.iter().zip(&other.started))
+                .all(|(left, right)| left.1.matches(&right.1, may_hold_closures))
+    }
+
     /// Whether the futures have only polled what they were waiting for, and go on waiting.
     pub(super) fn is_idle(&self) -> bool {
         self.started.is_empty()
@@ -153,6 +171,17 @@ impl<S: Signature + 'static> LiveRun<S> {
             spawned,
             ended,
         }
+    }
+
+    /// Has each of `ids` call its waker, and polls `future`. Returns whether that poll has reached
+    /// them all, and has done nothing else that can be seen.
+    pub(super) fn polls_only(&mut self, future: u32, ids: &[PerformId]) -> bool {
+        let woken = self.executor.woken();
+        ids.iter().for_each(|&id| self.registry.wake(id));
+        let activity = self.apply(&Input::Poll { future, answers: [].into(), watched: None });
+        activity.is_idle()
+            && ids.iter().all(|id| activity.wanted.contains(id))
+            && self.executor.woken() == woken
     }
 
     /// Polls a future, and again for as long as it takes some answers and leaves others. Returns

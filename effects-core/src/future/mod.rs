@@ -43,6 +43,7 @@ mod cache;
 mod history;
 mod node;
 mod replay;
+mod scout;
 mod stuck;
 mod words;
 

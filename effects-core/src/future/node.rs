@@ -33,6 +33,8 @@ pub(super) struct Node<S: Signature> {
     pub(super) replays: AtomicUsize,
     /// Whether sampled replays agree on the order of [`Activity::wanted`], once that has been asked.
     pub(super) is_order_steady: OnceLock<bool>,
+    /// The `perform`s that a [scout](super::scout) has reached from here, once one has been sent.
+    pub(super) scouted: OnceLock<Box<[PerformId]>>,
 }
 
 impl<S: Signature> Node<S> {
@@ -49,6 +51,7 @@ impl<S: Signature> Node<S> {
             waiters: run.waiters(),
             replays: AtomicUsize::new(0),
             is_order_steady: OnceLock::new(),
+            scouted: OnceLock::new(),
         }
     }
 

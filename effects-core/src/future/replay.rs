@@ -170,10 +170,7 @@ impl<S: Signature + 'static> Path<'_, S> {
         may_hold_closures: bool,
     ) -> Option<(String, String)> {
         let both = |words: &dyn Fn(&Activity<S>) -> String| Some((words(left), words(right)));
-        let starts_match = left.started.len() == right.started.len()
-            && (left.started.iter().zip(&right.started))
-                .all(|(left, right)| left.1.matches(&right.1, may_hold_closures));
-        if !starts_match {
+        if !left.starts_match(right, may_hold_closures) {
             let (left, right) = (describe_starts(left), describe_starts(right));
             let detail = if left == right { " with other arguments" } else { "" };
             Some((left, right + detail))

@@ -83,9 +83,9 @@ impl<S: Signature + 'static> State<S> {
     ///
     /// It takes effect in one move with its wake-up and its owner's poll, if that poll would reach
     /// it. If those were two moves, a timer or a fault would count twice against `max_faults`.
-    fn allowance(&self, id: PerformId, host: &Host<'_>) -> (Pause, Wake) {
-        if self.is_taken_as_reached(id) {
-            return (Pause::None, Wake::Never);
+    fn allowance(&mut self, id: PerformId, host: &Host<'_>) -> (Pause, Wake) {
+        if self.is_scouted(id, host) {
+            return (Pause::None, self.early_wake(id, true));
         }
         let polled = self.woken_by(id, host).and_then(|woken| {
             let future = self.node.waiter(id).owner;
@@ -95,7 +95,9 @@ impl<S: Signature + 'static> State<S> {
         let is_reached = polled.as_ref().is_some_and(|it| it.activity.has(id, Change::Reached));
         let wake = match polled {
             _ if self.node.waiter(id).waker == WakerKind::Spent => Wake::Never,
-            Some(polled) if is_reached => self.early_wake(id, &polled),
+            Some(polled) if is_reached => {
+                self.early_wake(id, polled.activity.is_idle() && polled.woken.is_empty())
+            }
             Some(polled) if self.is_dropped_unawares(id, &polled) => {
                 return (Pause::CancelSafe, Wake::IfContended);
             }
@@ -191,11 +193,12 @@ impl<S: Signature + 'static> State<S> {
                  Give that operation a `perform` of its own."
             ));
         }
-        if waiter.is_one_operation && before.is_taken_as_reached(id) {
+        if before.open_poll.is_none() && before.was_scouted(id) {
             self.history.fail(format!(
-                "The `#[cancel_safe]` operation that is performed at {site} is all that the future \
-                 waits for, and yet the future does not poll it when woken. This far into a run, a \
-                 check cannot take the operation back.\nAwait that `perform`, or drop it."
+                "The future does not poll the `#[cancel_safe]` operation that is performed at {site} \
+                 when woken, though it did in a run that differed only by polls that found nothing \
+                 to do. A check assumes that such polls change nothing, and cannot take the \
+                 operation back.\nAwait that `perform`, or drop it."
             ));
         }
         *self = before;

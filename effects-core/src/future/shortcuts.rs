@@ -2,13 +2,16 @@
 //!
 //! Tests turn them all off with `FromFuture::__without_shortcuts`, and compare the outcomes.
 
+use std::sync::Arc;
+
 use super::node::Node;
-use super::registry::{Change, WakerKind};
+use super::registry::{Change, Waiter, WakerKind};
 use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};
 use crate::program::polling::Wake;
 use crate::program::step::{Company, Host, Purpose};
+use crate::program::waiting::Task;
 use crate::signature::Signature;
 
 impl<S: Signature + 'static> State<S> {
@@ -118,7 +121,8 @@ impl<S: Signature + 'static> State<S> {
     }
 
     /// When a `#[cancel_safe]` operation may call its waker and not take effect at once, given that
-    /// its owner's poll would reach it. `polled` is that poll, with the operation left pending.
+    /// its owner's poll would reach it. `is_idle` says that this poll, with the operation left pending,
+    /// does nothing and leaves no future woken.
     ///
     /// A wake-up that only wakes the owner can be put off as an arrival can, up to the poll in which
     /// the operation takes effect, but only for as long as the operation is not blocked. So it is a
@@ -129,7 +133,7 @@ impl<S: Signature + 'static> State<S> {
     /// If the operation is then blocked, its owner is polled in vain. That could happen without end,
     /// so a check assumes that a poll which finds nothing to do changes nothing, and a proof says so.
     /// It tries one early wake-up for each `perform`, and none if that is all that the futures await.
-    pub(super) fn early_wake(&self, id: PerformId, polled: &Node<S>) -> Wake {
+    pub(super) fn early_wake(&self, id: PerformId, is_idle: bool) -> Wake {
         let waiter = self.node.waiter(id);
         let is_owner_alone = self.performs.len() == 1
             && self.node.woken.iter().all(|&(future, _)| future == waiter.owner);
@@ -137,11 +141,7 @@ impl<S: Signature + 'static> State<S> {
             Wake::Never
         } else if !self.takes_shortcuts || waiter.waker != WakerKind::Direct && !is_owner_alone {
             Wake::Always
-        } else if is_owner_alone
-            && self.node.woken.is_empty()
-            && polled.activity.is_idle()
-            && polled.woken.is_empty()
-        {
+        } else if is_owner_alone && self.node.woken.is_empty() && is_idle {
             Wake::Never
         } else {
             Wake::IfContended
@@ -158,17 +158,32 @@ impl<S: Signature + 'static> State<S> {
             && polled.activity.has(id, Change::Dropped)
     }
 
-    /// Whether to take it on trust that the next poll reaches a `#[cancel_safe]` operation.
+    /// Whether a [scout](super::scout) has found that the poll after the wake-up by a `#[cancel_safe]`
+    /// operation reaches that operation, and does nothing else. If not, the caller must look itself.
     ///
-    /// To find out costs a replay of the run, which would make a long run quadratic. A future that
-    /// awaits nothing else nearly always polls the operation, and the check is unknown if it does not.
-    pub(super) fn is_taken_as_reached(&self, id: PerformId) -> bool {
-        const LONG_RUN: usize = 64;
-        self.takes_shortcuts
-            && self.node.depth > LONG_RUN
-            && self.open_poll.is_none()
-            && self.performs.len() == 1
-            && self.node.woken.is_empty()
-            && self.node.waiter(id).waker == WakerKind::Direct
+    /// To look costs a replay and a node for each waiting operation. A scout makes the same polls one
+    /// after another in a single run, and then goes on to a later node. It is dropped at the first
+    /// poll that does anything, so it differs from a replay only by polls that found nothing to do.
+    /// A proof says that it assumes those to change nothing. No state comes from a scout: the poll
+    /// that receives the answer is a real one, and the check is unknown if it belies the scout.
+    pub(super) fn is_scouted(&mut self, id: PerformId, host: &Host<'_>) -> bool {
+        let node = Arc::clone(&self.node);
+        // Any other waker runs the user's code, and a woken owner has something to do.
+        let is_asleep = |waiter: &Waiter| {
+            waiter.is_one_operation
+                && waiter.waker == WakerKind::Direct
+                && !node.is_woken(waiter.owner)
+        };
+        if self.takes_shortcuts && node.scouted.get().is_none() && is_asleep(node.waiter(id)) {
+            let mut waiters = Vec::from_iter(node.waiters.iter().copied().filter(is_asleep));
+            waiters.retain(|it| self.performs.tasks(it.id, host).iter().any(Task::is_cancel_safe));
+            let _ = node.scouted.set(self.history.scout(&node, waiters, host).into());
+        }
+        self.was_scouted(id)
+    }
+
+    /// As [`is_scouted`](Self::is_scouted), but it sends no scout.
+    pub(super) fn was_scouted(&self, id: PerformId) -> bool {
+        self.takes_shortcuts && self.node.scouted.get().is_some_and(|ids| ids.contains(&id))
     }
 }

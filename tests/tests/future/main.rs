@@ -9,6 +9,7 @@ mod moves;
 mod reference;
 mod sampling;
 mod schedules;
+mod scout;
 mod stuck;
 mod sync;
 mod timers;
