@@ -36,6 +36,11 @@ pub trait Executor {
     /// The futures that wait for a poll, in the order of their wake-ups.
     fn woken(&self) -> Vec<u32>;
 
+    /// The first of the [woken](Self::woken) futures that `is_wanted`.
+    fn find_woken(&self, is_wanted: &dyn Fn(u32) -> bool) -> Option<u32> {
+        self.woken().into_iter().find(|&future| is_wanted(future))
+    }
+
     /// Where a future that has not ended was spawned.
     fn site(&self, future: u32) -> Site;
 

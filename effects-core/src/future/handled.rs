@@ -13,6 +13,7 @@ use super::cache::{self, Key};
 use super::executor::ROOT;
 use super::live::{Input, LiveRun, Woken};
 use super::node::{Node, ancestry};
+use super::outline::Parts;
 use super::performs::Performs;
 use super::registry::lock;
 use super::replay::Path;
@@ -42,6 +43,7 @@ struct Log<S: Signature> {
     /// Closes a live run. `Drop` cannot ask for the `'static` that the cast needs.
     close: fn(Box<dyn Any>),
     nodes: Mutex<Vec<Arc<Node<S>>>>,
+    parts: Mutex<Parts<S>>,
 }
 
 impl<S: Signature + 'static> Handled<S> {
@@ -53,7 +55,12 @@ impl<S: Signature + 'static> Handled<S> {
         let close = |run: Box<dyn Any>| {
             run.downcast::<LiveRun<S>>().into_iter().for_each(|mut it| it.close())
         };
-        let log = Arc::new(Log { source: Arc::clone(source), close, nodes });
+        let log = Arc::new(Log {
+            source: Arc::clone(source),
+            close,
+            nodes,
+            parts: Mutex::new(Parts::new()),
+        });
         let (performs, thread) = (Performs::new(), thread::current().id());
         let mut handled = Self { log, node, performs, asker: None, thread };
         handled.keep(live);
@@ -175,7 +182,12 @@ impl<S: Signature + 'static> Handled<S> {
     fn apply(&mut self, input: Input, host: &Host<'_>) {
         let mut live = self.take_live();
         let activity = live.apply(&input);
-        self.node = self.node.add_child((input, activity), &live, &mut lock(&self.log.nodes));
+        self.node = self.node.add_child(
+            (input, activity),
+            &live,
+            &mut lock(&self.log.nodes),
+            &mut lock(&self.log.parts),
+        );
         self.keep(live);
         self.performs.follow(&self.node.activity, host);
     }

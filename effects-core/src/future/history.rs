@@ -14,6 +14,7 @@ use foldhash::fast::FixedState;
 use super::cache::{self, Key};
 use super::live::{Activity, Input, LiveRun};
 use super::node::{Node, ancestry};
+use super::outline::Parts;
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
 use super::source::{Identity, Source};
@@ -36,12 +37,17 @@ pub(super) struct History<S: Signature> {
 struct Tree<S: Signature> {
     nodes: Vec<Arc<Node<S>>>,
     by_digest: HashMap<u64, u32, FixedState>,
+    parts: Parts<S>,
 }
 
 impl<S: Signature> Tree<S> {
     /// Removes the nodes from the index `first` on. A parent is older than its children.
     fn split_off(&mut self, first: usize) -> Vec<Arc<Node<S>>> {
         let removed = self.nodes.split_off(first.min(self.nodes.len()));
+        if !removed.is_empty() {
+            // The nodes that stay keep their own parts, and those of the others must not pile up.
+            self.parts = Parts::new();
+        }
         for node in &removed {
             if self.by_digest.get(&node.digest) == Some(&node.index) {
                 self.by_digest.remove(&node.digest);
@@ -81,7 +87,7 @@ impl<S: Signature + 'static> History<S> {
         let nodes = vec![Arc::new(Node::first(&LiveRun::new(source)))];
         Arc::new(Self {
             source: Arc::clone(source),
-            tree: Mutex::new(Tree { nodes, by_digest: HashMap::default() }),
+            tree: Mutex::new(Tree { nodes, by_digest: HashMap::default(), parts: Parts::new() }),
             last_visited: AtomicU32::new(0),
             failure: OnceLock::new(),
         })
@@ -123,8 +129,8 @@ impl<S: Signature + 'static> History<S> {
         });
         let is_over = input == Input::Cancel;
         let child = {
-            let Tree { nodes, by_digest } = &mut *lock(&self.tree);
-            let child = node.add_child((input, activity), &run, nodes);
+            let Tree { nodes, by_digest, parts } = &mut *lock(&self.tree);
+            let child = node.add_child((input, activity), &run, nodes, parts);
             by_digest.entry(child.digest).or_insert(child.index);
             child
         };
@@ -280,7 +286,7 @@ impl<S: Signature + 'static> Repeatable for History<S> {
         let differing = |path| Some((path, Path::replay(path, &tick).err()?));
         let mut repeated = paths.iter().flat_map(|path| {
             let done = path.nodes.last().map_or(0, |node| node.replays.load(Ordering::Relaxed));
-            std::iter::repeat_n(path, plan.repeats.saturating_sub(done))
+            std::iter::repeat_n(path, plan.repeats.saturating_sub(done as usize))
         });
         let find = || {
             // A runtime around the check can hide a wake-up from every replay on this thread.

@@ -9,7 +9,7 @@ use std::task::Waker;
 
 use super::effects::Effects;
 use super::executor::{Executor, Output, ROOT};
-use super::registry::{Change, Registry, Waiter};
+use super::registry::{Change, Log, Registry, Waiter};
 use super::request::{PerformId, Request, Value};
 use super::source::Source;
 use super::spawn::Collector;
@@ -45,6 +45,8 @@ pub(super) struct Activity<S: Signature> {
     /// The `perform`s that had called their wakers, and were polled after the poll had used up
     /// its answers, in that order. A `select!` may leave this to chance, so replays need not agree.
     pub(super) wanted: Box<[PerformId]>,
+    /// As `wanted`, whether or not they had called their wakers.
+    pub(super) left_pending: Box<[PerformId]>,
     pub(super) spawned: u32,
     /// The polled future, if it has ended.
     pub(super) ended: Option<u32>,
@@ -52,7 +54,14 @@ pub(super) struct Activity<S: Signature> {
 
 impl<S: Signature> Activity<S> {
     pub(super) fn none() -> Self {
-        Self { started: [].into(), changes: [].into(), wanted: [].into(), spawned: 0, ended: None }
+        Self {
+            started: [].into(),
+            changes: [].into(),
+            wanted: [].into(),
+            left_pending: [].into(),
+            spawned: 0,
+            ended: None,
+        }
     }
 
     pub(super) fn has(&self, id: PerformId, change: Change) -> bool {
@@ -113,7 +122,7 @@ impl<S: Signature> LiveRun<S> {
 
     /// The first future that waits for a poll and `is_wanted`.
     pub(super) fn find_woken(&self, is_wanted: impl Fn(u32) -> bool) -> Option<u32> {
-        self.executor.woken().into_iter().find(|&future| is_wanted(future))
+        self.executor.find_woken(&is_wanted)
     }
 
     pub(super) fn waiters(&self) -> Box<[Waiter]> {
@@ -149,7 +158,7 @@ impl<S: Signature + 'static> LiveRun<S> {
             Input::Answer(id, value) => self.registry.answer(*id, value.clone()),
             Input::Poll { future, answers, watched } => {
                 self.registry.offer(answers, *watched);
-                ended = self.poll_through_offer(*future).then_some(*future);
+                ended = self.poll_through_offer(*future, answers.len()).then_some(*future);
             }
             Input::Cancel => self.close(),
         }
@@ -157,20 +166,14 @@ impl<S: Signature + 'static> LiveRun<S> {
             self.close();
         }
         self.has_made_closures |= Closure::with_captures_so_far() != closures;
-        let (mut started, changes) = self.registry.take_log();
+        let Log { mut started, changes, wanted, left_pending } = self.registry.take_log();
         // `select!` polls its arms in a random order, which must not decide their ids.
         if started.len() > 1 {
             started.sort_by_cached_key(|started| started.request.sort_key(self.has_made_closures));
         }
-        let started = started.into_iter().map(|started| self.registry.admit(started)).collect();
+        let started = self.registry.admit(started);
         let spawned = self.executor.count() - futures;
-        Activity {
-            started,
-            changes: changes.into(),
-            wanted: self.registry.take_wanted(),
-            spawned,
-            ended,
-        }
+        Activity { started, changes, wanted, left_pending, spawned, ended }
     }
 
     /// Has each of `ids` call its waker, and polls `future`. Returns whether that poll has reached
@@ -184,14 +187,13 @@ impl<S: Signature + 'static> LiveRun<S> {
             && self.executor.woken() == woken
     }
 
-    /// Polls a future, and again for as long as it takes some answers and leaves others. Returns
-    /// whether the future has ended.
+    /// Polls a future, and again for as long as it takes some of the `offered` answers and leaves
+    /// others. Returns whether the future has ended.
     ///
     /// A `select!` may poll an arm either before or after the answer ahead of that arm's is taken.
     /// With the further polls, both orders come to the same: the run in which the later answer
     /// arrives just after the first poll.
-    fn poll_through_offer(&mut self, future: u32) -> bool {
-        let (mut offered, _) = self.registry.on_offer();
+    fn poll_through_offer(&mut self, future: u32, mut offered: usize) -> bool {
         while !self.poll(future) {
             let (left, Some(next)) = self.registry.on_offer() else { return false };
             if left == std::mem::replace(&mut offered, left) {

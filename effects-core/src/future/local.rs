@@ -67,6 +67,16 @@ impl Executor for LocalExecutor {
         queue.futures.iter().copied().filter(|&future| self.get(future).is_some()).collect()
     }
 
+    /// A replay asks this at every step, so it makes no list.
+    fn find_woken(&self, is_wanted: &dyn Fn(u32) -> bool) -> Option<u32> {
+        let queue = lock(&self.queue);
+        queue
+            .futures
+            .iter()
+            .copied()
+            .find(|&future| is_wanted(future) && self.get(future).is_some())
+    }
+
     fn site(&self, future: u32) -> Site {
         self.get(future).map(|(spawned, _)| spawned.site)
     }

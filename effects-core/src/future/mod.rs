@@ -42,6 +42,7 @@ mod source;
 mod cache;
 mod history;
 mod node;
+mod outline;
 mod replay;
 mod scout;
 mod stuck;

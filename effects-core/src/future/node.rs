@@ -1,13 +1,15 @@
 //! The tree of the inputs that a closure's futures have been given, with what each input did.
 
 use std::hash::BuildHasher;
-use std::sync::atomic::AtomicUsize;
+use std::ops::Deref;
+use std::sync::atomic::AtomicU32;
 use std::sync::{Arc, OnceLock};
 
 use foldhash::fast::FixedState;
 
 use super::executor::ROOT;
-use super::live::{Activity, Input, LiveRun, Woken};
+use super::live::{Activity, Input, LiveRun};
+use super::outline::{Outline, Parts};
 use super::registry::Waiter;
 use super::request::PerformId;
 use crate::signature::Signature;
@@ -22,34 +24,39 @@ pub(super) struct Node<S: Signature> {
     pub(super) depth: usize,
     /// A hash of those inputs.
     pub(super) digest: u64,
-    pub(super) activity: Activity<S>,
-    /// Whether the programs that it starts may hold closures with captures.
-    pub(super) may_hold_closures: bool,
-    /// A replay need not agree on these two. A `select!` leaves a waker with an arm that is not
-    /// ready only if it happens to poll that arm before the one that is.
-    pub(super) woken: Box<[Woken]>,
-    pub(super) waiters: Box<[Waiter]>,
+    pub(super) activity: Arc<Activity<S>>,
+    outline: Arc<Outline>,
     /// How many replays have ended here.
-    pub(super) replays: AtomicUsize,
+    pub(super) replays: AtomicU32,
     /// Whether sampled replays agree on the order of [`Activity::wanted`], once that has been asked.
     pub(super) is_order_steady: OnceLock<bool>,
     /// The `perform`s that a [scout](super::scout) has reached from here, once one has been sent.
     pub(super) scouted: OnceLock<Box<[PerformId]>>,
 }
 
+impl<S: Signature> Deref for Node<S> {
+    type Target = Outline;
+
+    fn deref(&self) -> &Outline {
+        &self.outline
+    }
+}
+
 impl<S: Signature> Node<S> {
     /// The record of `run`, before any input.
     pub(super) fn first(run: &LiveRun<S>) -> Self {
+        Self::without_origin(Arc::new(Activity::none()), Arc::new(Outline::of(run)))
+    }
+
+    fn without_origin(activity: Arc<Activity<S>>, outline: Arc<Outline>) -> Self {
         Self {
             index: 0,
             origin: None,
             depth: 0,
             digest: 0,
-            activity: Activity::none(),
-            may_hold_closures: run.has_made_closures,
-            woken: run.woken(),
-            waiters: run.waiters(),
-            replays: AtomicUsize::new(0),
+            activity,
+            outline,
+            replays: AtomicU32::new(0),
             is_order_steady: OnceLock::new(),
             scouted: OnceLock::new(),
         }
@@ -61,14 +68,16 @@ impl<S: Signature> Node<S> {
         (input, activity): (Input, Activity<S>),
         run: &LiveRun<S>,
         nodes: &mut Vec<Arc<Self>>,
+        parts: &mut Parts<S>,
     ) -> Arc<Self> {
+        let (activity, outline) =
+            (parts.share_activity(activity), parts.share_outline(Outline::of(run)));
         let child = Arc::new(Self {
             index: nodes.len() as u32,
             depth: self.depth + 1,
             digest: self.digest_after(&input),
             origin: Some((self.index, input)),
-            activity,
-            ..Self::first(run)
+            ..Self::without_origin(activity, outline)
         });
         nodes.push(Arc::clone(&child));
         child
@@ -98,11 +107,11 @@ impl<S: Signature> Node<S> {
 }
 
 /// The nodes from the first of `nodes` to the one at `index`.
-pub(super) fn ancestry<S: Signature>(nodes: &[Arc<Node<S>>], index: u32) -> Vec<Arc<Node<S>>> {
+pub(super) fn ancestry<S: Signature>(nodes: &[Arc<Node<S>>], index: u32) -> Arc<[Arc<Node<S>>]> {
     let last = &nodes[index as usize];
     let parent = |child: &&Arc<Node<S>>| Some(&nodes[child.origin.as_ref()?.0 as usize]);
     let mut path = Vec::with_capacity(last.depth + 1);
     path.extend(std::iter::successors(Some(last), parent).cloned());
     path.reverse();
-    path
+    path.into()
 }

@@ -34,6 +34,10 @@ impl<S: Signature + 'static> Performs<S> {
         self.0.iter().filter(|it| it.lane.is_running()).map(|it| it.id).collect()
     }
 
+    pub(super) fn is_any_running(&self) -> bool {
+        self.0.iter().any(|it| it.lane.is_running())
+    }
+
     /// Those whose programs have returned.
     pub(super) fn answered(&self) -> impl Iterator<Item = PerformId> {
         self.0.iter().filter(|it| it.lane.has_returned()).map(|it| it.id)
@@ -97,6 +101,8 @@ impl<S: Signature + 'static> Performs<S> {
         }
         for &(id, ref request) in &activity.started {
             let (Ok(index) | Err(index)) = self.index(id);
+            // A search keeps many states, so none should have room to spare.
+            self.0.reserve_exact(1);
             self.0.insert(index, Pending { id, lane: request.start(host), has_woken_early: false });
         }
     }

@@ -95,8 +95,10 @@ impl<S: Signature + 'static> State<S> {
         if is_owners_first || !self.may_touch(poll, id, host) {
             return (Pause::All, Wake::Never);
         }
-        let polled = self.poll_with(None, Some(id), host);
-        if polled.is_some_and(|polled| polled.activity.has(id, Change::Reached)) {
+        let has_reached = |polled: Arc<Node<S>>| polled.activity.has(id, Change::Reached);
+        if self.is_reached_unwatched(poll, id, host)
+            || self.poll_with(None, Some(id), host).is_some_and(has_reached)
+        {
             (Pause::None, Wake::Never)
         } else if waiter.is_one_operation && self.is_last_chance_to_wake(poll, id, host) {
             (Pause::CancelSafe, Wake::Always)

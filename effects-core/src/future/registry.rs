@@ -3,7 +3,9 @@
 
 use std::cell::Cell;
 use std::collections::VecDeque;
+use std::hash::{Hash, Hasher};
 use std::mem;
+use std::panic::Location;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Poll, Waker};
 
@@ -21,7 +23,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) struct Ticket(u64);
 
 /// What a poll did to a `perform` that was pending before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Change {
     Received,
     Dropped,
@@ -32,7 +34,7 @@ pub(super) enum Change {
 }
 
 /// What the arrival of an answer wakes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum WakerKind {
     /// The owner, and nothing else.
     Direct,
@@ -43,7 +45,7 @@ pub(super) enum WakerKind {
 }
 
 /// How a pending `perform` waits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Waiter {
     pub(super) id: PerformId,
     /// The future that polled it last.
@@ -51,6 +53,13 @@ pub(super) struct Waiter {
     pub(super) waker: WakerKind,
     pub(super) site: Site,
     pub(super) is_one_operation: bool,
+}
+
+/// It leaves out the name of the site's file, which is long.
+impl Hash for Waiter {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.id, self.owner, self.waker, self.site.map(Location::line)).hash(hasher);
+    }
 }
 
 struct Entry {
@@ -93,6 +102,15 @@ pub(super) struct Started<S: Signature> {
     pub(super) request: Request<S>,
 }
 
+/// What an input has done to the `perform`s.
+pub(super) struct Log<S: Signature> {
+    /// These must be [admitted](Registry::admit).
+    pub(super) started: Vec<Started<S>>,
+    pub(super) changes: Box<[(PerformId, Change)]>,
+    pub(super) wanted: Box<[PerformId]>,
+    pub(super) left_pending: Box<[PerformId]>,
+}
+
 /// No code of the user's runs under the lock, since that code may poll or drop a `perform`.
 pub(super) struct Registry<S: Signature>(Mutex<Contents<S>>);
 
@@ -106,6 +124,8 @@ struct Contents<S: Signature> {
     changes: Vec<(PerformId, Change)>,
     /// See [`Activity::wanted`](super::live::Activity::wanted).
     wanted: Vec<PerformId>,
+    /// See [`Activity::left_pending`](super::live::Activity::left_pending).
+    left_pending: Vec<PerformId>,
     tickets: u64,
     has_ended: bool,
 }
@@ -119,6 +139,7 @@ impl<S: Signature> Registry<S> {
             watched: None,
             changes: Vec::new(),
             wanted: Vec::new(),
+            left_pending: Vec::new(),
             tickets: 0,
             has_ended: false,
         }))
@@ -185,7 +206,8 @@ impl<S: Signature> Registry<S> {
         // Declared before the guard, so that the old waker is dropped after the lock is released.
         let (kind, mut waker) = (classify(waker, current), Some(waker.clone()));
         let mut contents = lock(&self.0);
-        let Contents { entries, started, answers, watched, changes, wanted, .. } = &mut *contents;
+        let Contents { entries, started, answers, watched, changes, wanted, left_pending, .. } =
+            &mut *contents;
         let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
             Some(entry) => {
                 let Waiter { id, owner, .. } = entry.waiter;
@@ -197,6 +219,7 @@ impl<S: Signature> Registry<S> {
                 // Only a `perform` that has called its waker can have an answer that has arrived.
                 wanted
                     .extend((answers.is_empty() && mem::take(&mut entry.had_woken)).then_some(id));
+                left_pending.extend(answers.is_empty().then_some(id));
                 let is_reached = answers.is_empty() && watched.take_if(|&mut w| w == id).is_some();
                 changes.extend(is_reached.then_some((id, Change::Reached)));
                 entry
@@ -264,33 +287,40 @@ impl<S: Signature> Registry<S> {
         (answers.len(), answers.front().map(|&(id, _)| id).or(*watched))
     }
 
-    /// What has happened since the last call. Each of the started `perform`s must be admitted.
-    pub(super) fn take_log(&self) -> (Vec<Started<S>>, Vec<(PerformId, Change)>) {
-        let mut contents = lock(&self.0);
-        contents.answers.clear();
-        contents.watched = None;
-        contents.changes.sort_unstable();
-        (mem::take(&mut contents.started), mem::take(&mut contents.changes))
-    }
-
-    pub(super) fn take_wanted(&self) -> Box<[PerformId]> {
-        mem::take(&mut lock(&self.0).wanted).into()
-    }
-
-    /// Gives a started `perform` its id.
-    pub(super) fn admit(
-        &self,
-        Started { mut entry, request }: Started<S>,
-    ) -> (PerformId, Request<S>) {
-        let entries = &mut lock(&self.0).entries;
-        let mut id = entry.waiter.id;
-        let mut index = entries.partition_point(|entry| entry.waiter.id < id);
-        while entries.get(index).is_some_and(|entry| entry.waiter.id == id) {
-            (id.slot, index) = (id.slot + 1, index + 1);
+    /// What has happened since the last call. The lists stay, so that no poll has to grow them anew.
+    pub(super) fn take_log(&self) -> Log<S> {
+        let Contents { started, answers, watched, changes, wanted, left_pending, .. } =
+            &mut *lock(&self.0);
+        answers.clear();
+        *watched = None;
+        changes.sort_unstable();
+        Log {
+            started: if started.is_empty() { Vec::new() } else { mem::take(started) },
+            changes: move_out(changes),
+            wanted: move_out(wanted),
+            left_pending: move_out(left_pending),
         }
-        entry.waiter.id = id;
-        entries.insert(index, entry);
-        (id, request)
+    }
+
+    /// Gives the started `perform`s their ids, in order.
+    pub(super) fn admit(&self, mut started: Vec<Started<S>>) -> Box<[(PerformId, Request<S>)]> {
+        if started.is_empty() {
+            return Box::default();
+        }
+        let mut admitted = Vec::with_capacity(started.len());
+        let contents = &mut *lock(&self.0);
+        for Started { mut entry, request } in started.drain(..) {
+            let mut id = entry.waiter.id;
+            let mut index = contents.entries.partition_point(|entry| entry.waiter.id < id);
+            while contents.entries.get(index).is_some_and(|entry| entry.waiter.id == id) {
+                (id.slot, index) = (id.slot + 1, index + 1);
+            }
+            entry.waiter.id = id;
+            contents.entries.insert(index, entry);
+            admitted.push((id, request));
+        }
+        contents.started = started;
+        admitted.into()
     }
 
     /// In the order of their ids.
@@ -301,6 +331,13 @@ impl<S: Signature> Registry<S> {
     pub(super) fn end(&self) {
         lock(&self.0).has_ended = true;
     }
+}
+
+/// Empties a list, and leaves it its capacity.
+fn move_out<T: Copy>(list: &mut Vec<T>) -> Box<[T]> {
+    let items = Box::from(&list[..]);
+    list.clear();
+    items
 }
 
 fn classify(waker: &Waker, current: Current) -> WakerKind {

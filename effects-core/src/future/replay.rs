@@ -56,7 +56,7 @@ impl Difference {
 /// The inputs from a first node to some other, with their records.
 pub(super) struct Path<'a, S: Signature> {
     pub(super) source: &'a Source<S>,
-    pub(super) nodes: Vec<Arc<Node<S>>>,
+    pub(super) nodes: Arc<[Arc<Node<S>>]>,
 }
 
 /// Applies `input` to a run that is at `node`.
@@ -102,7 +102,7 @@ impl<S: Signature + 'static> Path<'_, S> {
         mut depth: usize,
         tick: &dyn Fn(),
     ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
-        let nodes = self.nodes.clone();
+        let nodes = Arc::clone(&self.nodes);
         let announcement = announce(move |depth| {
             let input = nodes[depth].input();
             input.map(|input| stuck::describe(&nodes[..depth], input)).unwrap_or_default()

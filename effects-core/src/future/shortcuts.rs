@@ -108,7 +108,7 @@ impl<S: Signature + 'static> State<S> {
             Company::Raced => false,
         };
         for _ in 0..if self.takes_shortcuts && may_merge { MOST_MOVES } else { 0 } {
-            if self.node.has_returned() || !self.performs.running().is_empty() {
+            if self.node.has_returned() || self.performs.is_any_running() {
                 return;
             }
             match self.silent_moves(host)[..] {
@@ -156,6 +156,26 @@ impl<S: Signature + 'static> State<S> {
             && waiter.waker == WakerKind::Direct
             && self.node.is_woken(waiter.owner)
             && polled.activity.has(id, Change::Dropped)
+    }
+
+    /// Whether the record of `poll`, which is open, already shows that it would reach a
+    /// `#[cancel_safe]` operation after its answers. If not, the caller must look itself.
+    ///
+    /// To look is to make the same poll after the operation has called its waker. If that waker only
+    /// wakes the future that is about to be polled, the user's code cannot tell the two polls apart.
+    pub(super) fn is_reached_unwatched(
+        &self,
+        poll: &OpenPoll,
+        id: PerformId,
+        host: &Host<'_>,
+    ) -> bool {
+        let waiter = self.node.waiter(id);
+        self.takes_shortcuts
+            && waiter.owner == poll.future
+            && waiter.waker == WakerKind::Direct
+            && self
+                .poll_with(None, None, host)
+                .is_some_and(|it| it.activity.left_pending.contains(&id))
     }
 
     /// Whether a [scout](super::scout) has found that the poll after the wake-up by a `#[cancel_safe]`

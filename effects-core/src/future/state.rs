@@ -82,6 +82,6 @@ impl<S: Signature> Hash for State<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         (self.node.digest, &self.performs, &self.open_poll).hash(hasher);
         // A state adds about one node to the history, and shares the others.
-        footprint::declare(Footprint { own: 0, shared: 2 * size_of::<Node<S>>() as u64 });
+        footprint::declare(Footprint { own: 0, shared: 3 * size_of::<Node<S>>() as u64 });
     }
 }
