@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 use std::{env, fmt, fs};
 
+use effects_core::future::{Effects, from_future};
 use effects_core::handler::{Call, Reply};
 use effects_core::task::{join, join_all, named, race};
 use effects_core::{catalog::*, prelude::*};
@@ -101,6 +102,24 @@ async fn till_on_bank(TillNode::Deposit(amount, k): Call<Till>) -> Reply<Till> {
     k.resume(deposit(amount).await)
 }
 
+async fn add_one(fx: Effects<Bank>) {
+    let balance = fx.perform(Bank::read()).await;
+    fx.perform(Bank::write(balance + 1)).await;
+}
+
+async fn add_two(fx: Effects<Bank>) {
+    let teller = fx.spawn_named("teller", add_one(fx.clone()));
+    add_one(fx).await;
+    teller.await;
+}
+
+async fn wait_for_an_auditor(fx: Effects<Bank>) {
+    fx.spawn_named("greeter", async {}).await;
+    let auditor = fx.spawn_named("auditor", std::future::pending::<()>());
+    add_one(fx).await;
+    auditor.await;
+}
+
 const AWKWARD: &str =
     "</script><!--<script>\"'`${x}\\&lt;\n<img src=x onerror=alert(1)>\u{2028}{data}";
 
@@ -136,6 +155,10 @@ fn main() {
     write("loop", under(poll().boxed()).terminates().verdict());
     write("panic", under(withdraw().boxed()).verdict());
     write("unknown", check(deposits).max_states(3).under(Account::default()).verdict());
+
+    let sound = under(from_future(add_two).boxed()).max_faults(0);
+    write("futures", sound.on_return("both count", |it, ()| it.balance == 2).verdict());
+    write("pending", under(from_future(wait_for_an_auditor).boxed()).verdict());
 
     let long = under(count_to(10_000).boxed()).always("it is small", |it| it.balance < 10_000);
     write("long", long.max_faults(0).verdict());

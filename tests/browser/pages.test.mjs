@@ -152,3 +152,12 @@ test("users' text stays text, with scripts and without", async () => {
   assert.match(await text("noscript pre"), /^refuted: on_return "<\/script><!--<script>.*&lt;.*2\. .*Lookup/s);
   assert.equal((await boxes("img")).length, 0);
 });
+
+test("a future has one lane, whether it performs, is only polled, or waits", async () => {
+  await open("futures");
+  assert.deepEqual(await tab.texts("#lanes .lane"), ["main", "teller"]);
+  await open("pending");
+  assert.deepEqual(await tab.texts("#lanes .lane"), ["main", "auditor", "greeter"]);
+  assert.equal(await text("#notes"), "");
+  assert.match(await text(".note .card"), /^is polled, and ends\n[^]*waits to be woken.*spawned at/);
+});

@@ -14,7 +14,7 @@ use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Event, EventOf};
-use crate::program::waiting::Place;
+use crate::program::waiting::{Place, Task};
 use crate::test::Junction;
 
 #[derive(Clone)]
@@ -67,8 +67,9 @@ struct Inspection<'s, 'a, P: Program, O: Observation> {
     liveness: Option<usize>,
     is_pending: bool,
     spent: Spent<Place>,
-    /// How many states have waited, which is how evidence numbers its steps.
+    /// How many steps evidence has numbered: one for each move that does not carry on the last.
     steps: usize,
+    last_move: Option<Task<()>>,
     /// What the tasks have done since the loop began.
     record: Option<LoopRecord>,
 }
@@ -109,6 +110,7 @@ impl Counterexample {
             is_pending: false,
             spent: Spent::default(),
             steps: 0,
+            last_move: None,
             record,
         };
         let reason = match walk.follow(self, purpose, &is_listening) {
@@ -149,6 +151,8 @@ where
         let picks = self.run.picks;
         let lap = |walk: &mut Self| {
             (walk.run.picks, walk.record) = (picks, Some(LoopRecord::default()));
+            // The loop comes back to its first move, so that is a step of its own.
+            walk.last_move = None;
             for state in first..claim.states {
                 walk.pass(state, if state + 1 == claim.states { first } else { state + 1 })?;
             }
@@ -183,6 +187,7 @@ where
     }
 
     fn take_step(&mut self) -> Result<EventOf<P>, Halt> {
+        let last_move = self.last_move.take();
         let mut waiting = match self.run.open()? {
             Ok(waiting) => waiting,
             Err(event) => {
@@ -206,6 +211,9 @@ where
             Choice::Constant(true) => return Err(Stop::Rejected("a rule ends the run").into()),
             Choice::Move { task, answer, is_fault } => (task, answer, is_fault),
         };
+        let mover = &waiting.tasks[task];
+        self.steps -= usize::from(last_move.is_some_and(|last| mover.carries_on(&last)));
+        self.last_move = Some(mover.as_last_move());
         let turn = || waiting.turn(task, answer.is_none(), is_fault);
         let spent = self.specification.admit_turn(&self.spent, (&self.run.token, is_fault), turn);
         self.spent = spent.ok_or(Stop::Rejected(OUT_OF_BOUNDS))?;

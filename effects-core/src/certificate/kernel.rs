@@ -142,9 +142,13 @@ where
         let (mut program, token, spent) = self.subjects[self.lemma].clone();
         (self.listener)(TraceEvent::State(&token));
         self.require_more_inferences()?;
-        let (polled, schedule) = (poll(&mut program, self.lemma == 0)?, self.claim.schedule());
+        let (polled, schedule) =
+            (poll(&mut program, self.lemma == 0, self.listener)?, self.claim.schedule());
         match Waiting::of(polled, &token, schedule, self.listener) {
-            Ok(waiting) => self.check_branches(waiting, &(program, token, spent))?,
+            Ok(waiting) => {
+                waiting.call_roll(&mut program, self.listener);
+                self.check_branches(waiting, &(program, token, spent))?;
+            }
             Err(event) => {
                 self.claim.state(self.lemma, &token, None)?;
                 let mover = &Place::default();

@@ -51,12 +51,13 @@ where
 
     /// The state's tasks, or else the event of the step that it takes without an answer.
     pub(super) fn open(&mut self) -> Result<Result<Waiting<O>, EventOf<P>>, Stop> {
-        let polled = poll(&mut self.program, self.is_at_start)?;
+        let polled = poll(&mut self.program, self.is_at_start, self.listener)?;
         self.is_at_start = false;
         if let Err(Event::Silent(site)) = polled {
             (self.listener)(TraceEvent::Silent(site));
         }
-        Ok(Waiting::of(polled, &self.token, self.schedule, self.listener))
+        let waiting = Waiting::of(polled, &self.token, self.schedule, self.listener);
+        Ok(waiting.inspect(|waiting| waiting.call_roll(&mut self.program, self.listener)))
     }
 
     /// Follows the picks to a branch, and takes that branch's token. `accepts` vets each junction.
@@ -107,7 +108,8 @@ where
                     return Ok(());
                 }
             }
-            (Culprit::NodeRule { task }, _) => match poll(&mut self.program, false)? {
+            (Culprit::NodeRule { task }, _) => match poll(&mut self.program, false, self.listener)?
+            {
                 Ok(Listing::Operation(operation, site)) => {
                     (self.listener)(TraceEvent::Asks(&operation, site))
                 }

@@ -32,8 +32,13 @@ type Polled<P> = Result<Listing<<P as Program>::Signature>, EventOf<P>>;
 /// Lists the program's tasks, or steps it if it does not wait.
 ///
 /// The start only takes its first step, so that a loop back to that step meets an equal state.
-pub(super) fn poll<P: Program>(program: &mut P, is_start: bool) -> Result<Polled<P>, Stop> {
-    let driver = Driver::of_replay();
+pub(super) fn poll<P: Program, O: Observation>(
+    program: &mut P,
+    is_start: bool,
+    listener: Listener<'_, P, O>,
+) -> Result<Polled<P>, Stop> {
+    let polls = RefCell::default();
+    let driver = Driver::of_replay().with_quiet_polls(&polls);
     let poll = || match program.tasks(driver.host()) {
         Some(listing) if !is_start || matches!(listing, Listing::Tasks(_)) => Ok(listing),
         _ => match program.step(None, driver.host()) {
@@ -41,7 +46,9 @@ pub(super) fn poll<P: Program>(program: &mut P, is_start: bool) -> Result<Polled
             event => Err(event),
         },
     };
-    unless_abandoned(poll).or(Err(TOO_DEEP))
+    let polled = unless_abandoned(poll).or(Err(TOO_DEEP));
+    listener(TraceEvent::Polls(&polls.borrow()));
+    polled
 }
 
 const TOO_DEEP: Stop = Stop::Rejected("the program recurses too deeply");
@@ -178,6 +185,20 @@ impl<O: Observation> Waiting<O> {
         self.enabled().next().is_none()
     }
 
+    /// Tells the listener of every future that is pending, if the state is deadlocked.
+    pub(super) fn call_roll<P: Program<Signature = O::Signature>>(
+        &self,
+        program: &mut P,
+        listener: Listener<'_, P, O>,
+    ) {
+        if self.is_deadlocked()
+            && let Ok(Some(Listing::Tasks(tasks))) =
+                unless_abandoned(|| program.tasks(Driver::of_roll_call().host()))
+        {
+            listener(TraceEvent::RollCall(&tasks));
+        }
+    }
+
     /// Whether some alternative has yet to be read.
     pub(super) fn has_more(&self) -> bool {
         !self.goals.is_empty()
@@ -253,13 +274,14 @@ impl<O: Observation> Waiting<O> {
         listener: Listener<'_, P, O>,
     ) -> Result<(EventOf<P>, Vec<Place>), Stop> {
         let task = &self.tasks[index];
-        let (dropped, answers) = (RefCell::default(), RefCell::default());
+        let (dropped, answers, polls) = Default::default();
         let request = Move::new(&task.place, task.is_answer_late(), &dropped);
-        let driver = Driver::of_replay().with_answers(&answers);
+        let driver = Driver::of_replay().with_answers(&answers).with_quiet_polls(&polls);
         let event = unless_abandoned(|| program.step(answer, driver.host_for(&request)));
         if !task.upper.is_empty() {
             listener(TraceEvent::Answers(&answers.borrow()));
         }
+        listener(TraceEvent::Polls(&polls.borrow()));
         let dropped = dropped.into_inner();
         if !dropped.is_empty() {
             listener(TraceEvent::Drops(&self.tasks, index, &dropped));

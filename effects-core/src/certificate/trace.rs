@@ -2,6 +2,7 @@
 
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
+use crate::program::owner::QuietPoll;
 use crate::program::waiting::{Place, Site, Task};
 use crate::test::Mark;
 
@@ -35,6 +36,10 @@ pub(crate) enum TraceEvent<'a, P: Program, O: Observation> {
     },
     /// This rule is, or has as a term, this constant.
     Constant(bool, Option<&'static RuleSource>),
+    /// The move, or the silent step, has made these polls.
+    Polls(&'a [QuietPoll]),
+    /// The state is deadlocked. These are its tasks, with a poll for each future that is pending.
+    RollCall(&'a [Task<P::Signature>]),
     /// None of these tasks can move.
     Deadlock(&'a [Task<P::Signature>]),
     /// A bound leaves the branch out.

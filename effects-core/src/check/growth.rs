@@ -66,7 +66,7 @@ fn of_task<S: Signature>(tasks: &[Task<S>], index: usize) -> Option<Entry> {
     match wait {
         Wait::Operation(operation) => Some(of_operation(operation, *site)),
         Wait::Silent(Silence::Poll) => {
-            let text = format!("{} is polled", Task::label(tasks, index)?);
+            let text = format!("{} is polled", Task::name_in_sentence(tasks, index)?);
             Some(Entry { kind: (None, *site), text })
         }
         Wait::Silent(_) => None,

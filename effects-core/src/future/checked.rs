@@ -30,6 +30,7 @@ impl<S: Signature + 'static> Checked<S> {
         host: &Host<'_>,
     ) -> (Self, Event<S, ()>) {
         let state = State::start(source, takes_shortcuts, host);
+        state.report_polls(0, false, host);
         let mut checked = Self { state, is_sequential: false };
         let event = checked.after_move(host);
         (checked, event)
@@ -42,6 +43,8 @@ impl<S: Signature + 'static> Checked<S> {
             Target::of(host)
         };
         let (state, mut mover) = (&mut self.state, None);
+        let depth = state.node.depth;
+        let is_poll = matches!(target, Target::Poll(_));
         match target {
             Target::Poll(future) => state.take(SilentMove::Poll(future), host),
             Target::Perform(id, _) if state.has_arrived(id) => {
@@ -56,6 +59,7 @@ impl<S: Signature + 'static> Checked<S> {
             }
         }
         state.take_lone_moves(mover, host);
+        state.report_polls(depth, is_poll, host);
         self.after_move(host)
     }
 
@@ -85,10 +89,12 @@ impl<S: Signature + 'static> Checked<S> {
     pub(super) fn list(&mut self, host: &Host<'_>) -> Listing<S> {
         let state = &mut self.state;
         state.history.visit(&state.node);
-        if self.is_sequential {
+        let pending = if host.driver.is_roll_call { state.roll_call() } else { Vec::new() };
+        if self.is_sequential && pending.len() <= 1 {
             return only_task(state, state.node.waiters[0].id, host);
         }
-        let mut list = TaskList::new();
+        let node = host.driver.is_for_evidence().then(|| Arc::clone(&state.node));
+        let mut list = TaskList::new(node.as_deref());
         for id in state.performs.running() {
             for mut task in state.tasks_of(id, host) {
                 // A `translate` needs every task that waits, and can lose any answer.
@@ -117,6 +123,7 @@ impl<S: Signature + 'static> Checked<S> {
             }
         }
         note_readings(state, &mut tasks, host);
+        tasks.extend(pending);
         Listing::Tasks(tasks)
     }
 }

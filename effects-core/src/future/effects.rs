@@ -67,7 +67,18 @@ impl<S: Signature + 'static> Effects<S> {
     #[track_caller]
     pub fn spawn<F: Future + 'static>(&self, future: F) -> JoinHandle<F::Output> {
         self.registry.require_poll();
-        spawn::spawn(future, Location::caller())
+        spawn::spawn(future, None, Location::caller())
+    }
+
+    /// As [`spawn`](Self::spawn), and evidence calls the future `name`. Traces do not depend on it.
+    #[track_caller]
+    pub fn spawn_named<F: Future + 'static>(
+        &self,
+        name: impl Into<String>,
+        future: F,
+    ) -> JoinHandle<F::Output> {
+        self.registry.require_poll();
+        spawn::spawn(future, Some(name.into()), Location::caller())
     }
 }
 

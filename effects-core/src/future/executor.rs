@@ -21,6 +21,8 @@ pub struct Spawned {
     pub future: Pin<Box<dyn Future<Output = ()>>>,
     /// The call that spawned it.
     pub site: &'static Location<'static>,
+    /// What evidence is to call it.
+    pub name: Option<String>,
 }
 
 /// Owns the futures of one run, and polls the one that it is told to. It chooses nothing itself.

@@ -98,10 +98,14 @@ impl<S: Signature> Activity<S> {
 /// A future that has been woken, and where it was made.
 pub(super) type Woken = (u32, Site);
 
+/// The futures that have names, if any has. Nodes share the list until it grows.
+pub(super) type Names = Option<Arc<Vec<(u32, String)>>>;
+
 pub(super) struct LiveRun<S: Signature> {
     registry: Arc<Registry<S>>,
     executor: Box<dyn Executor>,
     output: Output,
+    pub(super) names: Names,
     /// Whether the futures have made a program that holds a closure with captures.
     pub(super) has_made_closures: bool,
 }
@@ -111,7 +115,7 @@ impl<S: Signature> LiveRun<S> {
         let (registry, output) = (Arc::new(Registry::new()), Output::default());
         let effects = Effects { registry: Arc::clone(&registry) };
         let executor = (source.start)(effects, Rc::clone(&output));
-        Self { registry, executor, output, has_made_closures: false }
+        Self { registry, executor, output, names: None, has_made_closures: false }
     }
 
     /// The futures that wait for a poll, in the order of their wake-ups.
@@ -209,7 +213,13 @@ impl<S: Signature + 'static> LiveRun<S> {
         let Some(waker) = self.executor.waker(future) else { return false };
         let (_polling, collector) = (self.registry.enter(future, waker), Collector::new());
         let has_ended = self.executor.poll(future);
-        collector.take().into_iter().for_each(|spawned| self.executor.spawn(spawned));
+        for mut spawned in collector.take() {
+            if let Some(name) = spawned.name.take() {
+                Arc::make_mut(self.names.get_or_insert_default())
+                    .push((self.executor.count(), name));
+            }
+            self.executor.spawn(spawned);
+        }
         has_ended
     }
 }

@@ -56,6 +56,7 @@ mod shortcuts;
 mod state;
 
 // The program, as a check and as a handler step it.
+mod account;
 mod checked;
 mod handled;
 mod program;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
-use super::live::{Activity, LiveRun, Woken};
+use super::live::{Activity, LiveRun, Names, Woken};
 use super::registry::{Change, Waiter};
 use super::request::PerformId;
 use crate::signature::Signature;
@@ -20,6 +20,7 @@ pub(super) struct Outline {
     /// ready only if it happens to poll that arm before the one that is.
     pub(super) woken: Box<[Woken]>,
     pub(super) waiters: Box<[Waiter]>,
+    pub(super) names: Names,
     /// Whether the programs that the input starts may hold closures with captures.
     pub(super) may_hold_closures: bool,
 }
@@ -29,6 +30,7 @@ impl Outline {
         Self {
             woken: run.woken(),
             waiters: run.waiters(),
+            names: run.names.clone(),
             may_hold_closures: run.has_made_closures,
         }
     }

@@ -33,7 +33,7 @@ impl<S: Signature + 'static> Source<S> {
             // The closure is called within the first poll, so that it may spawn.
             let root = async move { output.set(Some(Box::new(closure(effects).await))) };
             let mut executor = LocalExecutor::default();
-            executor.spawn(Spawned { future: Box::pin(root), site });
+            executor.spawn(Spawned { future: Box::pin(root), site, name: None });
             Box::new(executor)
         };
         Self { start: Box::new(start), identity }

@@ -54,6 +54,7 @@ struct Link<T> {
 
 pub(super) fn spawn<F: Future + 'static>(
     future: F,
+    name: Option<String>,
     site: &'static Location<'static>,
 ) -> JoinHandle<F::Output> {
     let link = Arc::new(Mutex::new(Link {
@@ -73,7 +74,7 @@ pub(super) fn spawn<F: Future + 'static>(
         };
         handle_waker.into_iter().for_each(Waker::wake);
     });
-    SPAWNED.with_borrow_mut(|spawned| spawned.push(Spawned { future, site }));
+    SPAWNED.with_borrow_mut(|spawned| spawned.push(Spawned { future, site, name }));
     handle
 }
 

@@ -3,11 +3,14 @@
 //! A future's poll is the task at the place `[future]`, and its `perform`s are at `[future, slot]`.
 
 use super::live::Woken;
+use super::node::Node;
 use super::registry::Waiter;
 use super::request::PerformId;
-use super::words::future_name;
+use super::words::{future_name, spawned_name};
+use crate::program::owner::future_label;
 use crate::program::step::{Host, spent};
-use crate::program::waiting::{Name, Silence, Task, Wait};
+use crate::program::waiting::{Name, Owner, Silence, Site, Task, Wait};
+use crate::signature::Signature;
 
 /// The task that a driver has named.
 pub(super) enum Target<'a> {
@@ -28,11 +31,15 @@ impl<'a> Target<'a> {
     }
 }
 
-pub(super) struct TaskList<S>(Vec<Task<S>>);
+pub(super) struct TaskList<'a, S: Signature> {
+    tasks: Vec<Task<S>>,
+    /// The node that has the futures' names, if the tasks are for evidence.
+    node: Option<&'a Node<S>>,
+}
 
-impl<S> TaskList<S> {
-    pub(super) fn new() -> Self {
-        Self(Vec::new())
+impl<'a, S: Signature> TaskList<'a, S> {
+    pub(super) fn new(node: Option<&'a Node<S>>) -> Self {
+        Self { tasks: Vec::new(), node }
     }
 
     /// Adds a task of the program that a `perform` runs.
@@ -51,17 +58,44 @@ impl<S> TaskList<S> {
         self.add(future, Task::new(Wait::Silent(Silence::Poll), site));
     }
 
+    /// Adds a future to a roll call.
+    pub(super) fn add_pending(&mut self, future: Woken, last_perform: Option<(String, Site)>) {
+        self.add_poll(future);
+        if let Some(owner) = self.tasks.last_mut().and_then(|task| task.owner.as_mut()) {
+            owner.last_perform = last_perform;
+        }
+    }
+
     fn add(&mut self, future: u32, mut task: Task<S>) {
         let levels = task.place.len();
+        if let Some(node) = self.node {
+            let (future, levels) = (spawned_name(node, future), levels + 1);
+            match &mut task.owner {
+                // The `perform` runs futures of its own, whose root is a part of this future.
+                Some(inner) if inner.outer.is_none() => {
+                    let label = |name| {
+                        future_label(Some(name), Some(&future_label(future.as_deref(), None)))
+                            .into()
+                    };
+                    let name = inner.future.as_deref().map(label);
+                    (inner.future, inner.levels) = (name.or(future), levels);
+                }
+                None if task.name.is_none() => {
+                    task.owner =
+                        Some(Box::new(Owner { future, levels, outer: None, last_perform: None }));
+                }
+                _ => {}
+            }
+        }
         task.name.get_or_insert_with(|| Name { text: future_name(future).into(), levels });
         task.place.nest(future);
-        self.0.push(task);
+        self.tasks.push(task);
     }
 
     /// The tasks, in the order of their places. The order of wake-ups may be a matter of chance,
     /// and a certificate must not depend on it.
     pub(super) fn finish(mut self) -> Vec<Task<S>> {
-        self.0.sort_by(|left, right| left.place.indices().cmp(right.place.indices()));
-        self.0
+        self.tasks.sort_by(|left, right| left.place.indices().cmp(right.place.indices()));
+        self.tasks
     }
 }

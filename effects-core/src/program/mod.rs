@@ -4,6 +4,7 @@ pub(crate) mod call;
 mod closure;
 pub(crate) mod embed;
 mod iterate;
+pub(crate) mod owner;
 mod perform;
 pub(crate) mod permits;
 pub(crate) mod polling;

@@ -122,6 +122,8 @@ pub struct Task<S> {
     pub(crate) polling: Polling,
     /// The operations whose translations it is part of, the innermost first. Only evidence has them.
     pub(crate) upper: Vec<UpperOperation>,
+    /// The future that it is a part of. Only evidence has that.
+    pub(crate) owner: Option<Box<Owner>>,
 }
 
 /// An operation that `translate` answers with a program.
@@ -143,6 +145,34 @@ pub(crate) struct Name {
     pub(crate) text: Arc<str>,
     /// How many indices of the task's place lie inside the program that has the name.
     pub(crate) levels: usize,
+}
+
+/// The future that a task is a part of.
+#[derive(Clone)]
+pub(crate) struct Owner {
+    /// `None` for the root future, which goes by the name of the task that it runs in.
+    pub(crate) future: Option<Arc<str>>,
+    /// How many indices of the task's place lie inside the `from_future`.
+    pub(crate) levels: usize,
+    /// The name of the program around that `from_future`.
+    pub(crate) outer: Option<Name>,
+    /// In a roll call, the last `perform` that the future has finished with, and its site.
+    pub(crate) last_perform: Option<(String, Site)>,
+}
+
+impl Owner {
+    /// The owner of a task that is `levels` indices further in.
+    fn deeper(&self, levels: usize) -> Box<Self> {
+        let outer = self.outer.clone().map(|name| Name { levels: name.levels + levels, ..name });
+        Box::new(Self { levels: self.levels + levels, outer, ..self.clone() })
+    }
+
+    /// The owner of the task that is `levels` indices further out, if that is within the futures.
+    fn shallower(&self, levels: usize) -> Option<Box<Self>> {
+        let inside = self.levels.checked_sub(levels)?;
+        let outer = self.outer.clone().map(|name| Name { levels: name.levels - levels, ..name });
+        Some(Box::new(Self { levels: inside, outer, ..self.clone() }))
+    }
 }
 
 /// A task's next move.
@@ -186,7 +216,7 @@ impl<S> Task<S> {
     /// The only task of a program, with an empty place.
     pub(crate) fn new(wait: Wait<S>, site: Site) -> Self {
         let (place, polling, upper) = Default::default();
-        Self { place, name: None, wait, site, is_cancellable: false, polling, upper }
+        Self { place, name: None, wait, site, is_cancellable: false, polling, upper, owner: None }
     }
 
     pub(crate) fn operation(&self) -> Option<&S> {
@@ -195,16 +225,25 @@ impl<S> Task<S> {
 
     /// The same task in a signature that includes `S`.
     pub(crate) fn widen<T>(self, widen: impl FnOnce(S) -> T) -> Task<T> {
-        let Self { place, name, wait, site, is_cancellable, polling, upper } = self;
+        let Self { place, name, wait, site, is_cancellable, polling, upper, owner } = self;
         let wait = match wait {
             Wait::Operation(operation) => Wait::Operation(widen(operation)),
             Wait::Silent(silence) => Wait::Silent(silence),
         };
-        Task { place, name, wait, site, is_cancellable, polling, upper }
+        Task { place, name, wait, site, is_cancellable, polling, upper, owner }
     }
 
     pub(crate) fn into_operation(self) -> Option<S> {
         if let Wait::Operation(operation) = self.wait { Some(operation) } else { None }
+    }
+
+    /// Names the program that the task's place is relative to. A name further in comes first.
+    pub(crate) fn call(&mut self, text: &Arc<str>) {
+        let name = || Name { text: Arc::clone(text), levels: self.place.len() };
+        self.name.get_or_insert_with(name);
+        if let Some(owner) = &mut self.owner {
+            owner.outer.get_or_insert_with(name);
+        }
     }
 
     /// This task of a translation, as one of the program in which `outer` waits for that translation.
@@ -212,6 +251,13 @@ impl<S> Task<S> {
         let levels = self.place.len();
         let outer_name =
             || outer.name.clone().map(|name| Name { levels: name.levels + levels, ..name });
+        match &mut self.owner {
+            Some(owner) => owner.outer = owner.outer.take().or_else(outer_name),
+            None if self.name.is_none() => {
+                self.owner = outer.owner.as_ref().map(|owner| owner.deeper(levels));
+            }
+            None => {}
+        }
         self.name = self.name.or_else(outer_name);
         self.place = outer.place.join(&self.place);
         self.site = self.site.or(outer.site);
@@ -226,15 +272,18 @@ impl<S> Task<S> {
 
     /// The place and the name of the task that is `levels` indices outside this one.
     pub(crate) fn ancestor(&self, levels: usize) -> Task<()> {
-        let name = self
-            .name
-            .clone()
-            .and_then(|name| Some(Name { levels: name.levels.checked_sub(levels)?, ..name }));
+        let name = match &self.owner {
+            Some(owner) if levels >= owner.levels => owner.outer.clone(),
+            _ => self.name.clone(),
+        };
+        let name =
+            name.and_then(|name| Some(Name { levels: name.levels.checked_sub(levels)?, ..name }));
+        let owner = self.owner.as_ref().and_then(|owner| owner.shallower(levels));
         let place = self.place.prefix(self.place.len() - levels);
-        Task { place, name, ..Task::new(Wait::Operation(()), None) }
+        Task { place, name, owner, ..Task::new(Wait::Operation(()), None) }
     }
 
-    /// What evidence calls `tasks[index]`: its name if no other task has that name, or else its
+    /// What a trace calls `tasks[index]`: its name if no other task has that name, or else its
     /// place. The only task of a program has no label, unless it is named.
     pub(crate) fn label(tasks: &[Self], index: usize) -> Option<String> {
         let place = &tasks[index].place;
@@ -246,12 +295,6 @@ impl<S> Task<S> {
         let is_shared =
             namesakes.filter(|task| task.full_name().as_ref() == Some(&name)).count() > 1;
         Some(if is_shared { format!("{name} ({place})") } else { name })
-    }
-
-    /// The [label](Self::label), with the word "task" before a bare place.
-    pub(crate) fn name_in_sentence(tasks: &[Self], index: usize) -> Option<String> {
-        let word = if tasks[index].name.is_some() { "" } else { "task " };
-        Some(format!("{word}{}", Self::label(tasks, index)?))
     }
 
     /// The name, and then the task's place inside the named program, as in `server.2`.

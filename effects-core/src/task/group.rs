@@ -58,9 +58,10 @@ pub(super) fn step<G: Group>(
     }
     let (index, lane_host) =
         host.targeted_task().expect("a group that has forked is told which task moves");
-    if group.members().lanes.advance(index, answer, &lane_host)
-        && let Some(result) = group.result(Some(index))
-    {
+    let polls = host.driver.poll_count();
+    let has_returned = group.members().lanes.advance(index, answer, &lane_host);
+    host.driver.adopt_polls(polls, &|task| task.place.nest(index as u32));
+    if has_returned && let Some(result) = group.result(Some(index)) {
         if G::CANCELS {
             host.drop_tasks(&[]);
             cancel(group, host);
@@ -76,9 +77,10 @@ fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
     group.members().has_started = true;
     let (mut result, mut index) = (group.result(None), 0);
     while result.is_none() && index < group.members().lanes.len() {
-        if let Event::Leaf(()) =
-            group.members().lanes.owned()[index].advance(None, &host.untargeted())
-        {
+        let polls = host.driver.poll_count();
+        let event = group.members().lanes.owned()[index].advance(None, &host.untargeted());
+        host.driver.adopt_polls(polls, &|task| task.place.nest(index as u32));
+        if let Event::Leaf(()) = event {
             result = group.result(Some(index));
         }
         index += 1;

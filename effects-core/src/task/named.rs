@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::lane::Lane;
 use crate::program::Program;
 use crate::program::step::{Answer, Event, EventOf, Host, Listing};
-use crate::program::waiting::Name;
 
 /// Does what `program` does. Evidence and traces call its task `name`, and not by its place.
 ///
@@ -45,7 +44,10 @@ impl<P: Program<Output: Clone + Eq + Hash>> Program for Named<P> {
     fn step(&mut self, answer: Option<Answer<P>>, host: Host<'_>) -> EventOf<Self> {
         let had_started = std::mem::replace(&mut self.has_started, true);
         let lane_host = if had_started { host.detached() } else { host.untargeted() };
-        match self.lane.advance(answer, &lane_host).finished() {
+        let polls = host.driver.poll_count();
+        let event = self.lane.advance(answer, &lane_host);
+        host.driver.adopt_polls(polls, &|task| task.call(&self.name));
+        match event.finished() {
             Ok(()) => Event::Leaf(self.lane.take_result()),
             Err(event) if host.driver.is_in_turn() => event,
             Err(_) => Event::Forked,
@@ -58,9 +60,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Program for Named<P> {
         }
         let mut tasks = Vec::new();
         self.lane.list(&host, &mut tasks);
-        for task in tasks.iter_mut().filter(|task| task.name.is_none()) {
-            task.name = Some(Name { text: Arc::clone(&self.name), levels: task.place.len() });
-        }
+        tasks.iter_mut().for_each(|task| task.call(&self.name));
         Some(Listing::Tasks(tasks))
     }
 

@@ -52,7 +52,7 @@ fn evidence_gives_each_perform_its_task_and_line() {
     let text = total(racy(), &|cell| cell == &[2]).to_string();
     let source = include_str!("checks.rs");
     let line = 1 + source.lines().position(|line| line.contains("Sys::write(seen")).unwrap();
-    for task in ["main.1", "spawn1.1"] {
+    for task in ["main: ", "spawn1: "] {
         let is_write = |step: &&str| step.contains(task) && step.contains("Write(1) →");
         let write = text.lines().find(is_write).unwrap_or_else(|| panic!("{text}"));
         assert!(write.contains(&format!("checks.rs:{line}")), "{text}");

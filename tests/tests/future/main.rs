@@ -3,6 +3,7 @@
 mod checks;
 mod crates;
 mod differential;
+mod evidence;
 mod hidden;
 mod limits;
 mod moves;

@@ -176,9 +176,21 @@ fn explain_loop(record: &LoopRecord, fairness: Fairness) -> Vec<String> {
             (.., Some(step)) => format!("is blocked at step {step}"),
             _ => "can always move, and never does".to_owned(),
         };
-        Some(format!("  {} {fate}", task.name.as_ref()?))
+        Some((task.name.as_ref()?, fate))
     });
-    let mut lines = Vec::from_iter(tasks);
+    // A future has a record for its polls and one for each `perform`, and they share a line.
+    let mut fates: Vec<(&String, Vec<String>)> = Vec::new();
+    for (name, fate) in tasks {
+        match fates.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, known)) if known.contains(&fate) => {}
+            Some((_, known)) => known.push(fate),
+            None => fates.push((name, vec![fate])),
+        }
+    }
+    let line = |(name, fates): &(&String, Vec<String>)| {
+        format!("  {name} {}", fates.join("; another part of it "))
+    };
+    let mut lines = Vec::from_iter(fates.iter().map(line));
     if !lines.is_empty() {
         let heading = match fairness {
             Fairness::None => "The loop has no fault, and no fairness is assumed:".to_owned(),

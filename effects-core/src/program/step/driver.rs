@@ -7,8 +7,9 @@ use std::task::Waker;
 
 use super::Host;
 use crate::heartbeat;
+use crate::program::owner::{Cause, QuietPoll};
 use crate::program::repeats::Repeatable;
-use crate::program::waiting::{Move, Place};
+use crate::program::waiting::{Move, Place, Task};
 use crate::unwind::Abandoned;
 use crate::wording::{LONG_TEXT, describe};
 
@@ -57,6 +58,10 @@ pub(crate) struct Driver<'a> {
     in_flight: Option<&'a dyn Fn(&Place) -> bool>,
     /// Collects the text of each answer that a translation gives, for evidence.
     answers: Option<&'a RefCell<Vec<String>>>,
+    /// Collects the polls that no operation shows, for evidence.
+    quiet_polls: Option<&'a RefCell<Vec<QuietPoll>>>,
+    /// Whether a listing is to have a poll for every pending future. No move is made from that list.
+    pub(crate) is_roll_call: bool,
     /// How many more groups of tasks may have a store for their tasks' states.
     stores_left: Option<&'a Cell<u32>>,
 }
@@ -65,7 +70,15 @@ impl<'a> Driver<'a> {
     pub(super) const IN_TURN: &'static Driver<'static> = &Driver::unlimited(Purpose::RunInTurn);
 
     const fn unlimited(purpose: Purpose<'a>) -> Self {
-        Self { purpose, stack: (0, usize::MAX), in_flight: None, answers: None, stores_left: None }
+        Self {
+            purpose,
+            stack: (0, usize::MAX),
+            in_flight: None,
+            answers: None,
+            quiet_polls: None,
+            is_roll_call: false,
+            stores_left: None,
+        }
     }
 
     /// A check's steps may use 1,400 KiB of the 2 MiB stack of a test's thread. Steps that are taken
@@ -104,6 +117,36 @@ impl<'a> Driver<'a> {
     /// The same driver, which adds to `answers` those that translations give, the innermost first.
     pub(crate) fn with_answers(self, answers: &'a RefCell<Vec<String>>) -> Self {
         Self { answers: Some(answers), ..self }
+    }
+
+    /// The same driver, which adds to `polls` those that no operation shows.
+    pub(crate) fn with_quiet_polls(self, polls: &'a RefCell<Vec<QuietPoll>>) -> Self {
+        Self { quiet_polls: Some(polls), ..self }
+    }
+
+    pub(crate) fn quiet_polls(&self) -> Option<&'a RefCell<Vec<QuietPoll>>> {
+        self.quiet_polls
+    }
+
+    /// How many quiet polls the step has reported so far.
+    #[inline(always)]
+    pub(crate) fn poll_count(&self) -> usize {
+        self.quiet_polls.map_or(0, |polls| polls.borrow().len())
+    }
+
+    /// Calls `adopt` with the task of each poll after the first `count` that was part of a start.
+    #[inline(always)]
+    pub(crate) fn adopt_polls(&self, count: usize, adopt: &dyn Fn(&mut Task<()>)) {
+        let Some(polls) = self.quiet_polls else { return };
+        for poll in &mut polls.borrow_mut()[count..] {
+            if let Cause::Start(task) = &mut poll.cause {
+                adopt(task);
+            }
+        }
+    }
+
+    pub(crate) fn of_roll_call() -> Self {
+        Self { is_roll_call: true, ..Self::of_replay() }
     }
 
     /// The same driver, which grants `stores_left` more stores.

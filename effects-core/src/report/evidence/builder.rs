@@ -7,14 +7,17 @@ use foldhash::fast::FixedState;
 
 use super::change::changed_paths;
 use super::layers::{Heading, heading_text};
+use super::merge::merge_sequels;
+use super::words;
 use super::{Action, Conclusion, Ending, Evidence, Location, State, Target};
 use super::{TaskNote, TaskNotes, Text, Transition};
 use crate::certificate::{Certificate, TraceEvent};
 use crate::intern::Interner;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::owner::{Cause, MAIN, QuietPoll, future_label};
 use crate::program::polling::Reading;
-use crate::program::waiting::{Place, Silence, Task, Wait};
+use crate::program::waiting::{Place, Silence, Site, Task, Wait};
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten};
 
 #[derive(Default)]
@@ -36,6 +39,15 @@ pub(crate) struct EvidenceBuilder {
     origins: Vec<(u32, u32)>,
     /// For each transition that is an operation of one task among several, that task's place.
     movers: HashMap<u32, Place, FixedState>,
+    /// For each transition of a task, the move that a sequel would carry on.
+    moves: HashMap<u32, Task<()>, FixedState>,
+    /// What sentences call the task that moves, or the task that its `from_future` runs in.
+    outer_task: Option<String>,
+    opening: TaskNotes,
+    /// Whether some line names a future whose `from_future` is in no task.
+    has_main: bool,
+    /// The futures that are pending in the current state, if that is deadlocked.
+    pending: Vec<(String, Task<()>)>,
 }
 
 impl EvidenceBuilder {
@@ -79,6 +91,8 @@ impl EvidenceBuilder {
                 let token = self.state().token;
                 self.end(Ending::Constant { token, value, rule });
             }
+            TraceEvent::Polls(polls) => polls.iter().for_each(|poll| self.add_poll(poll)),
+            TraceEvent::RollCall(tasks) => self.call_roll(tasks),
             TraceEvent::Deadlock(tasks) => self.deadlock(tasks),
             TraceEvent::Bound => self.end(Ending::Bound),
             TraceEvent::Cites(state) => self.finish_transition(Target::State(state)),
@@ -93,6 +107,7 @@ impl EvidenceBuilder {
         let (token, first) =
             (known.unwrap_or_else(|| self.text(token)), self.transitions.len() as u32);
         let transitions = first..first;
+        self.pending.clear();
         self.states.push(State { token, is_silent: true, action: None, site: None, transitions });
     }
 
@@ -107,18 +122,7 @@ impl EvidenceBuilder {
             Wait::Silent(silence) => {
                 let entry = self.intern(&trace_entry(self.label.as_deref(), silence.entry()));
                 self.transition().entry = Some(entry);
-                let words = match silence {
-                    Silence::Spin => "runs on with no operation".to_owned(),
-                    Silence::Poll => "is polled".to_owned(),
-                    Silence::Answer => "needs no operation".to_owned(),
-                    Silence::Readiness => {
-                        format!("has the answer to {} ready", self.last_operation(task))
-                    }
-                    Silence::Arrival => {
-                        format!("receives the answer to {}", self.last_operation(task))
-                    }
-                };
-                self.intern(&words)
+                self.intern(&words::silent_move(*silence, || self.last_operation(task)))
             }
         };
         self.act(tasks, index, operation);
@@ -129,13 +133,18 @@ impl EvidenceBuilder {
         self.transition().entry = Some(self.intern(&entry));
         let operation = tasks[index].operation().map(|operation| describe(operation, SHORT_TEXT));
         let operation = operation.unwrap_or_default();
-        let words = self.intern(&format!("{operation} wakes its future, and has no effect yet"));
+        let words = self.intern(&words::early_wake(&operation));
         self.act(tasks, index, words);
     }
 
     fn act<S>(&mut self, tasks: &[Task<S>], index: usize, operation: Text) {
         let task = &tasks[index];
         self.add_headings(task);
+        let last = self.origins_of_state().next().and_then(|(_, last)| self.moves.get(&last));
+        self.transition().is_sequel = last.is_some_and(|last| task.carries_on(last));
+        self.moves.insert(self.transitions.len() as u32, task.as_last_move());
+        self.outer_task = Task::name_outside_futures(tasks, index);
+        self.has_main |= self.outer_task.is_none() && task.owner.is_some();
         self.transition().needs_version =
             tasks.iter().any(|task| task.polling.reading > Reading::Same);
         let name = Task::name_in_sentence(tasks, index).map(|name| self.intern(&name));
@@ -198,38 +207,103 @@ impl EvidenceBuilder {
                 Wait::Silent(Silence::Poll) => continue,
                 Wait::Silent(Silence::Spin | Silence::Answer) => String::new(),
             };
-            self.note(tasks, index, &format!("is cancelled{fate}"));
+            // A future may go on after one of its `perform`s is dropped.
+            let verb = if task.owner.is_some() { "has a `perform`" } else { "is" };
+            self.note(tasks, index, &format!("{verb} cancelled{fate}"));
         }
-        self.transition().cancelled = TaskNotes { start, end: self.task_notes.len() as u32 };
+        self.transition().notes =
+            self.transition().notes.then(self.notes_from(start), &mut self.task_notes);
+    }
+
+    fn add_poll(&mut self, poll: &QuietPoll) {
+        let words = words::quiet_poll(poll.has_ended);
+        let task = match &poll.cause {
+            Cause::Chosen => {
+                let words = self.intern(words);
+                self.transition().action.iter_mut().for_each(|action| action.operation = words);
+                return;
+            }
+            Cause::Start(task) => Task::name_in_sentence(std::slice::from_ref(&**task), 0),
+            Cause::Merged => self.outer_task.clone(),
+        };
+        self.has_main |= task.is_none();
+        let (label, start) =
+            (future_label(poll.future.as_deref(), task.as_deref()), self.task_notes.len());
+        self.push_note(Some(&label), words, poll.site);
+        let note = self.notes_from(start as u32);
+        // A silent step has no line, so its notes go beneath the last line before it.
+        let shown =
+            self.origins_of_state().find(|&(state, _)| !self.states[state as usize].is_silent);
+        let notes = match (self.state().is_silent, shown) {
+            (true, None) => &mut self.opening,
+            (true, Some((_, transition))) => &mut self.transitions[transition as usize].notes,
+            (false, _) => {
+                self.transition().notes = self.transition().notes.then(note, &mut self.task_notes);
+                return;
+            }
+        };
+        *notes = notes.then(note, &mut self.task_notes);
+    }
+
+    fn call_roll<S>(&mut self, tasks: &[Task<S>]) {
+        // No real poll is possible in a deadlock, so each one here stands for a pending future.
+        for (index, task) in tasks.iter().enumerate().filter(|it| it.1.operation().is_none()) {
+            let future = Task { site: task.site, ..task.ancestor(0) };
+            self.pending.extend(Task::name_in_sentence(tasks, index).map(|name| (name, future)));
+        }
     }
 
     fn deadlock<S: Debug>(&mut self, tasks: &[Task<S>]) {
-        let start = self.task_notes.len() as u32;
+        let (start, pending) = (self.task_notes.len() as u32, std::mem::take(&mut self.pending));
+        let mut waits = vec![Vec::new(); pending.len()];
         for (index, task) in tasks.iter().enumerate() {
             let operation = task.operation().map(|operation| describe(operation, SHORT_TEXT));
-            self.note(tasks, index, &format!("waits at {}", operation.unwrap_or_default()));
+            let operation = operation.unwrap_or_default();
+            let name = Task::name_in_sentence(tasks, index).unwrap_or(MAIN.to_owned());
+            match pending.iter().position(|(future, _)| *future == name) {
+                Some(future) => waits[future].push((operation + &uppers_of(task), task.site)),
+                None => self.note(tasks, index, &format!("waits at {operation}")),
+            }
+        }
+        for ((name, future), waits) in pending.iter().zip(waits) {
+            let Some(owner) = &future.owner else { continue };
+            self.has_main |= name == MAIN;
+            let (operations, sites): (Vec<String>, Vec<Site>) = waits.into_iter().unzip();
+            let site = sites.first().or(owner.last_perform.as_ref().map(|(_, site)| site));
+            let words = words::pending_future(owner, future.site, &operations);
+            self.push_note(Some(name), &words, site.copied().flatten());
         }
         // Nothing happens in this state, so it is no step of the run.
         (self.state().is_silent, self.state().action) = (true, None);
-        self.end(Ending::Deadlock(TaskNotes { start, end: self.task_notes.len() as u32 }));
+        self.end(Ending::Deadlock(self.notes_from(start)));
     }
 
     fn note<S>(&mut self, tasks: &[Task<S>], index: usize, words: &str) {
-        let task = Task::name_in_sentence(tasks, index).unwrap_or("the program".to_owned());
-        let uppers = tasks[index].upper.iter().filter(|upper| upper.is_shown);
-        let uppers: String =
-            uppers.map(|upper| format!(", in {}", shorten(&upper.text, SHORT_TEXT))).collect();
-        let text = self.intern(&format!("{task} {words}{uppers}"));
-        let task = Task::name_in_sentence(tasks, index).map(|name| self.intern(&name));
-        let location = Location::of_site(tasks[index].site);
-        self.task_notes.push(TaskNote { task, text, location });
+        let (task, name) = (&tasks[index], Task::name_in_sentence(tasks, index));
+        self.push_note(name.as_deref(), &format!("{words}{}", uppers_of(task)), task.site);
+    }
+
+    fn push_note(&mut self, task: Option<&str>, words: &str, site: Site) {
+        let text = self.intern(&format!("{} {words}", task.unwrap_or("the program")));
+        let task = task.map(|name| self.intern(name));
+        self.task_notes.push(TaskNote { task, text, location: Location::of_site(site) });
+    }
+
+    fn notes_from(&self, start: u32) -> TaskNotes {
+        TaskNotes { start, end: self.task_notes.len() as u32 }
+    }
+
+    /// The states and transitions of the run that first led to the current state, the last first.
+    fn origins_of_state(&self) -> impl Iterator<Item = (u32, u32)> {
+        let origin = |state: u32| self.origins.get(state.checked_sub(1)? as usize).copied();
+        std::iter::successors(origin(self.states.len() as u32 - 1), move |&(state, _)| {
+            origin(state)
+        })
     }
 
     /// The last operation of `task` on the run that first led to the current state.
     fn last_operation<S>(&self, task: &Task<S>) -> String {
-        let origin = |state: u32| self.origins.get(state.checked_sub(1)? as usize).copied();
-        let current = self.states.len() as u32 - 1;
-        std::iter::successors(origin(current), |&(state, _)| origin(state))
+        self.origins_of_state()
             .find(|(_, transition)| {
                 self.movers.get(transition).is_some_and(|mover| mover.is_within(&task.place))
             })
@@ -237,6 +311,17 @@ impl EvidenceBuilder {
             .map_or("its operation".to_owned(), |action| {
                 shorten(&self.texts[action.operation], SHORT_TEXT)
             })
+    }
+
+    /// While a root future does one thing at a time its steps have no label. Beside other
+    /// futures they need one.
+    fn label_main(&mut self) {
+        let main = self.intern(MAIN);
+        let of_states = self.states.iter_mut().map(|state| &mut state.action);
+        let of_transitions = self.transitions.iter_mut().map(|transition| &mut transition.action);
+        for action in of_states.chain(of_transitions).flatten() {
+            action.task.get_or_insert(main);
+        }
     }
 
     fn state(&mut self) -> &mut State {
@@ -250,10 +335,11 @@ impl EvidenceBuilder {
             answer: None,
             entry: None,
             needs_version: false,
+            is_sequel: false,
             mark: None,
             token,
             changes: None,
-            cancelled: TaskNotes::default(),
+            notes: TaskNotes::default(),
             headings: (0, 0),
             target: Target::Ending(Ending::Stop),
         })
@@ -268,7 +354,7 @@ impl EvidenceBuilder {
         if matches!(target, Target::State(state) if state as usize == self.origins.len() + 1) {
             self.origins.push((self.states.len() as u32 - 1, self.transitions.len() as u32));
         }
-        (self.current, self.label) = (None, None);
+        (self.current, self.label, self.outer_task) = (None, None, None);
         self.transitions.push(transition);
         self.state().transitions.end += 1;
     }
@@ -291,7 +377,10 @@ impl EvidenceBuilder {
         if self.states.last()?.transitions.is_empty() || self.current.is_some() {
             self.end(Ending::Stop);
         }
-        let Self { states, mut transitions, task_notes, headings, texts, .. } = self;
+        if self.has_main {
+            self.label_main();
+        }
+        let Self { states, mut transitions, mut task_notes, headings, texts, opening, .. } = self;
         let past_silence = skip_silence(&states, &transitions);
         for transition in &mut transitions {
             if let Target::State(state) = transition.target {
@@ -300,16 +389,26 @@ impl EvidenceBuilder {
             }
         }
         let start = past_silence[0];
+        let merged = merge_sequels(&states, &transitions, &mut task_notes);
+        let unmerged = merged.map(|merged| std::mem::replace(&mut transitions, merged));
         Some(Box::new(Evidence {
             conclusion,
             start,
             states,
             transitions,
+            unmerged,
+            opening,
             task_notes,
             headings,
             texts,
         }))
     }
+}
+
+/// The words for the upper operations that `task` is part of.
+fn uppers_of<S>(task: &Task<S>) -> String {
+    let uppers = task.upper.iter().filter(|upper| upper.is_shown);
+    uppers.map(|upper| format!(", in {}", shorten(&upper.text, SHORT_TEXT))).collect()
 }
 
 fn trace_entry(task: Option<&str>, answer: &str) -> String {

@@ -21,7 +21,7 @@ pub(crate) fn to_dot(title: &str, evidence: Option<&Evidence>) -> String {
 impl Evidence {
     fn draw(&self, lines: &mut Vec<String>) {
         lines.push("start [shape=point];".to_owned());
-        self.draw_edge(lines, "start", self.start, &quote(""));
+        self.draw_edge(lines, "start", self.start, &quote_lines(self.note_lines(self.opening)));
         for row in self.rows() {
             let Content::Step { number, state: index, .. } = row.content else { continue };
             let state = &self.states[index as usize];
@@ -39,8 +39,7 @@ impl Evidence {
                 let answer = self.describe_answer(transition, LABEL_BYTES);
                 let words = Vec::from_iter(action.into_iter().chain(answer)).join(" → ");
                 let label = [(!words.is_empty()).then(|| format!(" {words}"))];
-                let label =
-                    quote_lines(label.into_iter().chain(self.note_lines(transition.cancelled)));
+                let label = quote_lines(label.into_iter().chain(self.note_lines(transition.notes)));
                 self.draw_edge(lines, &name, transition.target, &label);
             }
         }

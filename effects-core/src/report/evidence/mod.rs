@@ -5,8 +5,10 @@ mod change;
 mod dot;
 mod html;
 mod layers;
+mod merge;
 mod outline;
 mod text;
+mod words;
 
 use std::fmt;
 use std::ops::Range;
@@ -32,6 +34,10 @@ pub(crate) struct Evidence {
     start: Target,
     states: Vec<State>,
     transitions: Vec<Transition>,
+    /// The transitions before any was merged with its sequels, if one was. Traces have every move.
+    unmerged: Option<Vec<Transition>>,
+    /// What futures do before the first step.
+    opening: TaskNotes,
     /// The lists that transitions and endings refer to.
     task_notes: Vec<TaskNote>,
     headings: Vec<layers::Heading>,
@@ -112,8 +118,10 @@ struct Transition {
     token: Text,
     /// The fields that changed, if the token's text was too long to keep.
     changes: Option<Text>,
-    /// The tasks that the transition cancels.
-    cancelled: TaskNotes,
+    /// Whether it only carries on the transition that first led to its state.
+    is_sequel: bool,
+    /// The futures that the transition goes on to poll, and the tasks that it cancels.
+    notes: TaskNotes,
     /// The range of [`Evidence::headings`] that it stands beneath, the innermost first.
     headings: (u32, u32),
     target: Target,

@@ -59,6 +59,10 @@ enum Work {
 
 impl Evidence {
     pub(super) fn rows(&self) -> Vec<Row> {
+        self.rows_along(&self.transitions)
+    }
+
+    fn rows_along(&self, transitions: &[Transition]) -> Vec<Row> {
         let mut numbers: Vec<Option<NonZero<u32>>> = vec![None; self.states.len()];
         let mut is_on_path = vec![false; self.states.len()];
         let (mut rows, mut steps) = (Vec::new(), 0);
@@ -98,7 +102,8 @@ impl Evidence {
                     is_on_path[state as usize] = true;
                     worklist.push(Work::Leave(state));
 
-                    let transitions = self.transitions_of(state);
+                    let range = &self.states[state as usize].transitions;
+                    let transitions = &transitions[range.start as usize..range.end as usize];
                     let transition = if let &[only] = transitions { Some(only) } else { None };
                     let content = Content::Step { number: steps, state, transition };
                     rows.push(Row { content, margin, answers });
@@ -120,22 +125,27 @@ impl Evidence {
     /// The answers along each run, in the order in which the runs are printed.
     pub(crate) fn traces(&self) -> impl Iterator<Item = Vec<&str>> {
         let mut trace: Vec<(&str, bool)> = Vec::new();
-        self.rows().into_iter().filter_map(move |row| {
-            trace.truncate(row.answers as usize);
-            let transition = match row.content {
-                Content::Step { transition, .. } => transition,
-                Content::Branch { transition, .. } => Some(transition),
-                Content::Ending(_) | Content::Again { .. } => {
-                    let needs_version = trace.iter().any(|&(_, needs_version)| needs_version);
-                    let version = needs_version.then_some(Reading::VERSION_ENTRY);
-                    return Some(
-                        version.into_iter().chain(trace.iter().map(|&(entry, _)| entry)).collect(),
-                    );
-                }
-            };
-            trace.push((&self.texts[transition?.entry?], transition?.needs_version));
-            None
-        })
+        self.rows_along(self.unmerged.as_ref().unwrap_or(&self.transitions)).into_iter().filter_map(
+            move |row| {
+                trace.truncate(row.answers as usize);
+                let transition = match row.content {
+                    Content::Step { transition, .. } => transition,
+                    Content::Branch { transition, .. } => Some(transition),
+                    Content::Ending(_) | Content::Again { .. } => {
+                        let needs_version = trace.iter().any(|&(_, needs_version)| needs_version);
+                        let version = needs_version.then_some(Reading::VERSION_ENTRY);
+                        return Some(
+                            version
+                                .into_iter()
+                                .chain(trace.iter().map(|&(entry, _)| entry))
+                                .collect(),
+                        );
+                    }
+                };
+                trace.push((&self.texts[transition?.entry?], transition?.needs_version));
+                None
+            },
+        )
     }
 
     /// Whether it is a single run.

@@ -34,6 +34,10 @@ impl Evidence {
 
         let shown = if f.alternate() { vec![true; rows.len()] } else { rows_to_show(&rows) };
         let (mut lines, mut rest) = (Vec::new(), &rows[..]);
+        lines.extend(self.notes(self.opening).iter().map(|note| Line {
+            text: format!("at the start, {}", on_one_line(&self.text(note.text, LONG_TEXT))),
+            location: note.location,
+        }));
         for run in shown.chunk_by(|left, right| left == right) {
             let part = rest.split_off(..run.len()).expect("there is a flag for each row");
             if run[0] || part.len() == 1 {
@@ -99,7 +103,7 @@ impl Evidence {
                         lines.push(Line { text: below(&change), location: None });
                     }
                 }
-                transition.cancelled
+                transition.notes
             }
             Content::Ending(Ending::Deadlock(tasks)) => tasks,
             _ => TaskNotes::default(),

@@ -1,19 +1,26 @@
 // Takes the JSON of `rows.rs`, and gives the lines of the list and its lanes. It touches no element.
 //
-// A row gives one line. It also gives a `note` line for each task that waits or is cancelled, and a
-// `call` and a `reply` line for each upper operation of a layer that it starts or ends. A line's
-// `parent` is the `call` that it stands beneath.
+// A row gives one line. It also gives a `note` line for each task that waits, is polled or is
+// cancelled, and a `call` and a `reply` line for each upper operation of a layer that it starts
+// or ends. A line's `parent` is the `call` that it stands beneath.
 
 // A folded call lists the changes of its steps, up to about this many characters.
 const LONGEST_CHANGES = 400;
 
-function toLines({ rows = [], texts = [], locations = [] }) {
+function toLines({ rows = [], opening = [], texts = [], locations = [] }) {
   const lines = [];
   const steps = new Map();
   // What holds on the way to the current row. Each branch starts from what held at its fork.
   let calls = new Map();
   let token;
   const forks = [];
+
+  const noteLine = (note) => {
+    const [task, location] = [texts[note.task], locations[note.location]];
+    return { kind: "note", task, words: withoutPrefix(texts[note.text], task, " "), location };
+  };
+  // Futures may be polled before the first step.
+  for (const note of opening) lines.push({ depth: 0, continues: 0, level: 0, ...noteLine(note) });
 
   for (const row of rows) {
     const { kind, depth = 0, continues = 0 } = row;
@@ -70,10 +77,7 @@ function toLines({ rows = [], texts = [], locations = [] }) {
       add({ kind: "reply", call, task, operation, answer, location, parent, hiddenChanges });
       calls.delete(call.key);
     }
-    for (const note of row.notes ?? []) {
-      const [task, location] = [texts[note.task], locations[note.location]];
-      add({ kind: "note", task, words: withoutPrefix(texts[note.text], task, " "), location });
-    }
+    for (const note of row.notes ?? []) add(noteLine(note));
   }
 
   // In a tree, the lines between a loop's two ends include other runs.
@@ -101,7 +105,8 @@ function hasLane(line) {
 function toLanes(lines) {
   const tasks = [...new Set(lines.filter(hasLane).map((line) => line.task))];
   const named = tasks.filter((task) => task !== undefined);
-  named.sort(new Intl.Collator("en", { numeric: true }).compare);
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  named.sort((left, right) => (right === "main") - (left === "main") || compare(left, right));
   return named.length < tasks.length || tasks.length === 0 ? [undefined, ...named] : named;
 }
 

@@ -9,14 +9,17 @@ use crate::test::Mark;
 use crate::wording::{LONG_TEXT, SHORT_TEXT};
 
 impl Evidence {
-    /// Adds `rows`, and the `texts` and `locations` that rows refer to by index.
+    /// Adds the `opening` notes, `rows`, and the `texts` and `locations` that they refer to by index.
     pub(super) fn write_json(&self, data: &mut Object) {
         let (mut rows, mut texts, mut excerpts) = (Vec::new(), Vec::new(), Excerpts::default());
+        RowWriter { evidence: self, excerpts: &mut excerpts, object: data }
+            .notes("opening", self.opening);
         for row in self.rows() {
+            let mut object = Object::new();
             let mut writer =
-                RowWriter { evidence: self, excerpts: &mut excerpts, object: Object::new() };
+                RowWriter { evidence: self, excerpts: &mut excerpts, object: &mut object };
             writer.row(&row);
-            rows.push(writer.object.finish());
+            rows.push(object.finish());
         }
         for text in self.texts.values() {
             texts.push(quote(text));
@@ -30,7 +33,7 @@ impl Evidence {
 struct RowWriter<'a> {
     evidence: &'a Evidence,
     excerpts: &'a mut Excerpts,
-    object: Object,
+    object: &'a mut Object,
 }
 
 impl RowWriter<'_> {
@@ -83,7 +86,7 @@ impl RowWriter<'_> {
             self.object.string("changes", &changes);
         }
         self.uppers(transition);
-        self.notes(transition.cancelled);
+        self.notes("notes", transition.notes);
     }
 
     /// The operations of layers that `transition` is part of, the outermost first.
@@ -109,11 +112,11 @@ impl RowWriter<'_> {
         self.object.string("words", &self.evidence.explain(ending, LONG_TEXT));
         self.object.number("location", self.excerpts.index(ending.location()));
         if let Ending::Deadlock(tasks) = ending {
-            self.notes(tasks);
+            self.notes("notes", tasks);
         }
     }
 
-    fn notes(&mut self, notes: TaskNotes) {
+    fn notes(&mut self, key: &'static str, notes: TaskNotes) {
         let mut items = Vec::new();
         for note in self.evidence.notes(notes) {
             let mut object = Object::new();
@@ -122,6 +125,6 @@ impl RowWriter<'_> {
             object.number("location", self.excerpts.index(note.location));
             items.push(object.finish());
         }
-        self.object.array("notes", &items);
+        self.object.array(key, &items);
     }
 }
