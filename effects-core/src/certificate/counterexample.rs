@@ -34,6 +34,8 @@ pub(crate) enum Failure {
     OnReturn(usize),
     LeafRule,
     NodeRule,
+    /// A future's invariant, which these words name, is false.
+    Invariant(String),
     Deadlock,
     /// The run returns or deadlocks while the liveness property is pending.
     Ends(usize),
@@ -207,7 +209,11 @@ where
         }
         let accepts = |junction| require(junction == Junction::All, "a rule has a `|`");
         let (task, answer, is_fault) = match self.run.choose(&mut waiting, accepts)? {
-            Choice::Constant(false) => return Err(Halt::Fails(Failure::NodeRule)),
+            Choice::Constant(false) => {
+                let broken = waiting.tasks.iter().find_map(|task| task.broken_invariant());
+                let failure = broken.map(|name| Failure::Invariant(name.to_owned()));
+                return Err(Halt::Fails(failure.unwrap_or(Failure::NodeRule)));
+            }
             Choice::Constant(true) => return Err(Stop::Rejected("a rule ends the run").into()),
             Choice::Move { task, answer, is_fault } => (task, answer, is_fault),
         };

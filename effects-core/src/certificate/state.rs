@@ -115,7 +115,12 @@ impl<O: Observation> Waiting<O> {
             let permit = task.polling.permit;
             let Some(operation) = task.operation() else {
                 rules.push((None, Offer::Branch));
-                goals.extend(permit.proceeds().then_some(Goal::Silent(index)));
+                let goal = if task.is_breach() {
+                    Goal::Test(index, Test::from(false))
+                } else {
+                    Goal::Silent(index)
+                };
+                goals.extend(permit.proceeds().then_some(goal));
                 continue;
             };
             let mut rule = None;

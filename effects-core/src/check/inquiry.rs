@@ -9,7 +9,8 @@
 
 use std::fmt::Debug;
 
-use super::{growth, sampled, withdraw};
+use super::growth::{Growth, Question};
+use super::{sampled, withdraw};
 use crate::certificate::{Certificate, CertificateError, Coverage, TraceEvent};
 use crate::explore::{
     Divergence, End, Explorer, Probes, SampledRun, Sampler, Sampling, Strategy, sample,
@@ -162,19 +163,25 @@ impl<'b, 'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>
         &self,
         (search, finding): Solved<'b, 'a, P, O, Q, Option<F>>,
     ) -> Result<Solved<'b, 'a, P, O, Q, F>, Verdict> {
-        let finding = finding.ok_or_else(|| self.at_limit(&search))?;
+        let is_chance = search.explorer.objective.weighs_chances();
+        let question = if is_chance { Question::Chance } else { Question::Lifting };
+        let finding = finding.ok_or_else(|| self.at_limit(&search, question))?;
         search.explorer.compare_results(&search.graph);
         Ok((search, finding))
     }
 
     /// The verdict of a search that a limit stopped, with all the advice that its graph suggests.
-    pub(super) fn at_limit(&self, search: &Search<'_, '_, P, O, impl Objective<P, O>>) -> Verdict {
+    pub(super) fn at_limit(
+        &self,
+        search: &Search<'_, '_, P, O, impl Objective<P, O>>,
+        question: Question,
+    ) -> Verdict {
         let depth = Counted(search.depth(), "operation");
         let note = format!("It got {depth} deep. That is evidence for neither answer.");
         let verdict = self.verdict(None).with_note(note);
         let schedule = search.explorer.objective.schedule();
-        let growth = || growth::note(&search.graph, self.start.clone(), schedule);
-        let advice = self.budget.has_futures().then(growth).flatten();
+        let growth = Growth { start: &self.start, schedule, question, budget: self.budget };
+        let advice = growth.advice(&search.graph);
         advice.into_iter().fold(verdict, Verdict::with_note)
     }
 

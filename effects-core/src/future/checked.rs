@@ -37,6 +37,7 @@ impl<S: Signature + 'static> Checked<S> {
     }
 
     pub(super) fn step(&mut self, answer: Option<S::Answer>, host: &Host<'_>) -> Event<S, ()> {
+        self.state.require_unbroken();
         let target = if self.is_sequential {
             Target::Perform(self.state.node.waiters[0].id, host.detached())
         } else {
@@ -66,6 +67,10 @@ impl<S: Signature + 'static> Checked<S> {
     fn after_move(&mut self, host: &Host<'_>) -> Event<S, ()> {
         let state = &mut self.state;
         state.history.visit(&state.node);
+        if state.broken().is_some() {
+            self.is_sequential = false;
+            return Event::Forked;
+        }
         if state.node.has_returned() {
             host.drop_tasks(&[]);
             return Event::Leaf(());
@@ -89,6 +94,9 @@ impl<S: Signature + 'static> Checked<S> {
     pub(super) fn list(&mut self, host: &Host<'_>) -> Listing<S> {
         let state = &mut self.state;
         state.history.visit(&state.node);
+        if let Some(invariant) = state.broken() {
+            return Listing::Tasks(vec![invariant.breach()]);
+        }
         let pending = if host.driver.is_roll_call { state.roll_call() } else { Vec::new() };
         if self.is_sequential && pending.len() <= 1 {
             return only_task(state, state.node.waiters[0].id, host);

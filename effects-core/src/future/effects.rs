@@ -8,6 +8,7 @@ use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
+use super::invariant;
 use super::registry::{Change, Registry, Ticket};
 use super::request::{Request, Value};
 use super::spawn::{self, JoinHandle};
@@ -79,6 +80,40 @@ impl<S: Signature + 'static> Effects<S> {
     ) -> JoinHandle<F::Output> {
         self.registry.require_poll();
         spawn::spawn(future, Some(name.into()), Location::caller())
+    }
+
+    /// Requires that `holds` is true after this poll, and after every later poll of any future of
+    /// this run. It may read whatever the futures share, and need not be `Send`.
+    ///
+    /// A run in which it is false ends there, as it would at a rule that is `false`. So a check is
+    /// refuted, and its evidence names the invariant. `holds` must change nothing, and whatever it
+    /// has captured lives until the run ends.
+    ///
+    /// # Panics
+    ///
+    /// If it is called outside its run, or after that run has ended. Under a handler, the run panics
+    /// once the invariant is false.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use std::{cell::Cell, rc::Rc};
+    ///
+    /// use effects_core::future::{Effects, from_future};
+    /// use effects_core::{catalog::*, prelude::*};
+    ///
+    /// let program = from_future(|fx: Effects<Nondet>| async move {
+    ///     let size = Rc::new(Cell::new(0));
+    ///     let seen = Rc::clone(&size);
+    ///     fx.invariant("never too many", move || seen.get() <= 2);
+    ///     size.set(fx.perform(Nondet::choose(4)).await);
+    /// });
+    /// check(program).under(Must).verdict().assert_refuted();
+    /// ```
+    #[track_caller]
+    pub fn invariant(&self, name: impl AsRef<str>, holds: impl Fn() -> bool + 'static) {
+        self.registry.require_poll();
+        invariant::declare(name.as_ref(), Box::new(holds), Location::caller());
     }
 }
 

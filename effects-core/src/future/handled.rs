@@ -182,6 +182,9 @@ impl<S: Signature + 'static> Handled<S> {
     fn apply(&mut self, input: Input, host: &Host<'_>) {
         let mut live = self.take_live();
         let activity = live.apply(&input);
+        if let Some(invariant) = &activity.broken {
+            panic!("the {invariant} is false");
+        }
         self.node = self.node.add_child(
             (input, activity),
             &live,

@@ -20,7 +20,7 @@ use super::replay::{self, Difference, Path, on_fresh_thread};
 use super::source::{Identity, Source};
 use super::stuck;
 use crate::heartbeat::{Announcement, announce};
-use crate::program::repeats::{CUT_SHORT, Need, Plan, Repeatable, replay_tick};
+use crate::program::repeats::{CUT_SHORT, LastRun, Need, Plan, Repeatable, replay_tick};
 use crate::program::step::{Host, Meter, Purpose};
 use crate::signature::Signature;
 use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive, unless_abandoned};
@@ -59,9 +59,17 @@ impl<S: Signature> Tree<S> {
 
 /// A replay that is kept for a real run, and the node that it has reached.
 struct RealRun<S: Signature> {
+    source: Arc<Source<S>>,
     run: LiveRun<S>,
     index: u32,
     depth: usize,
+}
+
+/// Makes a replay that confirms an answer. A limit that cuts it short ends the check, since the
+/// kernel would take an abandoned step for a move that does not fit.
+fn essential<R>(replay: impl FnOnce(&dyn Fn()) -> R) -> R {
+    unless_abandoned(|| replay(&replay_tick(Need::Essential)))
+        .unwrap_or_else(|_| inconclusive(CUT_SHORT))
 }
 
 type AnyHistory = dyn Any + Send + Sync;
@@ -98,7 +106,7 @@ impl<S: Signature + 'static> History<S> {
         known.and_then(|known| known.downcast().ok()).unwrap_or_else(|| {
             let history = Self::new(source);
             let weak = Arc::downgrade(&history) as Weak<AnyHistory>;
-            SHARED.with_borrow_mut(|shared| shared.insert(source.identity, weak));
+            SHARED.with_borrow_mut(|shared| shared.insert(source.identity.clone(), weak));
             history
         })
     }
@@ -170,7 +178,18 @@ impl<S: Signature + 'static> History<S> {
         Some(Arc::clone(&lock(&self.tree).nodes[parent as usize]))
     }
 
-    /// For a real run, what a new replay does at `node`, if that may start programs with closures.
+    /// `source`, if a real run is to replay that in place of the equal one that made this history.
+    pub(super) fn own_source(
+        &self,
+        source: &Arc<Source<S>>,
+        host: &Host<'_>,
+    ) -> Option<Arc<Source<S>>> {
+        let may_differ = source.identity.has_state() && !Arc::ptr_eq(source, &self.source);
+        (may_differ && host.driver.is_for_evidence()).then(|| Arc::clone(source))
+    }
+
+    /// For a real run, what a new replay does at `node`, if that may start programs with closures
+    /// or the run has its [own source](Self::own_source).
     ///
     /// No comparison sees what a closure has captured. So a real run performs the programs of a
     /// replay of its own, and leaves the search's graph if they behave differently. That replay
@@ -178,22 +197,32 @@ impl<S: Signature + 'static> History<S> {
     pub(super) fn replayed_closures(
         self: &Arc<Self>,
         node: &Node<S>,
+        own_source: Option<&Arc<Source<S>>>,
         host: &Host<'_>,
     ) -> Option<Activity<S>> {
         let is_needed = node.may_hold_closures && !node.activity.started.is_empty();
-        (is_needed && matches!(host.driver.purpose, Purpose::Confirmation)).then(|| {
-            let path = self.path_to(node.index);
+        let is_needed = is_needed && matches!(host.driver.purpose, Purpose::Confirmation);
+        (is_needed || own_source.is_some()).then(|| {
+            let source = own_source.unwrap_or(&self.source);
+            let path = Path { source, ..self.path_to(node.index) };
             let is_on_the_way = |kept: &RealRun<S>| {
-                kept.depth < node.depth && path.nodes[kept.depth].index == kept.index
+                Arc::ptr_eq(&kept.source, source)
+                    && kept.depth < node.depth
+                    && path.nodes[kept.depth].index == kept.index
             };
             let (run, depth) = match self.take::<RealRun<S>>(Key::RealRun) {
                 Some(kept) if is_on_the_way(&kept) => (kept.run, kept.depth),
-                _ => (LiveRun::new(&self.source), 0),
+                _ => (LiveRun::new(source), 0),
             };
-            let replayed = path.resume(run, depth, &replay_tick(Need::Essential));
+            let replayed = essential(|tick| path.resume(run, depth, tick));
             let (run, activity) =
                 replayed.unwrap_or_else(|difference| self.reject(&path, &difference));
-            let kept = Box::new(RealRun { run, index: node.index, depth: node.depth });
+            let kept = Box::new(RealRun {
+                source: Arc::clone(source),
+                run,
+                index: node.index,
+                depth: node.depth,
+            });
             self.keep(Key::RealRun, kept);
             activity
         })
@@ -205,9 +234,22 @@ impl<S: Signature + 'static> History<S> {
     }
 
     /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
-    pub(super) fn output(&self, node: &Node<S>, host: &Host<'_>) -> Box<dyn Any> {
+    pub(super) fn output(
+        &self,
+        node: &Node<S>,
+        own_source: Option<&Arc<Source<S>>>,
+        host: &Host<'_>,
+    ) -> Box<dyn Any> {
         host.driver.meter().into_iter().for_each(Meter::note_output);
-        self.run_at(node, host).take_output().expect("the root future has returned")
+        let run = match own_source {
+            None => self.run_at(node, host),
+            Some(source) => {
+                let path = Path { source, ..self.path_to(node.index) };
+                let replayed = essential(|tick| path.replay(tick));
+                Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
+            }
+        };
+        run.take_output().expect("the root future has returned")
     }
 
     pub(super) fn visit(&self, node: &Node<S>) {
@@ -223,9 +265,7 @@ impl<S: Signature + 'static> History<S> {
         node.replays.fetch_add(1, Ordering::Relaxed);
         let path = self.path_to(node.index);
         let replayed = if host.driver.is_for_evidence() {
-            // The kernel would take an abandoned step for a move that does not fit.
-            unless_abandoned(|| path.replay(&replay_tick(Need::Essential)))
-                .unwrap_or_else(|_| inconclusive(CUT_SHORT))
+            essential(|tick| path.replay(tick))
         } else {
             path.replay(&|| host.driver.tick())
         };
@@ -233,7 +273,16 @@ impl<S: Signature + 'static> History<S> {
     }
 
     fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
-        self.fail(path.diagnose(difference))
+        match difference {
+            Difference::Behaviour(sentence) if !std::ptr::eq(path.source, &*self.source) => {
+                self.fail(format!(
+                    "Two states of a `from_future_with` are equal, and yet their futures differ, so no \
+                     answer can be trusted.\n{sentence}\nHave the state's `Eq` compare all that the \
+                     future reads. If it does, the future is not deterministic."
+                ))
+            }
+            _ => self.fail(path.diagnose(difference)),
+        }
     }
 
     /// Ends the check as unknown.
@@ -302,6 +351,15 @@ impl<S: Signature + 'static> Repeatable for History<S> {
         cache::halve(self.address());
     }
 
+    fn last_run(&self) -> LastRun {
+        let nodes = self.path_to(self.last_visited.load(Ordering::Relaxed)).nodes;
+        LastRun {
+            steps: nodes.len(),
+            is_concurrent: nodes.iter().any(|node| node.waiters.len() + node.woken.len() > 1),
+            has_captures: self.source.identity.has_captures(),
+        }
+    }
+
     fn recorded(&self) -> usize {
         lock(&self.tree).nodes.len()
     }
@@ -322,9 +380,9 @@ impl<S: Signature> Drop for History<S> {
         cache::forget(self.address());
         let _ = SHARED.try_with(|shared| {
             let mut shared = shared.borrow_mut();
-            if shared.get(&self.source.identity).is_some_and(|weak| weak.strong_count() == 0) {
-                shared.remove(&self.source.identity);
-            }
+            let is_dead = shared.get(&self.source.identity)?.strong_count() == 0;
+            // The key holds a state of the user's, which is dropped after the borrow has ended.
+            is_dead.then(|| shared.remove_entry(&self.source.identity))
         });
     }
 }

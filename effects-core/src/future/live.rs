@@ -9,6 +9,7 @@ use std::task::Waker;
 
 use super::effects::Effects;
 use super::executor::{Executor, Output, ROOT};
+use super::invariant::{Declarations, Invariant, Label, first_broken};
 use super::registry::{Change, Log, Registry, Waiter};
 use super::request::{PerformId, Request, Value};
 use super::source::Source;
@@ -50,6 +51,8 @@ pub(super) struct Activity<S: Signature> {
     pub(super) spawned: u32,
     /// The polled future, if it has ended.
     pub(super) ended: Option<u32>,
+    /// The first invariant that is false after the poll.
+    pub(super) broken: Option<Arc<Label>>,
 }
 
 impl<S: Signature> Activity<S> {
@@ -61,6 +64,7 @@ impl<S: Signature> Activity<S> {
             left_pending: [].into(),
             spawned: 0,
             ended: None,
+            broken: None,
         }
     }
 
@@ -92,6 +96,7 @@ impl<S: Signature> Activity<S> {
             && self.changes.iter().all(|&(_, change)| change == Change::Reached)
             && self.spawned == 0
             && self.ended.is_none()
+            && self.broken.is_none()
     }
 }
 
@@ -105,6 +110,7 @@ pub(super) struct LiveRun<S: Signature> {
     registry: Arc<Registry<S>>,
     executor: Box<dyn Executor>,
     output: Output,
+    invariants: Vec<Invariant>,
     pub(super) names: Names,
     /// Whether the futures have made a program that holds a closure with captures.
     pub(super) has_made_closures: bool,
@@ -115,7 +121,14 @@ impl<S: Signature> LiveRun<S> {
         let (registry, output) = (Arc::new(Registry::new()), Output::default());
         let effects = Effects { registry: Arc::clone(&registry) };
         let executor = (source.start)(effects, Rc::clone(&output));
-        Self { registry, executor, output, names: None, has_made_closures: false }
+        Self {
+            registry,
+            executor,
+            output,
+            invariants: Vec::new(),
+            names: None,
+            has_made_closures: false,
+        }
     }
 
     /// The futures that wait for a poll, in the order of their wake-ups.
@@ -147,7 +160,9 @@ impl<S: Signature> LiveRun<S> {
     pub(super) fn close(&mut self) {
         self.executor.forward_wake(None);
         let (_polling, collector) = (self.registry.enter(ROOT, Waker::noop()), Collector::new());
+        let _declarations = Declarations::new();
         self.executor.close();
+        self.invariants.clear();
         while !collector.take().is_empty() {}
         self.registry.end();
     }
@@ -156,13 +171,16 @@ impl<S: Signature> LiveRun<S> {
 impl<S: Signature + 'static> LiveRun<S> {
     pub(super) fn apply(&mut self, input: &Input) -> Activity<S> {
         let (closures, futures) = (Closure::with_captures_so_far(), self.executor.count());
-        let mut ended = None;
+        let (mut ended, mut broken) = (None, None);
         match input {
             Input::Wake(id) => self.registry.wake(*id),
             Input::Answer(id, value) => self.registry.answer(*id, value.clone()),
             Input::Poll { future, answers, watched } => {
                 self.registry.offer(answers, *watched);
+                let declarations = Declarations::new();
                 ended = self.poll_through_offer(*future, answers.len()).then_some(*future);
+                self.invariants.extend(declarations.finish());
+                broken = first_broken(&self.invariants);
             }
             Input::Cancel => self.close(),
         }
@@ -177,7 +195,7 @@ impl<S: Signature + 'static> LiveRun<S> {
         }
         let started = self.registry.admit(started);
         let spawned = self.executor.count() - futures;
-        Activity { started, changes, wanted, left_pending, spawned, ended }
+        Activity { started, changes, wanted, left_pending, spawned, ended, broken }
     }
 
     /// Has each of `ids` call its waker, and polls `future`. Returns whether that poll has reached

@@ -27,6 +27,7 @@
 
 // What the user's futures call.
 mod effects;
+mod invariant;
 mod reading;
 mod registry;
 mod request;
@@ -63,5 +64,5 @@ mod program;
 mod tasks;
 
 pub use effects::{Effects, Performing, PollPerform};
-pub use program::{FromFuture, from_future};
+pub use program::{FromFuture, from_future, from_future_with};
 pub use spawn::JoinHandle;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use foldhash::fast::FixedState;
 
+use super::invariant::Label;
 use super::live::{Activity, LiveRun, Names, Woken};
 use super::registry::{Change, Waiter};
 use super::request::PerformId;
@@ -46,12 +47,14 @@ impl Hash for Outline {
 /// An activity that starts no `perform`, and so holds no program.
 struct Plain<S: Signature>(Arc<Activity<S>>);
 
-type Deeds<'a> = (&'a [(PerformId, Change)], [&'a [PerformId]; 2], u32, Option<u32>);
+type Deeds<'a> =
+    (&'a [(PerformId, Change)], [&'a [PerformId]; 2], u32, Option<u32>, Option<&'a Label>);
 
 impl<S: Signature> Plain<S> {
     fn deeds(&self) -> Deeds<'_> {
-        let Activity { started: _, changes, wanted, left_pending, spawned, ended } = &*self.0;
-        (changes, [wanted, left_pending], *spawned, *ended)
+        let Activity { started: _, changes, wanted, left_pending, spawned, ended, broken } =
+            &*self.0;
+        (changes, [wanted, left_pending], *spawned, *ended, broken.as_deref())
     }
 }
 

@@ -22,7 +22,7 @@ use crate::signature::Signature;
 ///
 /// - Make all of a run's state inside `closure`, and share nothing mutable between its calls.
 /// - The future must be deterministic. A check samples replays, and is unknown if they differ.
-/// - No state repeats, so a loop that may never end needs a bound, or must be a `#[program]`.
+/// - No state repeats, so a loop that may never end needs a bound, or [`from_future_with`].
 ///
 /// # Example
 ///
@@ -48,12 +48,61 @@ where
     F: Fn(Effects<S>) -> Fut + Send + Sync + 'static,
     Fut: Future + 'static,
 {
-    let source = Arc::new(Source::new(closure, Location::caller()));
-    let stage = Stage::Unstarted { takes_shortcuts: true };
-    FromFuture { machine: Machine { source, stage }, output: PhantomData }
+    FromFuture::new(Source::new(closure, Location::caller()))
 }
 
-/// The program that [`from_future`] returns. It is `Send + Sync`, whatever the future is.
+/// As [`from_future`], for a closure that captures nothing and is given a clone of `state` instead.
+///
+/// Two such programs are equal if their closures are of one type and their states are equal. So a
+/// `#[program]` loop round one is a cycle, and code that runs for ever can be decided: have the
+/// future do one round, and return the state for the next.
+///
+/// # Example
+///
+/// ```
+/// use effects_core::future::{Effects, from_future_with};
+/// use effects_core::{catalog::*, prelude::*};
+///
+/// #[program(Nondet)]
+/// async fn walk() {
+///     let mut place: usize = 0;
+///     loop {
+///         place = from_future_with(place, |fx: Effects<Nondet>, place| async move {
+///             (place + fx.perform(Nondet::choose(2)).await) % 5
+///         })
+///         .await;
+///     }
+/// }
+/// check(walk()).under(Must).verdict().assert_proved();
+/// ```
+///
+/// A closure that captures is an error when the code is built. `cargo check` does not show it.
+///
+/// ```compile_fail,E0080
+/// # use effects_core::future::{Effects, from_future_with};
+/// # use effects_core::catalog::Nondet;
+/// let step = 2;
+/// let _ = from_future_with(0, move |_: Effects<Nondet>, place| async move { place + step });
+/// ```
+#[track_caller]
+pub fn from_future_with<S, T, F, Fut>(state: T, closure: F) -> FromFuture<S, Fut::Output>
+where
+    S: Signature + 'static,
+    T: Clone + Eq + Hash + Send + Sync + 'static,
+    F: Fn(Effects<S>, T) -> Fut + Send + Sync + 'static,
+    Fut: Future + 'static,
+{
+    const {
+        assert!(
+            size_of::<F>() == 0,
+            "the closure of `from_future_with` must capture nothing, and cannot be a `fn` pointer: \
+             pass what it needs in the state"
+        );
+    }
+    FromFuture::new(Source::with_state(state, closure, Location::caller()))
+}
+
+/// The program that [`from_future`] and [`from_future_with`] return. It is `Send + Sync`, whatever the future is.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct FromFuture<S: Signature, A> {
     machine: Machine<S>,
@@ -61,6 +110,11 @@ pub struct FromFuture<S: Signature, A> {
 }
 
 impl<S: Signature, A> FromFuture<S, A> {
+    fn new(source: Source<S>) -> Self {
+        let stage = Stage::Unstarted { takes_shortcuts: true };
+        Self { machine: Machine { source: Arc::new(source), stage }, output: PhantomData }
+    }
+
     /// The same program, of which a check takes each move by itself. Tests compare the two.
     #[doc(hidden)]
     pub fn __without_shortcuts(mut self) -> Self {
@@ -148,12 +202,12 @@ impl<S: Signature + 'static> Machine<S> {
 
 impl<S: Signature> PartialEq for Machine<S> {
     fn eq(&self, other: &Self) -> bool {
-        (self.source.identity, &self.stage) == (other.source.identity, &other.stage)
+        (&self.source.identity, &self.stage) == (&other.source.identity, &other.stage)
     }
 }
 
 impl<S: Signature> Hash for Machine<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.source.identity, &self.stage).hash(hasher);
+        (&self.source.identity, &self.stage).hash(hasher);
     }
 }

@@ -174,6 +174,11 @@ impl<S: Signature + 'static> Path<'_, S> {
             let (left, right) = (describe_starts(left), describe_starts(right));
             let detail = if left == right { " with other arguments" } else { "" };
             Some((left, right + detail))
+        } else if left.broken != right.broken {
+            both(&|activity| match &activity.broken {
+                Some(invariant) => format!("broke the {invariant}"),
+                None => "broke no invariant".to_owned(),
+            })
         } else if left.ended != right.ended {
             both(&|activity| {
                 if activity.ended.is_some() { "returned" } else { "waited" }.to_owned()

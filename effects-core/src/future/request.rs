@@ -43,6 +43,10 @@ impl<A: Eq + Hash + Send + Sync + 'static> AnyValue for A {
 }
 
 impl Value {
+    pub(super) fn new(value: impl Eq + Hash + Send + Sync + 'static) -> Self {
+        Self(Arc::new(value))
+    }
+
     pub(super) fn get<A: Clone + 'static>(&self) -> A {
         let any: &dyn Any = &*self.0;
         any.downcast_ref::<A>().expect("replays compare the types of their requests").clone()

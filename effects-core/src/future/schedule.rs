@@ -43,8 +43,9 @@ impl<S: Signature + 'static> State<S> {
     /// The state after the root future's first poll, which is part of starting the program.
     pub(super) fn start(source: &Arc<Source<S>>, takes_shortcuts: bool, host: &Host<'_>) -> Self {
         let (history, node) = History::of(source, host);
-        let performs = Performs::new();
-        let mut state = Self { history, node, performs, open_poll: None, takes_shortcuts };
+        let (own_source, performs) = (history.own_source(source, host), Performs::new());
+        let mut state =
+            Self { history, own_source, node, performs, open_poll: None, takes_shortcuts };
         state.take(SilentMove::Poll(ROOT), host);
         state.take_lone_moves(None, host);
         state
@@ -64,7 +65,7 @@ impl<S: Signature + 'static> State<S> {
     pub(super) fn tasks_of(&mut self, id: PerformId, host: &Host<'_>) -> Vec<Task<S>> {
         let is_one_operation = self.node.waiter(id).is_one_operation;
         let mut tasks = self.performs.tasks(id, host);
-        for task in &mut tasks {
+        for task in tasks.iter_mut().filter(|task| !task.is_breach()) {
             let (pause, wake) = match (&self.open_poll, task.is_cancel_safe()) {
                 (Some(poll), true) => self.allowance_in(poll, id, host),
                 (Some(_), false) => (Pause::All, Wake::Never),

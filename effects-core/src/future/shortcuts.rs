@@ -108,7 +108,8 @@ impl<S: Signature + 'static> State<S> {
             Company::Raced => false,
         };
         for _ in 0..if self.takes_shortcuts && may_merge { MOST_MOVES } else { 0 } {
-            if self.node.has_returned() || self.performs.is_any_running() {
+            if self.node.has_returned() || self.broken().is_some() || self.performs.is_any_running()
+            {
                 return;
             }
             match self.silent_moves(host)[..] {

@@ -4,11 +4,13 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::history::History;
+use super::invariant::Label;
 use super::live::Input;
 use super::node::Node;
 use super::performs::Performs;
 use super::registry::WakerKind;
 use super::request::PerformId;
+use super::source::Source;
 use crate::footprint::{self, Footprint};
 use crate::program::step::Host;
 use crate::signature::Signature;
@@ -16,6 +18,9 @@ use crate::signature::Signature;
 #[derive(Clone)]
 pub(super) struct State<S: Signature> {
     pub(super) history: Arc<History<S>>,
+    /// In a real run of a `from_future_with`, its own source, if the history was made from another.
+    /// The two have equal states, but `Eq` may hide a difference, which only this one can show.
+    pub(super) own_source: Option<Arc<Source<S>>>,
     pub(super) node: Arc<Node<S>>,
     pub(super) performs: Performs<S>,
     pub(super) open_poll: Option<Box<OpenPoll>>,
@@ -36,8 +41,26 @@ pub(super) struct OpenPoll {
 impl<S: Signature + 'static> State<S> {
     /// What the root future has returned, if it has.
     pub(super) fn output<A: 'static>(&self, host: &Host<'_>) -> Option<A> {
-        let output = self.node.has_returned().then(|| self.history.output(&self.node, host))?;
+        let output = self
+            .node
+            .has_returned()
+            .then(|| self.history.output(&self.node, self.own_source.as_ref(), host))?;
         Some(*output.downcast().expect("a closure has one type of output"))
+    }
+
+    /// The invariant that the last poll has left false, if there is one.
+    pub(super) fn broken(&self) -> Option<&Label> {
+        self.node.activity.broken.as_deref()
+    }
+
+    /// Ends the check as unknown if it is about to pass over a false invariant.
+    pub(super) fn require_unbroken(&self) {
+        if let Some(invariant) = self.broken() {
+            self.history.fail(format!(
+                "The {invariant} is false, but the run goes on before a check can stop it, as when a \
+                 `race` is won at its start.\nCheck that future by itself to see the run."
+            ));
+        }
     }
 
     /// Whether the answer to a `perform` has arrived, which is to say that it has called its waker.
@@ -51,12 +74,13 @@ impl<S: Signature + 'static> State<S> {
     /// Gives the futures an input, and ends and starts the `perform`s that they do.
     pub(super) fn apply(&mut self, input: Input, host: &Host<'_>) {
         self.node = self.history.after(&self.node, input, host);
-        let replayed = self.history.replayed_closures(&self.node, host);
+        let replayed = self.history.replayed_closures(&self.node, self.own_source.as_ref(), host);
         self.performs.follow(replayed.as_ref().unwrap_or(&self.node.activity), host);
     }
 
     /// Runs the destructors of the futures, and of those inside their `perform`s. It changes no state.
     pub(super) fn cancel(&mut self, host: &Host<'_>) {
+        self.require_unbroken();
         self.history.after(&self.node, Input::Cancel, host);
         self.performs
             .running()

@@ -22,9 +22,13 @@ impl<S: Signature> Task<S> {
 pub(crate) fn resolve<O: Observation>(tasks: &mut [Task<O::Signature>], token: &O) {
     if tasks.iter().any(|task| task.polling != Polling::default()) {
         let is_mid_poll = tasks.iter().any(|task| task.polling.is_mid_poll);
+        let breach = tasks.iter().position(Task::is_breach);
         for index in 0..tasks.len() {
             let is_held = is_mid_poll && !tasks[index].polling.is_mid_poll;
             tasks[index].polling.permit = match permit(tasks, index, token) {
+                // A false invariant ends the run before any other task can cancel its future.
+                _ if breach == Some(index) => Permit::Proceed,
+                _ if breach.is_some() => Permit::Absent,
                 permit if is_held && permit != Permit::Absent => Permit::Held,
                 permit => permit,
             };

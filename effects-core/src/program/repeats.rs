@@ -81,11 +81,22 @@ pub(crate) trait Repeatable: Send + Sync {
     /// Drops half of the runs that it keeps alive to save replays, and keeps no more from now on.
     fn give_way(&self);
 
+    fn last_run(&self) -> LastRun;
+
     /// How many steps it has recorded.
     fn recorded(&self) -> usize;
 
     /// Forgets all but the first `steps` recorded steps. No state may be at a later step.
     fn truncate(&self, steps: usize);
+}
+
+/// The run of a future that was stepped last, as far as the advice at a limit needs to know it.
+pub(crate) struct LastRun {
+    pub(crate) steps: usize,
+    /// Whether it has ever waited for several things at once.
+    pub(crate) is_concurrent: bool,
+    /// Whether its closure equals only its own clones.
+    pub(crate) has_captures: bool,
 }
 
 /// How many steps each registered future had recorded at some moment.
@@ -119,6 +130,10 @@ impl Futures {
     #[inline(always)]
     pub(crate) fn take_output(&self) -> bool {
         self.has_output.get() && self.has_output.replace(false)
+    }
+
+    pub(crate) fn last_runs(&self) -> Vec<LastRun> {
+        self.in_order.borrow().iter().map(|runs| runs.last_run()).collect()
     }
 
     pub(crate) fn checkpoint(&self) -> Checkpoint {

@@ -194,6 +194,8 @@ pub(crate) enum Silence {
     Poll,
     /// A translation that has no operation gives its answer.
     Answer,
+    /// An invariant is false, and the task has its name. No run goes on: the state is `false`.
+    Breach,
 }
 
 impl Silence {
@@ -208,6 +210,7 @@ impl Silence {
             Self::Readiness => "(is ready)",
             Self::Poll => "(polled)",
             Self::Answer => "(is answered)",
+            Self::Breach => "(is false)",
         }
     }
 }
@@ -221,6 +224,15 @@ impl<S> Task<S> {
 
     pub(crate) fn operation(&self) -> Option<&S> {
         if let Wait::Operation(operation) = &self.wait { Some(operation) } else { None }
+    }
+
+    pub(crate) fn is_breach(&self) -> bool {
+        matches!(self.wait, Wait::Silent(Silence::Breach))
+    }
+
+    /// The words for the invariant that is false, if the task stands for one.
+    pub(crate) fn broken_invariant(&self) -> Option<&str> {
+        self.name.as_ref().filter(|_| self.is_breach()).map(|name| &*name.text)
     }
 
     /// The same task in a signature that includes `S`.
@@ -262,7 +274,10 @@ impl<S> Task<S> {
         self.place = outer.place.join(&self.place);
         self.site = self.site.or(outer.site);
         self.is_cancellable |= outer.is_cancellable;
-        self.polling = self.polling.inside(outer.polling);
+        // No poll can put off a false invariant.
+        if !self.is_breach() {
+            self.polling = self.polling.inside(outer.polling);
+        }
         let outer_operations = outer.upper.iter().cloned();
         self.upper.extend(
             outer_operations.map(|upper| UpperOperation { levels: upper.levels + levels, ..upper }),

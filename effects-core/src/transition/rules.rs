@@ -150,7 +150,8 @@ fn of_tasks<O: Observation>(
             timers.push(task.place.clone());
         }
         let delays_timers = offer == Offer::Timer && task.is_answer_separate();
-        let is_silent = test.is_none();
+        let is_breach = task.is_breach();
+        let is_silent = test.is_none() && !is_breach;
         let mover = |place| Mover {
             place,
             rule,
@@ -172,7 +173,7 @@ fn of_tasks<O: Observation>(
         }
         match test {
             _ if offer == Offer::Blocked || !permit.proceeds() => {}
-            None => terms.push((mover(task.place), Test::from(true))),
+            None => terms.push((mover(task.place), Test::from(!is_breach))),
             Some(test @ Test(Form::Atom(..))) => terms.push((mover(task.place), test)),
             Some(test) => {
                 let (mover, before) = (mover(task.place), terms.len());

@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use super::wording::Wording;
 use crate::certificate::{Certificate, Claim, Counterexample, PropertyProof, Specification};
+use crate::check::growth::Question;
 use crate::check::inquiry::{Found, Inquiry, Keep};
 use crate::check::withdraw;
 use crate::explore::{End, Explorer, SampledRun, Sampler, Sampling, Strategy};
@@ -77,7 +78,12 @@ impl<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
                 fair::counterexample(&search.graph, &edges)
             }
             (_, Some(unknown)) => return Err(unknown),
-            (Finding::Incomplete, _) => return Err(inquiry.at_limit(&search)),
+            (Finding::Incomplete, _) => {
+                let Specification { max_faults, max_delays, .. } = *specification;
+                return Err(
+                    inquiry.at_limit(&search, Question::Properties { max_faults, max_delays })
+                );
+            }
             (Finding::Complete(proof), _) => return self.of_every_run(search, &proof, original),
         };
         drop(search);

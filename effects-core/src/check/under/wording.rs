@@ -155,6 +155,7 @@ impl<'s, 'a, O: Observation, A> Wording<'s, 'a, O, A> {
             }
             Failure::LeafRule => ("the leaf rule", "is false"),
             Failure::NodeRule => ("the node rules", "are false"),
+            Failure::Invariant(ref name) => (&**name, "is false"),
             Failure::Deadlock => ("freedom from deadlock", "fails"),
         };
         (self.about(name), format!("{name} {ending}"))

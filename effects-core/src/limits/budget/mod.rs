@@ -237,6 +237,11 @@ impl<'a> Budget<'a> {
         !self.futures.is_empty()
     }
 
+    /// The run that was stepped last, of each future that has registered.
+    pub(crate) fn last_runs(&self) -> Vec<repeats::LastRun> {
+        self.futures.last_runs()
+    }
+
     /// Whether the timeout has yet to pass, by the clock itself.
     pub(crate) fn is_in_time(&self) -> bool {
         self.started.elapsed() < self.time_allowed.get()

@@ -35,6 +35,8 @@ pub(crate) struct EvidenceBuilder {
     current: Option<Transition>,
     /// The label of the task that takes that transition.
     label: Option<String>,
+    /// How that transition ends, if its task stands for a false invariant.
+    breach: Option<Ending>,
     /// For each state after the first, the state and the transition that first led to it.
     origins: Vec<(u32, u32)>,
     /// For each transition that is an operation of one task among several, that task's place.
@@ -70,6 +72,11 @@ impl EvidenceBuilder {
                 self.state().action = Some(Action { task: None, operation, site });
                 self.state().is_silent = false;
             }
+            TraceEvent::Schedules(tasks, index)
+                if let Some(name) = tasks[index].broken_invariant() =>
+            {
+                self.breach = Some(Ending::Breach(self.intern(name), tasks[index].site));
+            }
             TraceEvent::Schedules(tasks, index) => self.schedule(tasks, index),
             TraceEvent::Wakes(tasks, index) => self.wake(tasks, index),
             TraceEvent::Silent(site) if self.state().is_silent => {
@@ -89,7 +96,8 @@ impl EvidenceBuilder {
             }
             TraceEvent::Constant(value, rule) => {
                 let token = self.state().token;
-                self.end(Ending::Constant { token, value, rule });
+                let breach = self.breach.take();
+                self.end(breach.unwrap_or(Ending::Constant { token, value, rule }));
             }
             TraceEvent::Polls(polls) => polls.iter().for_each(|poll| self.add_poll(poll)),
             TraceEvent::RollCall(tasks) => self.call_roll(tasks),
@@ -205,7 +213,7 @@ impl EvidenceBuilder {
                 }
                 // The move may have polled this future to its end.
                 Wait::Silent(Silence::Poll) => continue,
-                Wait::Silent(Silence::Spin | Silence::Answer) => String::new(),
+                Wait::Silent(Silence::Spin | Silence::Answer | Silence::Breach) => String::new(),
             };
             // A future may go on after one of its `perform`s is dropped.
             let verb = if task.owner.is_some() { "has a `perform`" } else { "is" };

@@ -166,6 +166,8 @@ enum Ending {
     },
     Deadlock(TaskNotes),
     Spins(Site),
+    /// The invariant that has this name, and was declared here, is false.
+    Breach(Text, Site),
     /// A bound leaves the rest out.
     Bound,
     /// The evidence stops here: at what it is to show, or because no more was kept.
@@ -178,7 +180,7 @@ impl Ending {
             Self::Returns { leaf_rule: rule, .. } | Self::Constant { rule, .. } => {
                 rule.map(Location::of_rule)
             }
-            Self::Spins(site) => Location::of_site(site),
+            Self::Spins(site) | Self::Breach(_, site) => Location::of_site(site),
             Self::Deadlock(_) | Self::Bound | Self::Stop => None,
         }
     }
@@ -246,6 +248,7 @@ impl Evidence {
             }
             (Ending::Deadlock(_), _) => "deadlock: no task can move".to_owned(),
             (Ending::Spins(_), _) => "loops for ever in silence, with no operation".to_owned(),
+            (Ending::Breach(name, _), _) => format!("{} is false", text(name)),
             (Ending::Bound, _) => "is left out by a bound".to_owned(),
             (Ending::Stop, Conclusion::Panic(culprit)) => format!("{} panics", name(*culprit)),
             (Ending::Stop, Conclusion::Failure(words)) => words.clone(),

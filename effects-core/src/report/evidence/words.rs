@@ -9,6 +9,7 @@ pub(super) fn silent_move(silence: Silence, operation: impl FnOnce() -> String) 
         Silence::Spin => "runs on with no operation".to_owned(),
         Silence::Poll => "is polled".to_owned(),
         Silence::Answer => "needs no operation".to_owned(),
+        Silence::Breach => "is false".to_owned(),
         Silence::Readiness => format!("has the answer to {} ready", operation()),
         Silence::Arrival => format!("receives the answer to {}", operation()),
     }

@@ -1,0 +1,77 @@
+//! The invariants that a run's futures declare, which are judged after each poll.
+//!
+//! A false invariant is only recorded, with the poll that broke it, since a check also looks ahead at
+//! polls that no run makes. A run that does make the poll stops there, at a task that is `false`.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::mem;
+use std::panic::Location;
+use std::sync::Arc;
+
+use crate::program::polling::Reading;
+use crate::program::waiting::{Name, Silence, Task, Wait};
+
+/// What evidence says of an invariant.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Label {
+    text: Arc<str>,
+    site: &'static Location<'static>,
+}
+
+impl Label {
+    /// The only task of a state in which the invariant is false.
+    pub(super) fn breach<S>(&self) -> Task<S> {
+        let mut task = Task::new(Wait::Silent(Silence::Breach), Some(self.site));
+        task.name = Some(Name { text: Arc::clone(&self.text), levels: 0 });
+        task.polling.reading = Reading::Same;
+        task
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} at {}", self.text, self.site)
+    }
+}
+
+pub(super) struct Invariant {
+    label: Arc<Label>,
+    holds: Box<dyn Fn() -> bool>,
+}
+
+thread_local! {
+    /// An `Effects` is `Send`, so it cannot hold these closures, which need not be.
+    static DECLARED: RefCell<Vec<Invariant>> = const { RefCell::new(Vec::new()) };
+}
+
+pub(super) fn declare(name: &str, holds: Box<dyn Fn() -> bool>, site: &'static Location<'static>) {
+    let label = Arc::new(Label { text: format!("invariant {name:?}").into(), site });
+    DECLARED.with_borrow_mut(|declared| declared.push(Invariant { label, holds }));
+}
+
+/// The first of `invariants` that is false now.
+pub(super) fn first_broken(invariants: &[Invariant]) -> Option<Arc<Label>> {
+    invariants.iter().find(|it| !(it.holds)()).map(|it| Arc::clone(&it.label))
+}
+
+/// Collects what is declared on this thread during its life. It nests, as polls do.
+pub(super) struct Declarations {
+    outer: Vec<Invariant>,
+}
+
+impl Declarations {
+    pub(super) fn new() -> Self {
+        Self { outer: DECLARED.take() }
+    }
+
+    pub(super) fn finish(self) -> Vec<Invariant> {
+        DECLARED.take()
+    }
+}
+
+impl Drop for Declarations {
+    fn drop(&mut self) {
+        drop(DECLARED.replace(mem::take(&mut self.outer)));
+    }
+}
