@@ -73,11 +73,16 @@ pub(super) type Performed<S> = Lane<Tree<S, Value>, Value>;
 /// What one call of `perform` asks for.
 pub(super) struct Request<S: Signature> {
     program: Tree<S, Value>,
-    /// The name of the type of the program. Unlike a `TypeId`, it is the same in every build.
-    type_name: &'static str,
-    output: TypeId,
+    types: &'static Types,
     pub(super) site: &'static Location<'static>,
     pub(super) is_one_operation: bool,
+}
+
+/// The types of a performed program. A history keeps every request, so a request only points here.
+struct Types {
+    /// The name of the type of the program. Unlike a `TypeId`, it is the same in every build.
+    name: fn() -> &'static str,
+    output: TypeId,
 }
 
 impl<S: Signature + 'static> Request<S> {
@@ -87,8 +92,8 @@ impl<S: Signature + 'static> Request<S> {
         S: Includes<P::Signature, Path>,
     {
         let program = Lifted::<S, P, Path>::new(program).map(|it| Value(Arc::new(it))).boxed();
-        let (output, is_one_operation) = (TypeId::of::<P::Output>(), P::__IS_ONE_OPERATION);
-        Self { program, type_name: type_name::<P>(), output, site, is_one_operation }
+        let types = &const { Types { name: type_name::<P>, output: TypeId::of::<P::Output>() } };
+        Self { program, types, site, is_one_operation: P::__IS_ONE_OPERATION }
     }
 
     /// Runs a copy of the program to its first operations.
@@ -114,7 +119,7 @@ impl<S: Signature + 'static> Request<S> {
     pub(super) fn matches(&self, other: &Self, may_hold_closures: bool) -> bool {
         self.program == other.program
             || may_hold_closures
-                && self.output == other.output
+                && self.types.output == other.types.output
                 && self.describe() == other.describe()
     }
 
@@ -123,6 +128,6 @@ impl<S: Signature + 'static> Request<S> {
         let text = self.describe();
         let digest = (!may_hold_closures).then(|| FixedState::default().hash_one(&self.program));
         // The length comes first so that numbers are in their usual order.
-        (text.len(), text, self.output, self.type_name, digest)
+        (text.len(), text, self.types.output, (self.types.name)(), digest)
     }
 }

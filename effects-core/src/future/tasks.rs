@@ -2,6 +2,9 @@
 //!
 //! A future's poll is the task at the place `[future]`, and its `perform`s are at `[future, slot]`.
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use super::live::Woken;
 use super::node::Node;
 use super::registry::Waiter;
@@ -87,7 +90,7 @@ impl<'a, S: Signature> TaskList<'a, S> {
                 _ => {}
             }
         }
-        task.name.get_or_insert_with(|| Name { text: future_name(future).into(), levels });
+        task.name.get_or_insert_with(|| Name { text: shared_name(future), levels });
         task.place.nest(future);
         self.tasks.push(task);
     }
@@ -98,4 +101,18 @@ impl<'a, S: Signature> TaskList<'a, S> {
         self.tasks.sort_by(|left, right| left.place.indices().cmp(right.place.indices()));
         self.tasks
     }
+}
+
+/// A future's [name](future_name). Every listing needs it, so a thread spells it out only once.
+fn shared_name(future: u32) -> Arc<str> {
+    thread_local! {
+        static NAMES: RefCell<Vec<Arc<str>>> = const { RefCell::new(Vec::new()) };
+    }
+    let known = NAMES.try_with(|names| {
+        let mut names = names.borrow_mut();
+        let missing = names.len() as u32..=future;
+        names.extend(missing.map(|future| Arc::from(future_name(future))));
+        Arc::clone(&names[future as usize])
+    });
+    known.unwrap_or_else(|_| future_name(future).into())
 }
