@@ -7,6 +7,7 @@ mod activity;
 mod answers;
 mod batch;
 mod merge;
+mod pickers;
 mod pipeline;
 mod probe;
 mod real_run;

@@ -1,6 +1,7 @@
 //! Decides which single runs to take, and shrinks a run that fails.
 
-use super::sample::{End, Guide, Picker, RunSource, SHORTEST_CUT, SampledRun};
+use super::pickers::{FewDelays, pick_evenly};
+use super::sample::{End, Guide, Menu, Picker, RunSource, SHORTEST_CUT, SampledRun};
 use crate::limits::Budget;
 use crate::program::repeats::Futures;
 use crate::random::Random;
@@ -11,11 +12,6 @@ pub(crate) struct Sampling {
     /// How many random runs to take in place of the search, if any.
     pub(crate) runs: Option<usize>,
     pub(crate) seed: u64,
-}
-
-fn pick_at_random(random: &mut Random, count: Option<u64>) -> u64 {
-    let count = count.unwrap_or_else(|| 2 << random.below(10));
-    random.below(count)
 }
 
 /// The runs that a breadth-first search takes on the side, to find a deep bug early.
@@ -43,13 +39,15 @@ impl<'w> Probes<'w> {
     pub(crate) fn poll(&mut self, budget: &Budget<'_>) -> bool {
         if budget.states() >= self.due {
             self.due = budget.states().saturating_mul(2);
-            let found = self.round(Self::STEPS_PER_ROUND + budget.states() / 128, budget);
+            let allowance = Self::STEPS_PER_ROUND + budget.states() / 128;
+            let found = self.with_even_picks(allowance, budget);
+            let found = found.or_else(|| self.with_few_delays(allowance, budget));
             self.found = found.map(|run| shrink(self.sampler, run, Self::SHRINKING_STEPS, budget));
         }
         self.found.is_some()
     }
 
-    fn round(&mut self, allowance: usize, budget: &Budget<'_>) -> Option<SampledRun> {
+    fn with_even_picks(&mut self, allowance: usize, budget: &Budget<'_>) -> Option<SampledRun> {
         let end = self.sampler.work() + allowance;
         for probe in 0_usize.. {
             // The first two go down the first and the last branches, as a depth-first search would.
@@ -57,15 +55,30 @@ impl<'w> Probes<'w> {
                 0 | 1 => allowance / 8,
                 _ => Self::SHORT_RUN << (probe.trailing_zeros() & !1),
             };
-            let picker = &mut |count: Option<u64>, _: &_| match probe {
+            let picker = &mut |menu: &Menu| match probe {
                 0 => 0,
-                1 => count.map_or(1, |count| count - 1),
-                _ => pick_at_random(&mut self.random, count),
+                1 => menu.count.map_or(1, |count| count - 1),
+                _ => pick_evenly(&mut self.random, menu),
             };
             if let (run, true) = self.sampler.take_run(length, picker) {
                 return Some(run);
             }
             if self.sampler.work() >= end || budget.is_exhausted() {
+                break;
+            }
+        }
+        None
+    }
+
+    fn with_few_delays(&mut self, allowance: usize, budget: &Budget<'_>) -> Option<SampledRun> {
+        let (end, mut few_delays) = (self.sampler.work() + allowance, FewDelays::default());
+        while self.sampler.work() < end && !budget.is_exhausted() {
+            few_delays.start_run(&mut self.random);
+            let picker = &mut |menu: &_| few_delays.pick(&mut self.random, menu);
+            if let (run, true) = self.sampler.take_run(allowance / 8, picker) {
+                return Some(run);
+            }
+            if few_delays.was_even() {
                 break;
             }
         }
@@ -117,8 +130,16 @@ pub(crate) fn sample(
 
     let sampler = &mut Forgetful { sampler, futures: &budget.futures };
     let (mut random, mut sample) = (Random::new(seed), Sample::default());
+    let mut few_delays = FewDelays::default();
     while sample.runs < runs && !budget.is_exhausted() {
-        let picker = &mut |count, _: &_| pick_at_random(&mut random, count);
+        let has_few_delays = sample.runs >= runs.div_ceil(2);
+        if has_few_delays {
+            few_delays.start_run(&mut random);
+        }
+        let picker = &mut |menu: &_| match has_few_delays {
+            true => few_delays.pick(&mut random, menu),
+            false => pick_evenly(&mut random, menu),
+        };
         let (run, has_failed) = sampler.take_run(SHORTEST_CUT.max(STEPS / runs), picker);
         sample.runs += 1;
         if has_failed {
@@ -161,7 +182,7 @@ fn shrink(
 fn improve(sampler: &mut dyn RunSource, best: &mut SampledRun, guides: &[Guide]) -> bool {
     let mut guides = guides.iter();
     // A guide whose task cannot move is passed over.
-    let picker = &mut |_, tasks: &[u64]| {
+    let picker = &mut |Menu { tasks, .. }: &Menu| {
         let fit = |&Guide { task, index }| {
             let Some(task) = task else { return tasks.is_empty().then_some(index) };
             let first = tasks.iter().position(|&other| other == task)? as u64;

@@ -10,8 +10,8 @@ use crate::limits::{Budget, Lease};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::step::{Answer, Driver, Listing};
-use crate::test::Junction;
-use crate::transition::{self, Choices, Chooser, Mover, Objective, Term};
+use crate::test::{Form, Junction, Mark, Test};
+use crate::transition::{self, Choices, Chooser, Mover, Objective, Term, Terms};
 use crate::unwind::{Abandoned, Payload, catch};
 
 /// A run of a sample is not given up for its length or its size before this many steps.
@@ -67,15 +67,10 @@ impl SampledRun {
     }
 
     /// Has `picker` pick one of several terms, and notes that pick.
-    fn pick<O: Observation>(
-        &mut self,
-        Choices { terms, .. }: &Choices<O>,
-        picker: Picker<'_>,
-    ) -> u64 {
-        let tasks = Vec::from_iter(terms.places().map(hash_of));
-        let index = picker(terms.remaining(), &tasks) % terms.remaining().unwrap_or(u64::MAX);
-        let task = tasks.get(index as usize).copied();
-        let first = tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
+    fn pick(&mut self, menu: &Menu, picker: Picker<'_>) -> u64 {
+        let index = picker(menu) % menu.count.unwrap_or(u64::MAX);
+        let task = menu.tasks.get(index as usize).copied();
+        let first = menu.tasks.iter().position(|&other| Some(other) == task).unwrap_or(0);
         self.picks.push(index);
         self.guides.push(Guide { task, index: index - first as u64 });
         index
@@ -91,9 +86,48 @@ impl SampledRun {
     }
 }
 
-/// Chooses a term, given how many there are unless there is one for each natural number. At a
-/// schedule, it is also given each term's task, as in a [`Guide`].
-pub(super) type Picker<'p> = &'p mut dyn FnMut(Option<u64>, &[u64]) -> u64;
+/// What a picker is told of the terms of a junction.
+pub(crate) struct Menu {
+    /// How many there are, unless there is one for each natural number.
+    pub(super) count: Option<u64>,
+    /// Each term's task, as in a [`Guide`]. It is empty if the junction is within one rule.
+    pub(super) tasks: Vec<u64>,
+    /// Whether each term is a fault. It is empty if the terms are made on demand.
+    pub(super) faults: Vec<bool>,
+    /// Whether the check allows the run another fault.
+    pub(super) may_fault: bool,
+}
+
+impl Menu {
+    fn of<O: Observation>(Choices { terms, is_idle, .. }: &Choices<O>, may_fault: bool) -> Self {
+        let is_fault = |term: &Test<_>| match term.0 {
+            Form::Atom(_, mark) => Mark::is_fault(mark, *is_idle),
+            _ => false,
+        };
+        let faults = match terms {
+            Terms::Tasks(_, terms) => terms.as_slice().iter().map(|it| is_fault(&it.1)).collect(),
+            Terms::Listed(_, terms) | Terms::Chance(_, terms, _) => {
+                terms.as_slice().iter().map(is_fault).collect()
+            }
+            Terms::One(_) | Terms::Lazy(..) => Vec::new(),
+        };
+        let tasks = terms.places().map(hash_of).collect();
+        Self { count: terms.remaining(), tasks, faults, may_fault }
+    }
+
+    /// The task of `term`. All the terms of a junction within one rule have the same one.
+    pub(super) fn task_of(&self, term: usize) -> u64 {
+        self.tasks.get(term).copied().unwrap_or_default()
+    }
+
+    /// The indices of the terms that are wanted, or none if the terms are made on demand.
+    pub(super) fn terms_where(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+        (0..self.faults.len()).filter(|&term| is_wanted(term)).collect()
+    }
+}
+
+/// Chooses the index of a term.
+pub(super) type Picker<'p> = &'p mut dyn FnMut(&Menu) -> u64;
 
 /// A sampler, whatever its program.
 pub(crate) trait RunSource {
@@ -161,13 +195,14 @@ where
         let choices = Choices::of(awaited, token, self.objective, &mut self.culprit);
         let mut choices = choices.map_err(End::Constant)?;
         (self.culprit, self.is_in_branch) = (Culprit::NodeRule { task: 0 }, true);
+        let may_fault = self.objective.excluded_fault(*extra).is_none();
         let (branch, is_fault) = loop {
             let junction = choices.terms.junction();
             junction.map(|junction| self.objective.gate(junction, choices.mover.rule));
             let index = match junction {
                 None => 0,
                 Some(Junction::Any) => return Err(Some(End::Choice)),
-                Some(Junction::All) => self.run.pick(&choices, self.picker),
+                Some(Junction::All) => self.run.pick(&Menu::of(&choices, may_fault), self.picker),
             };
             match choices.read_after(index).ok_or(End::Constant(OPEN))? {
                 Term::Move { branch, is_fault } => break (branch, is_fault),
@@ -314,7 +349,7 @@ where
         let lap = if let End::Loop(start) = run.end { start..run.steps.len() } else { 0..0 };
         let steps = Vec::from_iter((0..run.steps.len()).chain(lap.clone()).chain(lap));
         let mut picks = steps.iter().flat_map(|&step| run.picks_of(step));
-        let picker = &mut |_, _: &_| picks.next().copied().unwrap_or(0);
+        let picker = &mut |_: &_| picks.next().copied().unwrap_or(0);
         let mut has_finished = false;
         let real = self.lead(Some(original), picker, &mut |_, real, _| {
             has_finished = real.steps.len() == steps.len();

@@ -94,3 +94,33 @@ fn an_endless_run_is_given_up_before_it_reaches_the_memory_limit() {
     verdict.assert_not_refuted();
     assert_says(&verdict, &["gave up 2 runs"]);
 }
+
+/// Says how many of its four requests each client has lost.
+fn eight_clients() -> Subject {
+    from_future(|fx: Fx| async move {
+        let start = |id: u8| {
+            let inner = fx.clone();
+            fx.spawn(async move {
+                let mut losses = 0;
+                for _ in 0..4 {
+                    losses += u8::from(inner.perform(Sys::request(id)).await.is_none());
+                }
+                losses
+            })
+        };
+        let mut losses = Vec::new();
+        for handle in Vec::from_iter((0..8).map(start)) {
+            losses.push(handle.await);
+        }
+        losses
+    })
+}
+
+/// Even picks lose every other request, so hardly any of their runs loses just one of the 32.
+#[test]
+fn a_bug_that_needs_one_fault_among_many_is_found_by_probes_and_by_a_sample() {
+    let is_fine = |losses: &Vec<u8>| losses.iter().sum::<u8>() != 1;
+    let begin = || check(eight_clients());
+    assert_says(&begin().total(START, is_fine), &["refuted", "A probe beside the search"]);
+    begin().sample(40).total(START, is_fine).assert_refuted();
+}
