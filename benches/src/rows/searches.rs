@@ -66,6 +66,26 @@ pub fn futures() -> Result<Vec<Contest>> {
     Ok(vec![Contest::new("three futures that share tokio's `Mutex`", us).against(shuttle)])
 }
 
+/// Each contestant finds each bug with ten seeds.
+pub fn bugs() -> Result<Vec<Contest>> {
+    let built = tools::build("bugs", "release")?;
+    let contest = |(bug, work): (&str, &str)| {
+        let finder = |name, binary| {
+            Contestant::new(name, built.join(binary), &["found 10 times"]).args([bug])
+        };
+        Contest::new(format!("8 clients, {work}"), finder("", "bugs-ours"))
+            .against(finder("shuttle's PCT", "bugs-shuttle"))
+    };
+    let bugs = [
+        ("lost-update", "a lost update"),
+        ("lock-order", "locks in opposite orders"),
+        ("lost-wake-up", "a lost wake-up"),
+        ("stale-cache", "a stale cache"),
+        ("overtaken", "one overtaken by all"),
+    ];
+    Ok(bugs.map(contest).into())
+}
+
 pub fn termination() -> Result<Vec<Contest>> {
     // The last of the million returns, so it is no state of ours. SPIN has two copies of the rest.
     const PROVED: &str = "proved in 999999 states";
