@@ -1,0 +1,21 @@
+//! Each case is proved on the version that mends its bug, as is each case that never had one.
+
+#[path = "../cases/deadpool_205.rs"]
+mod deadpool_205;
+#[path = "../cases/yield_loop.rs"]
+mod yield_loop;
+
+#[test]
+fn deadpool_205_keeps_to_two_slots_within_two_delays() {
+    deadpool_205::pool(4, 2).max_faults(1).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn deadpool_205_serves_eight_clients_within_two_delays() {
+    deadpool_205::pool(8, 2).max_faults(1).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn yield_loop_ends_within_two_delays() {
+    yield_loop::wait_for_a_write().max_delays(2).verdict().assert_proved();
+}
