@@ -142,10 +142,13 @@ pub mod prelude {
     pub use crate::{Test, all, all_below, all_nat, any, any_below, any_nat, atom};
 }
 
-/// What generated code calls. It is not public API, and changes in any release.
+/// What generated code and `effects-tokio` call. It is not public API, and changes in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::program::step::{Answer, Event, EventOf, Host, Listing, Site, spent};
+
+    pub use crate::future::executor::{Executor, Polled, Runtime, Spawned, Steering};
+    pub use crate::unwind::inconclusive;
 
     pub use crate::macro_support::machine::*;
 

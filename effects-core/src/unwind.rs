@@ -47,7 +47,7 @@ pub(crate) struct Inconclusive(pub(crate) String);
 
 /// Unwinds with an [`Inconclusive`], without calling the panic hook.
 #[cold]
-pub(crate) fn inconclusive(cause: impl Into<String>) -> ! {
+pub fn inconclusive(cause: impl Into<String>) -> ! {
     panic::resume_unwind(Box::new(Inconclusive(cause.into())))
 }
 

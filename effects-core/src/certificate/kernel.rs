@@ -197,7 +197,7 @@ where
                     (self.listener)(TraceEvent::Constant(value, waiting.rules[task].0));
                     continue;
                 }
-                Alternative::Silent => (None, token.clone(), false),
+                Alternative::Silent => (None, token.clone(), waiting.is_silent_fault(task)),
                 Alternative::Branch(branch, mark) => {
                     (self.listener)(TraceEvent::Follows { from: token, branch: &branch, mark });
                     (Some(branch.answer), branch.next, Mark::is_fault(mark, is_idle))

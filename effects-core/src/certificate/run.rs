@@ -76,7 +76,9 @@ where
                 (self.listener)(TraceEvent::Constant(value, waiting.rules[task].0));
                 Choice::Constant(value)
             }
-            Alternative::Silent => Choice::Move { task, answer: None, is_fault: false },
+            Alternative::Silent => {
+                Choice::Move { task, answer: None, is_fault: waiting.is_silent_fault(task) }
+            }
             Alternative::Branch(branch, mark) => {
                 (self.listener)(TraceEvent::Follows { from: &self.token, branch: &branch, mark });
                 self.token = branch.next;

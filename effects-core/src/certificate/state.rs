@@ -114,7 +114,7 @@ impl<O: Observation> Waiting<O> {
         for (index, task) in tasks.iter().enumerate() {
             let permit = task.polling.permit;
             let Some(operation) = task.operation() else {
-                rules.push((None, Offer::Branch));
+                rules.push((None, if task.is_clock() { Offer::Timer } else { Offer::Branch }));
                 let goal = if task.is_breach() {
                     Goal::Test(index, Test::from(false))
                 } else {
@@ -178,12 +178,20 @@ impl<O: Observation> Waiting<O> {
         let mut enabled = self.enabled().peekable();
         let tasks = self.tasks.iter().map(|task| {
             let is_enabled = enabled.next_if(|next| next.place == task.place).is_some();
-            (task.place.clone(), is_enabled && task.polling.permit != Permit::Held)
+            (
+                task.place.clone(),
+                is_enabled && task.polling.permit != Permit::Held && !task.is_detour(),
+            )
         });
         let is_partial = self.tasks.iter().any(|task| task.polling.is_in_poll);
         let (lineup, mover) = (Lineup { tasks: tasks.collect(), is_partial }, &self.tasks[index]);
         let is_detour = is_silent && mover.polling.permit == Permit::ProceedOrWake;
         self.has_forked.then(|| (lineup, mover.place.clone(), Turn::of(is_fault, is_detour)))
+    }
+
+    /// Whether the silent move of the task at `index` is a fault, as an early jump of a clock is.
+    pub(super) fn is_silent_fault(&self, index: usize) -> bool {
+        self.tasks[index].is_clock() && !self.is_idle()
     }
 
     pub(super) fn is_deadlocked(&self) -> bool {

@@ -26,6 +26,8 @@ const FEWEST_ROUNDS: usize = 3;
 /// A search is wide if it has this many vertices for each edge of its deepest run.
 const WIDE: usize = 4;
 
+const CLOCK_JUMPS: &str = "the clock jumps to its next deadline";
+
 /// The kind of check, which decides what bounds it can be given.
 #[derive(Clone, Copy)]
 pub(super) enum Question {
@@ -123,7 +125,10 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Growth<'_, '_, P, O> 
             TraceEvent::Schedules(tasks, index) => {
                 let can_move = |task: &&Task<P::Signature>| {
                     let rule = task.operation().zip(token.as_ref());
-                    rule.is_none_or(|(operation, token)| token.node(operation).offer().can_move())
+                    !task.is_clock()
+                        && rule.is_none_or(|(operation, token)| {
+                            token.node(operation).offer().can_move()
+                        })
                 };
                 let movers = tasks.iter().filter(can_move).count();
                 is_idle = movers == 0;
@@ -165,7 +170,12 @@ impl Question {
     fn of_loop(self, run: &Survey) -> Option<String> {
         let round = &run.entries[find_round(&run.entries)?];
         let with_captures = run.futures.iter().filter(|future| future.has_captures).count();
-        let mend = if run.has_long_future {
+        let mend = if round.iter().any(|entry| entry.text == CLOCK_JUMPS) {
+            "A timer, such as an `interval`, keeps ticking while the root future has not returned. If \
+             the root waits for something that never comes, that is a deadlock which the ticks hide: \
+             put a `timeout` round the wait to see the run. If the ticks only come early, bound them \
+             with `.max_faults(n)`."
+        } else if run.has_long_future {
             "A future's state is its history, so a loop in a future never comes round. Make one \
              round a `from_future_with`, and loop over that in a `#[program]`."
         } else if run.makes_closures && with_captures >= FEWEST_ROUNDS {
@@ -232,6 +242,9 @@ fn of_task<S: Signature>(tasks: &[Task<S>], index: usize) -> Option<Entry> {
         Wait::Silent(Silence::Poll) => {
             let text = format!("{} is polled", Task::name_in_sentence(tasks, index)?);
             Some(Entry { kind: (None, *site), text, is_fault: false })
+        }
+        Wait::Silent(Silence::Jump(_)) => {
+            Some(Entry { kind: (None, None), text: CLOCK_JUMPS.to_owned(), is_fault: false })
         }
         Wait::Silent(_) => None,
     }

@@ -354,7 +354,7 @@ where
             Term::Move { branch: Some(Branch { answer, next }), is_fault } => {
                 (Some(answer), next, is_fault)
             }
-            Term::Move { branch: None, .. } => (None, waiting.1.clone(), false),
+            Term::Move { branch: None, is_fault } => (None, waiting.1.clone(), is_fault),
             Term::Constant(value) => return self.batch.push(self.objective.constant(value)),
             Term::Nested(nested) => {
                 return self.push_deferred(graph, Role::Nested, (waiting.clone(), nested));

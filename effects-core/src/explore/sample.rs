@@ -105,7 +105,11 @@ impl Menu {
             _ => false,
         };
         let faults = match terms {
-            Terms::Tasks(_, terms) => terms.as_slice().iter().map(|it| is_fault(&it.1)).collect(),
+            Terms::Tasks(_, terms) => {
+                let is_fault =
+                    |(mover, term): &(Mover, _)| is_fault(term) || mover.is_clock && !is_idle;
+                terms.as_slice().iter().map(is_fault).collect()
+            }
             Terms::Listed(_, terms) | Terms::Chance(_, terms, _) => {
                 terms.as_slice().iter().map(is_fault).collect()
             }

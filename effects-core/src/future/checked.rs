@@ -48,6 +48,8 @@ impl<S: Signature + 'static> Checked<S> {
         let is_poll = matches!(target, Target::Poll(_));
         match target {
             Target::Poll(future) => state.take(SilentMove::Poll(future), host),
+            Target::Detour(future, detour) => state.take(SilentMove::Detour(future, detour), host),
+            Target::Clock => state.take(SilentMove::Jump, host),
             Target::Perform(id, _) if state.has_arrived(id) => {
                 state.take(SilentMove::Readiness(id), host);
             }
@@ -117,6 +119,12 @@ impl<S: Signature + 'static> Checked<S> {
             match silent_move {
                 SilentMove::Arrival(id) => list.add_silent(node.waiter(id), Silence::Arrival),
                 SilentMove::Readiness(id) => list.add_silent(node.waiter(id), Silence::Readiness),
+                SilentMove::Detour(future, detour) => list.add_detour(future, detour),
+                SilentMove::Jump => {
+                    list.add_clock(
+                        host.driver.is_for_evidence().then(|| state.next_deadline()).flatten(),
+                    );
+                }
                 SilentMove::Poll(future) => {
                     let woken = node.woken.iter().find(|&&(woken, _)| woken == future);
                     list.add_poll((future, woken.and_then(|&(_, site)| site)));

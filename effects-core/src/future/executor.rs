@@ -6,6 +6,7 @@ use std::panic::Location;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::task::Waker;
+use std::time::Duration;
 
 use crate::program::waiting::Site;
 
@@ -49,12 +50,58 @@ pub trait Executor {
     /// The waker that a future is polled with, unless that future has ended.
     fn waker(&self, future: u32) -> Option<&Waker>;
 
-    /// Polls a future once, whether or not it is woken. Returns whether it has ended.
-    fn poll(&mut self, future: u32) -> bool;
+    /// Polls a future once, whether or not it is woken.
+    fn poll(&mut self, future: u32, steering: Steering<'_>) -> Polled;
+
+    /// Moves the clock to the next deadline, and fires its timers. Gives the time since the start, or
+    /// `None` if no timer is pending. After `None` the run is only closed, so it may be spoiled.
+    fn jump(&mut self) -> Option<Duration> {
+        None
+    }
 
     /// Drops every future, the root first. After a panic it can be called again, to go on.
     fn close(&mut self);
 
     /// Has the next wake-up of any future wake `outer` too, or no waker if that is `None`.
     fn forward_wake(&self, outer: Option<&Waker>);
+}
+
+/// The choices that a runtime would make by itself within one poll.
+#[derive(Clone, Copy, Default)]
+pub struct Steering<'a> {
+    /// The value of each of the poll's first random draws. Any later draw has the value zero.
+    pub draws: &'a [u8],
+    /// How many draws must have those values. Steering is dear, so the others are left to chance,
+    /// and a poll that makes one is thrown away and made again.
+    pub horizon: u8,
+    /// If it is set, the task has only this much of the runtime's cooperative budget.
+    pub budget: Option<u8>,
+}
+
+/// What came of one poll.
+#[derive(Clone, Copy, Default)]
+pub struct Polled {
+    /// Whether the future has ended.
+    pub has_ended: bool,
+    /// How many random draws it made.
+    pub draws: u8,
+    /// How much of its budget it used. That matters only if the runtime [preempts](Runtime::preempts).
+    pub budget_used: u8,
+}
+
+/// An asynchronous runtime with a clock and random draws, which another crate steers.
+#[derive(Clone, Copy)]
+pub struct Runtime {
+    /// Makes an executor that has no futures.
+    pub start: fn(&Runtime) -> Box<dyn Executor>,
+    /// The most arms that a `select!` is taken to have.
+    pub select_arms: u8,
+    /// How many values of each draw are to be tried.
+    pub draw_values: u8,
+    /// Whether a poll is also to be tried with each smaller budget.
+    pub preempts: bool,
+    /// Whether this thread is inside such a runtime, so that runs must live on another thread.
+    pub is_entered: fn() -> bool,
+    /// The sentences in which a proof says what it leaves out.
+    pub leaves_out: fn(&Runtime) -> String,
 }

@@ -20,7 +20,7 @@ use super::replay::Path;
 use super::request::PerformId;
 use super::source::Source;
 use super::tasks::{Target, TaskList};
-use crate::program::step::{Event, Host, Listing, Purpose};
+use crate::program::step::{Event, Host, Listing, Purpose, spent};
 use crate::signature::Signature;
 
 /// The most rounds of polls in one step. A future may wake itself for ever.
@@ -76,6 +76,7 @@ impl<S: Signature + 'static> Handled<S> {
             (None, _) if host.driver.is_in_turn() => {}
             (None, answer) => match Target::of(host) {
                 Target::Poll(future) => self.poll(future, host),
+                Target::Detour(..) | Target::Clock => spent(),
                 Target::Perform(id, task_host) => self.advance(id, answer, (host, &task_host)),
             },
         }
@@ -105,7 +106,7 @@ impl<S: Signature + 'static> Handled<S> {
     }
 
     fn poll(&mut self, future: u32, host: &Host<'_>) {
-        self.apply(Input::Poll { future, answers: [].into(), watched: None }, host);
+        self.apply(Input::poll(future, None), host);
         self.deliver(host);
     }
 
@@ -113,6 +114,9 @@ impl<S: Signature + 'static> Handled<S> {
         let (last_asker, mut rounds) = (self.asker.take(), 0);
         while !self.node.has_returned() {
             let woken = self.woken(host);
+            if woken.is_empty() && rounds < ROUNDS && self.jump_if_idle(host) {
+                continue;
+            }
             if woken.is_empty() || rounds == ROUNDS {
                 if !host.driver.is_in_turn() {
                     return Event::Forked;
@@ -133,6 +137,14 @@ impl<S: Signature + 'static> Handled<S> {
         }
         host.drop_tasks(&[]);
         Event::Leaf(())
+    }
+
+    /// Moves a runtime's clock on if there is nothing else to wait for. Returns whether a timer fired.
+    fn jump_if_idle(&mut self, host: &Host<'_>) -> bool {
+        self.log.source.runtime.is_some() && self.performs.running().is_empty() && {
+            self.apply(Input::Jump, host);
+            self.node.activity.runtime.time.is_some()
+        }
     }
 
     /// Finds the next `perform` after `last` that asks.

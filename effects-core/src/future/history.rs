@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex, OnceLock, Weak};
 use foldhash::fast::FixedState;
 
 use super::cache::{self, Key};
+use super::executor::Runtime;
 use super::live::{Activity, Input, LiveRun};
 use super::node::{Node, ancestry};
 use super::outline::Parts;
@@ -118,24 +119,13 @@ impl<S: Signature + 'static> History<S> {
         input: Input,
         host: &Host<'_>,
     ) -> Arc<Node<S>> {
-        let is_child = |child: &Arc<Node<S>>| {
-            child
-                .origin
-                .as_ref()
-                .is_some_and(|origin| (origin.0, &origin.1) == (node.index, &input))
-        };
-        if let Some(child) = self.find(node.digest_after(&input)).filter(is_child) {
+        if let Some(child) = self.known_after(node, &input) {
             return child;
         }
-        let mut run = self.run_at(node, host);
         let _announcement = self.announce(node, input.clone());
-        let activity = catch(|| replay::apply(&mut run, node, &input)).unwrap_or_else(|payload| {
-            match Difference::of_runtime(&payload) {
-                Some(difference) => self.fail(difference.advice()),
-                None => panic::resume_unwind(payload),
-            }
-        });
-        let is_over = input == Input::Cancel;
+        let (run, activity) = self.apply_first(node, &input, host);
+        let is_over =
+            input == Input::Cancel || input == Input::Jump && activity.runtime.time.is_none();
         let child = {
             let Tree { nodes, by_digest, parts } = &mut *lock(&self.tree);
             let child = node.add_child((input, activity), &run, nodes, parts);
@@ -146,6 +136,52 @@ impl<S: Signature + 'static> History<S> {
             self.keep(Key::Node(child.index), run);
         }
         child
+    }
+
+    /// The node that `input` leads to from `node`, if some run has given that input already.
+    pub(super) fn known_after(&self, node: &Node<S>, input: &Input) -> Option<Arc<Node<S>>> {
+        let is_child = |child: &Arc<Node<S>>| {
+            child.origin.as_ref().is_some_and(|origin| (origin.0, &origin.1) == (node.index, input))
+        };
+        self.find(node.digest_after(input)).filter(is_child)
+    }
+
+    /// Gives a run at `node` an input that is new, again and again until all its draws were steered.
+    fn apply_first(
+        &self,
+        node: &Node<S>,
+        input: &Input,
+        host: &Host<'_>,
+    ) -> (Box<LiveRun<S>>, Activity<S>) {
+        /// A poll that panics cannot say how many draws it made, so it is made again with this many steered.
+        const DRAWS_AFTER_PANIC: u8 = 4;
+
+        let (mut horizon, mut may_retry_panic) = match (&self.source.runtime, input) {
+            (Some(_), Input::Poll { detours, .. }) => {
+                (detours.as_ref().map_or(0, |it| it.draws.len() as u8) + 1, true)
+            }
+            _ => (0, false),
+        };
+        loop {
+            let mut run = self.run_at(node, host);
+            match catch(|| replay::apply(&mut run, node, input, horizon)) {
+                Ok(activity) if activity.runtime.draws <= horizon => return (run, activity),
+                Ok(activity) => horizon = activity.runtime.draws,
+                Err(payload) => match Difference::of_runtime(&payload) {
+                    Some(difference) => self.fail(difference.advice()),
+                    None if payload.is::<Inconclusive>()
+                        || !std::mem::take(&mut may_retry_panic) =>
+                    {
+                        panic::resume_unwind(payload)
+                    }
+                    None => horizon = horizon.max(DRAWS_AFTER_PANIC),
+                },
+            }
+        }
+    }
+
+    pub(super) fn runtime(&self) -> Option<&Runtime> {
+        self.source.runtime.as_ref()
     }
 
     /// As [`after`](Self::after), for an input that no run may ever give. So if the user's code
@@ -345,6 +381,10 @@ impl<S: Signature + 'static> Repeatable for History<S> {
         if let Ok(Some((path, difference))) = unless_abandoned(find) {
             self.reject(path, &difference);
         }
+    }
+
+    fn leaves_out(&self) -> Option<String> {
+        self.runtime().map(|runtime| (runtime.leaves_out)(runtime))
     }
 
     fn give_way(&self) {

@@ -6,9 +6,10 @@ use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Waker;
+use std::time::Duration;
 
 use super::effects::Effects;
-use super::executor::{Executor, Output, ROOT};
+use super::executor::{Executor, Output, Polled, ROOT, Steering};
 use super::invariant::{Declarations, Invariant, Label, first_broken};
 use super::registry::{Change, Log, Registry, Waiter};
 use super::request::{PerformId, Request, Value};
@@ -34,9 +35,36 @@ pub(super) enum Input {
         answers: Box<[(PerformId, Value)]>,
         /// The `perform` for which to report [`Change::Reached`]. It too calls its waker first.
         watched: Option<PerformId>,
+        /// How the poll departs from its runtime's default choices, if it does.
+        detours: Option<Box<Detours>>,
     },
+    /// The runtime's clock jumps to its next deadline.
+    Jump,
     /// The whole program is cancelled, and its futures are dropped.
     Cancel,
+}
+
+impl Input {
+    /// A poll with no answers and no detours.
+    pub(super) fn poll(future: u32, watched: Option<PerformId>) -> Self {
+        Self::Poll { future, answers: [].into(), watched, detours: None }
+    }
+}
+
+/// The parts of a [`Steering`] that a check chooses.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Detours {
+    pub(super) draws: Vec<u8>,
+    pub(super) budget: Option<u8>,
+}
+
+/// What an input made the runtime do. It is the default if there is no runtime.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(super) struct RuntimeUse {
+    pub(super) draws: u8,
+    pub(super) budget_used: u8,
+    /// After a jump, the clock's time. `None` if there was no timer to jump to.
+    pub(super) time: Option<Duration>,
 }
 
 /// What an input made the futures do. Every replay must do the same.
@@ -53,6 +81,7 @@ pub(super) struct Activity<S: Signature> {
     pub(super) ended: Option<u32>,
     /// The first invariant that is false after the poll.
     pub(super) broken: Option<Arc<Label>>,
+    pub(super) runtime: RuntimeUse,
 }
 
 impl<S: Signature> Activity<S> {
@@ -65,6 +94,7 @@ impl<S: Signature> Activity<S> {
             spawned: 0,
             ended: None,
             broken: None,
+            runtime: RuntimeUse::default(),
         }
     }
 
@@ -78,6 +108,7 @@ impl<S: Signature> Activity<S> {
         S: 'static,
     {
         (&self.changes, self.spawned, self.ended) == (&other.changes, other.spawned, other.ended)
+            && self.runtime.time == other.runtime.time
             && self.starts_match(other, may_hold_closures)
     }
 
@@ -120,7 +151,7 @@ impl<S: Signature> LiveRun<S> {
     pub(super) fn new(source: &Source<S>) -> Self {
         let (registry, output) = (Arc::new(Registry::new()), Output::default());
         let effects = Effects { registry: Arc::clone(&registry) };
-        let executor = (source.start)(effects, Rc::clone(&output));
+        let executor = source.start(effects, Rc::clone(&output));
         Self {
             registry,
             executor,
@@ -169,19 +200,32 @@ impl<S: Signature> LiveRun<S> {
 }
 
 impl<S: Signature + 'static> LiveRun<S> {
+    /// Applies an input, and leaves any random draws to chance.
     pub(super) fn apply(&mut self, input: &Input) -> Activity<S> {
+        self.apply_steered(input, 0)
+    }
+
+    /// Applies an input, and steers its first `horizon` draws.
+    pub(super) fn apply_steered(&mut self, input: &Input, horizon: u8) -> Activity<S> {
+        let mut runtime = RuntimeUse::default();
         let (closures, futures) = (Closure::with_captures_so_far(), self.executor.count());
         let (mut ended, mut broken) = (None, None);
         match input {
             Input::Wake(id) => self.registry.wake(*id),
             Input::Answer(id, value) => self.registry.answer(*id, value.clone()),
-            Input::Poll { future, answers, watched } => {
+            Input::Poll { future, answers, watched, detours } => {
+                let (draws, budget) =
+                    detours.as_ref().map_or((&[][..], None), |it| (&it.draws, it.budget));
                 self.registry.offer(answers, *watched);
                 let declarations = Declarations::new();
-                ended = self.poll_through_offer(*future, answers.len()).then_some(*future);
+                let steering = Steering { draws, horizon, budget };
+                let polled = self.poll_through_offer(*future, answers.len(), steering);
+                ended = polled.has_ended.then_some(*future);
+                (runtime.draws, runtime.budget_used) = (polled.draws, polled.budget_used);
                 self.invariants.extend(declarations.finish());
                 broken = first_broken(&self.invariants);
             }
+            Input::Jump => runtime.time = self.executor.jump(),
             Input::Cancel => self.close(),
         }
         if ended == Some(ROOT) {
@@ -195,7 +239,7 @@ impl<S: Signature + 'static> LiveRun<S> {
         }
         let started = self.registry.admit(started);
         let spawned = self.executor.count() - futures;
-        Activity { started, changes, wanted, left_pending, spawned, ended, broken }
+        Activity { started, changes, wanted, left_pending, spawned, ended, broken, runtime }
     }
 
     /// Has each of `ids` call its waker, and polls `future`. Returns whether that poll has reached
@@ -203,34 +247,43 @@ impl<S: Signature + 'static> LiveRun<S> {
     pub(super) fn polls_only(&mut self, future: u32, ids: &[PerformId]) -> bool {
         let woken = self.executor.woken();
         ids.iter().for_each(|&id| self.registry.wake(id));
-        let activity = self.apply(&Input::Poll { future, answers: [].into(), watched: None });
+        let activity = self.apply(&Input::poll(future, None));
         activity.is_idle()
             && ids.iter().all(|id| activity.wanted.contains(id))
             && self.executor.woken() == woken
     }
 
     /// Polls a future, and again for as long as it takes some of the `offered` answers and leaves
-    /// others. Returns whether the future has ended.
+    /// others.
     ///
     /// A `select!` may poll an arm either before or after the answer ahead of that arm's is taken.
     /// With the further polls, both orders come to the same: the run in which the later answer
     /// arrives just after the first poll.
-    fn poll_through_offer(&mut self, future: u32, mut offered: usize) -> bool {
-        while !self.poll(future) {
-            let (left, Some(next)) = self.registry.on_offer() else { return false };
-            if left == std::mem::replace(&mut offered, left) {
-                return false;
-            }
+    fn poll_through_offer(
+        &mut self,
+        future: u32,
+        mut offered: usize,
+        steering: Steering<'_>,
+    ) -> Polled {
+        let mut polled = self.poll(future, steering);
+        while !polled.has_ended
+            && let (left, Some(next)) = self.registry.on_offer()
+            && left != std::mem::replace(&mut offered, left)
+        {
             self.registry.wake(next);
+            let draws = steering.draws.get(polled.draws.into()..).unwrap_or_default();
+            let horizon = steering.horizon.saturating_sub(polled.draws);
+            let again = self.poll(future, Steering { draws, horizon, budget: None });
+            polled.has_ended = again.has_ended;
+            polled.draws = polled.draws.saturating_add(again.draws);
         }
-        true
+        polled
     }
 
-    /// Returns whether the future has ended.
-    fn poll(&mut self, future: u32) -> bool {
-        let Some(waker) = self.executor.waker(future) else { return false };
+    fn poll(&mut self, future: u32, steering: Steering<'_>) -> Polled {
+        let Some(waker) = self.executor.waker(future) else { return Polled::default() };
         let (_polling, collector) = (self.registry.enter(future, waker), Collector::new());
-        let has_ended = self.executor.poll(future);
+        let polled = self.executor.poll(future, steering);
         for mut spawned in collector.take() {
             if let Some(name) = spawned.name.take() {
                 Arc::make_mut(self.names.get_or_insert_default())
@@ -238,7 +291,7 @@ impl<S: Signature + 'static> LiveRun<S> {
             }
             self.executor.spawn(spawned);
         }
-        has_ended
+        polled
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Wake, Waker};
 
-use super::executor::{Executor, Spawned};
+use super::executor::{Executor, Polled, Spawned, Steering};
 use super::registry::lock;
 use crate::program::waiting::Site;
 
@@ -85,15 +85,15 @@ impl Executor for LocalExecutor {
         self.get(future).map(|(_, waker)| waker)
     }
 
-    fn poll(&mut self, future: u32) -> bool {
+    fn poll(&mut self, future: u32, _: Steering<'_>) -> Polled {
         lock(&self.queue).futures.retain(|&woken| woken != future);
         let slot = &mut self.futures[future as usize];
-        let Some((spawned, waker)) = slot else { return false };
+        let Some((spawned, waker)) = slot else { return Polled::default() };
         let has_ended = spawned.future.as_mut().poll(&mut Context::from_waker(waker)).is_ready();
         if has_ended {
             *slot = None;
         }
-        has_ended
+        Polled { has_ended, ..Polled::default() }
     }
 
     fn close(&mut self) {

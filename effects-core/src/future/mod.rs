@@ -34,7 +34,7 @@ mod request;
 mod spawn;
 
 // One live run of those futures.
-mod executor;
+pub(crate) mod executor;
 mod live;
 mod local;
 mod source;
@@ -52,6 +52,7 @@ mod words;
 // The scheduler of a check.
 mod performs;
 mod poll;
+mod runtime;
 mod schedule;
 mod shortcuts;
 mod state;

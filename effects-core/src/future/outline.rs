@@ -9,7 +9,7 @@ use std::sync::Arc;
 use foldhash::fast::FixedState;
 
 use super::invariant::Label;
-use super::live::{Activity, LiveRun, Names, Woken};
+use super::live::{Activity, LiveRun, Names, RuntimeUse, Woken};
 use super::registry::{Change, Waiter};
 use super::request::PerformId;
 use crate::signature::Signature;
@@ -47,14 +47,20 @@ impl Hash for Outline {
 /// An activity that starts no `perform`, and so holds no program.
 struct Plain<S: Signature>(Arc<Activity<S>>);
 
-type Deeds<'a> =
-    (&'a [(PerformId, Change)], [&'a [PerformId]; 2], u32, Option<u32>, Option<&'a Label>);
+type Deeds<'a> = (
+    &'a [(PerformId, Change)],
+    [&'a [PerformId]; 2],
+    u32,
+    Option<u32>,
+    Option<&'a Label>,
+    RuntimeUse,
+);
 
 impl<S: Signature> Plain<S> {
     fn deeds(&self) -> Deeds<'_> {
-        let Activity { started: _, changes, wanted, left_pending, spawned, ended, broken } =
+        let Activity { started: _, changes, wanted, left_pending, spawned, ended, broken, runtime } =
             &*self.0;
-        (changes, [wanted, left_pending], *spawned, *ended, broken.as_deref())
+        (changes, [wanted, left_pending], *spawned, *ended, broken.as_deref(), *runtime)
     }
 }
 

@@ -22,13 +22,13 @@ use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};
 use crate::program::polling::{Pause, Wake};
+use crate::program::repeats::not_deterministic;
 use crate::program::step::{Host, spent};
 use crate::signature::Signature;
 
 impl<S: Signature + 'static> State<S> {
     pub(super) fn open(&mut self, future: u32) {
-        self.open_poll =
-            Some(Box::new(OpenPoll { future, answers: Vec::new(), has_effect: false }));
+        self.open_poll = Some(Box::new(OpenPoll { future, ..OpenPoll::default() }));
     }
 
     pub(super) fn add_answer(&mut self, id: PerformId) {
@@ -38,8 +38,15 @@ impl<S: Signature + 'static> State<S> {
     /// Makes the open poll, with the answers that it has.
     pub(super) fn close_poll(&mut self, host: &Host<'_>) {
         let input = self.input_with(None, None);
+        // A poll on a runtime has been looked at for its draws, and has a record unless it panicked.
+        let has_panicked =
+            self.history.runtime().is_some() && self.poll_with(None, None, host).is_none();
         self.open_poll = None;
         self.apply(input, host);
+        if has_panicked {
+            self.history
+                .fail(not_deterministic("A poll panicked, and did not when it was made again."));
+        }
     }
 
     /// Goes on with the open poll, if there is one, until there is something to choose.
@@ -79,6 +86,8 @@ impl<S: Signature + 'static> State<S> {
         if !(has_ready && (next.is_some() || poll.answers.is_empty())) {
             moves.push(SilentMove::Poll(poll.future));
         }
+        let detours = self.detours_in(poll, host).into_iter();
+        moves.extend(detours.map(|detour| SilentMove::Detour(poll.future, detour)));
         moves
     }
 
@@ -91,7 +100,7 @@ impl<S: Signature + 'static> State<S> {
     ) -> (Pause, Wake) {
         let waiter = self.node.waiter(id);
         // The owner's first operation in a poll takes effect between polls, and opens that poll.
-        let is_owners_first = waiter.owner == poll.future && poll.answers.is_empty();
+        let is_owners_first = waiter.owner == poll.future && poll.is_fresh();
         if is_owners_first || !self.may_touch(poll, id, host) {
             return (Pause::All, Wake::Never);
         }
@@ -142,7 +151,7 @@ impl<S: Signature + 'static> State<S> {
         let poll = self.open_poll.as_ref().unwrap_or_else(|| spent());
         let with_value = |id| (id, self.performs.answer(id).unwrap_or_else(|| spent()).clone());
         let answers = poll.answers.iter().copied().chain(answer).map(with_value).collect();
-        Input::Poll { future: poll.future, answers, watched }
+        Input::Poll { future: poll.future, answers, watched, detours: poll.detours.clone() }
     }
 
     /// Whether a `perform` that has only its owner to wake must do so before `poll`, to cover every

@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use super::checked::Checked;
 use super::effects::Effects;
+use super::executor::Runtime;
 use super::handled::Handled;
-use super::source::Source;
+use super::source::{SendOutput, Source};
 use crate::program::Program;
 use crate::program::step::{Event, EventOf, Host, Listing, spent};
 use crate::signature::Signature;
@@ -119,6 +120,17 @@ impl<S: Signature, A> FromFuture<S, A> {
     #[doc(hidden)]
     pub fn __without_shortcuts(mut self) -> Self {
         self.machine.stage = Stage::Unstarted { takes_shortcuts: false };
+        self
+    }
+}
+
+impl<S: Signature, A: Send + 'static> FromFuture<S, A> {
+    /// The same program, whose futures run on `runtime`. It must not have started.
+    #[doc(hidden)]
+    pub fn __on(mut self, runtime: Runtime) -> Self {
+        let send_output: SendOutput =
+            |output| output.downcast::<A>().expect("a closure has one type of output");
+        self.machine.source = Arc::new(self.machine.source.on(runtime, send_output));
         self
     }
 }

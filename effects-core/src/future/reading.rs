@@ -14,6 +14,10 @@ pub(super) fn note_readings<S: Signature + 'static>(
     tasks: &mut [Task<S>],
     host: &Host<'_>,
 ) {
+    // No trace of version 1 is of a future on a runtime.
+    if state.history.runtime().is_some() {
+        return tasks.iter_mut().for_each(|task| task.polling.reading = Reading::Differs);
+    }
     let waiters = &state.node.waiters;
     let was_merged = match host.company {
         Company::Alone => false,
@@ -59,7 +63,7 @@ fn reading_of_poll<S: Signature + 'static>(
                 has_own_arrival = true
             }
             SilentMove::Arrival(id) => may_adopt |= state.would_receive(id, host),
-            SilentMove::Readiness(_) | SilentMove::Poll(_) => {}
+            _ => {}
         }
     }
     let may_take_effect =

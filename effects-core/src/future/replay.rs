@@ -44,10 +44,9 @@ impl Difference {
         match self {
             Self::Behaviour(sentence) => not_deterministic(sentence),
             Self::Runtime(complaint) => format!(
-                "The future uses tokio's runtime, which a check can neither steer nor replay. Without \
-                 one, tokio says: {complaint}\n\
-                 In place of `tokio::spawn`, use `fx.spawn`. In place of `tokio::time::sleep`, \
-                 `timeout` or a socket, `fx.perform` an operation; mark a timer's rule `.timeout()`."
+                "The future uses tokio's runtime, and `from_future` has none. tokio says: {complaint}\n\
+                 Use `effects_tokio::from_tokio` in place of `from_future`. Or else use `fx.spawn` in \
+                 place of `tokio::spawn`, and `fx.perform` an operation in place of a timer or a socket."
             ),
         }
     }
@@ -67,16 +66,17 @@ pub(super) fn apply<S: Signature + 'static>(
     run: &mut LiveRun<S>,
     node: &Node<S>,
     input: &Input,
+    horizon: u8,
 ) -> Activity<S> {
     match input {
-        Input::Poll { future, answers, watched: None }
+        Input::Poll { future, answers, watched: None, .. }
             if answers.is_empty()
                 && node.is_woken(*future)
                 && run.find_woken(|woken| woken == *future).is_none() =>
         {
             Activity::none()
         }
-        _ => run.apply(input),
+        _ => run.apply_steered(input, horizon),
     }
 }
 
@@ -131,14 +131,14 @@ impl<S: Signature + 'static> Path<'_, S> {
     fn take_step(&self, run: &mut LiveRun<S>, depth: usize) -> Result<Activity<S>, Difference> {
         let node = &self.nodes[depth];
         let (_, input) = node.origin.as_ref().expect("only the first node has no input");
-        let activity = apply(run, &self.nodes[depth - 1], input);
+        let activity = apply(run, &self.nodes[depth - 1], input, node.activity.runtime.draws);
         self.compare(depth, &activity, run)?;
         // The search tries no poll after a wake-up that the record lacks, so none may do anything.
         for _ in 0..STRAY_POLLS {
             let Some(future) = run.find_woken(|future| !node.is_woken(future)) else {
                 return Ok(activity);
             };
-            let stray = run.apply(&Input::Poll { future, answers: [].into(), watched: None });
+            let stray = run.apply(&Input::poll(future, None));
             if let Some((_, replayed)) = self.contrast(depth + 1, &Activity::none(), &stray, false)
             {
                 let replayed = format!("woke {}, which then {replayed}", future_name(future));
@@ -185,6 +185,11 @@ impl<S: Signature + 'static> Path<'_, S> {
             })
         } else if left.spawned != right.spawned {
             both(&|activity| format!("spawned {}", Counted(activity.spawned as usize, "future")))
+        } else if left.runtime.time != right.runtime.time {
+            both(&|activity| match activity.runtime.time {
+                Some(time) => format!("had a timer at {time:?}"),
+                None => "had no timer".to_owned(),
+            })
         } else if left.changes != right.changes {
             let is_shared =
                 |change| left.changes.contains(change) && right.changes.contains(change);
@@ -208,7 +213,7 @@ impl<S: Signature + 'static> Path<'_, S> {
         let inputs = self.nodes[..=depth].iter().filter_map(|node| Some(&node.origin.as_ref()?.1));
         let polls = Vec::from_iter(inputs.filter_map(|input| match input {
             Input::Poll { future, .. } => Some(*future),
-            Input::Wake(_) | Input::Answer(..) | Input::Cancel => None,
+            Input::Wake(_) | Input::Answer(..) | Input::Jump | Input::Cancel => None,
         }));
         let future = polls.last().copied().unwrap_or(ROOT);
         let count = polls.iter().filter(|&&polled| polled == future).count();
@@ -242,7 +247,8 @@ impl<S: Signature + 'static> Path<'_, S> {
                  {sentence}\n\
                  Inside a tokio runtime, `yield_now` leaves its wake-up to that runtime, and the \
                  `sync` types yield to it after 128 ready operations. A check outside the runtime \
-                 gives a verdict, but covers no such forced yield, and so may miss what tokio does."
+                 gives a verdict, but covers no such forced yield. Use `effects_tokio::from_tokio`, \
+                 which covers them, in place of `from_future`."
             );
         }
         difference.advice()

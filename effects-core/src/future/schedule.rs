@@ -11,6 +11,7 @@
 //! it takes effect only as a poll reaches it.
 //!
 //! This file has the moves between polls, and [`poll`](super::poll) has the choices within one poll.
+//! A runtime adds the moves of [`runtime`](super::runtime).
 //! Whatever merges or skips a move is in [`shortcuts`](super::shortcuts).
 
 use std::sync::Arc;
@@ -26,7 +27,7 @@ use super::source::Source;
 use super::state::State;
 use crate::program::polling::{Pause, Polling, Wake};
 use crate::program::step::Host;
-use crate::program::waiting::Task;
+use crate::program::waiting::{Detour, Task};
 use crate::signature::Signature;
 
 /// A move that needs no answer.
@@ -37,6 +38,10 @@ pub(super) enum SilentMove {
     Readiness(PerformId),
     /// A woken future is polled, or the open poll is made with the answers that it has.
     Poll(u32),
+    /// The open poll, which is of this future, departs from its runtime's default choices.
+    Detour(u32, Detour),
+    /// The runtime's clock jumps to its next deadline.
+    Jump,
 }
 
 impl<S: Signature + 'static> State<S> {
@@ -44,8 +49,15 @@ impl<S: Signature + 'static> State<S> {
     pub(super) fn start(source: &Arc<Source<S>>, takes_shortcuts: bool, host: &Host<'_>) -> Self {
         let (history, node) = History::of(source, host);
         let (own_source, performs) = (history.own_source(source, host), Performs::new());
-        let mut state =
-            Self { history, own_source, node, performs, open_poll: None, takes_shortcuts };
+        let mut state = Self {
+            history,
+            own_source,
+            node,
+            performs,
+            open_poll: None,
+            has_no_timer: false,
+            takes_shortcuts,
+        };
         state.take(SilentMove::Poll(ROOT), host);
         state.take_lone_moves(None, host);
         state
@@ -57,7 +69,9 @@ impl<S: Signature + 'static> State<S> {
         }
         let on_their_way = self.performs.answered().filter(|&id| !self.has_arrived(id));
         let polls = self.node.woken.iter().map(|&(future, _)| SilentMove::Poll(future));
-        on_their_way.map(SilentMove::Arrival).chain(polls).collect()
+        let mut moves = Vec::from_iter(on_their_way.map(SilentMove::Arrival).chain(polls));
+        moves.extend(self.may_jump(!moves.is_empty(), host).then_some(SilentMove::Jump));
+        moves
     }
 
     /// The tasks of a running `perform`, each with what the polls allow it. Their places are relative
@@ -90,7 +104,7 @@ impl<S: Signature + 'static> State<S> {
         }
         let polled = self.woken_by(id, host).and_then(|woken| {
             let future = self.node.waiter(id).owner;
-            let input = Input::Poll { future, answers: [].into(), watched: Some(id) };
+            let input = Input::poll(future, Some(id));
             self.history.try_after(&woken, input, host)
         });
         let is_reached = polled.as_ref().is_some_and(|it| it.activity.has(id, Change::Reached));
@@ -127,6 +141,8 @@ impl<S: Signature + 'static> State<S> {
         match (silent_move, self.open_poll.is_some()) {
             (SilentMove::Poll(future), false) => self.open(future),
             (SilentMove::Poll(_), true) => return self.close_poll(host),
+            (SilentMove::Detour(_, detour), _) => self.take_detour(detour, host),
+            (SilentMove::Jump, _) => self.jump(host),
             (SilentMove::Readiness(id), _) => self.add_answer(id),
             (SilentMove::Arrival(id), _) => {
                 if !self.arrive_with_poll(id, host) {

@@ -29,7 +29,7 @@ impl<S: Signature + 'static> History<S> {
         for owned in waiters.chunk_by(|left, right| left.owner == right.owner) {
             let (future, ids) = (owned[0].owner, Vec::from_iter(owned.iter().map(|it| it.id)));
             let mut run = scout.take().unwrap_or_else(|| self.replay(node, host));
-            let poll = Input::Poll { future, answers: [].into(), watched: None };
+            let poll = Input::poll(future, None);
             let _announcement = self.announce(node, poll);
             // After any other poll the run is no longer at `node`, and is dropped.
             if try_ahead(|| run.polls_only(future, &ids)) == Some(true) {
@@ -57,7 +57,8 @@ impl<S: Signature + 'static> History<S> {
             let input = child.input()?;
             let _announcement = self.announce(&parent, input.clone());
             let follows = || {
-                let activity = replay::apply(&mut run, &parent, input);
+                let activity =
+                    replay::apply(&mut run, &parent, input, child.activity.runtime.draws);
                 child.activity.matches(&activity, run.has_made_closures)
                     && run.find_woken(|future| !child.is_woken(future)).is_none()
             };

@@ -43,7 +43,7 @@ impl<S: Signature + 'static> State<S> {
         let waiter = self.node.waiter(id);
         let is_owned = waiter.owner == poll.future;
         // The owner's first answer arrives between polls, and opens the poll.
-        if !self.takes_shortcuts || is_owned && poll.answers.is_empty() {
+        if !self.takes_shortcuts || is_owned && poll.is_fresh() {
             return false;
         }
         // To offer a move that changes nothing is cheaper than to replay the run and find out.
@@ -115,6 +115,7 @@ impl<S: Signature + 'static> State<S> {
             match self.silent_moves(host)[..] {
                 // The arrival of another answer keeps its own line in the evidence.
                 [SilentMove::Arrival(id)] if Some(id) != mover => return,
+                [SilentMove::Jump] => return,
                 [only] => self.take(only, host),
                 _ => return,
             }

@@ -1,13 +1,13 @@
 //! The closure that a future's program is made from, with its types erased.
 
-use std::any::TypeId;
+use std::any::{Any, TypeId};
 use std::hash::Hash;
 use std::ops::Deref;
 use std::panic::Location;
 use std::sync::Arc;
 
 use super::effects::Effects;
-use super::executor::{Executor, Output, Spawned};
+use super::executor::{Executor, Output, Runtime, Spawned};
 use super::local::LocalExecutor;
 use super::request::Value;
 use crate::program::Closure;
@@ -21,6 +21,8 @@ pub(super) struct Identity {
     address: Option<usize>,
     /// The state of a `from_future_with`.
     state: Option<Value>,
+    /// The settings of its runtime, if it has one.
+    runtime: Option<(u8, bool)>,
 }
 
 impl Identity {
@@ -33,12 +35,40 @@ impl Identity {
     }
 }
 
-type Start<S> = dyn Fn(Effects<S>, Output) -> Box<dyn Executor> + Send + Sync;
+type MakeRoot<S> = dyn Fn(Effects<S>, Output) -> Spawned + Send + Sync;
+
+/// Gives the root's output back as something that another thread can be sent.
+pub(super) type SendOutput = fn(Box<dyn Any>) -> Box<dyn Any + Send>;
 
 pub(super) struct Source<S: Signature> {
-    /// Makes the executor of a new run, with a root future that has yet to be polled.
-    pub(super) start: Box<Start<S>>,
+    make_root: Arc<MakeRoot<S>>,
     pub(super) identity: Identity,
+    /// These two are there together, unless the futures run on a [`LocalExecutor`].
+    pub(super) runtime: Option<Runtime>,
+    pub(super) send_output: Option<SendOutput>,
+}
+
+impl<S: Signature> Source<S> {
+    /// The executor of a new run, with a root future that has yet to be polled.
+    pub(super) fn start(&self, effects: Effects<S>, output: Output) -> Box<dyn Executor> {
+        let mut executor = match &self.runtime {
+            Some(runtime) => (runtime.start)(runtime),
+            None => Box::new(LocalExecutor::default()),
+        };
+        executor.spawn((self.make_root)(effects, output));
+        executor
+    }
+
+    /// The same closure, whose futures run on `runtime`.
+    pub(super) fn on(&self, runtime: Runtime, send_output: SendOutput) -> Self {
+        let settings = Some((runtime.select_arms, runtime.preempts));
+        Self {
+            make_root: Arc::clone(&self.make_root),
+            identity: Identity { runtime: settings, ..self.identity.clone() },
+            runtime: Some(runtime),
+            send_output: Some(send_output),
+        }
+    }
 }
 
 impl<S: Signature + 'static> Source<S> {
@@ -49,7 +79,11 @@ impl<S: Signature + 'static> Source<S> {
     {
         let closure = Closure::new(closure);
         let address = closure.address().map(|address| address.addr());
-        Self::of(Identity { closure: TypeId::of::<F>(), address, state: None }, closure, site)
+        Self::of(
+            Identity { closure: TypeId::of::<F>(), address, state: None, runtime: None },
+            closure,
+            site,
+        )
     }
 
     /// `closure` must have no captures, so that its type and `state` say all that it does.
@@ -64,8 +98,12 @@ impl<S: Signature + 'static> Source<S> {
         Fut: Future + 'static,
     {
         let state = Value::new(state);
-        let identity =
-            Identity { closure: TypeId::of::<F>(), address: None, state: Some(state.clone()) };
+        let identity = Identity {
+            closure: TypeId::of::<F>(),
+            address: None,
+            state: Some(state.clone()),
+            runtime: None,
+        };
         Self::of(identity, Arc::new(move |effects| closure(effects, state.get())), site)
     }
 
@@ -74,14 +112,12 @@ impl<S: Signature + 'static> Source<S> {
         closure: impl Deref<Target: Fn(Effects<S>) -> Fut> + Clone + Send + Sync + 'static,
         site: &'static Location<'static>,
     ) -> Self {
-        let start = move |effects, output: Output| -> Box<dyn Executor> {
+        let make_root = move |effects, output: Output| {
             let closure = closure.clone();
             // The closure is called within the first poll, so that it may spawn.
             let root = async move { output.set(Some(Box::new(closure(effects).await))) };
-            let mut executor = LocalExecutor::default();
-            executor.spawn(Spawned { future: Box::pin(root), site, name: None });
-            Box::new(executor)
+            Spawned { future: Box::pin(root), site, name: None }
         };
-        Self { start: Box::new(start), identity }
+        Self { make_root: Arc::new(make_root), identity, runtime: None, send_output: None }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::history::History;
 use super::invariant::Label;
-use super::live::Input;
+use super::live::{Detours, Input};
 use super::node::Node;
 use super::performs::Performs;
 use super::registry::WakerKind;
@@ -24,18 +24,21 @@ pub(super) struct State<S: Signature> {
     pub(super) node: Arc<Node<S>>,
     pub(super) performs: Performs<S>,
     pub(super) open_poll: Option<Box<OpenPoll>>,
+    /// Whether a jump of the clock has been tried at this node, and has found no timer.
+    pub(super) has_no_timer: bool,
     /// Whether the [shortcuts](super::shortcuts) are taken. Only tests turn them off.
     pub(super) takes_shortcuts: bool,
 }
 
 /// A poll that is decided on, and whose answers are still being [chosen](super::poll).
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(super) struct OpenPoll {
     pub(super) future: u32,
     /// The answers that the poll receives, in the order in which they turn ready.
     pub(super) answers: Vec<PerformId>,
     /// Whether a `#[cancel_safe]` operation has taken effect in it.
     pub(super) has_effect: bool,
+    pub(super) detours: Option<Box<Detours>>,
 }
 
 impl<S: Signature + 'static> State<S> {
@@ -74,6 +77,7 @@ impl<S: Signature + 'static> State<S> {
     /// Gives the futures an input, and ends and starts the `perform`s that they do.
     pub(super) fn apply(&mut self, input: Input, host: &Host<'_>) {
         self.node = self.history.after(&self.node, input, host);
+        self.has_no_timer = false;
         let replayed = self.history.replayed_closures(&self.node, self.own_source.as_ref(), host);
         self.performs.follow(replayed.as_ref().unwrap_or(&self.node.activity), host);
     }
@@ -96,16 +100,23 @@ impl<S: Signature> PartialEq for State<S> {
             let [left, right] = [self, other].map(|it| it.history.path_to(it.node.index).nodes);
             left.iter().map(|node| node.input()).eq(right.iter().map(|node| node.input()))
         };
-        (self.node.digest, &self.performs, &self.open_poll)
-            == (other.node.digest, &other.performs, &other.open_poll)
+        (self.node.digest, &self.performs, &self.open_poll, self.has_no_timer)
+            == (other.node.digest, &other.performs, &other.open_poll, other.has_no_timer)
             && (Arc::ptr_eq(&self.node, &other.node) || have_same_inputs())
     }
 }
 
 impl<S: Signature> Hash for State<S> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        (self.node.digest, &self.performs, &self.open_poll).hash(hasher);
+        (self.node.digest, &self.performs, &self.open_poll, self.has_no_timer).hash(hasher);
         // A state adds about one node to the history, and shares the others.
         footprint::declare(Footprint { own: 0, shared: 3 * size_of::<Node<S>>() as u64 });
+    }
+}
+
+impl OpenPoll {
+    /// Whether nothing has been chosen for it yet.
+    pub(super) fn is_fresh(&self) -> bool {
+        self.answers.is_empty() && self.detours.is_none()
     }
 }

@@ -47,7 +47,9 @@ fn culprit<S: Signature>(nodes: &[Arc<Node<S>>], input: &Input) -> String {
                 site.unwrap_or_default()
             )
         }
-        Input::Wake(_) | Input::Answer(..) => "A call of a waker has not returned.".to_owned(),
+        Input::Wake(_) | Input::Answer(..) | Input::Jump => {
+            "A call of a waker has not returned.".to_owned()
+        }
         Input::Cancel => "A destructor of a cancelled future has not returned.".to_owned(),
     }
 }
@@ -63,6 +65,7 @@ fn step<S: Signature + 'static>(before: &[Arc<Node<S>>], input: &Input) -> Strin
         Input::Wake(id) | Input::Answer(id, _) => {
             format!("{} calls its waker", describe_pending(before, *id))
         }
+        Input::Jump => "the clock jumps to its next deadline".to_owned(),
         Input::Cancel => "the program is cancelled".to_owned(),
     };
     format!("{:>3}. {words}", before.len())

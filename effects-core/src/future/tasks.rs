@@ -1,9 +1,12 @@
 //! The places and names of the tasks of a run of futures.
 //!
 //! A future's poll is the task at the place `[future]`, and its `perform`s are at `[future, slot]`.
+//! The detours of its poll are at slots that no `perform` reaches, and the clock comes after all futures.
 
 use std::cell::RefCell;
+use std::num::NonZeroU64;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::live::Woken;
 use super::node::Node;
@@ -12,12 +15,32 @@ use super::request::PerformId;
 use super::words::{future_name, spawned_name};
 use crate::program::owner::future_label;
 use crate::program::step::{Host, spent};
-use crate::program::waiting::{Name, Owner, Silence, Site, Task, Wait};
+use crate::program::waiting::{Detour, Name, Owner, Silence, Site, Task, Wait};
 use crate::signature::Signature;
+
+const CLOCK: u32 = u32::MAX;
+const FIRST_DETOUR: u32 = 1 << 31;
+
+fn slot_of(detour: Detour) -> u32 {
+    let [kind, first, second] = match detour {
+        Detour::Yield { budget } => [0, budget, 0],
+        Detour::Draw { draw, value } => [1, draw, value],
+    };
+    FIRST_DETOUR + u32::from_be_bytes([0, kind, first, second])
+}
+
+fn detour_at(slot: u32) -> Option<Detour> {
+    Some(match slot.checked_sub(FIRST_DETOUR)?.to_be_bytes() {
+        [_, 0, budget, _] => Detour::Yield { budget },
+        [_, _, draw, value] => Detour::Draw { draw, value },
+    })
+}
 
 /// The task that a driver has named.
 pub(super) enum Target<'a> {
     Poll(u32),
+    Detour(u32, Detour),
+    Clock,
     /// A `perform`, with the host for its program.
     Perform(PerformId, Host<'a>),
 }
@@ -26,7 +49,11 @@ impl<'a> Target<'a> {
     pub(super) fn of(host: &Host<'a>) -> Self {
         let (future, future_host) = host.targeted_task().unwrap_or_else(|| spent());
         match future_host.targeted_task() {
+            None if future as u32 == CLOCK => Self::Clock,
             None => Self::Poll(future as u32),
+            Some((slot, _)) if let Some(detour) = detour_at(slot as u32) => {
+                Self::Detour(future as u32, detour)
+            }
             Some((slot, task_host)) => {
                 Self::Perform(PerformId { future: future as u32, slot: slot as u32 }, task_host)
             }
@@ -59,6 +86,30 @@ impl<'a, S: Signature> TaskList<'a, S> {
 
     pub(super) fn add_poll(&mut self, (future, site): Woken) {
         self.add(future, Task::new(Wait::Silent(Silence::Poll), site));
+    }
+
+    pub(super) fn add_detour(&mut self, future: u32, detour: Detour) {
+        let mut task = Task::new(Wait::Silent(Silence::Detour(detour)), None);
+        task.place.nest(slot_of(detour));
+        self.add(future, task);
+        let label = match detour {
+            Detour::Yield { budget } => format!("{}.yield{budget}", future_name(future)),
+            Detour::Draw { draw, value } => {
+                format!("{}.draw{}.{value}", future_name(future), draw + 1)
+            }
+        };
+        if let Some(task) = self.tasks.last_mut() {
+            task.name = Some(Name { text: label.into(), levels: 0 });
+        }
+    }
+
+    /// Adds a jump of the clock to `deadline`, if that is known.
+    pub(super) fn add_clock(&mut self, deadline: Option<Duration>) {
+        let millis = deadline.and_then(|time| NonZeroU64::new(time.as_millis() as u64));
+        let mut task = Task::new(Wait::Silent(Silence::Jump(millis)), None);
+        task.name = Some(Name { text: "clock".into(), levels: 0 });
+        task.place.nest(CLOCK);
+        self.tasks.push(task);
     }
 
     /// Adds a future to a roll call.

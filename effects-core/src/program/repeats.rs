@@ -9,8 +9,11 @@ use std::sync::{Arc, Weak};
 
 use crate::unwind::Abandoned;
 
-/// What an answer about such a program prints.
-pub(crate) fn assumption(is_borne_out: bool) -> String {
+const NO_FORCED_YIELD: &str =
+    "It assumes no forced yield, such as tokio's after 128 ready operations.";
+
+/// What an answer about such a program prints, before anything that depends on its runtime.
+fn assumption(is_borne_out: bool) -> String {
     let support = if is_borne_out {
         "sampled replays bore out"
     } else {
@@ -19,8 +22,7 @@ pub(crate) fn assumption(is_borne_out: bool) -> String {
     format!(
         "This assumes that the future is deterministic, which {support}, and that each poll is \
          atomic.\n\
-         It assumes no poll without a wake-up, no change from a poll that finds nothing to do, and \
-         no forced yield, such as tokio's after 128 ready operations."
+         It assumes no poll without a wake-up, and no change from a poll that finds nothing to do."
     )
 }
 
@@ -83,6 +85,9 @@ pub(crate) trait Repeatable: Send + Sync {
 
     fn last_run(&self) -> LastRun;
 
+    /// What a proof leaves out of its runtime's behaviour, if it has a runtime.
+    fn leaves_out(&self) -> Option<String>;
+
     /// How many steps it has recorded.
     fn recorded(&self) -> usize;
 
@@ -120,6 +125,16 @@ impl Futures {
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
         self.in_order.borrow().is_empty()
+    }
+
+    /// What an answer about these futures prints.
+    pub(crate) fn assumption(&self, is_borne_out: bool) -> String {
+        let mut lines = vec![assumption(is_borne_out)];
+        for runs in self.in_order.borrow().iter() {
+            let line = runs.leaves_out().unwrap_or_else(|| NO_FORCED_YIELD.to_owned());
+            lines.extend((!lines.contains(&line)).then_some(line));
+        }
+        lines.join("\n")
     }
 
     pub(crate) fn note_output(&self) {

@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::fmt;
+use std::num::NonZeroU64;
 use std::panic::Location;
 use std::sync::Arc;
 
@@ -196,6 +197,20 @@ pub(crate) enum Silence {
     Answer,
     /// An invariant is false, and the task has its name. No run goes on: the state is `false`.
     Breach,
+    /// The poll that is under way departs from its runtime's default choices.
+    Detour(Detour),
+    /// A runtime's clock jumps to its next deadline, which is a timer. Evidence has the milliseconds
+    /// from the start to that deadline, if there is one.
+    Jump(Option<NonZeroU64>),
+}
+
+/// A choice within a poll that a runtime does not make by default.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detour {
+    /// The task yields at a ready operation, after this many others.
+    Yield { budget: u8 },
+    /// The random draw at this index has a value other than zero.
+    Draw { draw: u8, value: u8 },
 }
 
 impl Silence {
@@ -211,6 +226,8 @@ impl Silence {
             Self::Poll => "(polled)",
             Self::Answer => "(is answered)",
             Self::Breach => "(is false)",
+            Self::Detour(_) => "(is taken)",
+            Self::Jump(_) => "(jumps)",
         }
     }
 }
@@ -220,6 +237,17 @@ impl<S> Task<S> {
     pub(crate) fn new(wait: Wait<S>, site: Site) -> Self {
         let (place, polling, upper) = Default::default();
         Self { place, name: None, wait, site, is_cancellable: false, polling, upper, owner: None }
+    }
+
+    /// Whether its move is silent, and yet a timer.
+    #[inline]
+    pub(crate) fn is_clock(&self) -> bool {
+        matches!(self.wait, Wait::Silent(Silence::Jump(_)))
+    }
+
+    #[inline]
+    pub(crate) fn is_detour(&self) -> bool {
+        matches!(self.wait, Wait::Silent(Silence::Detour(_)))
     }
 
     pub(crate) fn operation(&self) -> Option<&S> {

@@ -63,7 +63,9 @@ impl<O: Observation> Choices<O> {
     pub(crate) fn read(&mut self) -> Term<O> {
         match self.terms.read(&mut self.mover).0 {
             Form::Atom(branch, None) => Term::Move { branch: Some(branch), is_fault: false },
-            _ if self.mover.is_silent => Term::Move { branch: None, is_fault: false },
+            _ if self.mover.is_silent => {
+                Term::Move { branch: None, is_fault: self.mover.is_clock && !self.is_idle }
+            }
             form => match self.terms.resolve(Test(form)).0 {
                 Form::Atom(branch, mark) => Term::Move {
                     branch: Some(branch),
@@ -131,7 +133,9 @@ fn of_tasks<O: Observation>(
         *culprit = Culprit::NodeRule { task: index };
         let (is_answer_late, mut rule) = (task.is_answer_late(), None);
         let test = task.operation().map(|operation| token.__node(operation, &mut rule));
-        let offer = test.as_ref().map_or(Offer::Branch, Test::offer);
+        let (is_clock, is_detour) = (task.is_clock(), task.is_detour());
+        let offer =
+            test.as_ref().map_or(if is_clock { Offer::Timer } else { Offer::Branch }, Test::offer);
         let mut cost = 0;
         if let Some(operation) = task.operation() {
             objective.note_rule(operation, rule, offer);
@@ -140,7 +144,7 @@ fn of_tasks<O: Observation>(
             }
         }
         if is_partial.is_some() {
-            let offer = if permit == Permit::Held { Offer::Blocked } else { offer };
+            let offer = if permit == Permit::Held || is_detour { Offer::Blocked } else { offer };
             offers.push((task.place.clone(), offer));
         }
         if offer.can_move() {
@@ -159,7 +163,8 @@ fn of_tasks<O: Observation>(
             delays_timers,
             is_silent,
             cost,
-            is_detour: false,
+            is_clock,
+            is_detour,
             lineup: None,
         };
         if permit.wakes() && offer != Offer::Blocked {

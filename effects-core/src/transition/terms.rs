@@ -20,6 +20,8 @@ pub(crate) struct Mover {
     pub(crate) delays_timers: bool,
     /// Whether the task's move is silent. It then has no rule, and its term is a placeholder.
     pub(crate) is_silent: bool,
+    /// Whether the move is silent, and yet a timer.
+    pub(crate) is_clock: bool,
     /// Whether the move is a [`Turn::Detour`](crate::certificate::Turn::Detour).
     pub(crate) is_detour: bool,
     /// The objective's number for the tasks of the state, if it bounds delays and the state has forked.

@@ -229,7 +229,7 @@ impl<'a> Budget<'a> {
 
     /// What an answer about a future assumes, and whether replays bore that out.
     pub(crate) fn assumption(&self) -> String {
-        repeats::assumption(self.replays_cut_by().is_none())
+        self.futures.assumption(self.replays_cut_by().is_none())
     }
 
     #[inline]

@@ -18,6 +18,7 @@ use crate::program::Program;
 use crate::program::owner::{Cause, MAIN, QuietPoll, future_label};
 use crate::program::polling::Reading;
 use crate::program::waiting::{Place, Silence, Site, Task, Wait};
+use crate::test::Mark;
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten};
 
 #[derive(Default)]
@@ -130,6 +131,7 @@ impl EvidenceBuilder {
             Wait::Silent(silence) => {
                 let entry = self.intern(&trace_entry(self.label.as_deref(), silence.entry()));
                 self.transition().entry = Some(entry);
+                self.transition().mark = task.is_clock().then_some(Mark::Timeout);
                 self.intern(&words::silent_move(*silence, || self.last_operation(task)))
             }
         };
@@ -212,7 +214,7 @@ impl EvidenceBuilder {
                     format!(": {} took effect, and its answer is lost", self.last_operation(task))
                 }
                 // The move may have polled this future to its end.
-                Wait::Silent(Silence::Poll) => continue,
+                Wait::Silent(Silence::Poll | Silence::Detour(_) | Silence::Jump(_)) => continue,
                 Wait::Silent(Silence::Spin | Silence::Answer | Silence::Breach) => String::new(),
             };
             // A future may go on after one of its `perform`s is dropped.

@@ -1,7 +1,9 @@
 //! The words for moves that have no answer, and for futures that wait.
 
+use std::time::Duration;
+
 use super::Location;
-use crate::program::waiting::{Owner, Silence, Site};
+use crate::program::waiting::{Detour, Owner, Silence, Site};
 
 /// What a task does in a silent move. `operation` gives the last operation of that task.
 pub(super) fn silent_move(silence: Silence, operation: impl FnOnce() -> String) -> String {
@@ -10,6 +12,17 @@ pub(super) fn silent_move(silence: Silence, operation: impl FnOnce() -> String) 
         Silence::Poll => "is polled".to_owned(),
         Silence::Answer => "needs no operation".to_owned(),
         Silence::Breach => "is false".to_owned(),
+        Silence::Jump(None) => "has no timer to fire".to_owned(),
+        Silence::Jump(Some(millis)) => {
+            format!("jumps to {:?}", Duration::from_millis(millis.get()))
+        }
+        Silence::Detour(Detour::Yield { budget }) => {
+            format!("is to yield at its ready operation number {}", u32::from(budget) + 1)
+        }
+        Silence::Detour(Detour::Draw { draw, value }) => format!(
+            "draws {value} in place of 0, at `select!` or `watch` number {} of its poll",
+            u32::from(draw) + 1
+        ),
         Silence::Readiness => format!("has the answer to {} ready", operation()),
         Silence::Arrival => format!("receives the answer to {}", operation()),
     }
