@@ -230,7 +230,10 @@ impl Executor {
             let branches = request.op.branches(world.cell);
             match request.stage {
                 Stage::Started if request.op.is_safe() => {
-                    moves.extend(branches.first().map(|branch| (Move::Arrive(id), branch.urgency)));
+                    // One that is blocked wakes in vain, unless an earlier operation of the same poll
+                    // unblocks it.
+                    let urgency = branches.first().map_or(Urgency::Optional, |it| it.urgency);
+                    moves.push((Move::Arrive(id), urgency));
                 }
                 Stage::Started => {
                     let effects = branches.iter().enumerate();
