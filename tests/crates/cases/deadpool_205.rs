@@ -22,12 +22,12 @@ impl Manager for Database {
     }
 }
 
-/// Makes one query, unless it tires of waiting for a connection.
-async fn client(fx: Fx, pool: Pool<Database>) -> Outcome {
+/// Makes one query, unless it `may_give_up` and tires of waiting for a connection.
+async fn client(fx: Fx, pool: Pool<Database>, may_give_up: bool) -> Outcome {
     let _connection = tokio::select! {
         biased;
         connection = pool.get() => connection.map_err(|error| error.to_string())?,
-        () = fx.perform(World::abandon("get")) => return Ok(()),
+        () = fx.perform(World::abandon("get")), if may_give_up => return Ok(()),
     };
     fx.perform(World::wait("query")).await;
     let status = pool.status();
@@ -37,11 +37,17 @@ async fn client(fx: Fx, pool: Pool<Database>) -> Outcome {
     Ok(())
 }
 
+/// Any client may give up, at any moment of its wait.
 pub fn pool(clients: usize, slots: usize) -> Case {
+    pool_with_impatient(clients, slots, clients)
+}
+
+/// Only the first `impatient` clients may give up. A ping may always fail.
+pub fn pool_with_impatient(clients: usize, slots: usize, impatient: usize) -> Case {
     Case::new(move |fx| async move {
         let pool = Pool::builder(Database(fx.clone())).max_size(slots).build();
         let pool = pool.expect("a pool with no timeouts needs no runtime");
-        let start = |_| fx.spawn(client(fx.clone(), pool.clone()));
+        let start = |id| fx.spawn(client(fx.clone(), pool.clone(), id < impatient));
         for handle in Vec::from_iter((0..clients).map(start)) {
             handle.await?;
         }

@@ -12,7 +12,13 @@ fn deadpool_205_keeps_to_two_slots_within_two_delays() {
 
 #[test]
 fn deadpool_205_serves_eight_clients_within_two_delays() {
-    deadpool_205::pool(8, 2).max_faults(1).max_delays(2).verdict().assert_proved();
+    let patient = deadpool_205::pool_with_impatient(8, 2, 0);
+    patient.max_faults(1).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn deadpool_205_lets_any_of_eight_clients_give_up_within_one_delay() {
+    deadpool_205::pool(8, 2).max_faults(1).max_delays(1).verdict().assert_proved();
 }
 
 #[test]
