@@ -8,9 +8,12 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::collections::{HashMap, VecDeque};
 use std::mem;
+use std::rc::Rc;
 use std::sync::Weak;
 
 use foldhash::fast::FixedState;
+
+use super::remote::Helper;
 
 /// A run is kept until its history has gained this many more.
 const CAPACITY: usize = 1 << 14;
@@ -35,6 +38,8 @@ struct Runs {
     oldest_first: VecDeque<Key>,
     /// How many runs there is memory for.
     room: usize,
+    /// A search often has no run left at the end of a path, and must not start a thread for the next.
+    _helper: Option<Rc<Helper>>,
 }
 
 impl Runs {
@@ -93,6 +98,7 @@ pub(super) fn put(history: Weak<dyn Any>, key: Key, run: Box<dyn Any>) {
             by_key: HashMap::default(),
             oldest_first: VecDeque::new(),
             room: CAPACITY,
+            _helper: Helper::current(),
         });
         let oldest = runs.evict(runs.room.saturating_sub(1));
         runs.oldest_first.push_back(key);

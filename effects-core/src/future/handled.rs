@@ -11,13 +11,14 @@ use std::thread::{self, ThreadId};
 
 use super::cache::{self, Key};
 use super::executor::ROOT;
-use super::live::{Input, LiveRun, Woken};
+use super::live::{Activity, Input, LiveRun, Woken};
 use super::node::{Node, ancestry};
-use super::outline::Parts;
+use super::outline::{Outline, Parts};
 use super::performs::Performs;
 use super::registry::lock;
 use super::replay::Path;
 use super::request::PerformId;
+use super::run::Run;
 use super::source::Source;
 use super::tasks::{Target, TaskList};
 use crate::program::step::{Event, Host, Listing, Purpose, spent};
@@ -49,11 +50,11 @@ struct Log<S: Signature> {
 impl<S: Signature + 'static> Handled<S> {
     /// `Leaf` means that the run has an output, here and in [`step`](Self::step).
     pub(super) fn start(source: &Arc<Source<S>>, host: &Host<'_>) -> (Self, Event<S, ()>) {
-        let live = Box::new(LiveRun::new(source));
-        let node = Arc::new(Node::first(&live));
+        let mut live = Box::new(Run::usable_in_a_runtime(source));
+        let node = Arc::new(Node::first(live.with(|live| Outline::of(live))));
         let nodes = Mutex::new(vec![Arc::clone(&node)]);
         let close = |run: Box<dyn Any>| {
-            run.downcast::<LiveRun<S>>().into_iter().for_each(|mut it| it.close())
+            run.downcast::<Run<S>>().into_iter().for_each(|mut it| it.with(LiveRun::close))
         };
         let log = Arc::new(Log {
             source: Arc::clone(source),
@@ -182,24 +183,27 @@ impl<S: Signature + 'static> Handled<S> {
 
     /// The futures that wait for a poll, whatever has woken them. The next wake-up wakes the run too.
     fn woken(&mut self, host: &Host<'_>) -> Box<[Woken]> {
-        let live = self.take_live();
-        if let Purpose::Run(waker) = host.driver.purpose {
-            live.forward_wake(waker);
-        }
-        let woken = live.woken();
+        let mut live = self.take_live();
+        let outer = match host.driver.purpose {
+            Purpose::Run(waker) => Some(waker.clone()),
+            _ => None,
+        };
+        let woken = live.with(move |live| {
+            outer.iter().for_each(|outer| live.forward_wake(outer));
+            live.woken()
+        });
         self.keep(live);
         woken
     }
 
     fn apply(&mut self, input: Input, host: &Host<'_>) {
         let mut live = self.take_live();
-        let activity = live.apply(&input);
+        let (activity, outline) = apply(&mut live, input.clone());
         if let Some(invariant) = &activity.broken {
             panic!("the {invariant} is false");
         }
         self.node = self.node.add_child(
-            (input, activity),
-            &live,
+            (input, activity, outline),
             &mut lock(&self.log.nodes),
             &mut lock(&self.log.parts),
         );
@@ -207,22 +211,23 @@ impl<S: Signature + 'static> Handled<S> {
         self.performs.follow(&self.node.activity, host);
     }
 
-    fn keep(&self, live: Box<LiveRun<S>>) {
+    fn keep(&self, live: Box<Run<S>>) {
         cache::put(Arc::downgrade(&self.log) as Weak<dyn Any>, Key::Node(self.node.index), live);
     }
 
     /// The live futures, which are rebuilt if a clone has gone on with them or another thread has them.
-    fn take_live(&mut self) -> Box<LiveRun<S>> {
+    fn take_live(&mut self) -> Box<Run<S>> {
         cache::take(self.log.address(), Key::Node(self.node.index)).unwrap_or_else(|| {
             let thread = thread::current().id();
             if std::mem::replace(&mut self.thread, thread) != thread {
                 warn_of_move();
             }
             let path = self.path();
-            let mut live = Box::new(LiveRun::new(path.source));
+            let mut live = Box::new(Run::usable_in_a_runtime(path.source));
             for (depth, node) in path.nodes.iter().enumerate() {
-                let Some(activity) = node.input().map(|input| live.apply(input)) else { continue };
-                if let Err(difference) = path.compare(depth, &activity, &live) {
+                let Some(input) = node.input() else { continue };
+                let (activity, outline) = apply(&mut live, input.clone());
+                if let Err(difference) = path.compare(depth, &activity, outline.may_hold_closures) {
                     panic!(
                         "a `from_future` had to be replayed, since its run was cloned or moved to \
                          another thread. Keep such a run on one thread.\n{}",
@@ -233,6 +238,10 @@ impl<S: Signature + 'static> Handled<S> {
             live
         })
     }
+}
+
+fn apply<S: Signature + 'static>(run: &mut Run<S>, input: Input) -> (Activity<S>, Outline) {
+    run.with(move |live| (live.apply(&input), Outline::of(live)))
 }
 
 fn warn_of_move() {

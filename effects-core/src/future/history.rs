@@ -13,11 +13,12 @@ use foldhash::fast::FixedState;
 
 use super::cache::{self, Key};
 use super::executor::Runtime;
-use super::live::{Activity, Input, LiveRun};
+use super::live::{Activity, Input};
 use super::node::{Node, ancestry};
-use super::outline::Parts;
+use super::outline::{Outline, Parts};
 use super::registry::lock;
 use super::replay::{self, Difference, Path, on_fresh_thread};
+use super::run::Run;
 use super::source::{Identity, Source};
 use super::stuck;
 use crate::heartbeat::{Announcement, announce};
@@ -61,7 +62,7 @@ impl<S: Signature> Tree<S> {
 /// A replay that is kept for a real run, and the node that it has reached.
 struct RealRun<S: Signature> {
     source: Arc<Source<S>>,
-    run: LiveRun<S>,
+    run: Run<S>,
     index: u32,
     depth: usize,
 }
@@ -93,7 +94,7 @@ impl<S: Signature + 'static> History<S> {
     }
 
     fn new(source: &Arc<Source<S>>) -> Arc<Self> {
-        let nodes = vec![Arc::new(Node::first(&LiveRun::new(source)))];
+        let nodes = vec![Arc::new(Node::first(Run::new(source).with(|live| Outline::of(live))))];
         Arc::new(Self {
             source: Arc::clone(source),
             tree: Mutex::new(Tree { nodes, by_digest: HashMap::default(), parts: Parts::new() }),
@@ -123,12 +124,12 @@ impl<S: Signature + 'static> History<S> {
             return child;
         }
         let _announcement = self.announce(node, input.clone());
-        let (run, activity) = self.apply_first(node, &input, host);
+        let (run, activity, outline) = self.apply_first(node, &input, host);
         let is_over =
             input == Input::Cancel || input == Input::Jump && activity.runtime.time.is_none();
         let child = {
             let Tree { nodes, by_digest, parts } = &mut *lock(&self.tree);
-            let child = node.add_child((input, activity), &run, nodes, parts);
+            let child = node.add_child((input, activity, outline), nodes, parts);
             by_digest.entry(child.digest).or_insert(child.index);
             child
         };
@@ -152,7 +153,7 @@ impl<S: Signature + 'static> History<S> {
         node: &Node<S>,
         input: &Input,
         host: &Host<'_>,
-    ) -> (Box<LiveRun<S>>, Activity<S>) {
+    ) -> (Box<Run<S>>, Activity<S>, Outline) {
         /// A poll that panics cannot say how many draws it made, so it is made again with this many steered.
         const DRAWS_AFTER_PANIC: u8 = 4;
 
@@ -164,9 +165,15 @@ impl<S: Signature + 'static> History<S> {
         };
         loop {
             let mut run = self.run_at(node, host);
-            match catch(|| replay::apply(&mut run, node, input, horizon)) {
-                Ok(activity) if activity.runtime.draws <= horizon => return (run, activity),
-                Ok(activity) => horizon = activity.runtime.draws,
+            let (polled_for_wake, input) = (node.polled_for_wake(input), input.clone());
+            let apply = move |live: &mut _| {
+                (replay::apply(live, polled_for_wake, &input, horizon), Outline::of(live))
+            };
+            match catch(|| run.with(apply)) {
+                Ok((activity, outline)) if activity.runtime.draws <= horizon => {
+                    return (run, activity, outline);
+                }
+                Ok((activity, _)) => horizon = activity.runtime.draws,
                 Err(payload) => match Difference::of_runtime(&payload) {
                     Some(difference) => self.fail(difference.advice()),
                     None if payload.is::<Inconclusive>()
@@ -248,7 +255,7 @@ impl<S: Signature + 'static> History<S> {
             };
             let (run, depth) = match self.take::<RealRun<S>>(Key::RealRun) {
                 Some(kept) if is_on_the_way(&kept) => (kept.run, kept.depth),
-                _ => (LiveRun::new(source), 0),
+                _ => (Run::new(source), 0),
             };
             let replayed = essential(|tick| path.resume(run, depth, tick));
             let (run, activity) =
@@ -292,12 +299,12 @@ impl<S: Signature + 'static> History<S> {
         self.last_visited.store(node.index, Ordering::Relaxed);
     }
 
-    fn run_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<LiveRun<S>> {
+    fn run_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<Run<S>> {
         self.take(Key::Node(node.index)).unwrap_or_else(|| self.replay(node, host))
     }
 
     /// A new run at `node`.
-    pub(super) fn replay(&self, node: &Node<S>, host: &Host<'_>) -> Box<LiveRun<S>> {
+    pub(super) fn replay(&self, node: &Node<S>, host: &Host<'_>) -> Box<Run<S>> {
         node.replays.fetch_add(1, Ordering::Relaxed);
         let path = self.path_to(node.index);
         let replayed = if host.driver.is_for_evidence() {
@@ -310,7 +317,7 @@ impl<S: Signature + 'static> History<S> {
 
     fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
         match difference {
-            Difference::Behaviour(sentence) if !std::ptr::eq(path.source, &*self.source) => {
+            Difference::Behaviour(sentence) if !Arc::ptr_eq(path.source, &self.source) => {
                 self.fail(format!(
                     "Two states of a `from_future_with` are equal, and yet their futures differ, so no \
                      answer can be trusted.\n{sentence}\nHave the state's `Eq` compare all that the \

@@ -37,6 +37,8 @@ mod spawn;
 pub(crate) mod executor;
 mod live;
 mod local;
+pub(crate) mod remote;
+mod run;
 mod source;
 
 // The record of many runs.

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use foldhash::fast::FixedState;
 
 use super::executor::ROOT;
-use super::live::{Activity, Input, LiveRun};
+use super::live::{Activity, Input};
 use super::outline::{Outline, Parts};
 use super::registry::Waiter;
 use super::request::PerformId;
@@ -43,9 +43,9 @@ impl<S: Signature> Deref for Node<S> {
 }
 
 impl<S: Signature> Node<S> {
-    /// The record of `run`, before any input.
-    pub(super) fn first(run: &LiveRun<S>) -> Self {
-        Self::without_origin(Arc::new(Activity::none()), Arc::new(Outline::of(run)))
+    /// The record of a run that has this `outline` before any input.
+    pub(super) fn first(outline: Outline) -> Self {
+        Self::without_origin(Arc::new(Activity::none()), Arc::new(outline))
     }
 
     fn without_origin(activity: Arc<Activity<S>>, outline: Arc<Outline>) -> Self {
@@ -62,16 +62,14 @@ impl<S: Signature> Node<S> {
         }
     }
 
-    /// Adds to `nodes` the record of `run`, which `input` has just led on from this node.
+    /// Adds to `nodes` the record of a run which `input` has just led on from this node.
     pub(super) fn add_child(
         &self,
-        (input, activity): (Input, Activity<S>),
-        run: &LiveRun<S>,
+        (input, activity, outline): (Input, Activity<S>, Outline),
         nodes: &mut Vec<Arc<Self>>,
         parts: &mut Parts<S>,
     ) -> Arc<Self> {
-        let (activity, outline) =
-            (parts.share_activity(activity), parts.share_outline(Outline::of(run)));
+        let (activity, outline) = (parts.share_activity(activity), parts.share_outline(outline));
         let child = Arc::new(Self {
             index: nodes.len() as u32,
             depth: self.depth + 1,
@@ -98,6 +96,12 @@ impl<S: Signature> Node<S> {
 
     pub(super) fn is_woken(&self, future: u32) -> bool {
         self.woken.iter().any(|&(woken, _)| woken == future)
+    }
+
+    /// The future that `input` polls here, if the only cause of that poll is a wake-up.
+    pub(super) fn polled_for_wake(&self, input: &Input) -> Option<u32> {
+        let Input::Poll { future, answers, watched: None, .. } = input else { return None };
+        (answers.is_empty() && self.is_woken(*future)).then_some(*future)
     }
 
     pub(super) fn waiter(&self, id: PerformId) -> &Waiter {

@@ -1,5 +1,6 @@
 //! Runs a closure again along recorded inputs, and reports the first thing that differs.
 
+use std::ops::Range;
 use std::panic;
 use std::sync::Arc;
 use std::thread;
@@ -8,6 +9,8 @@ use super::executor::ROOT;
 use super::live::{Activity, Input, LiveRun};
 use super::node::Node;
 use super::registry::Change;
+use super::remote::STACK_SIZE;
+use super::run::Run;
 use super::source::Source;
 use super::stuck;
 use super::words::{describe_pending, describe_request, future_name};
@@ -21,6 +24,8 @@ use crate::wording::Counted;
 const STRAY_POLLS: usize = 64;
 /// How often to replay on each side, to tell whether the thread makes the difference.
 const TRIALS: usize = 16;
+/// How many inputs a run on another thread is given at once. No limit is looked at in between.
+const BATCH: usize = 64;
 
 /// Why a replay left its record.
 #[derive(Clone, PartialEq, Eq)]
@@ -54,35 +59,30 @@ impl Difference {
 
 /// The inputs from a first node to some other, with their records.
 pub(super) struct Path<'a, S: Signature> {
-    pub(super) source: &'a Source<S>,
+    pub(super) source: &'a Arc<Source<S>>,
     pub(super) nodes: Arc<[Arc<Node<S>>]>,
 }
 
-/// Applies `input` to a run that is at `node`.
+/// Applies a recorded `input` to a run.
 ///
 /// A poll whose only cause is a wake-up is left out if this run lacks that wake-up. So every replay
 /// is a run that an executor could make, and a wake-up that is lost by chance shows as a difference.
+/// `polled_for_wake` is from the record: see [`Node::polled_for_wake`].
 pub(super) fn apply<S: Signature + 'static>(
     run: &mut LiveRun<S>,
-    node: &Node<S>,
+    polled_for_wake: Option<u32>,
     input: &Input,
     horizon: u8,
 ) -> Activity<S> {
-    match input {
-        Input::Poll { future, answers, watched: None, .. }
-            if answers.is_empty()
-                && node.is_woken(*future)
-                && run.find_woken(|woken| woken == *future).is_none() =>
-        {
-            Activity::none()
-        }
+    match polled_for_wake {
+        Some(future) if run.find_woken(|woken| woken == future).is_none() => Activity::none(),
         _ => run.apply_steered(input, horizon),
     }
 }
 
 impl<S: Signature + 'static> Path<'_, S> {
     /// Runs the closure again. `tick` is called before each input, and may abandon the replay.
-    pub(super) fn replay(&self, tick: &dyn Fn()) -> Result<LiveRun<S>, Difference> {
+    pub(super) fn replay(&self, tick: &dyn Fn()) -> Result<Run<S>, Difference> {
         self.replay_to_activity(tick).map(|(run, _)| run)
     }
 
@@ -90,18 +90,41 @@ impl<S: Signature + 'static> Path<'_, S> {
     pub(super) fn replay_to_activity(
         &self,
         tick: &dyn Fn(),
-    ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
-        self.resume(LiveRun::new(self.source), 0, tick)
+    ) -> Result<(Run<S>, Activity<S>), Difference> {
+        self.resume(Run::new(self.source), 0, tick)
     }
 
     /// As [`replay`](Self::replay), for a `run` that has followed this path as far as `depth`.
     /// It also gives what the last input did.
     pub(super) fn resume(
         &self,
-        mut run: LiveRun<S>,
-        mut depth: usize,
+        mut run: Run<S>,
+        depth: usize,
         tick: &dyn Fn(),
-    ) -> Result<(LiveRun<S>, Activity<S>), Difference> {
+    ) -> Result<(Run<S>, Activity<S>), Difference> {
+        let depths = depth + 1..self.nodes.len();
+        if let Run::Here(live) = &mut run {
+            return self.follow(live, depths, tick).map(|last| (run, last));
+        }
+        let mut last = Activity::none();
+        for first in depths.clone().step_by(BATCH) {
+            let batch = first..depths.end.min(first + BATCH);
+            batch.clone().for_each(|_| tick());
+            let (source, nodes) = (Arc::clone(self.source), Arc::clone(&self.nodes));
+            last =
+                run.with(move |live| Path { source: &source, nodes }.follow(live, batch, &|| {}))?;
+        }
+        Ok((run, last))
+    }
+
+    /// Gives `run` the inputs that lead to each of `depths`, and gives what the last one did.
+    fn follow(
+        &self,
+        run: &mut LiveRun<S>,
+        depths: Range<usize>,
+        tick: &dyn Fn(),
+    ) -> Result<Activity<S>, Difference> {
+        let mut depth = depths.start - 1;
         let nodes = Arc::clone(&self.nodes);
         let announcement = announce(move |depth| {
             let input = nodes[depth].input();
@@ -109,30 +132,34 @@ impl<S: Signature + 'static> Path<'_, S> {
         });
         let follow = || {
             let mut last = Activity::none();
-            while depth + 1 < self.nodes.len() {
+            while depth + 1 < depths.end {
                 tick();
                 depth += 1;
                 announcement.reach(depth);
-                last = self.take_step(&mut run, depth)?;
+                last = self.take_step(run, depth)?;
             }
             Ok(last)
         };
-        let result = catch(follow).unwrap_or_else(|payload| {
+        catch(follow).unwrap_or_else(|payload| {
             if payload.is::<Abandoned>() || payload.is::<Inconclusive>() {
                 panic::resume_unwind(payload);
             }
             let panicked = format!("panicked ({})", panic_message(&payload));
             let of_panic = || self.difference(depth, "went on", &panicked);
             Err(Difference::of_runtime(&payload).unwrap_or_else(of_panic))
-        });
-        result.map(|last| (run, last))
+        })
     }
 
     fn take_step(&self, run: &mut LiveRun<S>, depth: usize) -> Result<Activity<S>, Difference> {
         let node = &self.nodes[depth];
         let (_, input) = node.origin.as_ref().expect("only the first node has no input");
-        let activity = apply(run, &self.nodes[depth - 1], input, node.activity.runtime.draws);
-        self.compare(depth, &activity, run)?;
+        let activity = apply(
+            run,
+            self.nodes[depth - 1].polled_for_wake(input),
+            input,
+            node.activity.runtime.draws,
+        );
+        self.compare(depth, &activity, run.has_made_closures)?;
         // The search tries no poll after a wake-up that the record lacks, so none may do anything.
         for _ in 0..STRAY_POLLS {
             let Some(future) = run.find_woken(|future| !node.is_woken(future)) else {
@@ -148,14 +175,14 @@ impl<S: Signature + 'static> Path<'_, S> {
         Err(self.difference(depth, "came to rest", "kept waking itself"))
     }
 
-    /// Requires that `run`, which has just done `replayed`, has done what the node at `depth` did.
+    /// Requires that a run, which has just done `replayed`, has done what the node at `depth` did.
     pub(super) fn compare(
         &self,
         depth: usize,
         replayed: &Activity<S>,
-        run: &LiveRun<S>,
+        may_hold_closures: bool,
     ) -> Result<(), Difference> {
-        match self.contrast(depth, &self.nodes[depth].activity, replayed, run.has_made_closures) {
+        match self.contrast(depth, &self.nodes[depth].activity, replayed, may_hold_closures) {
             None => Ok(()),
             Some((recorded, replayed)) => Err(self.difference(depth, &recorded, &replayed)),
         }
@@ -263,7 +290,8 @@ pub(super) fn on_fresh_thread<R: Send>(work: impl FnOnce() -> R + Send) -> Optio
         work()
     };
     thread::scope(|scope| {
-        let thread = thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, work).ok()?;
+        let thread =
+            thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).ok()?;
         Some(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
     })
 }

@@ -13,6 +13,7 @@ use super::node::Node;
 use super::registry::Waiter;
 use super::replay;
 use super::request::PerformId;
+use super::run::Run;
 use crate::program::step::Host;
 use crate::signature::Signature;
 
@@ -32,7 +33,8 @@ impl<S: Signature + 'static> History<S> {
             let poll = Input::poll(future, None);
             let _announcement = self.announce(node, poll);
             // After any other poll the run is no longer at `node`, and is dropped.
-            if try_ahead(|| run.polls_only(future, &ids)) == Some(true) {
+            let polled = ids.clone();
+            if try_ahead(|| run.with(move |live| live.polls_only(future, &polled))) == Some(true) {
                 reached.extend(ids);
                 scout = Some(run);
             }
@@ -44,9 +46,9 @@ impl<S: Signature + 'static> History<S> {
     }
 
     /// The scout of the nearest ancestor that has one, if it does what is recorded up to `node`.
-    fn inherited_scout(self: &Arc<Self>, node: &Arc<Node<S>>) -> Option<Box<LiveRun<S>>> {
+    fn inherited_scout(self: &Arc<Self>, node: &Arc<Node<S>>) -> Option<Box<Run<S>>> {
         let (mut parent, mut below) = (Arc::clone(node), Vec::new());
-        let mut run: Box<LiveRun<S>> = loop {
+        let mut run: Box<Run<S>> = loop {
             let next = self.parent(&parent)?;
             below.push(std::mem::replace(&mut parent, next));
             if let Some(run) = self.take(Key::Scout(parent.index)) {
@@ -56,13 +58,15 @@ impl<S: Signature + 'static> History<S> {
         for child in below.into_iter().rev() {
             let input = child.input()?;
             let _announcement = self.announce(&parent, input.clone());
-            let follows = || {
-                let activity =
-                    replay::apply(&mut run, &parent, input, child.activity.runtime.draws);
-                child.activity.matches(&activity, run.has_made_closures)
-                    && run.find_woken(|future| !child.is_woken(future)).is_none()
+            let (polled_for_wake, record) = (parent.polled_for_wake(input), Arc::clone(&child));
+            let follows = move |live: &mut LiveRun<S>| {
+                let (input, draws) = (record.input()?, record.activity.runtime.draws);
+                let activity = replay::apply(live, polled_for_wake, input, draws);
+                (record.activity.matches(&activity, live.has_made_closures)
+                    && live.find_woken(|future| !record.is_woken(future)).is_none())
+                .then_some(())
             };
-            try_ahead(follows).filter(|&follows| follows)?;
+            try_ahead(|| run.with(follows))??;
             parent = child;
         }
         Some(run)

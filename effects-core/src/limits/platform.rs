@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
+use crate::future::remote::folder_of_helper;
 use crate::program::step::stack_address;
 
 /// Measures the time since it was made.
@@ -68,10 +69,12 @@ impl Usage {
     }
 }
 
-/// The bytes that this thread has ever made resident, or zero if the platform does not tell.
+/// The bytes that this thread and its helper for futures have ever made resident, or zero if the platform does not tell.
 pub(super) fn touched_by_this_thread() -> u64 {
-    let faults = read("/proc/thread-self/stat").and_then(|stat| minor_faults(&stat));
-    faults.unwrap_or(0).saturating_mul(Capacity::get().page)
+    let faults_in = |folder: &str| minor_faults(&read(&format!("{folder}/stat"))?);
+    let of_helper = folder_of_helper().and_then(|folder| faults_in(folder.to_str()?));
+    let faults = faults_in("/proc/thread-self").unwrap_or(0) + of_helper.unwrap_or(0);
+    faults.saturating_mul(Capacity::get().page)
 }
 
 /// The figures, in bytes, at which the system would end the process or refuse it memory.
