@@ -26,6 +26,9 @@ pub enum Move {
     Poll(usize),
     /// A request calls its waker, and is no more ready than before.
     WakeInVain(usize),
+    /// A `#[cancel_safe]` operation that is blocked calls its waker. It takes effect all the same if
+    /// an earlier operation of the next poll unblocks it.
+    OfferInVain(usize),
     PollInVain(usize),
     /// A request that is ready will be pending once more, and will call its waker again.
     Stall(usize),
@@ -230,10 +233,10 @@ impl Executor {
             let branches = request.op.branches(world.cell);
             match request.stage {
                 Stage::Started if request.op.is_safe() => {
-                    // One that is blocked wakes in vain, unless an earlier operation of the same poll
-                    // unblocks it.
-                    let urgency = branches.first().map_or(Urgency::Optional, |it| it.urgency);
-                    moves.push((Move::Arrive(id), urgency));
+                    moves.push(match branches.first() {
+                        Some(branch) => (Move::Arrive(id), branch.urgency),
+                        None => (Move::OfferInVain(id), Urgency::Optional),
+                    });
                 }
                 Stage::Started => {
                     let effects = branches.iter().enumerate();
@@ -264,7 +267,7 @@ impl Executor {
                 let branch = &request.op.branches(world.cell)[branch];
                 (request.stage, world.cell) = (Stage::Answered(branch.answer), branch.cell);
             }
-            Move::Arrive(id) => {
+            Move::Arrive(id) | Move::OfferInVain(id) => {
                 let stage = &mut world.requests.get_mut(&id).unwrap().stage;
                 *stage = match *stage {
                     Stage::Answered(answer) => Stage::Arrived(answer),

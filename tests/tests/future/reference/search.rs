@@ -40,7 +40,7 @@ impl Turn {
             Turn::Lap => 2,
             Turn::Inside(Move::Effect(id, _) | Move::Arrive(id)) => 4 << (2 * id),
             Turn::Inside(Move::Poll(id)) => 8 << (2 * id),
-            Turn::Inside(Move::WakeInVain(_) | Move::PollInVain(_) | Move::Stall(_)) => 0,
+            Turn::Inside(_) => 0,
         }
     }
 }
@@ -111,8 +111,13 @@ impl Run<'_> {
     fn take(&mut self, turn: Turn) {
         match turn {
             Turn::Inside(chosen) => {
-                let is_in_vain =
-                    matches!(chosen, Move::WakeInVain(_) | Move::PollInVain(_) | Move::Stall(_));
+                let is_in_vain = matches!(
+                    chosen,
+                    Move::WakeInVain(_)
+                        | Move::OfferInVain(_)
+                        | Move::PollInVain(_)
+                        | Move::Stall(_)
+                );
                 self.progress.in_vain += usize::from(is_in_vain);
                 self.executor.as_mut().unwrap().take(chosen);
             }
