@@ -141,12 +141,15 @@ impl Panics {
 
 /// Whether the innermost `catch_unwind` of a backtrace is tokio's. Optimised code does not show it.
 fn is_caught_by_tokio(backtrace: &str) -> Option<bool> {
-    let functions = backtrace.lines().filter_map(|line| Some(line.split_once(": ")?.1));
-    let mut outward = functions.skip_while(|function| !function.contains("::do_call"));
-    let catcher = outward
-        .find(|function| !function.starts_with("std::panic") && !function.contains("__rust_try"))?;
-    // Our own `catch_unwind` and the thread's lie beyond tokio's, which must have been inlined.
-    let is_too_far =
-        ["effects_tokio::", "effects_core::", "std::"].iter().any(|name| catcher.starts_with(name));
-    (!is_too_far).then(|| catcher.trim_start_matches('<').starts_with("tokio::runtime::task::"))
+    let is_std = |function: &str| function.starts_with("std::panic") || function == "__rust_try";
+    let is_tokios =
+        |function: &str| function.trim_start_matches('<').starts_with("tokio::runtime::task::");
+    let mut outward = backtrace.lines().filter_map(|line| Some(line.split_once(": ")?.1));
+    outward.find(|function| is_std(function) && function.contains("::do_call"))?;
+    let catcher = outward.find(|function| !is_std(function))?;
+    if is_tokios(catcher) {
+        return Some(true);
+    }
+    // A catcher that is in no task lies beyond tokio's own, which must have been inlined.
+    outward.any(is_tokios).then_some(false)
 }

@@ -90,3 +90,14 @@ fn a_panic_that_a_joiner_passes_on_is_seen() {
     });
     assert_panicked(program, "passed on");
 }
+
+#[test]
+fn a_function_with_the_name_of_stds_catcher_hides_no_panic() {
+    fn do_call() {
+        panic!("in do_call");
+    }
+    assert_panicked(
+        printing(|_| async { tokio::spawn(async { do_call() }).await.is_err() }),
+        "in do_call",
+    );
+}
