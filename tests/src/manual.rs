@@ -41,3 +41,6 @@ mod large_searches {}
 
 #[doc = include_str!("../../docs/recipes.md")]
 mod recipes {}
+
+#[doc = include_str!("../../docs/tokio.md")]
+mod tokio {}

@@ -15,13 +15,14 @@ pub struct Row {
     pub prepare: fn() -> Result<Vec<Contest>>,
 }
 
-pub const ROWS: [Row; 12] = [
+pub const ROWS: [Row; 13] = [
     Row { name: "safety", prepare: searches::safety },
     Row { name: "threads", prepare: searches::threads },
     Row { name: "tasks", prepare: searches::tasks },
     Row { name: "termination", prepare: searches::termination },
     Row { name: "deep-bug", prepare: searches::deep_bug },
     Row { name: "futures", prepare: searches::futures },
+    Row { name: "runtime", prepare: searches::runtime },
     Row { name: "bugs", prepare: searches::bugs },
     Row { name: "handler", prepare: handlers::countdown },
     Row { name: "probability", prepare: chances::exact },

@@ -66,6 +66,14 @@ pub fn futures() -> Result<Vec<Contest>> {
     Ok(vec![Contest::new("three futures that share tokio's `Mutex`", us).against(shuttle)])
 }
 
+pub fn runtime() -> Result<Vec<Contest>> {
+    let built = tools::build("runtime", "release")?;
+    let us = Contestant::new("", built.join("runtime-ours"), &["proved: ", "(7,328 states)"]);
+    let shuttle = built.join("runtime-shuttle");
+    let shuttle = Contestant::new("shuttle-tokio's exhaustive DFS", shuttle, &["27771 runs"]);
+    Ok(vec![Contest::new("two tokio tasks, a lock and a channel", us).against(shuttle)])
+}
+
 /// Each contestant finds each bug with ten seeds.
 pub fn bugs() -> Result<Vec<Contest>> {
     let built = tools::build("bugs", "release")?;

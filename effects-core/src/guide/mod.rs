@@ -41,4 +41,5 @@ page!(recipes, "recipes.md");
 page!(signatures, "signatures.md");
 page!(tasks, "tasks.md");
 page!(theory, "theory.md");
+page!(tokio, "tokio.md");
 page!(tutorial, "tutorial.md");

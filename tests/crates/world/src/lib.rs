@@ -2,7 +2,6 @@
 //!
 //! Nothing that starts a check is generic, so the checker is compiled here, once for all workspaces.
 
-use std::pin::Pin;
 use std::time::Duration;
 
 use effects_core::future::{Effects, from_future};
@@ -36,21 +35,28 @@ pub type Fx = Effects<World>;
 /// What a case returns. An `Err` says what went wrong.
 pub type Outcome = Result<(), String>;
 
-type Start = Box<dyn Fn(Fx) -> Pin<Box<dyn Future<Output = Outcome>>> + Send + Sync>;
-
 /// The claim that every run of a case ends, and with `Ok`.
 pub struct Case {
-    start: Start,
+    program: Tree<World, Outcome>,
     max_faults: Option<usize>,
     max_delays: Option<usize>,
 }
 
 impl Case {
+    /// A case that needs no runtime.
     pub fn new<F>(start: impl Fn(Fx) -> F + Send + Sync + 'static) -> Self
     where
         F: Future<Output = Outcome> + 'static,
     {
-        Self { start: Box::new(move |fx| Box::pin(start(fx))), max_faults: None, max_delays: None }
+        Self::of(from_future(start))
+    }
+
+    /// A case that is any program. A `from_tokio` comes in this way, since the workspaces differ
+    /// in their versions of tokio, and this crate would be compiled again for each.
+    pub fn of(
+        program: impl Program<Signature = World, Output = Outcome> + Send + Sync + 'static,
+    ) -> Self {
+        Self { program: program.boxed(), max_faults: None, max_delays: None }
     }
 
     pub fn max_faults(self, count: usize) -> Self {
@@ -63,7 +69,7 @@ impl Case {
 
     pub fn verdict(self) -> Verdict {
         // A busy machine must not change a verdict, so only the states and the memory are limited.
-        let mut properties = check(from_future(self.start))
+        let mut properties = check(self.program)
             .timeout(Duration::MAX)
             .under(Unreliable)
             .on_return("it returns Ok", |_, outcome| outcome.is_ok())
@@ -77,5 +83,11 @@ impl Case {
         let verdict = properties.verdict();
         println!("{verdict}");
         verdict
+    }
+
+    #[track_caller]
+    pub fn assert_refuted_with(self, reason: &str) {
+        let verdict = self.verdict();
+        assert!(verdict.is_refuted() && verdict.to_string().contains(reason), "{verdict}");
     }
 }

@@ -1,0 +1,72 @@
+//! Recent versions of popular crates, with their default settings and no known mend to compare.
+
+#[path = "../cases/actor.rs"]
+mod actor;
+#[path = "../cases/bb8_pool.rs"]
+mod bb8_pool;
+#[path = "../cases/budget.rs"]
+mod budget;
+#[path = "../cases/futures_2071.rs"]
+mod futures_2071;
+#[path = "../cases/hyper_exchange.rs"]
+mod hyper_exchange;
+#[path = "../cases/tower_buffer.rs"]
+mod tower_buffer;
+
+// bb8 reads the standard clock.
+effects_tokio::virtual_std_clock!();
+
+#[test]
+fn bb8_serves_eight_clients() {
+    bb8_pool::serve(8).max_faults(0).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn bb8_times_a_client_out_if_the_clock_runs_ahead() {
+    bb8_pool::serve(8).max_faults(1).max_delays(0).assert_refuted_with("Timed out");
+}
+
+#[test]
+fn tower_answers_eight_clients() {
+    tower_buffer::serve(8).max_faults(0).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn tower_times_a_client_out_if_the_clock_runs_ahead() {
+    tower_buffer::serve(8).max_faults(1).max_delays(0).assert_refuted_with("timed out");
+}
+
+#[test]
+fn hyper_exchanges_two_requests() {
+    hyper_exchange::two_requests().max_faults(0).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn the_actor_loses_no_entry_of_eight_clients() {
+    actor::shut_down(8, true).max_faults(1).max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn the_actor_loses_an_entry_without_its_drain() {
+    actor::shut_down(8, false).max_faults(0).max_delays(2).assert_refuted_with("lost");
+}
+
+#[test]
+fn the_budget_cuts_a_drain_short() {
+    budget::drain().assert_refuted_with("took 128 of 200");
+}
+
+#[test]
+fn the_budget_makes_a_hot_loop_yield() {
+    budget::hot_loop().max_delays(2).verdict().assert_proved();
+}
+
+#[test]
+fn futures_2071_starves_the_writer() {
+    futures_2071::unfair_lock().max_delays(2).assert_refuted_with("starved");
+}
+
+#[test]
+fn futures_2071_does_not_happen_with_tokios_lock() {
+    futures_2071::fair_lock().verdict().assert_proved();
+}
