@@ -75,7 +75,10 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Growth<'_, '_, P, O> 
         let mut edges = graph.edges_to(graph.len() as Id - 1);
         let (is_wide, has_futures) = (graph.len() >= WIDE * edges.len(), self.budget.has_futures());
         // With no edge, the search never finished its first step, which may take days.
-        if edges.is_empty() || !(is_wide || has_futures) || self.budget.limit() == Some(Limit::Depth) {
+        if edges.is_empty()
+            || !(is_wide || has_futures)
+            || self.budget.limit() == Some(Limit::Depth)
+        {
             return Vec::new();
         }
         edges.truncate(MOST_EDGES);
