@@ -6,6 +6,7 @@ mod draws;
 mod executor;
 mod header;
 mod panics;
+pub mod pipe;
 mod program;
 mod runtime;
 mod std_clock;

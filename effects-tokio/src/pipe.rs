@@ -25,12 +25,14 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, ErrorKind};
 use std::pin::Pin;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker, ready};
 
 use effects_core::future::Effects;
 use effects_core::{Includes, Test, all, atom, observations, signature};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+
+use crate::lock;
 
 /// How much of a read or a write goes through. An [`End`] performs these, and a signature includes them.
 ///
@@ -107,8 +109,8 @@ where
 /// | a drop | take what was written, and then 0 bytes | fail with `BrokenPipe` |
 /// | a reset | fail with `ConnectionReset`, as do this end's | fail likewise |
 ///
-/// A read or a write that has bytes to move is never ready at its first poll. It is safe to cancel, because
-/// the bytes move only in the poll that returns their count.
+/// A read or a write that has bytes to move is pending at first, as any `perform` is. It is safe to cancel,
+/// because the bytes move only in the poll that returns their count.
 pub struct End {
     connection: Arc<Mutex<Connection>>,
     /// The index of the way that this end writes to. It reads from the other.
@@ -161,11 +163,6 @@ impl Connection {
     }
 }
 
-/// Ends are dropped while a task's panic unwinds, when a second panic would abort the process.
-fn lock(connection: &Mutex<Connection>) -> MutexGuard<'_, Connection> {
-    connection.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl AsyncRead for End {
     fn poll_read(
         self: Pin<&mut Self>,
@@ -182,7 +179,8 @@ impl AsyncRead for End {
             way.reader = Some(context.waker().clone());
             return Poll::Pending;
         }
-        let Some(count) = ready!(read.poll(context, buffer.remaining(), way.bytes.len())) else {
+        let Some(count) = ready!(read.poll(context, buffer.remaining().min(way.bytes.len())))
+        else {
             return Poll::Ready(Err(connection.reset()));
         };
         buffer.put_slice(&way.bytes.make_contiguous()[..count]);
@@ -213,7 +211,7 @@ impl AsyncWrite for End {
             way.writer = Some(context.waker().clone());
             return Poll::Pending;
         }
-        let Some(count) = ready!(write.poll(context, bytes.len(), room)) else {
+        let Some(count) = ready!(write.poll(context, bytes.len().min(room))) else {
             return Poll::Ready(Err(connection.reset()));
         };
         way.bytes.extend(&bytes[..count]);
@@ -252,8 +250,6 @@ struct Asker {
 }
 
 struct Question {
-    /// The length of the caller's buffer.
-    wanted: usize,
     most: usize,
     answer: Answer,
 }
@@ -263,22 +259,15 @@ impl Asker {
         Self { ask: Box::new(ask), pending: None }
     }
 
-    /// How many of the `wanted` bytes move, when the way has bytes or room for `possible`.
+    /// How many bytes move, when `most` could.
     ///
-    /// Only this end can lower `possible`, so an answer still fits when it arrives. But the caller may have
-    /// given up and come back with another buffer, whose counts must all be tried, so that is asked anew.
-    fn poll(
-        &mut self,
-        context: &mut Context<'_>,
-        wanted: usize,
-        possible: usize,
-    ) -> Poll<Option<usize>> {
-        self.pending.take_if(|question| question.wanted != wanted);
-        let Question { most, answer, .. } = self.pending.get_or_insert_with(|| {
-            let most = wanted.min(possible);
-            Question { wanted, most, answer: (self.ask)(most) }
-        });
-        let (most, answer) = (*most, ready!(answer.as_mut().poll(context)));
+    /// Since the last poll, the other end may have moved bytes, or the caller may have given up and come back
+    /// with another buffer. The old question would then leave counts untried, so it is asked anew.
+    fn poll(&mut self, context: &mut Context<'_>, most: usize) -> Poll<Option<usize>> {
+        self.pending.take_if(|question| question.most != most);
+        let question =
+            self.pending.get_or_insert_with(|| Question { most, answer: (self.ask)(most) });
+        let answer = ready!(question.answer.as_mut().poll(context));
         self.pending = None;
         if let Some(count) = answer {
             let least = most.min(1);

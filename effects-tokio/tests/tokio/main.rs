@@ -3,5 +3,6 @@
 mod blocking;
 mod clock;
 mod panics;
+mod pipe;
 mod programs;
 mod tasks;

@@ -13,6 +13,8 @@ mod hyper_exchange;
 #[path = "../cases/tower_buffer.rs"]
 mod tower_buffer;
 
+use effects_tokio::pipe::PipeObs;
+
 // bb8 reads the standard clock.
 effects_tokio::virtual_std_clock!();
 
@@ -38,7 +40,18 @@ fn tower_times_a_client_out_if_the_clock_runs_ahead() {
 
 #[test]
 fn hyper_exchanges_two_requests() {
-    hyper_exchange::two_requests().max_faults(0).max_delays(2).verdict().assert_proved();
+    hyper_exchange::two_requests(PipeObs::default(), 0, 2).assert_proved();
+}
+
+#[test]
+fn hyper_survives_a_short_read_or_write() {
+    hyper_exchange::two_requests(PipeObs::default(), 1, 0).assert_proved();
+}
+
+#[test]
+fn hyper_fails_a_request_on_a_reset() {
+    let verdict = hyper_exchange::two_requests(PipeObs::default().resetting(), 1, 0);
+    assert!(verdict.is_refuted() && verdict.to_string().contains("None [fault]"), "{verdict}");
 }
 
 #[test]
