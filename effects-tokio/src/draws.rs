@@ -13,6 +13,8 @@ use std::task::{Context, Poll, Waker};
 
 use effects_core::__private::{Steering, inconclusive};
 
+use crate::executor::KNOWN_VERSIONS;
+
 /// How many words there are.
 const WORDS: u64 = 1 << 32;
 
@@ -43,12 +45,23 @@ pub(crate) fn steered<R>(
     steering: &Steering<'_>,
     poll: impl FnOnce() -> R,
 ) -> (R, u8) {
-    static IS_CONFIRMED: LazyLock<bool> = LazyLock::new(predicts_select);
-    let Some(mut twin) = IS_CONFIRMED.then(Twin::read).flatten() else {
-        inconclusive(
-            "the random generator behind this tokio's `select!` is not the one that effects-tokio can steer. \
-             Versions 1.47 to 1.55 of tokio are known to work",
-        )
+    static IS_CONFIRMED: LazyLock<bool> = LazyLock::new(|| predicts_select(tokio_draw));
+    steered_if(*IS_CONFIRMED, select_arms, steering, poll)
+}
+
+fn steered_if<R>(
+    is_confirmed: bool,
+    select_arms: u8,
+    steering: &Steering<'_>,
+    poll: impl FnOnce() -> R,
+) -> (R, u8) {
+    let Some(mut twin) = is_confirmed.then(|| Twin::read(tokio_draw)).flatten() else {
+        inconclusive(format!(
+            "This version of tokio has changed the random generator behind `select!`, so a check cannot \
+             choose the first arm.\n\
+             Versions {KNOWN_VERSIONS} are known to work. Update `effects-tokio`, or hold tokio back with \
+             `cargo update tokio --precise VERSION`."
+        ))
     };
     let wanted = affordable(bands(select_arms), steering);
     twin.skip_to(&wanted);
@@ -59,9 +72,9 @@ pub(crate) fn steered<R>(
             (output, u8::try_from(draws).unwrap_or(u8::MAX))
         }
         _ => inconclusive(
-            "one poll of a task makes too many random draws to try them all. Each `select!` draws whenever it is \
+            "One poll of a task makes too many random draws to try them all. Each `select!` draws whenever it is \
              polled, and so does each wait on a `watch`. Begin the `select!` with `biased;`, which draws nothing, \
-             or call `tokio::task::yield_now().await` in the loop around it",
+             or call `tokio::task::yield_now().await` in the loop around it.",
         ),
     }
 }
@@ -70,7 +83,8 @@ pub(crate) fn steered<R>(
 /// same arm of any `select!` that is narrow enough.
 type Band = Range<u64>;
 
-/// The band of each value, in rising order. Value 0 picks the first arm of every `select!`.
+/// The band of each value, in rising order. Value 0 picks the first arm of every `select!`. They reach
+/// `select_arms` lists of a `watch`, or all eight, and so every order in which that many waits can be woken.
 ///
 /// Traces hold values, so the band of a value must never change.
 fn bands(select_arms: u8) -> &'static [Band] {
@@ -130,17 +144,17 @@ fn affordable(bands: &[Band], steering: &Steering<'_>) -> Vec<Band> {
 struct Twin(u64);
 
 impl Twin {
-    /// A twin in step with this thread's generator, or `None` if that is of another kind.
-    fn read() -> Option<Self> {
+    /// A twin in step with the generator behind `draw`, or `None` if that is of another kind.
+    fn read(mut draw: impl FnMut(u32) -> u32) -> Option<Self> {
         static SHARES: LazyLock<[u64; 64]> = LazyLock::new(Twin::shares);
         // Tokio's scaling takes one from each word but 0, which so passes for 1 and spoils a reading.
         // That happens to one reading in 2^26.
         (0..3).find_map(|_| {
             let mut twin = Self(0);
             for share in &*SHARES {
-                twin.0 ^= share * u64::from(!tokio_draw(u32::MAX) & 1);
+                twin.0 ^= share * u64::from(!draw(u32::MAX) & 1);
             }
-            (twin.draw(u32::MAX) == tokio_draw(u32::MAX)).then_some(twin)
+            (twin.draw(u32::MAX) == draw(u32::MAX)).then_some(twin)
         })
     }
 
@@ -214,9 +228,9 @@ impl Twin {
     }
 }
 
-/// Whether a twin foretells which arm `select!` tries first, and `select!` makes exactly one draw.
-fn predicts_select() -> bool {
-    let Some(mut twin) = Twin::read() else { return false };
+/// Whether a twin of `draw` foretells which arm `select!` tries first, and `select!` makes exactly one draw.
+fn predicts_select(draw: impl FnMut(u32) -> u32) -> bool {
+    let Some(mut twin) = Twin::read(draw) else { return false };
     let trials = async {
         for _ in 0..64 {
             let of_two = tokio::select! { arm = ready(0) => arm, arm = ready(1) => arm };
@@ -265,5 +279,67 @@ fn tokio_draw(count: u32) -> u32 {
     {
         use tokio::macros::support::*;
         Found(thread_rng_n).draw(count)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use effects_core::catalog::{Must, Nondet};
+    use effects_core::future::{Effects, from_future};
+    use effects_core::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn the_bands_reach_each_arm_and_enough_lists_at_every_width() {
+        for widest in 1..=MAX_ARMS as u8 {
+            assert_eq!(usize::from(values(widest)), bands(widest).len());
+            assert_eq!(bands(widest)[0].start, 0);
+            let picked_of = |count: u64| {
+                let picks = bands(widest).iter().map(|band| {
+                    let pick = band.start * count / WORDS;
+                    assert_eq!((band.end - 1) * count / WORDS, pick, "{band:?} of {count}");
+                    pick
+                });
+                BTreeSet::from_iter(picks).len() as u64
+            };
+            let widest = u64::from(widest);
+            assert!((1..=widest).all(|count| picked_of(count) == count), "{widest}");
+            assert!(picked_of(WATCH_LISTS) >= widest.min(WATCH_LISTS), "{widest}");
+        }
+    }
+
+    #[test]
+    fn only_the_generator_that_select_uses_is_confirmed() {
+        assert!(predicts_select(tokio_draw));
+
+        let of_a_dropped_function = |_| 0;
+        assert!(!predicts_select(of_a_dropped_function));
+
+        let mut state = 1_u32;
+        let of_another_kind = |count| {
+            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+            (u64::from(state) * u64::from(count) / WORDS) as u32
+        };
+        assert!(!predicts_select(of_another_kind));
+
+        let mut unused_by_select = Twin(0x1234_5678_9abc_def1);
+        assert!(Twin::read(|count| unused_by_select.draw(count)).is_some());
+        assert!(!predicts_select(|count| unused_by_select.draw(count)));
+    }
+
+    /// It runs no task of tokio's, since the test of the layout counts the writes of the whole process.
+    #[test]
+    fn a_failed_test_of_the_generator_is_unknown_and_polls_nothing() {
+        let program = from_future(|_: Effects<Nondet>| async {
+            let steering = Steering { draws: &[], horizon: 1, budget: None };
+            steered_if(predicts_select(|_| 0), 4, &steering, || panic!("it was polled")).1
+        });
+        let verdict = check(program).under(Must).verdict();
+        let text = verdict.to_string();
+        assert!(verdict.is_unknown() && text.contains("random generator"), "{text}");
+        assert!(text.contains(KNOWN_VERSIONS), "{text}");
     }
 }

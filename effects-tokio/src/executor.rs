@@ -18,7 +18,7 @@ use crate::runtime::PausedRuntime;
 use crate::{budget, draws, lock, panics, std_clock};
 
 /// The versions that `.ci/tokio` has been run on.
-const KNOWN_VERSIONS: &str = "1.47 to 1.55";
+pub(crate) const KNOWN_VERSIONS: &str = "1.47 to 1.55";
 
 pub(crate) struct TokioExecutor {
     /// By the index of the task that stands in for each.
@@ -175,7 +175,9 @@ impl TokioExecutor {
 /// Whether a poll has advanced tokio's clock.
 fn has_clock_moved(before: Instant) -> bool {
     let now = Instant::now();
-    if now != before && (0..1000).any(|_| Instant::now() != now) {
+    // A clock that runs follows the standard one, which `virtual_std_clock!` may have put ahead of real time.
+    let follows_std = std_clock::with_time(now + Duration::from_secs(1), Instant::now) != now;
+    if follows_std || now != before && (0..1000).any(|_| Instant::now() != now) {
         inconclusive(
             "The code calls `tokio::time::resume`, and a run on the real clock cannot be replayed. \
              Leave that call out: a check moves the clock by itself.",

@@ -73,16 +73,17 @@ fn leaves_out(settings: &Runtime) -> String {
     let arms = settings.select_arms;
     let days = HORIZON_MILLIS / (24 * 60 * 60 * 1000);
     let polls = if settings.preempts {
-        "Tasks take turns, and may yield at any tokio operation, so this covers no race between two \
-         such operations."
+        "Tasks take turns, and may yield at any tokio operation that is ready, so this covers no \
+         race between two such operations."
     } else {
         "Tasks take turns, so this covers no race inside one poll. `.preempt()` also lets a task \
          yield at a tokio operation that is ready."
     };
     format!(
         "{polls}\n\
-         It assumes that no `select!` has more than {arms} arms, that no task unwinds by \
-         `resume_unwind`, and that a `LocalSet` keeps its own order.\n\
+         It assumes that no `select!` has more than {arms} arms, that no task has more than {arms} \
+         waits on one `watch` at a time, that no task unwinds by `resume_unwind`, and that a \
+         `LocalSet` keeps its own order.\n\
          Jobs of `spawn_blocking` run whole and in order, those of one poll together, and the clock \
          waits for them.\n\
          The clock may pass over a timer that is more than {days} days away, or that wakes no task \
@@ -102,7 +103,8 @@ pub struct FromTokio<S: Signature, A> {
 impl<S: Signature + 'static, A: Send + 'static> FromTokio<S, A> {
     /// Sets the most arms that any unbiased `select!` has, in dependencies too. The default is 4.
     ///
-    /// A check lets each arm of such a `select!` come first. With a wider one, it may miss some.
+    /// A check lets each arm of such a `select!` come first. With a wider one, it may miss some, or
+    /// be unknown because runs differ.
     ///
     /// # Panics
     ///

@@ -53,7 +53,7 @@ fn with_reading<R>(reading: Duration, work: impl FnOnce() -> R) -> R {
 ///
 /// While a check polls a task, `std::time::Instant::now()` on that thread is what `tokio::time::Instant::now()`
 /// was when the poll began. So time stands still within a poll, and a loop that spins until an instant never
-/// ends. Other threads, other tests and `SystemTime` keep the real time.
+/// ends, nor may a blocking wait time out. Other threads, other tests and `SystemTime` keep the real time.
 ///
 /// | platform | what the macro does |
 /// |---|---|

@@ -220,7 +220,8 @@ pub(crate) fn not_deterministic(difference: &str) -> String {
     format!(
         "The future is not deterministic, so no answer can be trusted.\n{difference}\n\
          A `select!` tosses a coin among ready arms, and among equal operations: add `biased;`, or use \
-         `select_biased!`. Make a clock or a random number an operation, use a `BTreeMap` in place \
+         `select_biased!`. With `from_tokio`, set `.select_arms(n)` to the arms of the widest. \
+         Make a clock or a random number an operation, use a `BTreeMap` in place \
          of a `HashMap` whose order matters, and make all mutable state inside the closure."
     )
 }

@@ -2,7 +2,9 @@
 
 mod blocking;
 mod clock;
+mod draws;
 mod panics;
 mod pipe;
 mod programs;
+mod std_clock;
 mod tasks;
