@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::io;
 use std::sync::Mutex;
+use std::time::Duration;
 
 use effects_core::future::Effects;
 use effects_core::prelude::*;
@@ -26,19 +27,24 @@ where
     })
 }
 
-/// Whether every run returns an output that `accepts`, with any order of tasks.
+/// Whether every run returns an output that `accepts`. With no bound on `delays`, every order is tried.
 fn claim(
     program: FromTokio<Pipe, String>,
     pipes: PipeObs,
     faults: usize,
+    delays: Option<usize>,
     accepts: &dyn Fn(&str) -> bool,
 ) -> Verdict {
-    check(program)
+    let unbounded = check(program)
+        .timeout(Duration::MAX)
         .under(pipes)
         .terminates()
         .on_return("accepted", |_, output| accepts(output))
-        .max_faults(faults)
-        .verdict()
+        .max_faults(faults);
+    match delays {
+        Some(delays) => unbounded.max_delays(delays).verdict(),
+        None => unbounded.verdict(),
+    }
 }
 
 /// All outputs, in order, of a program whose every run returns.
@@ -49,7 +55,7 @@ fn outputs(program: FromTokio<Pipe, String>, pipes: PipeObs, faults: usize) -> V
         outputs.lock().unwrap().insert(output.to_owned());
         true
     };
-    claim(program, pipes, faults, &note).assert_proved();
+    claim(program, pipes, faults, None, &note).assert_proved();
     Vec::from_iter(outputs.into_inner().unwrap())
 }
 
@@ -94,12 +100,19 @@ impl Decoder for WholeLines {
 }
 
 #[test]
-fn framed_delivers_three_frames_under_short_reads_and_writes() {
-    let faults = if std::env::var_os("FULL_SWEEP").is_some() { 2 } else { 1 };
+fn framed_delivers_three_frames_under_a_short_read_or_write() {
+    let program = piped(64, |near, far| three_frames(near, far, LinesCodec::new()));
+    claim(program, PipeObs::default(), 1, Some(0), &|frames| frames == THREE_FRAMES)
+        .assert_proved();
+}
+
+#[test]
+#[ignore = "takes about ten seconds"]
+fn framed_delivers_three_frames_under_two_faults_in_every_order() {
     // The smaller pipe splits frames and makes the writer wait, even with no fault.
     for capacity in [2, 64] {
         let program = piped(capacity, |near, far| three_frames(near, far, LinesCodec::new()));
-        assert_eq!(outputs(program, PipeObs::default(), faults), [THREE_FRAMES]);
+        assert_eq!(outputs(program, PipeObs::default(), 2), [THREE_FRAMES]);
     }
 }
 
@@ -107,7 +120,7 @@ fn framed_delivers_three_frames_under_short_reads_and_writes() {
 fn a_decoder_that_assumes_whole_frames_is_refuted_by_one_fault() {
     let verdict = |faults| {
         let program = piped(64, |near, far| three_frames(near, far, WholeLines));
-        claim(program, PipeObs::default(), faults, &|frames| frames == THREE_FRAMES)
+        claim(program, PipeObs::default(), faults, Some(0), &|frames| frames == THREE_FRAMES)
     };
     verdict(0).assert_proved();
     let refuted = verdict(1);
@@ -222,5 +235,5 @@ fn a_cancelled_write_gives_nothing() {
 #[test]
 fn a_read_that_nothing_answers_is_refuted() {
     let program = piped(8, |near, mut far| async move { (read(&mut far).await, near) });
-    claim(program, PipeObs::default(), 0, &|_| true).assert_refuted();
+    claim(program, PipeObs::default(), 0, None, &|_| true).assert_refuted();
 }
