@@ -13,12 +13,14 @@
 //! let one_read = || from_tokio(|fx: Effects<pipe::Pipe>| async move {
 //!     let (mut client, mut server) = pipe::pair(&fx, 64);
 //!     client.write_all(b"ping").await.unwrap();
-//!     let count = server.read(&mut [0; 4]).await.unwrap();
-//!     assert_eq!(count, 4);
+//!     server.read(&mut [0; 4]).await.unwrap()
 //! });
-//! let pipes = pipe::PipeObs::default();
-//! check(one_read()).under(pipes).max_faults(0).verdict().assert_proved();
-//! check(one_read()).under(pipes).max_faults(1).verdict().assert_refuted();
+//! let is_whole = |faults| {
+//!     let claim = check(one_read()).under(pipe::PipeObs::default()).max_faults(faults);
+//!     claim.on_return("whole", |_, &count| count == 4).verdict()
+//! };
+//! is_whole(0).assert_proved();
+//! is_whole(1).assert_refuted();
 //! ```
 
 use std::collections::VecDeque;
