@@ -243,7 +243,7 @@ async fn overtaken<const COUNT: usize>() -> (u32, [bool; COUNT]) {
 
 #[test]
 fn a_yield_needs_preempt_and_costs_one_delay() {
-    let program = printing(|_| async { overtaken::<2>().await.1 });
+    let program = printing(|_| async { overtaken::<2>().await.1 }).select_arms(1);
     assert_eq!(outputs_within(&program, 2), ["[false, false]"]);
     let program = program.preempt();
     assert_eq!(outputs_within(&program, 0), ["[false, false]"]);
@@ -253,7 +253,7 @@ fn a_yield_needs_preempt_and_costs_one_delay() {
 
 #[test]
 fn a_yield_and_a_draw_in_one_poll_cost_a_delay_each_and_replay() {
-    let program = printing(|_| overtaken::<1>()).preempt();
+    let program = printing(|_| overtaken::<1>()).select_arms(2).preempt();
     assert_eq!(outputs_within(&program, 1), ["(0, [false])", "(0, [true])", "(1, [false])"]);
     assert!(outputs_within(&program, 2).contains(&"(1, [true])".to_owned()));
     let text = evidence_of(program, "(1, [true])");

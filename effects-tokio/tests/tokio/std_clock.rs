@@ -136,7 +136,7 @@ fn it_is_real_after_a_poll_that_panics() {
     let start = Instant::now();
     let program = printing(|_| async {
         sleep(2 * MONTH).await;
-        None::<()>.expect("too late");
+        panic!("too late");
     });
     assert_panicked(program, "too late");
     assert!(is_real_since(start));
