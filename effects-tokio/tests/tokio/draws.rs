@@ -1,5 +1,6 @@
 //! The random draws of `select!` and `watch`, and the yields of `.preempt()`.
 
+use std::collections::BTreeSet;
 use std::future::ready;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
@@ -12,9 +13,7 @@ use effects_tokio::from_tokio;
 use tokio::sync::watch;
 use tokio::task::{coop, yield_now};
 
-use crate::programs::{
-    Printing, assert_panicked, assert_unknown, explore, outputs, printing, verdict,
-};
+use crate::programs::{Printing, assert_panicked, assert_unknown, outputs, printing, verdict};
 
 /// The arm that a `select!` tries first.
 macro_rules! first_of {
@@ -55,11 +54,16 @@ fn digits_below(count: u32) -> Vec<String> {
     (0..count).map(|digit| digit.to_string()).collect()
 }
 
+/// All outputs within that many delays. No program here sets a timer, so it tries no jump of the clock.
 #[track_caller]
 fn outputs_within(program: &Printing, delays: usize) -> Vec<String> {
-    let (verdict, outputs) = explore(program.clone(), Some(delays));
-    verdict.assert_proved();
-    outputs
+    let outputs = Mutex::new(BTreeSet::new());
+    let claim = check(program.clone()).under(Must).terminates().on_return("noted", |_, output| {
+        outputs.lock().unwrap().insert(output.clone());
+        true
+    });
+    claim.max_faults(0).max_delays(delays).verdict().assert_proved();
+    Vec::from_iter(outputs.into_inner().unwrap())
 }
 
 /// The evidence that `program` can return `output`, once its trace has replayed to that output.
