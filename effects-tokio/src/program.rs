@@ -77,7 +77,7 @@ fn leaves_out(settings: &Runtime) -> String {
          race between two such operations."
     } else {
         "Tasks take turns, so this covers no race inside one poll. `.preempt()` also lets a task \
-         yield at a tokio operation that is ready."
+         yield at any tokio operation."
     };
     format!(
         "{polls}\n\
@@ -116,7 +116,7 @@ impl<S: Signature + 'static, A: Send + 'static> FromTokio<S, A> {
         self.with(Runtime { select_arms, draw_values: draws::values(select_arms), ..settings })
     }
 
-    /// Also lets a task yield at any tokio operation that is ready, at the cost of a delay.
+    /// Also lets a task yield at any tokio operation, at the cost of a delay.
     ///
     /// Tokio does that when a task has used up its budget. It also finds what another worker thread
     /// could do between two such operations.

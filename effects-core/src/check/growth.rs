@@ -26,8 +26,6 @@ const FEWEST_ROUNDS: usize = 3;
 /// A search is wide if it has this many vertices for each edge of its deepest run.
 const WIDE: usize = 4;
 
-const CLOCK_JUMPS: &str = "the clock jumps to its next deadline";
-
 /// The kind of check, which decides what bounds it can be given.
 #[derive(Clone, Copy)]
 pub(super) enum Question {
@@ -50,10 +48,17 @@ pub(super) struct Growth<'g, 'a, P, O> {
 
 /// One operation or poll of the run, as the note prints it.
 struct Entry {
-    /// The operation's index and its site. Arguments are left out, as they may differ in each round.
-    kind: (Option<usize>, Site),
+    kind: (Kind, Site),
     text: String,
     is_fault: bool,
+}
+
+#[derive(PartialEq)]
+enum Kind {
+    /// The operation's index. Its arguments are left out, as they may differ in each round.
+    Operation(usize),
+    Poll,
+    Jump,
 }
 
 /// What was seen of one run.
@@ -174,7 +179,7 @@ impl Question {
     fn of_loop(self, run: &Survey) -> Option<String> {
         let round = &run.entries[find_round(&run.entries)?];
         let with_captures = run.futures.iter().filter(|future| future.has_captures).count();
-        let mend = if round.iter().any(|entry| entry.text == CLOCK_JUMPS) {
+        let mend = if round.iter().any(|entry| entry.kind.0 == Kind::Jump) {
             "A timer, such as an `interval`, keeps ticking while the root future has not returned. If \
              the root waits for something that never comes, that is a deadlock which the ticks hide: \
              put a `timeout` round the wait to see the run. If the ticks only come early, bound them \
@@ -236,7 +241,7 @@ impl Question {
 
 fn of_operation<S: Signature>(operation: &S, site: Site) -> Entry {
     let text = describe(operation, SHORT_TEXT);
-    Entry { kind: (Some(operation.__index()), site), text, is_fault: false }
+    Entry { kind: (Kind::Operation(operation.__index()), site), text, is_fault: false }
 }
 
 fn of_task<S: Signature>(tasks: &[Task<S>], index: usize) -> Option<Entry> {
@@ -245,10 +250,11 @@ fn of_task<S: Signature>(tasks: &[Task<S>], index: usize) -> Option<Entry> {
         Wait::Operation(operation) => Some(of_operation(operation, *site)),
         Wait::Silent(Silence::Poll) => {
             let text = format!("{} is polled", Task::name_in_sentence(tasks, index)?);
-            Some(Entry { kind: (None, *site), text, is_fault: false })
+            Some(Entry { kind: (Kind::Poll, *site), text, is_fault: false })
         }
         Wait::Silent(Silence::Jump(_)) => {
-            Some(Entry { kind: (None, None), text: CLOCK_JUMPS.to_owned(), is_fault: false })
+            let text = "the clock jumps to its next deadline".to_owned();
+            Some(Entry { kind: (Kind::Jump, None), text, is_fault: false })
         }
         Wait::Silent(_) => None,
     }

@@ -3,6 +3,7 @@
 //! A jump is a timer, as a `.timeout()` branch is: it is a fault while anything else can move. A
 //! detour makes a random draw fall another way, or gives the poll less of its cooperative budget.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::live::{Detours, Input};
@@ -48,8 +49,16 @@ impl<S: Signature + 'static> State<S> {
         let (used, mut detours) = (polled.activity.runtime, Vec::new());
         if runtime.preempts && poll.detours.is_none() {
             // A task that yields before it does anything could do so for ever.
-            let least = u8::from(self.was_starved(poll.future));
+            let least = self.starving_budget(poll.future).map_or(0, |budget| budget + 1);
             detours.extend((least..used.budget_used).map(|budget| Detour::Yield { budget }));
+            // An operation that waits spends no budget, but with none left it yields before it
+            // begins. The task then wakes itself, which shows that there is such an operation.
+            let before_waiting = Detour::Yield { budget: used.budget_used };
+            let yields = || {
+                let polled = self.with_detour(before_waiting).poll_with(None, None, host);
+                polled.is_none_or(|polled| polled.is_woken(poll.future))
+            };
+            detours.extend((used.budget_used >= least && yields()).then_some(before_waiting));
         }
         let first = poll.detours.as_ref().map_or(0, |it| it.draws.len() as u8);
         for draw in first..used.draws {
@@ -95,16 +104,16 @@ impl<S: Signature + 'static> State<S> {
         })
     }
 
-    /// Whether the last poll of `future` had no budget at all.
-    fn was_starved(&self, future: u32) -> bool {
-        let budget_of = |node: &Node<S>| match node.input()? {
+    /// The budget that the last poll of `future` was limited to, if it could spend none of that.
+    fn starving_budget(&self, future: u32) -> Option<u8> {
+        let budget_of = |node: Arc<Node<S>>| match node.input()? {
             Input::Poll { future: polled, detours, .. } if *polled == future => {
-                Some(detours.as_ref().and_then(|it| it.budget))
+                let limit = detours.as_ref().and_then(|it| it.budget);
+                Some(limit.filter(|_| node.activity.runtime.budget_used == 0))
             }
             _ => None,
         };
-        let mut ancestors =
-            std::iter::successors(Some(self.node.clone()), |node| self.history.parent(node));
-        ancestors.find_map(|node| budget_of(&node)) == Some(Some(0))
+        std::iter::successors(Some(self.node.clone()), |node| self.history.parent(node))
+            .find_map(budget_of)?
     }
 }
