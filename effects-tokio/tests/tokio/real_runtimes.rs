@@ -65,7 +65,7 @@ fn assert_covers(name: &str, code: impl Code, yields: Yields, runs: usize) -> Ou
     if yields == Yields::Preempted {
         program = program.preempt();
     }
-    let (verdict, found) = explore(program, None);
+    let (verdict, found) = explore(program, (yields == Yields::Preempted).then_some(2));
     assert!(verdict.is_proved(), "{name}: {verdict}");
     let found = Outcomes::from_iter(found);
     let missed = Vec::from_iter(real.difference(&found));
