@@ -74,7 +74,12 @@ impl<S: Signature + 'static> State<S> {
         let polled = self.poll_with(None, None, host)?;
         let wanted = polled.activity.wanted.iter().copied().filter(|id| arrived.contains(id));
         let wanted = Vec::from_iter(wanted);
-        let is_uncontested = poll.answers.is_empty() && wanted.len() <= 1;
+        // A coin may also have kept the poll from an answer, by putting a ready channel first. To
+        // poll another future's `perform` is a change, on which all replays must agree.
+        let is_passed_over =
+            |id: &PerformId| self.node.waiter(*id).owner == poll.future && !wanted.contains(id);
+        let is_uncontested =
+            poll.answers.is_empty() && wanted.len() <= 1 && !arrived.iter().any(is_passed_over);
         let is_steady = || {
             let path = self.history.path_to(polled.index);
             let replay = || path.replay_to_activity(&|| host.driver.tick());

@@ -239,3 +239,22 @@ async fn a_runtime_around_the_check_gives_no_wrong_verdict() {
         assert_unknown(subject, &["Inside a tokio runtime", "covers no such forced yield"]);
     }
 }
+
+/// The answer has a waker of the user's, so it arrives before the poll that may pass it over.
+#[test]
+fn a_coin_between_a_channel_and_an_answer_that_has_arrived_is_found() {
+    // Whichever way the coin falls first, the other way must be found, so this tosses it afresh.
+    for _ in 0..24 {
+        let subject = from_future(|fx: Fx| async move {
+            let (sender, receiver) = oneshot::channel();
+            fx.spawn(async { sender.send(()) });
+            let either = async {
+                select! { _ = fx.perform(Sys::read()) => vec![1], _ = receiver => vec![2] }
+            };
+            FuturesUnordered::from_iter([either]).next().await.unwrap()
+        });
+        let verdict = total(subject, &|_| true);
+        assert!(verdict.is_unknown(), "{verdict}");
+        assert_says(&verdict, &[UNSTEADY]);
+    }
+}
