@@ -14,6 +14,7 @@ use effects_core::__private::{Executor, Polled, Runtime, Site, Spawned, Steering
 use tokio::time::Instant;
 
 use crate::header::{self, Confirmed, KNOWN_BITS, Mismatch, Task, Tasks};
+use crate::panics::Watched;
 use crate::runtime::PausedRuntime;
 use crate::{budget, draws, lock, panics, std_clock};
 
@@ -104,7 +105,8 @@ impl TokioExecutor {
         let runtime = self.tasks.runtime();
         let panics = runtime.gate().run_next(runtime.handle());
         panics.require_support();
-        panics.raise_swallowed(true);
+        panics.require_no_effects();
+        panics.raise_swallowed(Watched::TaskToItsEnd);
     }
 
     /// Polls a task, or the local future that it stands in for.
@@ -135,7 +137,11 @@ impl TokioExecutor {
         panics.require_support();
         let (polled, has_clock_moved) =
             result.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        panics.raise_swallowed(is_task && polled.has_ended);
+        panics.raise_swallowed(match (is_task, polled.has_ended) {
+            (false, _) => Watched::Local,
+            (true, false) => Watched::Task,
+            (true, true) => Watched::TaskToItsEnd,
+        });
         if polled.has_ended && is_task {
             self.tasks.remove(future);
         } else if polled.has_ended {
@@ -168,7 +174,7 @@ impl TokioExecutor {
         self.tasks.remove(future);
         panics.require_support();
         result.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        panics.raise_swallowed(is_task);
+        panics.raise_swallowed(if is_task { Watched::TaskToItsEnd } else { Watched::Local });
     }
 }
 
@@ -240,6 +246,11 @@ impl Executor for TokioExecutor {
             return None;
         }
         self.tasks.masked(PausedRuntime::jump)
+    }
+
+    fn within(&self, work: &mut dyn FnMut()) {
+        let _context = self.tasks.runtime().handle().enter();
+        std_clock::with_time(Instant::now(), work);
     }
 
     fn close(&mut self) {

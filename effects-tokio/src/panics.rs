@@ -24,6 +24,16 @@ struct Panic {
 #[must_use]
 pub(crate) struct Panics(Vec<Panic>);
 
+/// What ran while a thread was watched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Watched {
+    /// A future that is no task of tokio's.
+    Local,
+    /// A task, which goes on.
+    Task,
+    TaskToItsEnd,
+}
+
 thread_local! {
     /// `None` unless this thread is watched.
     static SEEN: RefCell<Option<Panics>> = const { RefCell::new(None) };
@@ -115,6 +125,18 @@ impl Panics {
                      the outside an operation, and `perform` that.",
                 );
             }
+            if message.contains("`EnterGuard` values dropped out of order") {
+                inconclusive(
+                    "The code holds the guard of `Handle::enter` across an `.await`, or drops two out \
+                     of order. A check enters the runtime anew for each poll, so drop the guard first.",
+                );
+            }
+            if message.contains("`spawn_local` called from outside") {
+                inconclusive(
+                    "The code calls `spawn_local`, and a check's runtime has no `LocalSet` of its own. \
+                     Run that code in `LocalSet::run_until`, or use `fx.spawn`.",
+                );
+            }
             if message.contains("time is already frozen") {
                 inconclusive(
                     "The code calls `tokio::time::pause`. In a check the clock is paused from the \
@@ -124,27 +146,57 @@ impl Panics {
         }
     }
 
-    /// Raises the first panic that tokio has swallowed. Where a backtrace does not show who caught
-    /// a panic, the last one is taken to be swallowed if a task has ended.
-    pub(crate) fn raise_swallowed(mut self, has_a_task_ended: bool) {
-        let count = self.0.len();
-        let is_swallowed = |(index, panic): (usize, &Panic)| {
-            is_caught_by_tokio(&panic.backtrace.to_string())
-                .unwrap_or(has_a_task_ended && index + 1 == count)
-        };
-        if let Some(index) = self.0.iter().enumerate().position(is_swallowed) {
-            // The hook has printed it already.
-            panic::resume_unwind(Box::new(self.0.swap_remove(index).message));
+    /// Ends the check as unknown if one of these panics of a job shows that it has used its `Effects`.
+    pub(crate) fn require_no_effects(&self) {
+        if self.0.iter().any(|it| it.message.contains("outside the futures of its own run")) {
+            inconclusive(
+                "A job of `spawn_blocking` uses an `Effects`. A check runs such a job as one move, so \
+                 it cannot wait for an operation. Make it a task.",
+            );
         }
     }
+
+    /// Raises the first panic that tokio has swallowed.
+    ///
+    /// Where a backtrace does not show who caught a panic, the last one is taken to be swallowed if a
+    /// task has ended. If tokio may have swallowed any other, the check is unknown.
+    pub(crate) fn raise_swallowed(self, watched: Watched) {
+        let (count, mut doubtful) = (self.0.len(), None);
+        for (index, Panic { message, backtrace }) in self.0.into_iter().enumerate() {
+            let (backtrace, is_last) = (backtrace.to_string(), index + 1 == count);
+            let is_caught = is_caught_by_tokio(&backtrace);
+            if is_caught.unwrap_or(watched == Watched::TaskToItsEnd && is_last) {
+                // The hook has printed it already.
+                panic::resume_unwind(Box::new(message));
+            }
+            if is_caught.is_none() && may_be_in_another_task(&backtrace, watched) {
+                doubtful.get_or_insert(message);
+            }
+        }
+        if let Some(message) = doubtful {
+            inconclusive(format!(
+                "A panic was caught, and this build does not show whether the code caught it or tokio \
+                 swallowed it. The panic said: {message}\n\
+                 Run the check in a build that is neither optimised nor stripped."
+            ));
+        }
+    }
+}
+
+/// The functions of a backtrace, from the innermost outward.
+fn functions(backtrace: &str) -> impl Iterator<Item = &str> {
+    backtrace.lines().filter_map(|line| Some(line.split_once(": ")?.1))
+}
+
+/// Whether tokio polls or drops a task in this function.
+fn is_tokios(function: &str) -> bool {
+    function.trim_start_matches('<').starts_with("tokio::runtime::task::")
 }
 
 /// Whether the innermost `catch_unwind` of a backtrace is tokio's. Optimised code does not show it.
 fn is_caught_by_tokio(backtrace: &str) -> Option<bool> {
     let is_std = |function: &str| function.starts_with("std::panic") || function == "__rust_try";
-    let is_tokios =
-        |function: &str| function.trim_start_matches('<').starts_with("tokio::runtime::task::");
-    let mut outward = backtrace.lines().filter_map(|line| Some(line.split_once(": ")?.1));
+    let mut outward = functions(backtrace);
     outward.find(|function| is_std(function) && function.contains("::do_call"))?;
     let catcher = outward.find(|function| !is_std(function))?;
     if is_tokios(catcher) {
@@ -152,4 +204,14 @@ fn is_caught_by_tokio(backtrace: &str) -> Option<bool> {
     }
     // A catcher that is in no task lies beyond tokio's own, which must have been inlined.
     outward.any(is_tokios).then_some(false)
+}
+
+/// Whether a panic may have begun in a task inside the watched one, whose end a check does not see.
+/// A `LocalSet` runs such tasks, and a `JoinHandle` drops the output of one.
+fn may_be_in_another_task(backtrace: &str, watched: Watched) -> bool {
+    let is_stripped = !functions(backtrace).any(|function| function.contains("tokio::"));
+    let is_of_another_task = |function: &str| {
+        is_tokios(function) && (watched == Watched::Local || function.contains("drop_join_handle"))
+    };
+    is_stripped || functions(backtrace).any(is_of_another_task)
 }

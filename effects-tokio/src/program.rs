@@ -29,7 +29,8 @@ use crate::{draws, panics};
 ///
 /// Tokio swallows a task's panic, so this function puts a panic hook in front of the present one. A
 /// panic that a task catches itself is no failure. In an optimised build that cannot always be seen:
-/// if the task also ends within the same poll, the verdict is "panicked".
+/// if the task also ends within the same poll, the verdict is "panicked". In a task of a `LocalSet`
+/// it is unknown.
 ///
 /// # Example
 ///
@@ -83,12 +84,14 @@ fn leaves_out(settings: &Runtime) -> String {
         "{polls}\n\
          It assumes that no `select!` has more than {arms} arms, that no task has more than {arms} \
          waits on one `watch` at a time, that no task unwinds by `resume_unwind`, and that a \
-         `LocalSet` keeps its own order.\n\
+         `LocalSet` keeps its own order. It covers no wake-up from another thread.\n\
          Jobs of `spawn_blocking` run whole and in order, those of one poll together, and the clock \
          waits for them.\n\
+         Time passes only by a jump to a timer that has been polled, and a timer that is due is ready \
+         at once.\n\
          The clock may pass over a timer that is more than {days} days away, or that wakes no task \
          and is due 1 ms before a multiple of {WHEEL_MILLIS} ms. A deadline that `reset` has put off \
-         may still take a jump."
+         may still take a jump, and so a fault."
     )
 }
 

@@ -59,6 +59,11 @@ pub trait Executor {
         None
     }
 
+    /// Runs code of the user's that is in no future, with the clock and the runtime that a poll has.
+    fn within(&self, work: &mut dyn FnMut()) {
+        work();
+    }
+
     /// Drops every future, the root first. After a panic it can be called again, to go on.
     fn close(&mut self);
 

@@ -193,8 +193,12 @@ impl<S: Signature> LiveRun<S> {
         let (_polling, collector) = (self.registry.enter(ROOT, Waker::noop()), Collector::new());
         let _declarations = Declarations::new();
         self.executor.close();
-        self.invariants.clear();
-        while !collector.take().is_empty() {}
+        self.executor.within(&mut || {
+            self.invariants.clear();
+            while !collector.take().is_empty() {}
+        });
+        // Those destructors may have given the runtime more tasks.
+        self.executor.close();
         self.registry.end();
     }
 }
@@ -223,7 +227,9 @@ impl<S: Signature + 'static> LiveRun<S> {
                 ended = polled.has_ended.then_some(*future);
                 (runtime.draws, runtime.budget_used) = (polled.draws, polled.budget_used);
                 self.invariants.extend(declarations.finish());
-                broken = first_broken(&self.invariants);
+                if !self.invariants.is_empty() {
+                    self.executor.within(&mut || broken = first_broken(&self.invariants));
+                }
             }
             Input::Jump => runtime.time = self.executor.jump(),
             Input::Cancel => self.close(),

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicIsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use effects_core::catalog::Nondet;
 use tokio::runtime::Handle;
 use tokio::sync::oneshot;
 use tokio::task::{spawn_blocking, yield_now};
@@ -72,4 +73,12 @@ fn a_job_that_waits_for_a_task_is_unknown_with_the_mend() {
         job.await.is_ok()
     });
     assert_unknown(program, "cannot wait for a task");
+}
+
+#[test]
+fn a_job_that_performs_is_unknown_with_the_mend() {
+    let program = printing(|fx| async move {
+        spawn_blocking(move || Handle::current().block_on(fx.perform(Nondet::or()))).await.is_ok()
+    });
+    assert_unknown(program, "Make it a task");
 }

@@ -107,3 +107,34 @@ fn to_pause_or_resume_the_clock_is_unknown_with_the_mend() {
     assert_unknown(printing(|_| async { time::pause() }), "paused from the start");
     assert_unknown(printing(|_| async { time::resume() }), "moves the clock by itself");
 }
+
+#[test]
+fn an_invariant_reads_the_paused_clock() {
+    let verdict = verdict(printing(|fx| async move {
+        let start = Instant::now();
+        fx.invariant("in time", move || start.elapsed() < millis(3_600_000));
+        sleep(millis(3_600_000)).await;
+    }));
+    assert!(verdict.is_refuted() && verdict.to_string().contains("in time"), "{verdict}");
+}
+
+#[test]
+fn a_spawned_sleep_lets_time_pass_during_other_work() {
+    let program = printing(|_| async {
+        let start = Instant::now();
+        tokio::spawn(sleep(millis(5)));
+        yield_now().await;
+        start.elapsed()
+    });
+    assert_eq!(outputs(program), ["0ns", "5ms"]);
+}
+
+#[test]
+fn preempt_waits_at_a_timer_that_is_due() {
+    let program = printing(|_| async {
+        let mut interval = time::interval(millis(10));
+        poll_fn(|context| Poll::Ready(interval.poll_tick(context).is_ready())).await
+    });
+    assert_eq!(outputs(program.clone()), ["true"]);
+    assert_eq!(outputs(program.preempt()), ["false", "true"]);
+}

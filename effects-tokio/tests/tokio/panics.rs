@@ -3,9 +3,9 @@
 use std::future::pending;
 use std::panic::catch_unwind;
 
-use tokio::task::{spawn_blocking, yield_now};
+use tokio::task::{LocalSet, spawn_blocking, yield_now};
 
-use crate::programs::{assert_panicked, outputs, printing};
+use crate::programs::{assert_panicked, outputs, printing, verdict};
 
 struct Bomb;
 
@@ -100,4 +100,27 @@ fn a_function_with_the_name_of_stds_catcher_hides_no_panic() {
         printing(|_| async { tokio::spawn(async { do_call() }).await.is_err() }),
         "in do_call",
     );
+}
+
+#[test]
+fn a_panic_in_a_task_that_the_check_does_not_poll_is_never_proved_away() {
+    let in_a_local_set = printing(|_| async {
+        let set = LocalSet::new();
+        set.run_until(set.spawn_local(async { drop(Bomb) })).await.is_err()
+    });
+    let in_an_output = printing(|_| async {
+        let parent = tokio::spawn(async {
+            let (sender, receiver) = tokio::sync::oneshot::channel();
+            let child = tokio::spawn(async { (sender.send(()), Bomb) });
+            _ = receiver.await;
+            drop(child);
+            yield_now().await;
+        });
+        parent.await.is_ok()
+    });
+    for verdict in [in_a_local_set, in_an_output].map(verdict) {
+        // Optimised code does not show who catches a panic.
+        let is_seen = verdict.is_panicked() || !cfg!(debug_assertions) && verdict.is_unknown();
+        assert!(is_seen && verdict.to_string().contains("in a destructor"), "{verdict}");
+    }
 }

@@ -181,7 +181,36 @@ fn a_real_socket_is_unknown_with_the_mend() {
 #[test]
 fn a_proof_says_what_it_leaves_out() {
     let text = verdict(printing(|_| async {}).select_arms(6)).to_string();
-    for part in ["`.preempt()`", "6 arms", "64 ms", "spawn_blocking"] {
+    for part in ["`.preempt()`", "6 arms", "64 ms", "spawn_blocking", "Time passes only"] {
         assert!(text.contains(part), "{text}");
     }
+}
+
+#[test]
+fn what_an_invariant_holds_is_dropped_inside_the_runtime() {
+    struct Spawner;
+    impl Drop for Spawner {
+        fn drop(&mut self) {
+            tokio::spawn(async {});
+        }
+    }
+    let program = printing(|fx| async move {
+        let held = Some(Spawner);
+        fx.invariant("held", move || held.is_some());
+    });
+    assert_eq!(outputs(program), ["()"]);
+}
+
+#[test]
+fn an_enter_guard_that_outlives_its_poll_is_unknown_with_the_mend() {
+    let program = printing(|_| async {
+        let _guard = tokio::runtime::Handle::current().enter();
+        tokio::task::yield_now().await;
+    });
+    assert_unknown(program, "drop the guard first");
+}
+
+#[test]
+fn spawn_local_without_a_local_set_is_unknown_with_the_mend() {
+    assert_unknown(printing(|_| async { drop(tokio::task::spawn_local(async {})) }), "run_until");
 }
