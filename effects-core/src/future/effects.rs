@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::hash::Hash;
+use std::marker::PhantomData;
 use std::mem;
 use std::panic::Location;
 use std::pin::Pin;
@@ -9,7 +10,8 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use super::invariant;
-use super::registry::{Change, Registry, Ticket};
+use super::port::{Part, Port};
+use super::registry::{Change, Ticket};
 use super::request::{Request, Value};
 use super::spawn::{self, JoinHandle};
 use crate::program::Program;
@@ -33,7 +35,7 @@ impl<P: Program<Output = A>, A: Clone + Eq + Hash + Send + Sync> Recordable<P> f
 ///
 /// It belongs to one run of the closure. Clone it freely within that run.
 pub struct Effects<S: Signature> {
-    pub(super) registry: Arc<Registry<S>>,
+    pub(super) port: Arc<dyn Port<S>>,
 }
 
 impl<S: Signature + 'static> Effects<S> {
@@ -55,7 +57,32 @@ impl<S: Signature + 'static> Effects<S> {
         S: Includes<P::Signature, Path>,
     {
         let stage = Stage::Unpolled(Request::new(program, Location::caller()));
-        Performing { registry: Arc::clone(&self.registry), stage, read_output: Value::get }
+        Performing { port: Arc::clone(&self.port), stage, read_output: Value::get }
+    }
+
+    /// The `Effects` of a signature that `S` includes, in the same run. With it, the traits of several
+    /// signatures share one world.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::future::{Effects, from_future};
+    /// use effects_core::{catalog::*, prelude::*};
+    ///
+    /// #[signature]
+    /// enum World { #[include] Cell(Store<u8>), #[include] Locks(Lock) }
+    ///
+    /// async fn reset(cell: Effects<Store<u8>>) {
+    ///     cell.perform(Store::update(0)).await;
+    /// }
+    ///
+    /// let program = from_future(|fx: Effects<World>| reset(fx.part()));
+    /// ```
+    pub fn part<F: Signature + 'static, Path: 'static>(&self) -> Effects<F>
+    where
+        S: Includes<F, Path>,
+    {
+        Effects { port: Arc::new(Part { whole: Arc::clone(&self.port), path: PhantomData }) }
     }
 
     /// Runs `future` beside its caller, as `tokio::spawn` would. It need not be `Send`.
@@ -67,7 +94,7 @@ impl<S: Signature + 'static> Effects<S> {
     /// If it is called outside its run, or after that run has ended.
     #[track_caller]
     pub fn spawn<F: Future + 'static>(&self, future: F) -> JoinHandle<F::Output> {
-        self.registry.require_poll();
+        self.port.require_poll();
         spawn::spawn(future, None, Location::caller())
     }
 
@@ -78,7 +105,7 @@ impl<S: Signature + 'static> Effects<S> {
         name: impl Into<String>,
         future: F,
     ) -> JoinHandle<F::Output> {
-        self.registry.require_poll();
+        self.port.require_poll();
         spawn::spawn(future, Some(name.into()), Location::caller())
     }
 
@@ -112,14 +139,14 @@ impl<S: Signature + 'static> Effects<S> {
     /// ```
     #[track_caller]
     pub fn invariant(&self, name: impl AsRef<str>, holds: impl Fn() -> bool + 'static) {
-        self.registry.require_poll();
+        self.port.require_poll();
         invariant::declare(name.as_ref(), Box::new(holds), Location::caller());
     }
 }
 
 impl<S: Signature> Clone for Effects<S> {
     fn clone(&self) -> Self {
-        Self { registry: Arc::clone(&self.registry) }
+        Self { port: Arc::clone(&self.port) }
     }
 }
 
@@ -132,7 +159,7 @@ impl<S: Signature> fmt::Debug for Effects<S> {
 /// The future that [`Effects::perform`] returns. It is `Send + Sync + Unpin + 'static`.
 #[must_use = "a future does nothing until it is awaited"]
 pub struct Performing<S: Signature, A> {
-    registry: Arc<Registry<S>>,
+    port: Arc<dyn Port<S>>,
     stage: Stage<S>,
     /// With this, the `Future` impl needs no `A: Clone`, whose lack would be a second error.
     read_output: fn(&Value) -> A,
@@ -148,17 +175,17 @@ impl<S: Signature, A> Future for Performing<S, A> {
     type Output = A;
 
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<A> {
-        let Self { registry, stage, read_output } = self.get_mut();
+        let Self { port, stage, read_output } = self.get_mut();
         if let Stage::Pending(ticket) = *stage {
-            let value = ready!(registry.poll(ticket, context.waker()));
-            registry.forget(ticket, Change::Received);
+            let value = ready!(port.poll(ticket, context.waker()));
+            port.forget(ticket, Change::Received);
             *stage = Stage::Done;
             return Poll::Ready(read_output(&value));
         }
         let Stage::Unpolled(request) = mem::replace(stage, Stage::Done) else {
             panic!("a `perform` was polled after it had given its output")
         };
-        *stage = Stage::Pending(registry.start(request, context.waker()));
+        *stage = Stage::Pending(port.start(request, context.waker()));
         Poll::Pending
     }
 }
@@ -166,7 +193,7 @@ impl<S: Signature, A> Future for Performing<S, A> {
 impl<S: Signature, A> Drop for Performing<S, A> {
     fn drop(&mut self) {
         if let Stage::Pending(ticket) = self.stage {
-            self.registry.forget(ticket, Change::Dropped);
+            self.port.forget(ticket, Change::Dropped);
         }
     }
 }

@@ -148,20 +148,6 @@ pub(super) struct LiveRun<S: Signature> {
 }
 
 impl<S: Signature> LiveRun<S> {
-    pub(super) fn new(source: &Source<S>) -> Self {
-        let (registry, output) = (Arc::new(Registry::new()), Output::default());
-        let effects = Effects { registry: Arc::clone(&registry) };
-        let executor = source.start(effects, Rc::clone(&output));
-        Self {
-            registry,
-            executor,
-            output,
-            invariants: Vec::new(),
-            names: None,
-            has_made_closures: false,
-        }
-    }
-
     /// The futures that wait for a poll, in the order of their wake-ups.
     pub(super) fn woken(&self) -> Box<[Woken]> {
         let futures = self.executor.woken().into_iter();
@@ -204,6 +190,20 @@ impl<S: Signature> LiveRun<S> {
 }
 
 impl<S: Signature + 'static> LiveRun<S> {
+    pub(super) fn new(source: &Source<S>) -> Self {
+        let (registry, output) = (Arc::new(Registry::new()), Output::default());
+        let effects = Effects { port: registry.clone() };
+        let executor = source.start(effects, Rc::clone(&output));
+        Self {
+            registry,
+            executor,
+            output,
+            invariants: Vec::new(),
+            names: None,
+            has_made_closures: false,
+        }
+    }
+
     /// Applies an input, and leaves any random draws to chance.
     pub(super) fn apply(&mut self, input: &Input) -> Activity<S> {
         self.apply_steered(input, 0)

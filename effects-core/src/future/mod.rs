@@ -28,6 +28,7 @@
 // What the user's futures call.
 mod effects;
 mod invariant;
+mod port;
 mod reading;
 mod registry;
 mod request;

@@ -9,6 +9,7 @@ use std::panic::Location;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Poll, Waker};
 
+use super::port::Port;
 use super::request::{PerformId, Request, Value};
 use crate::program::waiting::Site;
 use crate::signature::Signature;
@@ -155,12 +156,6 @@ impl<S: Signature> Registry<S> {
         Polling(CURRENT.replace(Some(current)))
     }
 
-    /// Panics unless one of the run's own futures is being polled on this thread.
-    #[track_caller]
-    pub(super) fn require_poll(&self) {
-        self.current();
-    }
-
     #[track_caller]
     fn current(&self) -> Current {
         if let Some(current) = CURRENT.get().filter(|current| current.registry == self.address()) {
@@ -177,78 +172,6 @@ impl<S: Signature> Registry<S> {
              `tokio::spawn` or a thread, and do not keep an `Effects` from one run of \
              `from_future`'s closure for the next"
         )
-    }
-
-    /// The first poll of a `perform`.
-    pub(super) fn start(&self, request: Request<S>, waker: &Waker) -> Ticket {
-        let current = self.current();
-        let waiter = Waiter {
-            id: PerformId { future: current.future, slot: 0 },
-            owner: current.future,
-            waker: classify(waker, current),
-            site: Some(request.site),
-            is_one_operation: request.is_one_operation,
-        };
-        let waker = Some(waker.clone());
-        let mut contents = lock(&self.0);
-        contents.tickets += 1;
-        let ticket = Ticket(contents.tickets);
-        contents.started.push(Started {
-            entry: Entry { ticket, waiter, waker, had_woken: false, answer: None },
-            request,
-        });
-        ticket
-    }
-
-    /// A later poll of a `perform`. After `Ready`, the `perform` must still be forgotten.
-    pub(super) fn poll(&self, ticket: Ticket, waker: &Waker) -> Poll<Value> {
-        let current = self.current();
-        // Declared before the guard, so that the old waker is dropped after the lock is released.
-        let (kind, mut waker) = (classify(waker, current), Some(waker.clone()));
-        let mut contents = lock(&self.0);
-        let Contents { entries, started, answers, watched, changes, wanted, left_pending, .. } =
-            &mut *contents;
-        let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
-            Some(entry) => {
-                let Waiter { id, owner, .. } = entry.waiter;
-                let offered = answers.pop_front_if(|first| first.0 == id).map(|(_, value)| value);
-                if let Some(value) = offered.or_else(|| entry.answer.take()) {
-                    return Poll::Ready(value);
-                }
-                changes.extend((owner != current.future).then_some((id, Change::Moved)));
-                // Only a `perform` that has called its waker can have an answer that has arrived.
-                wanted
-                    .extend((answers.is_empty() && mem::take(&mut entry.had_woken)).then_some(id));
-                left_pending.extend(answers.is_empty().then_some(id));
-                let is_reached = answers.is_empty() && watched.take_if(|&mut w| w == id).is_some();
-                changes.extend(is_reached.then_some((id, Change::Reached)));
-                entry
-            }
-            None => {
-                let mut entries = started.iter_mut().map(|started| &mut started.entry);
-                entries.find(|entry| entry.ticket == ticket).expect("a ticket has an entry")
-            }
-        };
-        (entry.waiter.owner, entry.waiter.waker) = (current.future, kind);
-        mem::swap(&mut entry.waker, &mut waker);
-        Poll::Pending
-    }
-
-    /// Ends a `perform`. One that the current poll started leaves no trace.
-    pub(super) fn forget(&self, ticket: Ticket, change: Change) {
-        // Declared before the guard, so that they are dropped after the lock is released.
-        let (_entry, _started);
-        let mut contents = lock(&self.0);
-        if let Some(index) = contents.entries.iter().position(|entry| entry.ticket == ticket) {
-            let id = contents.entries[index].waiter.id;
-            contents.answers.retain(|(answered, _)| *answered != id);
-            contents.changes.push((id, change));
-            _entry = contents.entries.remove(index);
-        } else if let Some(index) =
-            contents.started.iter().position(|started| started.entry.ticket == ticket)
-        {
-            _started = contents.started.remove(index);
-        }
     }
 
     /// Calls the latest waker of a `perform`, unless that has been called already.
@@ -330,6 +253,81 @@ impl<S: Signature> Registry<S> {
 
     pub(super) fn end(&self) {
         lock(&self.0).has_ended = true;
+    }
+}
+
+impl<S: Signature> Port<S> for Registry<S> {
+    fn require_poll(&self) {
+        self.current();
+    }
+
+    fn start(&self, request: Request<S>, waker: &Waker) -> Ticket {
+        let current = self.current();
+        let waiter = Waiter {
+            id: PerformId { future: current.future, slot: 0 },
+            owner: current.future,
+            waker: classify(waker, current),
+            site: Some(request.site),
+            is_one_operation: request.is_one_operation,
+        };
+        let waker = Some(waker.clone());
+        let mut contents = lock(&self.0);
+        contents.tickets += 1;
+        let ticket = Ticket(contents.tickets);
+        contents.started.push(Started {
+            entry: Entry { ticket, waiter, waker, had_woken: false, answer: None },
+            request,
+        });
+        ticket
+    }
+
+    fn poll(&self, ticket: Ticket, waker: &Waker) -> Poll<Value> {
+        let current = self.current();
+        // Declared before the guard, so that the old waker is dropped after the lock is released.
+        let (kind, mut waker) = (classify(waker, current), Some(waker.clone()));
+        let mut contents = lock(&self.0);
+        let Contents { entries, started, answers, watched, changes, wanted, left_pending, .. } =
+            &mut *contents;
+        let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
+            Some(entry) => {
+                let Waiter { id, owner, .. } = entry.waiter;
+                let offered = answers.pop_front_if(|first| first.0 == id).map(|(_, value)| value);
+                if let Some(value) = offered.or_else(|| entry.answer.take()) {
+                    return Poll::Ready(value);
+                }
+                changes.extend((owner != current.future).then_some((id, Change::Moved)));
+                // Only a `perform` that has called its waker can have an answer that has arrived.
+                wanted
+                    .extend((answers.is_empty() && mem::take(&mut entry.had_woken)).then_some(id));
+                left_pending.extend(answers.is_empty().then_some(id));
+                let is_reached = answers.is_empty() && watched.take_if(|&mut w| w == id).is_some();
+                changes.extend(is_reached.then_some((id, Change::Reached)));
+                entry
+            }
+            None => {
+                let mut entries = started.iter_mut().map(|started| &mut started.entry);
+                entries.find(|entry| entry.ticket == ticket).expect("a ticket has an entry")
+            }
+        };
+        (entry.waiter.owner, entry.waiter.waker) = (current.future, kind);
+        mem::swap(&mut entry.waker, &mut waker);
+        Poll::Pending
+    }
+
+    fn forget(&self, ticket: Ticket, change: Change) {
+        // Declared before the guard, so that they are dropped after the lock is released.
+        let (_entry, _started);
+        let mut contents = lock(&self.0);
+        if let Some(index) = contents.entries.iter().position(|entry| entry.ticket == ticket) {
+            let id = contents.entries[index].waiter.id;
+            contents.answers.retain(|(answered, _)| *answered != id);
+            contents.changes.push((id, change));
+            _entry = contents.entries.remove(index);
+        } else if let Some(index) =
+            contents.started.iter().position(|started| started.entry.ticket == ticket)
+        {
+            _started = contents.started.remove(index);
+        }
     }
 }
 

@@ -96,6 +96,17 @@ impl<S: Signature + 'static> Request<S> {
         Self { program, types, site, is_one_operation: P::__IS_ONE_OPERATION }
     }
 
+    /// The same request, in a signature that includes `S`.
+    pub(super) fn widen<T: Includes<S, Path> + 'static, Path: 'static>(self) -> Request<T> {
+        let Self { program, types, site, is_one_operation } = self;
+        Request {
+            program: Lifted::<T, _, Path>::new(program).boxed(),
+            types,
+            site,
+            is_one_operation,
+        }
+    }
+
     /// Runs a copy of the program to its first operations.
     pub(super) fn start(&self, host: &Host<'_>) -> Performed<S> {
         let mut lane = Lane::new(self.program.clone());

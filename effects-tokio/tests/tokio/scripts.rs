@@ -129,8 +129,10 @@ struct Shared {
     notify: Notify,
     watch: watch::Sender<u8>,
     mpsc: (mpsc::Sender<u8>, Mutex<mpsc::Receiver<u8>>),
-    oneshot: (sync::Mutex<Option<oneshot::Sender<u8>>>, sync::Mutex<Option<oneshot::Receiver<u8>>>),
+    oneshot: (Slot<oneshot::Sender<u8>>, Slot<oneshot::Receiver<u8>>),
 }
+
+type Slot<T> = sync::Mutex<Option<T>>;
 
 impl Shared {
     const GAVE_UP: u8 = 9;

@@ -8,6 +8,7 @@ mod hidden;
 mod invariants;
 mod limits;
 mod moves;
+mod parts;
 mod reference;
 mod rounds;
 mod sampling;
