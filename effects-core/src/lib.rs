@@ -163,6 +163,7 @@ pub mod __private {
     pub use crate::signature::{Here, Include, Nested, Via};
     pub use effects_macros::{derive_observations, derive_signature};
 
+    pub use crate::macro_support::may_fail::{MayFail, with_failures};
     pub use crate::macro_support::rule::{Unknown, forms, halves, into_test, top};
     pub use crate::observation::RuleSource;
 

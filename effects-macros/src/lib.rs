@@ -79,6 +79,7 @@ pub fn derive_signature(item: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `#[leaf(bool)]` | Whether the program may return. Every token without parts needs one. |
 /// | `#[node(Pattern if guard => test)]` | What must hold after an operation. |
+/// | `#[may_fail(Pattern if guard => answer)]` | That an operation may also get `answer`, as a fault, before or after it takes effect. |
 /// | `#[part(Variant)]` | That this field, itself a token, answers an `#[include]` variant. |
 /// | `#[decompose(test)]` | How the token splits between two programs, as `atom(first, second)`. |
 /// | `#[decompose(where ..)]` | On the enum or struct, the bounds that only `Decompose` needs. |
@@ -91,6 +92,10 @@ pub fn derive_signature(item: TokenStream) -> TokenStream {
 /// `Test`, built from `atom(answer, next_token)` with `&`, `|`, `all`, `any`, `all_below`,
 /// `any_below`, `all_nat` and `any_nat`. The answer must have the operation's arity. In
 /// `Self { field, .. }` and `Self::Variant { field, .. }`, the `..` keeps the token's other fields.
+///
+/// Each `#[may_fail]` that matches, on the token or on the enum, adds to the test of the node rule
+/// or part that answers. Each `atom(ok, next)` becomes `atom(ok, next) & atom(answer, next).fault()`,
+/// and the whole gets `& atom(answer, self).fault()`. Its pattern and scope are a node rule's.
 ///
 /// Write `#[observations(Net, crate = path)]` if `effects-core` has another name.
 ///
@@ -127,6 +132,7 @@ pub fn observations(arguments: TokenStream, item: TokenStream) -> TokenStream {
         __effects_impls,
         leaf,
         node,
+        may_fail,
         part,
         decompose
     )

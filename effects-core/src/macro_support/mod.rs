@@ -2,5 +2,6 @@
 
 pub(crate) mod field;
 pub(crate) mod machine;
+pub(crate) mod may_fail;
 pub(crate) mod rule;
 pub(crate) mod signature;

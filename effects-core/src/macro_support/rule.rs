@@ -150,6 +150,14 @@ pub trait IsOneOperation<A> {}
 
 /// No type implements this trait, which exists for its error message.
 #[diagnostic::on_unimplemented(
+    message = "`#[may_fail]` needs an operation's arity, and this pattern matches any operation of `{Self}`",
+    label = "which operation does this answer?",
+    note = "name it inside the `#[include]` variant, as in `Cell(Store::Lookup)`"
+)]
+pub trait FailsOneOperation<A> {}
+
+/// No type implements this trait, which exists for its error message.
+#[diagnostic::on_unimplemented(
     message = "this variant of `{Self}` is an operation, and a part answers an included signature",
     label = "not an `#[include]` variant",
     note = "answer it with a `#[node]` rule"
@@ -172,6 +180,14 @@ impl<L: Level> AtSignature<L> {
         L::Signature: IsOneOperation<A>,
     {
         unreachable!("no type is `IsOneOperation`")
+    }
+
+    /// Lets a mistaken `#[may_fail]` get one error, and is never run.
+    pub fn may_fail<A>(self, _: A, _: &L::Tokens) -> Test<Branch<L::Tokens>>
+    where
+        L::Signature: FailsOneOperation<A>,
+    {
+        unreachable!("no type is `FailsOneOperation`")
     }
 }
 
@@ -208,6 +224,16 @@ impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
         atom(Branch::__new(L::widen(K::inject(answer)), next.owned()))
     }
 
+    /// The fault that gives `answer` and leads to `next`.
+    #[inline(always)]
+    pub fn may_fail(
+        self,
+        answer: <L::Signature as Signature>::Arity<K>,
+        next: &L::Tokens,
+    ) -> Test<Branch<L::Tokens>> {
+        self.atom(answer, next.clone()).fault()
+    }
+
     /// Lets a mistaken rule get one error, and is never run.
     pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Sized, _: impl Fn(P) -> L::Tokens) -> !
     where
@@ -230,13 +256,18 @@ impl Unknown {
         Self::reject()
     }
 
+    /// Lets a mistaken `#[may_fail]` get one error, and is never run.
+    pub fn may_fail<A, O: Observation>(self, _: A, _: &O) -> Test<Branch<O>> {
+        Self::reject()
+    }
+
     /// Lets a mistaken rule get one error, and is never run.
     pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized, _: impl Sized) -> ! {
         match Self::reject::<Infallible>() {}
     }
 
     fn reject<T>() -> T {
-        const { panic!("a rule that uses `atom` must name its operation as the signature does") }
+        const { panic!("a rule that gives an answer must name its operation as the signature does") }
     }
 }
 

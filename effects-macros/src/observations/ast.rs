@@ -46,6 +46,7 @@ pub(super) struct Field {
 pub(super) struct Rules {
     pub(super) leaf: Option<Written<LeafRule>>,
     pub(super) nodes: Vec<NodeRule>,
+    pub(super) failures: Vec<Failure>,
     pub(super) decompose: Option<Written<Expr>>,
 }
 
@@ -91,6 +92,21 @@ pub(super) struct NodeRule {
     pub(super) body: Expr,
 }
 
+/// A `#[may_fail]` attribute.
+pub(super) struct Failure {
+    /// The alternatives of its pattern, each of which may have another arity.
+    pub(super) patterns: Vec<Pat>,
+    pub(super) guard: Option<Expr>,
+    pub(super) answer: Expr,
+}
+
+impl Failure {
+    pub(super) fn code(&self) -> TokenStream {
+        let Self { guard, answer, .. } = self;
+        quote!(#guard #answer)
+    }
+}
+
 impl Token {
     /// `Self::Variant`, or `Self` for a struct.
     pub(super) fn path(&self) -> TokenStream {
@@ -119,6 +135,14 @@ impl Family {
         self.all_rules().flat_map(|rules| &rules.nodes)
     }
 
+    pub(super) fn failures(&self) -> impl Iterator<Item = &Failure> {
+        self.all_rules().flat_map(|rules| &rules.failures)
+    }
+
+    pub(super) fn may_fail(&self) -> bool {
+        self.failures().next().is_some()
+    }
+
     /// The fields of all tokens.
     pub(super) fn fields(&self) -> impl Iterator<Item = &Field> + Clone {
         self.tokens.iter().flat_map(|token| &token.fields)
@@ -141,7 +165,8 @@ impl Rules {
 
     pub(super) fn all_code(&self) -> TokenStream {
         let (leaf, nodes, decompose) = (self.leaf(), self.node_code(), self.decomposition());
-        quote!(#leaf #nodes #decompose)
+        let failures = self.failures.iter().map(Failure::code);
+        quote!(#leaf #nodes #(#failures)* #decompose)
     }
 
     pub(super) fn node_code(&self) -> TokenStream {

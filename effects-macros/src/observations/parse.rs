@@ -7,7 +7,9 @@ use syn::parse::{Parse, ParseStream, Parser};
 use syn::spanned::Spanned;
 use syn::{Attribute, Expr, Pat, Token, Type, WhereClause, WherePredicate};
 
-use super::ast::{Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written};
+use super::ast::{
+    Failure, Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written,
+};
 use super::pattern;
 use crate::support::Errors;
 use crate::support::attributes::{at_most_one, contents, named};
@@ -19,6 +21,7 @@ use crate::support::tokens::is_punct;
 
 const LEAF_USAGE: &str = "write a `bool` expression in parentheses, as in `#[leaf(true)]`";
 const NODE_USAGE: &str = "write a rule as `#[node(Operation => test)]`";
+const MAY_FAIL_USAGE: &str = "write a failure as `#[may_fail(Operation => answer)]`";
 const DECOMPOSE_USAGE: &str = "write a test in parentheses, as in `#[decompose(atom(self, self))]`";
 const PART_USAGE: &str = "name one `#[include]` variant of the signature, as in `#[part(Cell)]`";
 
@@ -126,6 +129,11 @@ fn parse_rules(
         errors.keep(attribute.parse_args_with(|input: ParseStream<'_>| node(input, source)))
     });
     let nodes: Vec<_> = nodes.flatten().collect();
+    let failures = named(attributes, "may_fail").filter_map(|attribute| {
+        errors.keep(contents(attribute, MAY_FAIL_USAGE))?;
+        errors.keep(attribute.parse_args_with(failure))
+    });
+    let failures = failures.collect();
     let leaf = leaf.map(|attribute| {
         let rule = expression(attribute, LEAF_USAGE).map(|condition| LeafRule {
             source: record(attribute, source::text(condition.to_token_stream())),
@@ -135,6 +143,7 @@ fn parse_rules(
     });
     Rules {
         nodes,
+        failures,
         leaf,
         decompose: decompose.map(|it| written(expression(it, DECOMPOSE_USAGE), errors)),
     }
@@ -167,15 +176,25 @@ fn last_expression(input: ParseStream<'_>) -> syn::Result<Expr> {
     Ok(expression)
 }
 
-/// `Pattern [if guard] => test`, as one rule for each alternative of the pattern.
-fn node(input: ParseStream<'_>, source: SourceId) -> syn::Result<Vec<NodeRule>> {
+/// `Pattern [if guard] => value`, with the pattern split into its alternatives.
+fn arm(input: ParseStream<'_>, usage: &str) -> syn::Result<(Vec<Pat>, Option<Expr>, Expr)> {
     let whole = Pat::parse_multi_with_leading_vert(input)?;
     let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse::<Expr>()).transpose()?;
     if input.parse::<Option<Token![=>]>>()?.is_none() {
         let span = if input.is_empty() { whole.span() } else { input.span() };
-        return Err(syn::Error::new(span, format!("expected `=>`: {NODE_USAGE}")));
+        return Err(syn::Error::new(span, format!("expected `=>`: {usage}")));
     }
-    let body = last_expression(input)?;
+    Ok((pattern::alternatives(whole), guard, last_expression(input)?))
+}
+
+fn failure(input: ParseStream<'_>) -> syn::Result<Failure> {
+    let (patterns, guard, answer) = arm(input, MAY_FAIL_USAGE)?;
+    Ok(Failure { patterns, guard, answer })
+}
+
+/// One rule for each alternative of the pattern.
+fn node(input: ParseStream<'_>, source: SourceId) -> syn::Result<Vec<NodeRule>> {
+    let (patterns, guard, body) = arm(input, NODE_USAGE)?;
     let rule = |pattern: Pat| NodeRule {
         source,
         span: pattern.span(),
@@ -183,7 +202,7 @@ fn node(input: ParseStream<'_>, source: SourceId) -> syn::Result<Vec<NodeRule>> 
         guard: guard.clone(),
         body: body.clone(),
     };
-    Ok(pattern::alternatives(whole).into_iter().map(rule).collect())
+    Ok(patterns.into_iter().map(rule).collect())
 }
 
 fn holds_bounds(attribute: &Attribute) -> bool {

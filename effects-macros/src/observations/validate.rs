@@ -7,7 +7,7 @@ use syn::Expr;
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 
-use super::ast::{Family, LeafRule, NodeRule, Rules, Token, Written};
+use super::ast::{Failure, Family, LeafRule, NodeRule, Rules, Token, Written};
 use super::expression::{atom_calls, negation, short_circuit};
 use super::{pattern, rest, self_access};
 use crate::support::Errors;
@@ -74,6 +74,15 @@ fn check_rules(rules: &mut Rules, family: &Ident, tokens: &[&Token], errors: &mu
         });
         errors.keep(checked).is_some()
     });
+    // Failures add up, so a token's own do not override those of the enum.
+    rules.failures.retain_mut(|failure| {
+        let checked = check_failure(failure).and_then(|()| {
+            let mut bound = failure.patterns.iter().flat_map(pattern::bindings).collect();
+            let mut code = failure.guard.iter_mut().chain([&mut failure.answer]);
+            code.try_for_each(|code| check_fields(code, tokens, &mut bound))
+        });
+        errors.keep(checked).is_some()
+    });
     check_written(&mut rules.leaf, errors, |LeafRule { condition, .. }| {
         if let Some((atom, _)) = atom_calls(condition.to_token_stream()).first() {
             let message = "a leaf has no branches: its rule is a `bool`, without `atom`";
@@ -113,6 +122,21 @@ fn check_node(NodeRule { pattern, guard, body, .. }: &NodeRule) -> syn::Result<(
     }
     check_atoms(code, NODE_ATOM)?;
     check_operators(body)
+}
+
+fn check_failure(failure: &Failure) -> syn::Result<()> {
+    let is_unnamed = |pattern: &&syn::Pat| pattern::variant_chain(pattern).is_empty();
+    if let Some(pattern) = failure.patterns.iter().find(is_unnamed) {
+        let message = "`#[may_fail]` needs each operation's arity, and this names no operation; \
+                       list them, as in `#[may_fail(Get(_) | Put(..) => ..)]`";
+        return Err(syn::Error::new_spanned(pattern, message));
+    }
+    if let Some((atom, _)) = atom_calls(failure.code()).first() {
+        let message = "`#[may_fail]` takes only the answer, without `atom`; \
+                       to choose the next token, write the fault in a `#[node]` rule";
+        return Err(syn::Error::new_spanned(atom, message));
+    }
+    Ok(())
 }
 
 fn check_operators(test: &Expr) -> syn::Result<()> {

@@ -62,12 +62,13 @@ impl Helper {
     }
 }
 
-const HELPERS: [Helper; 7] = [
+const HELPERS: [Helper; 8] = [
     Helper::on_operation("arity"),
     Helper::on_operation("include"),
     Helper::on_operation("cancel_safe"),
     Helper::rule("leaf"),
     Helper::rule("node"),
+    Helper::rule("may_fail"),
     Helper::rule("decompose"),
     Helper {
         name: "part",

@@ -89,7 +89,8 @@ fn rules(heading: &str, attributes: &[Attribute], fields: &Fields) -> Docs {
             Some((condition, format!("#[{name}({})]", layout(meta.require_list().ok()?))))
         })
     };
-    let mut lines: Vec<_> = written(attributes, &["leaf", "node", "decompose"]).collect();
+    let mut lines: Vec<_> =
+        written(attributes, &["leaf", "node", "may_fail", "decompose"]).collect();
     for (member, field) in fields.members().zip(fields) {
         let parts = written(&field.attrs, &["part"]);
         lines.extend(

@@ -4,13 +4,14 @@
 //! reports a missing rule with its token and operation, wherever the signature was declared.
 
 mod context;
+mod may_fail;
 mod node;
 mod scope;
 mod sources;
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::Generics;
+use syn::{Generics, parse_quote};
 
 use super::ast::{Family, Rules};
 use super::expression::{LAZY_FORMS, Rewriter};
@@ -35,6 +36,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
     let generics = observation_generics(family);
     let (impl_generics, parameters, where_clause) = generics.split_for_impl();
     let (leaf, node, fallback) = (leaf(&context), node::emit(&context), node::fallback(family));
+    let may_fail = family.may_fail().then(|| may_fail::emit(&context, &generics));
     let decompose = family.decomposes.then(|| decompose(&context, generics.clone()));
     let (statics, lookups) = (sources::statics(family), sources::lookups(&context));
     let (outer_alias, inner_alias) = signature_aliases(family).unzip();
@@ -57,6 +59,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
                 #lookups
             }
 
+            #may_fail
             #decompose
         };
     };
@@ -88,6 +91,9 @@ fn observation_generics(family: &Family) -> Generics {
     }
     if fields.any(|field| field.part.is_some()) || is_lazy(family.code(Rules::node_code)) {
         require_of_parameters(&mut generics, &quote!('static));
+    }
+    if family.may_fail() && !generics.params.is_empty() {
+        generics.make_where_clause().predicates.push(parse_quote!(Self: 'static));
     }
     generics
 }

@@ -31,6 +31,10 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
     };
     // A missing rule is reported here.
     let scrutinee = quote_spanned!(name.span()=> (#clones));
+    let mut test = quote!(match #scrutinee { #arms #catch_all_arm });
+    if family.may_fail() {
+        test = quote!(#krate::__private::with_failures(#receiver, #operation, || #test));
+    }
     quote! {
         #[inline]
         #[allow(unreachable_code)]
@@ -39,7 +43,7 @@ pub(super) fn emit(context: &Context<'_>) -> TokenStream {
             #operation: &<Self as #krate::Observation>::Signature,
             #matched: &mut ::core::option::Option<&'static #krate::__private::RuleSource>,
         ) -> #krate::Test<#krate::Branch<Self>> {
-            match #scrutinee { #arms #catch_all_arm }
+            #test
         }
     }
 }
@@ -56,15 +60,8 @@ fn own_arm(context: &Context<'_>, token: &Token, rule: &NodeRule) -> TokenStream
 /// a copy for each other token.
 fn shared_arms(context: &Context<'_>, rule: &NodeRule) -> TokenStream {
     let (code, bound) = (rule.code(), pattern::bindings(&rule.pattern));
-    let (without_fields, using_fields): (Vec<_>, Vec<_>) = (context.family.tokens.iter())
-        .filter(|token| !token.overrides(rule))
-        .partition(|token| scope::used_fields(token, &code, &bound).is_empty());
-    let pattern_of = |token| scope::token_pattern(token, &code, &bound);
-    let without_fields = (!without_fields.is_empty()).then(|| {
-        let patterns = without_fields.into_iter().map(pattern_of);
-        quote!(#(#patterns)|*)
-    });
-    let tokens = using_fields.into_iter().map(pattern_of).chain(without_fields);
+    let served = context.family.tokens.iter().filter(|token| !token.overrides(rule));
+    let tokens = scope::token_patterns(served, &code, &bound);
     let (operation, rest) =
         (pattern::qualify(&rule.pattern, &context.family.prefix), guard_and_body(context, rule));
     // One copy may be unreachable with no mistake. This arm is unreachable only if every copy is,
@@ -121,7 +118,7 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
 }
 
 /// A value whose type says which operation `chain` leads to.
-fn atom_receiver(Family { krate, .. }: &Family, chain: &[Ident]) -> TokenStream {
+pub(super) fn atom_receiver(Family { krate, .. }: &Family, chain: &[Ident]) -> TokenStream {
     let markers = local("markers");
     let entries = chain.iter().map(table_entry);
     quote!(#krate::__private::top::<Self>() #(.enter(|#markers| #markers.#entries()))*)
@@ -140,8 +137,9 @@ pub(super) fn fallback(family: &Family) -> TokenStream {
             names.push(name);
         }
     };
-    for rule in family.node_rules() {
-        pattern::variant_chain(&rule.pattern).iter().for_each(&mut add);
+    let failing = family.failures().flat_map(|failure| &failure.patterns);
+    for pattern in family.node_rules().map(|rule| &rule.pattern).chain(failing) {
+        pattern::variant_chain(pattern).iter().for_each(&mut add);
     }
     family.fields().filter_map(|field| field.part.as_ref()?.valid()).for_each(add);
     quote! {

@@ -48,6 +48,23 @@ pub(super) fn token_pattern(token: &Token, code: &TokenStream, shadowed: &[Ident
     quote!(#path { #(#fields,)* .. })
 }
 
+/// Patterns that between them match `tokens`: one for each token whose fields `code` uses, and one
+/// for all the others.
+pub(super) fn token_patterns<'a>(
+    tokens: impl IntoIterator<Item = &'a Token>,
+    code: &TokenStream,
+    shadowed: &[Ident],
+) -> impl Iterator<Item = TokenStream> {
+    let (without_fields, using_fields): (Vec<_>, Vec<_>) =
+        tokens.into_iter().partition(|token| used_fields(token, code, shadowed).is_empty());
+    let pattern_of = |token| token_pattern(token, code, shadowed);
+    let without_fields = (!without_fields.is_empty()).then(|| {
+        let patterns = without_fields.into_iter().map(pattern_of);
+        quote!(#(#patterns)|*)
+    });
+    using_fields.into_iter().map(pattern_of).chain(without_fields)
+}
+
 /// A pattern that binds every field to a hidden variable, and those variables.
 pub(super) fn all_fields(token: &Token) -> (TokenStream, Vec<Ident>) {
     let bindings: Vec<Ident> =
