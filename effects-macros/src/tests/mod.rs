@@ -102,6 +102,7 @@ fn long_cases() -> Vec<Case> {
     let token = quote! {
         #[leaf(inside == 0)]
         #[node(Enter if inside > 0 => Test::blocked())]
+        #[may_fail(Enter | Leave if inside > 1 => ())]
         #[node(Enter => all_below(2, |n| atom((), Self { inside: n, .. }).fault()))]
         #[cfg_attr(test, node(Leave => any(vec![Self { .. }; 2], move |next| atom((), next))))]
         #[decompose(atom(self, Self { inside: self.inside, .. }))]

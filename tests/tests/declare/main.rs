@@ -5,6 +5,7 @@ mod derives;
 mod generics;
 mod handlers;
 mod includes;
+mod may_fail;
 mod metadata;
 mod names;
 mod parts;

@@ -105,6 +105,7 @@ mod shadowed {
     #[::effects_core::observations(Odd<u8>)]
     #[node(Get(C(n)) => all_below(1, |_| atom(n, Self { state: n, .. })))]
     #[node(Stop(..) => false)]
+    #[may_fail(Get(C(0)) => kept)]
     pub struct OddStruct {
         #[part(Clock)]
         pub matched: ::effects_core::catalog::SkipObs,

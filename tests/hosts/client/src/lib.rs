@@ -42,6 +42,7 @@ pub enum Endless {
     /// There is always an item, below `limit`.
     #[node(Pop { .. } => all(0..limit, |item| atom(Some(item), self)))]
     #[node(Clear | Close => limit == 0)]
+    #[may_fail(Pop { .. } if limit > 100 => None)]
     Below {
         /// More than any item.
         limit: u8,
