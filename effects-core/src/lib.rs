@@ -151,6 +151,7 @@ pub mod __private {
     pub use crate::unwind::inconclusive;
 
     pub use crate::macro_support::machine::*;
+    pub use crate::macro_support::method::*;
 
     pub use crate::macro_support::field::{AsDebug, CheckFields, Cloned, with_field};
     pub use crate::macro_support::field::{print_struct, print_tuple};
@@ -168,5 +169,5 @@ pub mod __private {
     pub use crate::observation::RuleSource;
 
     // The user's crate may be `no_std`.
-    pub use std::{string::String, vec::Vec};
+    pub use std::{borrow::ToOwned, boxed::Box, string::String, vec::Vec};
 }

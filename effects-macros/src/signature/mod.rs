@@ -1,7 +1,10 @@
 //! `#[signature]` generates the node type, constructors and impls for an enum of operations.
+//!
+//! On a trait or an impl, [`methods`] first writes that enum.
 
 mod ast;
 mod emit;
+mod methods;
 mod parse;
 mod validate;
 
@@ -13,7 +16,11 @@ use crate::support::attributes::Owner;
 use crate::support::declaration::{self, Declaration};
 
 pub(crate) fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    declaration::prepare(Owner::Signature, arguments, item)
+    match methods::Item::parse(item.clone()) {
+        None => declaration::prepare(Owner::Signature, arguments, item),
+        Some(Ok(methods)) => methods::expand(arguments, methods),
+        Some(Err(error)) => [error.to_compile_error(), item].into_iter().collect(),
+    }
 }
 
 /// The hidden derive. After a mistake it emits all that it can, so that no other error follows.

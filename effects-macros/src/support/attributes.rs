@@ -1,7 +1,10 @@
 //! Takes a type with helper attributes, reports the misplaced and misspelt, and packs the rest.
 
 use proc_macro2::{Ident, Span, TokenStream};
-use syn::{Attribute, Data, DeriveInput, GenericParam, Meta, parse_quote};
+use quote::quote;
+use syn::parse::{ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Data, DeriveInput, GenericParam, Meta, Token, parse_quote};
 
 use super::errors::Errors;
 use super::names::edit_distance;
@@ -91,6 +94,40 @@ pub(crate) fn named<'a>(
     name: &'a str,
 ) -> impl Iterator<Item = &'a Attribute> {
     attributes.iter().filter(move |attribute| attribute.path().is_ident(name))
+}
+
+/// `attributes`, with each `#[cfg_attr]` replaced by the attributes inside it.
+pub(crate) fn flatten(attributes: &[Attribute]) -> Vec<(Option<TokenStream>, Meta)> {
+    fn add(
+        condition: Option<TokenStream>,
+        meta: Meta,
+        output: &mut Vec<(Option<TokenStream>, Meta)>,
+    ) {
+        let parts = |input: ParseStream<'_>| {
+            let mut predicate = TokenStream::new();
+            while input.parse::<Option<Token![,]>>()?.is_none() {
+                predicate.extend([input.parse::<proc_macro2::TokenTree>()?]);
+            }
+            Ok((predicate, Punctuated::<Meta, Token![,]>::parse_terminated(input)?))
+        };
+        match &meta {
+            Meta::List(list) if list.path.is_ident("cfg_attr") => {
+                let Ok((predicate, inner)) = parts.parse2(list.tokens.clone()) else { return };
+                let outer = condition.iter();
+                let both = quote!(all(#(#outer,)* #predicate));
+                for meta in inner {
+                    add(Some(both.clone()), meta, output);
+                }
+            }
+            _ => output.push((condition, meta)),
+        }
+    }
+
+    let mut output = Vec::new();
+    for attribute in attributes.iter() {
+        add(None, attribute.meta.clone(), &mut output);
+    }
+    output
 }
 
 /// The first of `attributes`. Any other is reported with `message`.

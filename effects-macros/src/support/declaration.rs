@@ -77,7 +77,7 @@ pub(crate) fn prepare(owner: Owner, arguments: TokenStream, item: TokenStream) -
 
 fn wrong_item(owner: Owner, span: Span) -> syn::Error {
     let placement = match owner {
-        Owner::Signature => "an enum, with a variant for each operation",
+        Owner::Signature => "an enum with a variant for each operation, a trait or an impl",
         Owner::Observations => "a struct, or on an enum with a variant for each token",
     };
     syn::Error::new(span, format!("`#[{}]` goes on {placement}", owner.name()))

@@ -60,6 +60,20 @@ pub(crate) fn constructor_name(name: &Ident) -> Ident {
     escape_keyword(&snake_case(name), generated_at(name.span()))
 }
 
+/// The variant for the method `name`: `http_get` gives `HttpGet`.
+pub(crate) fn variant_name(name: &Ident) -> Ident {
+    let mut camel = String::new();
+    for word in name.unraw().to_string().split('_') {
+        let mut letters = word.chars();
+        camel.extend(letters.next().into_iter().flat_map(char::to_uppercase).chain(letters));
+    }
+    // `self_` and `_1` would give a keyword and a number.
+    if syn::parse_str::<Ident>(&camel).is_err() {
+        camel.insert_str(0, "Call");
+    }
+    Ident::new(&camel, generated_at(name.span()))
+}
+
 /// `HttpGet` and `HTTPGet` both give `http_get`.
 fn snake_case(name: &Ident) -> String {
     let letters: Vec<_> = name.unraw().to_string().chars().collect();

@@ -6,13 +6,11 @@
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
-use syn::parse::{ParseStream, Parser};
-use syn::punctuated::Punctuated;
-use syn::{Attribute, Data, DeriveInput, Fields, Meta, Token, parse_quote};
+use syn::{Attribute, Data, DeriveInput, Fields, Meta, parse_quote};
 
-use super::attributes::{Owner, named};
+use super::attributes::{Owner, flatten, named};
 use super::names::{constructor_name, markers_name, node_name};
-use super::source::{layout, text};
+use super::source::{layout, type_text};
 
 /// Documents `item` and its variants. With `only_std_derives`, no other macro reads the docs.
 pub(super) fn add(item: &mut DeriveInput, owner: Owner, only_std_derives: bool) {
@@ -50,10 +48,7 @@ fn operation(signature: &Ident, variant: &Ident, attributes: &[Attribute]) -> Do
     for (condition, meta) in flatten(attributes) {
         let line = match &meta {
             Meta::List(list) if list.path.is_ident("arity") => {
-                match text(list.tokens.clone()).as_str() {
-                    "!" => "**Answer:** none (`!`).".to_owned(),
-                    arity => format!("**Answer:** `{arity}`."),
-                }
+                format!("**Answer:** {}.", answer(list))
             }
             Meta::Path(path) if path.is_ident("include") => {
                 "**Includes** another signature.".to_owned()
@@ -80,6 +75,23 @@ fn operation(signature: &Ident, variant: &Ident, attributes: &[Attribute]) -> Do
          [node](variant@{node}::{variant}) and [marker](enum@{markers}::{variant})."
     ));
     docs
+}
+
+/// Words the type in an `#[arity]`, which may be one that was written for a method.
+fn answer(arity: &syn::MetaList) -> String {
+    if let Ok(syn::TypePath { path, .. }) = arity.parse_args()
+        && let [.., module, alias] = Vec::from_iter(&path.segments)[..]
+        && module.ident == "__private"
+        && let syn::PathArguments::AngleBracketed(list) = &alias.arguments
+        && let [output, error, _] = Vec::from_iter(&list.args)[..]
+    {
+        let (output, error) = (type_text(quote!(#output)), type_text(quote!(#error)));
+        return format!("`{output}`, with `{error}` for its error if it is a `Result`");
+    }
+    match type_text(arity.tokens.clone()).as_str() {
+        "!" => "none (`!`)".to_owned(),
+        ty => format!("`{ty}`"),
+    }
 }
 
 fn rules(heading: &str, attributes: &[Attribute], fields: &Fields) -> Docs {
@@ -111,36 +123,6 @@ fn rules(heading: &str, attributes: &[Attribute], fields: &Fields) -> Docs {
 
 /// A `cfg` predicate, or `None` for always.
 type Condition = Option<TokenStream>;
-
-/// `attributes`, with each `#[cfg_attr]` replaced by the attributes inside it.
-fn flatten(attributes: &[Attribute]) -> Vec<(Condition, Meta)> {
-    fn add(condition: Condition, meta: Meta, output: &mut Vec<(Condition, Meta)>) {
-        let parts = |input: ParseStream<'_>| {
-            let mut predicate = TokenStream::new();
-            while input.parse::<Option<Token![,]>>()?.is_none() {
-                predicate.extend([input.parse::<proc_macro2::TokenTree>()?]);
-            }
-            Ok((predicate, Punctuated::<Meta, Token![,]>::parse_terminated(input)?))
-        };
-        match &meta {
-            Meta::List(list) if list.path.is_ident("cfg_attr") => {
-                let Ok((predicate, inner)) = parts.parse2(list.tokens.clone()) else { return };
-                let outer = condition.iter();
-                let both = quote!(all(#(#outer,)* #predicate));
-                for meta in inner {
-                    add(Some(both.clone()), meta, output);
-                }
-            }
-            _ => output.push((condition, meta)),
-        }
-    }
-
-    let mut output = Vec::new();
-    for attribute in attributes.iter() {
-        add(None, attribute.meta.clone(), &mut output);
-    }
-    output
-}
 
 /// Lines of Markdown. Neighbours with no condition are joined, to keep the attributes few.
 #[derive(Default)]

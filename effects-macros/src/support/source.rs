@@ -55,6 +55,23 @@ pub(crate) fn text(tokens: TokenStream) -> String {
     output
 }
 
+/// As [`text`], for a type that a macro may have put together, whose spans say nothing of spaces.
+pub(crate) fn type_text(tokens: TokenStream) -> String {
+    let mends = [
+        (":: ", "::"),
+        (" ::", "::"),
+        (" <", "<"),
+        ("< ", "<"),
+        (" >", ">"),
+        (",", ", "),
+        (",  ", ", "),
+        (", )", ",)"),
+        (" as::", " as ::"),
+        ("::core::result::", ""),
+    ];
+    mends.iter().fold(text(tokens), |text, (from, to)| text.replace(from, to))
+}
+
 fn is_spaced(left: &TokenTree, right: &TokenTree) -> bool {
     let is_joint = matches!(left, TokenTree::Punct(punct) if punct.spacing() == Spacing::Joint);
     // A method call that starts a line gets no space before its dot. The first dot of a range is

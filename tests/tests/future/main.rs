@@ -18,4 +18,5 @@ mod stuck;
 mod sync;
 mod timers;
 mod traces;
+mod traits;
 mod world;
