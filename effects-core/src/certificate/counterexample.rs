@@ -16,6 +16,7 @@ use crate::program::Program;
 use crate::program::step::{Event, EventOf};
 use crate::program::waiting::{Place, Task};
 use crate::test::Junction;
+use crate::wording::{LONG_TEXT, describe};
 
 #[derive(Clone)]
 pub(crate) struct Counterexample {
@@ -32,14 +33,25 @@ pub(crate) struct Counterexample {
 pub(crate) enum Failure {
     Always(usize),
     OnReturn(usize),
+    /// With the texts of the tokens around the run's last operation.
+    OnStep {
+        index: usize,
+        before: String,
+        after: String,
+    },
     LeafRule,
     NodeRule,
     /// A future's invariant, which these words name, is false.
     Invariant(String),
     Deadlock,
-    /// The run returns or deadlocks while the liveness property is pending.
+    /// The run returns or deadlocks with a bad token, while the liveness property is pending.
     Ends(usize),
-    Loops(usize, LoopRecord),
+    /// With the text of the loop's first bad token.
+    Loops {
+        index: usize,
+        record: LoopRecord,
+        bad_token: String,
+    },
 }
 
 /// A loop is walked twice, since a `Tree` that is kept to compare with makes the run use a clone.
@@ -68,12 +80,16 @@ struct Inspection<'s, 'a, P: Program, O: Observation> {
     specification: &'s Specification<'a, O, P::Output>,
     liveness: Option<usize>,
     is_pending: bool,
+    /// Whether the property is pending and the token is bad, so that the run may not end here.
+    is_bad: bool,
     spent: Spent<Place>,
     /// How many steps evidence has numbered: one for each move that does not carry on the last.
     steps: usize,
     last_move: Option<Task<()>>,
     /// What the tasks have done since the loop began.
     record: Option<LoopRecord>,
+    /// The first bad token since the loop began.
+    bad_token: Option<O>,
 }
 
 impl Counterexample {
@@ -110,10 +126,12 @@ impl Counterexample {
             specification,
             liveness,
             is_pending: false,
+            is_bad: false,
             spent: Spent::default(),
             steps: 0,
             last_move: None,
             record,
+            bad_token: None,
         };
         let reason = match walk.follow(self, purpose, &is_listening) {
             Ok(failure) => return Ok(failure),
@@ -160,23 +178,29 @@ where
             }
             let record = walk.record.take().unwrap_or_default();
             require(record.is_fair(walk.specification.fairness), "its loop is not fair")?;
-            Ok::<_, Halt>(record)
+            let bad_token = walk.bad_token.take().ok_or(Stop::Rejected(FULFILLED))?;
+            Ok::<_, Halt>((record, bad_token))
         };
         let state = |walk: &Self| (walk.run.program.clone(), walk.run.token.clone());
         let entry = (purpose == Purpose::Closure).then(|| state(self));
-        let record = lap(self)?;
+        let (record, bad_token) = lap(self)?;
         require(entry.is_none_or(|entry| entry == state(self)), "its loop does not close")?;
         is_listening.set(false);
         let laps = if purpose == Purpose::RealRun { EXTRA_LAPS } else { 0 };
         (0..laps).try_for_each(|_| lap(self).map(drop))?;
-        Ok(Failure::Loops(property, record))
+        Ok(Failure::Loops { index: property, record, bad_token: describe(&bad_token, LONG_TEXT) })
     }
 
     /// Checks the state with the number `state`, and takes the step to the state `next`.
     fn pass(&mut self, state: usize, next: usize) -> Result<(), Halt> {
         (self.run.listener)(TraceEvent::State(&self.run.token));
         self.check_token(if state == 0 { Moment::Start } else { Moment::Midway })?;
-        require(self.is_pending || self.record.is_none(), "its loop fulfils the property")?;
+        if self.record.is_some() {
+            require(self.is_pending, FULFILLED)?;
+            if self.is_bad && self.bad_token.is_none() {
+                self.bad_token = Some(self.run.token.clone());
+            }
+        }
         if let Event::Leaf(value) = self.take_step()? {
             let failure = self.check_return(&value);
             let (value, token) = (&value, &self.run.token);
@@ -199,7 +223,7 @@ where
         };
         self.steps += 1;
         if waiting.is_deadlocked() {
-            let pending = self.liveness.filter(|_| self.is_pending).map(Failure::Ends);
+            let pending = self.liveness.filter(|_| self.is_bad).map(Failure::Ends);
             if let Some(failure) =
                 pending.or((!self.specification.allows_deadlock).then_some(Failure::Deadlock))
             {
@@ -207,6 +231,7 @@ where
                 return Err(Halt::Fails(failure));
             }
         }
+        let before = (!self.specification.on_step.is_empty()).then(|| self.run.token.clone());
         let accepts = |junction| require(junction == Junction::All, "a rule has a `|`");
         let (task, answer, is_fault) = match self.run.choose(&mut waiting, accepts)? {
             Choice::Constant(false) => {
@@ -223,6 +248,12 @@ where
         let turn = || waiting.turn(task, answer.is_none(), is_fault);
         let spent = self.specification.admit_turn(&self.spent, (&self.run.token, is_fault), turn);
         self.spent = spent.ok_or(Stop::Rejected(OUT_OF_BOUNDS))?;
+        if let (Some(before), Some(_), Some(operation)) = (before, &answer, mover.operation())
+            && let Some(index) = self.specification.broken_step(&before, operation, &self.run.token)
+        {
+            let [before, after] = [&before, &self.run.token].map(|it| describe(it, LONG_TEXT));
+            return Err(Halt::Fails(Failure::OnStep { index, before, after }));
+        }
         let (event, dropped) =
             waiting.step(&mut self.run.program, task, answer, self.run.listener)?;
         if let Some(record) = &mut self.record {
@@ -241,6 +272,7 @@ where
             let liveness = &self.specification.liveness[index].test;
             let is_triggered = self.is_pending || liveness.is_triggered(token, moment);
             self.is_pending = is_triggered && !liveness.is_met(token, moment);
+            self.is_bad = self.is_pending && liveness.is_bad(token);
         }
         Ok(())
     }
@@ -255,10 +287,11 @@ where
             .or_else(|| {
                 self.specification.broken_postcondition(token, value).map(Failure::OnReturn)
             })
-            .or(self.liveness.filter(|_| self.is_pending).map(Failure::Ends));
+            .or(self.liveness.filter(|_| self.is_bad).map(Failure::Ends));
         failure
             .map_or(Stop::Rejected("the run returns, and breaks no property").into(), Halt::Fails)
     }
 }
 
+const FULFILLED: &str = "its loop fulfils the property";
 const OUT_OF_BOUNDS: &str = "a bound leaves the run out";

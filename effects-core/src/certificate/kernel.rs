@@ -59,6 +59,11 @@ pub(super) trait Obligations<P: Program, O: Observation<Signature = P::Signature
         turn: TurnOf<'_>,
     ) -> Option<Spent<Place>>;
 
+    /// Checks an operation that takes effect, on a branch that the bounds admit.
+    fn effect(&self, _before: &O, _operation: &O::Signature, _after: &O) -> Result<(), Stop> {
+        Ok(())
+    }
+
     /// Checks a result. Returns whether the leaf rule holds.
     fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop>;
 
@@ -209,6 +214,9 @@ where
                 (self.listener)(TraceEvent::Bound);
                 continue;
             };
+            if let (Some(_), Some(operation)) = (&answer, waiting.tasks[task].operation()) {
+                self.claim.effect(token, operation, &next)?;
+            }
             let mut program = program.clone();
             let (event, dropped) = waiting.step(&mut program, task, answer, self.listener)?;
             let (mover, delays_timers) = (&waiting.tasks[task].place, waiting.delays_timers(task));

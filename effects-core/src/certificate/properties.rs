@@ -25,7 +25,7 @@ pub(crate) enum PropertyProof {
     Fails(Counterexample),
 }
 
-struct EveryRun<'s, 'a, O, A> {
+struct EveryRun<'s, 'a, O: Observation, A> {
     specification: &'s Specification<'a, O, A>,
     rankings: &'s [Ranking],
     /// By `sometimes`, and by liveness property.
@@ -80,7 +80,7 @@ impl Certificate {
     }
 }
 
-impl<O, A> EveryRun<'_, '_, O, A> {
+impl<O: Observation, A> EveryRun<'_, '_, O, A> {
     /// Whether each property that needs some run to get somewhere has seen such a run.
     fn is_fulfilled(&self) -> bool {
         self.is_reached.iter().chain(&self.is_triggered).all(|&is_seen| is_seen)
@@ -103,7 +103,8 @@ impl<O, A> EveryRun<'_, '_, O, A> {
             match (liveness.test.is_met(token, moment), moment) {
                 (true, _) => {}
                 (_, Moment::Return) => {
-                    require(!is_triggered && !was_pending, "a run returns too soon")?
+                    let is_pending = is_triggered || was_pending;
+                    require(!(is_pending && liveness.test.is_bad(token)), "a run returns too soon")?
                 }
                 _ => require(!is_triggered || was_pending, "its ranking leaves out a state")?,
             }
@@ -139,8 +140,11 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
             require(!(is_unanswered && needs_answer), "a rule offers no answer")?;
         }
         if waiting.is_some_and(Waiting::is_deadlocked) {
-            let is_pending = self.rankings.iter().any(|ranking| ranking.is_pending(lemma));
-            require(self.specification.allows_deadlock && !is_pending, "a run deadlocks")?;
+            let mut properties = self.rankings.iter().zip(&self.specification.liveness);
+            let is_too_soon = properties.any(|(ranking, liveness)| {
+                ranking.is_pending(lemma) && liveness.test.is_bad(token)
+            });
+            require(self.specification.allows_deadlock && !is_too_soon, "a run deadlocks")?;
         }
         let can_move = |place: &Place| match waiting {
             Some(waiting) => waiting.enabled().any(|task| task.place == *place),
@@ -166,6 +170,11 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
         self.specification.admit_turn(spent, branch, turn)
     }
 
+    fn effect(&self, before: &O, operation: &O::Signature, after: &O) -> Result<(), Stop> {
+        let broken = self.specification.broken_step(before, operation, after);
+        require(broken.is_none(), "an `on_step` is false")
+    }
+
     fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop> {
         self.has_returned = true;
         self.check_token(lemma, token, Moment::Return)?;
@@ -180,7 +189,8 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
     fn citation(&self, step: &Transition<'_>, cited: usize, token: &O) -> Result<(), Stop> {
         for (ranking, liveness) in self.rankings.iter().zip(&self.specification.liveness) {
             if ranking.is_pending(step.lemma) && !liveness.test.is_met(token, Moment::Midway) {
-                ranking.check_step(step, cited, self.specification.fairness)?;
+                let is_bad = liveness.test.is_bad(token);
+                ranking.check_step(step, cited, is_bad, self.specification.fairness)?;
             }
         }
         Ok(())

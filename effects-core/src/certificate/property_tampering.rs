@@ -110,6 +110,37 @@ fn a_changed_loop_is_rejected() {
     }
 }
 
+/// The loop of the first task has a token that holds lock 0, and one that does not.
+fn locker() -> Properties<'static, Tree<Lock, ()>, LockObs> {
+    let round =
+        |()| Lock::acquire(0).and_then(|()| Lock::release(0)).map(ControlFlow::<(), ()>::Continue);
+    check(join(iterate((), round), Lock::acquire(1)).map(drop).boxed()).under(LockObs::default())
+}
+
+fn holds(lock: usize) -> impl Fn(&LockObs) -> bool {
+    move |locks| locks.held().contains(&lock)
+}
+
+#[test]
+fn no_small_ranking_hides_a_bad_token_in_a_loop() {
+    let settles = |lock| locker().eventually_always("held", holds(lock));
+    let mut proof = settles(1).with_certificate().verdict().certificate().unwrap().clone();
+    assert_eq!(settles(1).verify(&proof), Ok(Claim::PropertiesHold));
+    assert!(settles(1).fairness(Fairness::None).verify(&proof).is_err());
+    assert!(settles(0).verify(&proof).is_err());
+
+    let (lemmas, tasks) = (proof.lemmas.len(), ranking(&mut proof).tasks.len() as u64);
+    let mut random = crate::random::Random::new(2);
+    let mut pick = |bound: u64| random.below(bound + 1).checked_sub(1).map(|number| number as u32);
+    for _ in 0..2000 {
+        let regions =
+            (0..3).map(|index| Region { outer: pick(index), helpful: pick(tasks) }).collect();
+        let region_of = (0..lemmas).map(|_| pick(3)).collect();
+        (ranking(&mut proof).regions, ranking(&mut proof).region_of) = (regions, region_of);
+        assert!(settles(0).fairness(Fairness::Strong).verify(&proof).is_err());
+    }
+}
+
 /// One answer turns the switch, and the other is a fault.
 #[observations(Nondet)]
 #[leaf(true)]

@@ -4,7 +4,8 @@
 //! fault may leave a region only for an earlier sibling, or through a state that lies directly in a
 //! region around both. So a run with finitely many faults ends up inside one region, and returns for
 //! ever to states that lie directly in it. That region's helpful task can move in those states, and
-//! no step inside the region serves that task. So the run is not fair.
+//! no step inside the region serves that task. So the run is not fair. If the region has no helpful
+//! task, no step inside it leads to a bad token, and so the run does not break the property.
 
 use super::kernel::Transition;
 use super::specification::Fairness;
@@ -23,7 +24,7 @@ pub(crate) struct Ranking {
 #[derive(Clone, Copy)]
 pub(crate) struct Region {
     pub(crate) outer: Option<u32>,
-    /// An index into [`Ranking::tasks`]. A region with no helpful task may have no step inside it.
+    /// An index into [`Ranking::tasks`]. Without one, no step inside may lead to a bad token.
     pub(crate) helpful: Option<u32>,
 }
 
@@ -67,10 +68,12 @@ impl Ranking {
     }
 
     /// Checks a step from a pending state to the state of `cited`, in which the goal is not met.
+    /// `is_bad` says whether that state's token is bad.
     pub(super) fn check_step(
         &self,
         step: &Transition<'_>,
         cited: usize,
+        is_bad: bool,
         fairness: Fairness,
     ) -> Result<(), Stop> {
         require(self.is_pending(cited), "its ranking leaves out a state")?;
@@ -90,7 +93,10 @@ impl Ranking {
                     || task == step.mover
                     || step.dropped.iter().any(|outer| task.is_within(outer))
             };
-            require(helpful.is_some_and(|task| !serves(task)), "its ranking allows a fair loop")?;
+            require(
+                helpful.map_or(!is_bad, |task| !serves(task)),
+                "its ranking allows a fair loop",
+            )?;
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use std::borrow::Borrow;
 
 use super::delays::{Lineup, Spent, Turn};
+use crate::observation::Observation;
 
 /// What a scheduler promises to a task. Only liveness depends on it.
 ///
@@ -22,6 +23,7 @@ pub enum Fairness {
 
 pub(crate) type Condition<'a, O> = Box<dyn Fn(&O) -> bool + 'a>;
 pub(crate) type Postcondition<'a, O, A> = Box<dyn Fn(&O, &A) -> bool + 'a>;
+pub(crate) type StepCondition<'a, O, S> = Box<dyn Fn(&O, &S, &O) -> bool + 'a>;
 
 pub(crate) struct Named<T> {
     /// The method and the user's name, as in `always "one at a time"`.
@@ -29,12 +31,20 @@ pub(crate) struct Named<T> {
     pub(crate) test: T,
 }
 
-/// In every fair run, each trigger is followed by the goal, then or later.
-pub(crate) struct Liveness<'a, O> {
-    /// `None` for the start of the run.
-    pub(crate) trigger: Option<Condition<'a, O>>,
-    /// `None` for the program's return.
-    pub(crate) goal: Option<Condition<'a, O>>,
+/// A claim about every fair run.
+///
+/// Its three methods are all that a solver or the kernel needs to know of it. The property is
+/// *pending* from each token that triggers it until one meets it, which may be the same token. A fair
+/// run breaks the property in one of two ways:
+///
+/// - It returns or deadlocks while the property is pending, and its last token is bad.
+/// - It goes on for ever with the property pending, and has a bad token again and again.
+pub(crate) enum Liveness<'a, O> {
+    Terminates,
+    Eventually(Condition<'a, O>),
+    LeadsTo { trigger: Condition<'a, O>, goal: Condition<'a, O> },
+    InfinitelyOften(Condition<'a, O>),
+    EventuallyAlways(Condition<'a, O>),
 }
 
 /// Where a run is.
@@ -47,19 +57,39 @@ pub(crate) enum Moment {
 
 impl<O> Liveness<'_, O> {
     pub(crate) fn is_triggered(&self, token: &O, moment: Moment) -> bool {
-        self.trigger.as_ref().map_or(moment == Moment::Start, |trigger| trigger(token))
+        match self {
+            Self::Terminates | Self::Eventually(_) => moment == Moment::Start,
+            Self::LeadsTo { trigger, .. } => trigger(token),
+            Self::InfinitelyOften(_) | Self::EventuallyAlways(_) => true,
+        }
     }
 
     pub(crate) fn is_met(&self, token: &O, moment: Moment) -> bool {
-        self.goal.as_ref().map_or(moment == Moment::Return, |goal| goal(token))
+        match self {
+            Self::Terminates => moment == Moment::Return,
+            Self::Eventually(goal) | Self::LeadsTo { goal, .. } | Self::InfinitelyOften(goal) => {
+                goal(token)
+            }
+            // No token settles it, since the condition may yet turn false.
+            Self::EventuallyAlways(_) => false,
+        }
+    }
+
+    /// Whether `token` counts against a run in which the property is pending.
+    pub(crate) fn is_bad(&self, token: &O) -> bool {
+        match self {
+            Self::EventuallyAlways(condition) => !condition(token),
+            _ => true,
+        }
     }
 }
 
 /// Claims about the runs of a program that returns an `A`, under tokens of type `O`.
-pub(crate) struct Specification<'a, O, A> {
+pub(crate) struct Specification<'a, O: Observation, A> {
     pub(crate) always: Vec<Named<Condition<'a, O>>>,
     pub(crate) sometimes: Vec<Named<Condition<'a, O>>>,
     pub(crate) on_return: Vec<Named<Postcondition<'a, O, A>>>,
+    pub(crate) on_step: Vec<Named<StepCondition<'a, O, O::Signature>>>,
     pub(crate) liveness: Vec<Named<Liveness<'a, O>>>,
     pub(crate) within: Vec<Named<Condition<'a, O>>>,
     pub(crate) max_faults: Option<u32>,
@@ -68,12 +98,13 @@ pub(crate) struct Specification<'a, O, A> {
     pub(crate) allows_deadlock: bool,
 }
 
-impl<O, A> Specification<'_, O, A> {
+impl<O: Observation, A> Specification<'_, O, A> {
     pub(crate) fn new() -> Self {
         Self {
             always: Vec::new(),
             sometimes: Vec::new(),
             on_return: Vec::new(),
+            on_step: Vec::new(),
             liveness: Vec::new(),
             within: Vec::new(),
             max_faults: None,
@@ -92,6 +123,17 @@ impl<O, A> Specification<'_, O, A> {
     /// The first `on_return` that is false of `token` and `result`.
     pub(crate) fn broken_postcondition(&self, token: &O, result: &A) -> Option<usize> {
         self.on_return.iter().position(|on_return| !(on_return.test)(token, result))
+    }
+
+    /// The first `on_step` that is false of an operation and the tokens around it. It is asked only
+    /// of a step that the bounds admit.
+    pub(crate) fn broken_step(
+        &self,
+        before: &O,
+        operation: &O::Signature,
+        after: &O,
+    ) -> Option<usize> {
+        self.on_step.iter().position(|on_step| !(on_step.test)(before, operation, after))
     }
 
     /// How many faults count after a step to `token`, or `None` if a bound leaves that step out.

@@ -365,6 +365,11 @@ where
             Ok(extra) => extra,
             Err(constant) => return self.batch.push(constant),
         };
+        if answer.is_some()
+            && let Some(constant) = choices.judge_step(&self.objective, &waiting.1, &token)
+        {
+            return self.batch.push(constant);
+        }
         self.activity.culprit = Culprit::Program;
         let mut program = waiting.0.clone();
         // Only a task of a group remembers its moves.

@@ -264,12 +264,17 @@ where
             }
             tracker.goes_on(Role::Nested)?;
         };
-        let answer = branch.map(|branch| branch.follow(token));
+        let next = branch.as_ref().map_or(&*token, |branch| &branch.next);
         tracker.path.stops_in_branch = true;
-        let admitted = objective.admit(*extra, token, is_fault, &choices.mover);
+        let admitted = objective.admit(*extra, next, is_fault, &choices.mover);
         *extra =
             admitted.map_err(|constant| tracker.ends(constant, &|| "met a bound".to_owned()))?;
-        Ok((choices.mover, answer))
+        if branch.is_some()
+            && let Some(constant) = choices.judge_step(objective, token, next)
+        {
+            return Err(tracker.ends(constant, &|| "broke an `on_step`".to_owned()));
+        }
+        Ok((choices.mover, branch.map(|branch| branch.follow(token))))
     }
 
     fn stepped(

@@ -216,10 +216,17 @@ where
                 Term::Nested(nested) => choices = nested,
             }
         };
-        let answer = branch.map(|branch| branch.follow(token));
         self.culprit = Culprit::Condition;
+        let next = branch.as_ref().map_or(&*token, |branch| &branch.next);
         *extra =
-            self.objective.admit(*extra, token, is_fault, &choices.mover).map_err(End::Constant)?;
+            self.objective.admit(*extra, next, is_fault, &choices.mover).map_err(End::Constant)?;
+        if branch.is_some()
+            && let Some(constant) = choices.judge_step(self.objective, token, next)
+        {
+            return Err(Some(End::Constant(constant)));
+        }
+        self.culprit = Culprit::Other;
+        let answer = branch.map(|branch| branch.follow(token));
         (self.culprit, self.was_fault) = (Culprit::Program, is_fault);
         Ok((choices.mover, answer))
     }

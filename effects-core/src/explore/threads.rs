@@ -89,8 +89,10 @@ where
     /// Shares the work from now on among `count` threads, the calling one included.
     pub(crate) fn use_threads(&mut self, count: usize) {
         let threads = Threads { count, expand_round: Self::expand_round, known_uses: Vec::new() };
-        // Delays are counted by the objective, which no worker may call.
-        self.threads = (count > 1 && !self.objective.bounds_delays()).then_some(threads);
+        // The objective counts delays and judges steps, and no worker may call it. Nor could a worker
+        // hand a step's operation to this thread, since a signature need not be `Send`.
+        let needs_every_step = self.objective.bounds_delays() || self.objective.judges_steps();
+        self.threads = (count > 1 && !needs_every_step).then_some(threads);
     }
 
     fn expand_round(

@@ -44,6 +44,17 @@ pub(crate) trait RuleObjective<O: Observation> {
     #[inline(always)]
     fn note_enabled(&mut self, _task: &Place) {}
 
+    /// Whether it makes any use of [`judge_step`](Self::judge_step).
+    #[inline(always)]
+    fn judges_steps(&self) -> bool {
+        false
+    }
+
+    /// What an admitted branch is, if its operation and the tokens around it decide that.
+    fn judge_step(&self, _before: &O, _operation: &O::Signature, _after: &O) -> Option<Id> {
+        None
+    }
+
     /// Whether it needs the [lineup](Self::number_lineup) of each state that has forked.
     #[inline(always)]
     fn bounds_delays(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Applies a token's rules to what a program waits for, and gives the terms of that state's equation.
 
+use std::rc::Rc;
+
 use super::Listing;
 use super::objective::RuleObjective;
 use super::terms::{Mover, Terms};
@@ -17,7 +19,12 @@ pub(crate) struct Choices<O: Observation> {
     pub(crate) mover: Mover,
     /// Whether no task can move but by a timer.
     pub(crate) is_idle: bool,
+    /// They are kept only if the objective judges steps.
+    operations: Option<Operations<O::Signature>>,
 }
+
+/// The operations that a state waits at, each with the place of its task.
+type Operations<S> = Rc<[(Place, S)]>;
 
 /// One term of a state's [`Choices`].
 pub(crate) enum Term<O: Observation> {
@@ -76,9 +83,33 @@ impl<O: Observation> Choices<O> {
                     terms: Terms::of(Test(form)),
                     mover: Mover { cost: 0, ..self.mover.clone() },
                     is_idle: self.is_idle,
+                    operations: self.operations.clone(),
                 }),
             },
         }
+    }
+
+    /// The constant that the branch which was read last is, if its step from `before` to `after`
+    /// decides that. The branch must have been admitted.
+    #[inline(always)]
+    pub(crate) fn judge_step(
+        &self,
+        objective: &impl RuleObjective<O>,
+        before: &O,
+        after: &O,
+    ) -> Option<Id> {
+        if !objective.judges_steps() {
+            return None;
+        }
+        objective.judge_step(before, self.operation(), after)
+    }
+
+    /// The mover's operation. The objective must judge steps, and the move must not be silent.
+    #[inline(never)]
+    fn operation(&self) -> &O::Signature {
+        let operations = self.operations.as_deref().unwrap_or_default();
+        let found = operations.iter().find(|(place, _)| *place == self.mover.place);
+        &found.expect("a branch belongs to an operation").1
     }
 
     /// The term that comes after `skipped` others, if there is one.
@@ -108,7 +139,9 @@ fn of_operation<O: Observation>(
         return Err(objective.constant(true));
     }
     mover.cost = objective.cost(operation, mover.rule);
-    Ok(Choices { terms: Terms::of(test), mover, is_idle: offer == Offer::Timer })
+    let operations =
+        objective.judges_steps().then(|| [(Place::default(), operation.clone())].into());
+    Ok(Choices { terms: Terms::of(test), mover, is_idle: offer == Offer::Timer, operations })
 }
 
 /// The choices of a program that has forked, or else the constant that the state is.
@@ -124,6 +157,10 @@ fn of_tasks<O: Observation>(
     permits::resolve(&mut tasks, token);
     let is_partial =
         objective.bounds_delays().then(|| tasks.iter().any(|it| it.polling.is_in_poll));
+    let operations = objective.judges_steps().then(|| {
+        let present = tasks.iter().filter(|task| task.polling.permit != Permit::Absent);
+        present.filter_map(|task| Some((task.place.clone(), task.operation()?.clone()))).collect()
+    });
     let mut offers = Vec::new();
     for (index, task) in (0..).zip(tasks) {
         let permit = task.polling.permit;
@@ -210,5 +247,5 @@ fn of_tasks<O: Observation>(
         terms.iter_mut().for_each(|(mover, _)| mover.lineup = lineup);
     }
     let terms = Terms::Tasks((terms.len() > 1).then_some(junction), terms.into_iter());
-    Ok(Choices { terms, mover: Mover::default(), is_idle })
+    Ok(Choices { terms, mover: Mover::default(), is_idle, operations })
 }

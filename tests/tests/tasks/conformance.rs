@@ -3,7 +3,8 @@
 use effects_core::{Fairness, Properties, prelude::*};
 use effects_tests::{Colliding, sweep};
 
-use crate::machines::{World, cases, number, system};
+use crate::machines::{Machine, World, cases, number, system};
+use crate::reference::Bounds;
 use crate::support::decided;
 
 #[test]
@@ -39,6 +40,24 @@ where
     let holds = decided(&verdict);
     assert_eq!(properties().verify(verdict.certificate().unwrap()).map(Claim::holds), Ok(holds));
     Some(holds)
+}
+
+/// No bound, and each kind of bound that the reference knows.
+pub const BOUNDS: [Bounds; 3] = [
+    Bounds { faults: None, avoided_world: None },
+    Bounds { faults: Some(1), avoided_world: None },
+    Bounds { faults: None, avoided_world: Some(1) },
+];
+
+pub fn bounded<'a, P: Program<Signature = Machine>>(
+    properties: Properties<'a, P, Colliding<World>>,
+    bounds: Bounds,
+) -> Properties<'a, P, Colliding<World>> {
+    let properties = properties.allow_deadlock();
+    let properties = bounds.faults.into_iter().fold(properties, Properties::max_faults);
+    bounds.avoided_world.into_iter().fold(properties, |properties, world| {
+        properties.within("avoided", move |token| token.world != world)
+    })
 }
 
 #[test]

@@ -8,10 +8,12 @@ mod expressions;
 #[expect(dead_code, reason = "only the tests of threads use `copies`")]
 mod machines;
 mod random;
+mod recurrence;
 mod reference;
 mod rules;
 mod sampling;
 mod sizes;
+mod steps;
 mod store;
 mod support;
 mod tokens;

@@ -6,8 +6,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use effects_core::Fairness;
+use serde_json::Value;
 
 use crate::expressions::{Expression, Kind, System, combine, is_cancel_safe};
+use crate::machines::number;
 use crate::support::Leaked;
 
 type Path = Vec<usize>;
@@ -113,6 +115,8 @@ fn walk(
 
 pub struct Edge {
     target: usize,
+    /// The number of the operation that takes effect, if one does.
+    operation: Option<usize>,
     is_fault: bool,
     served: BTreeSet<Path>,
 }
@@ -130,6 +134,13 @@ impl State {
     }
 }
 
+/// What `max_faults` and `within` leave out.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bounds {
+    pub faults: Option<usize>,
+    pub avoided_world: Option<usize>,
+}
+
 /// The first state is the start.
 pub struct Graph(pub Vec<State>);
 
@@ -144,7 +155,9 @@ impl Graph {
             walk(&mut term, &Vec::new(), false, &mut |task, path, cancels| {
                 let Term::Task(activity, is_old) = task else { return };
                 *is_old = true;
-                let mut add = |next, world, kind| moves.push((path.clone(), next, world, kind));
+                let operation = if let Activity::Waits(it) = *activity { Some(it) } else { None };
+                let mut add =
+                    |next, world, kind| moves.push((path.clone(), next, world, kind, operation));
                 match *activity {
                     Activity::Spins => {
                         add(Term::Task(Activity::Spins, false), world, Kind::Ordinary)
@@ -162,7 +175,7 @@ impl Graph {
             let is_idle = moves.iter().all(|step| step.3 != Kind::Ordinary);
             let result = if let Term::Done(value) = term { Some(value) } else { None };
             let mut state = State { world, result, enabled: BTreeSet::new(), edges: Vec::new() };
-            for (mover, replacement, world, kind) in moves {
+            for (mover, replacement, world, kind, operation) in moves {
                 let (mut next, mut served) = (term.clone(), BTreeSet::new());
                 walk(&mut next, &Vec::new(), false, &mut |task, path, _| {
                     served.insert(path.clone());
@@ -183,12 +196,51 @@ impl Graph {
                     found.push(key.clone());
                     found.len() - 1
                 });
-                state.edges.push(Edge { target, is_fault, served });
+                state.edges.push(Edge { target, operation, is_fault, served });
             }
             states.push(state);
             (found.len() <= most).then_some(())?;
         }
         Some(Self(states))
+    }
+
+    /// The graph of a case of `tasks.jsonl`, in which an operation has the number of its task.
+    pub fn of_case(case: &Value, bounds: Bounds) -> Self {
+        let tasks = case["tasks"].as_array().unwrap();
+        let (mut found, mut states) = (vec![(vec![0; tasks.len()], 0, 0)], Vec::new());
+        while let Some((locals, world, faults)) = found.get(states.len()).cloned() {
+            let rule = |task: usize| tasks[task][locals[task]][world].as_array();
+            let result = (0..tasks.len()).all(|task| rule(task).is_none()).then_some(0);
+            let (mut enabled, mut edges) = (BTreeSet::new(), Vec::new());
+            for task in 0..tasks.len() {
+                for step in rule(task).into_iter().flatten() {
+                    let (mut locals, world) = (locals.clone(), number(&step[1]));
+                    locals[task] = number(&step[0]);
+                    let is_fault = step[2] == 1;
+                    enabled.extend((!is_fault).then(|| vec![task]));
+                    let faults = faults + usize::from(is_fault && bounds.faults.is_some());
+                    if faults > bounds.faults.unwrap_or(0) || Some(world) == bounds.avoided_world {
+                        continue;
+                    }
+                    let next = (locals, world, faults);
+                    let target = found.iter().position(|it| *it == next).unwrap_or(found.len());
+                    found.extend((target == found.len()).then_some(next));
+                    let served = BTreeSet::from([vec![task]]);
+                    edges.push(Edge { target, operation: Some(task), is_fault, served });
+                }
+            }
+            states.push(State { world: world as u8, result, enabled, edges });
+        }
+        Self(states)
+    }
+
+    /// Each operation that takes effect, between the worlds before and after it.
+    pub fn steps(&self) -> BTreeSet<(usize, usize, usize)> {
+        let edges = self.0.iter().flat_map(|from| from.edges.iter().map(move |edge| (from, edge)));
+        let step = |(from, edge): (&State, &Edge)| {
+            Some((from.world.into(), edge.operation?, self.0[edge.target].world.into()))
+        };
+        edges.filter_map(step).collect()
     }
 
     /// The greatest set within `set` in which each state `stays`.
@@ -219,13 +271,18 @@ impl Graph {
         cannot.into_iter().map(|cannot| !cannot).collect()
     }
 
-    /// Whether `set` holds a fair endless run with no faults.
-    fn has_fair_loop(&self, set: &[bool], fairness: Fairness) -> bool {
+    /// Whether `set` holds a fair endless run with no faults, which is `marked` again and again.
+    fn has_fair_loop(
+        &self,
+        set: &[bool],
+        marked: impl Fn(&State) -> bool,
+        fairness: Fairness,
+    ) -> bool {
         let tasks =
             Vec::from_iter(BTreeSet::from_iter(self.0.iter().flat_map(|state| &state.enabled)));
         let recurs = |set: Vec<bool>, owed: &[&Path], is_weak: bool| {
             self.greatest(set, |set| {
-                owed.iter().fold(self.can_take(set, |_, _| true), |all, &task| {
+                owed.iter().fold(self.can_take(set, |state, _| marked(state)), |all, &task| {
                     let pays = |state: &State, edge: &Edge| {
                         edge.served.contains(task) || is_weak && !state.enabled.contains(task)
                     };
@@ -273,7 +330,25 @@ impl Graph {
             .iter()
             .zip(&pending)
             .any(|(state, &is_pending)| is_pending && state.enabled.is_empty());
-        !ends && !self.has_fair_loop(&pending, fairness)
+        !ends && !self.has_fair_loop(&pending, |_| true, fairness)
+    }
+
+    fn holds_at_each_end(&self, condition: impl Fn(&State) -> bool) -> bool {
+        self.0.iter().filter(|state| state.enabled.is_empty()).all(condition)
+    }
+
+    pub fn infinitely_often(&self, condition: impl Fn(&State) -> bool, fairness: Fairness) -> bool {
+        let others = Vec::from_iter(self.0.iter().map(|state| !condition(state)));
+        self.holds_at_each_end(condition) && !self.has_fair_loop(&others, |_| true, fairness)
+    }
+
+    pub fn eventually_always(
+        &self,
+        condition: impl Fn(&State) -> bool,
+        fairness: Fairness,
+    ) -> bool {
+        self.holds_at_each_end(&condition)
+            && !self.has_fair_loop(&vec![true; self.0.len()], |state| !condition(state), fairness)
     }
 
     /// Whether some run goes on for ever, with faults or without.

@@ -72,6 +72,11 @@ fn task_cases() {
             expect(answers, "terminates", &|n| fair(n).terminates().verdict());
             expect(answers, "eventually", &|n| fair(n).eventually("q", is("q")).verdict());
             expect(answers, "leads_to", &|n| fair(n).leads_to("pq", is("p"), is("q")).verdict());
+            let often = |n| fair(n).infinitely_often("q", is("q")).verdict();
+            let settles = |n| fair(n).eventually_always("q", is("q")).verdict();
+            for ask in [&often as &dyn Fn(usize) -> Verdict, &settles] {
+                assert_verdicts(Some(ask(1).is_proved()), &format!("{key} of {}", case.0), ask);
+            }
         }
     }
 }

@@ -50,7 +50,7 @@ type Question = fn(Properties<'static, Job, Till>) -> Properties<'static, Job, T
 #[test]
 fn verdicts_counts_and_evidence_are_those_of_one_thread() {
     let waiter = until_nonzero(script(vec![Read]).map(|sum| sum & 4).boxed());
-    let questions: [(Question, bool); 4] = [
+    let questions: [(Question, bool); 9] = [
         (|properties| properties.terminates(), true),
         (
             |properties| {
@@ -69,6 +69,16 @@ fn verdicts_counts_and_evidence_are_those_of_one_thread() {
             true,
         ),
         (|properties| properties.always("not all", |till| till.sum != 15 || !till.held), false),
+        (|properties| properties.infinitely_often("paid", |till| till.sum >= 7), true),
+        (|properties| properties.eventually_always("free", |till| !till.held), true),
+        (|properties| properties.eventually_always("small", |till| till.sum < 15), false),
+        (|properties| properties.on_step("grows", |old, _, new| old.sum <= new.sum), true),
+        (
+            |properties| {
+                properties.on_step("not last", |old, it, _| (old.sum, it) != (15, &Unlock))
+            },
+            false,
+        ),
     ];
     for (question, holds) in questions {
         let begin = |threads| {
@@ -178,6 +188,23 @@ fn a_probe_finds_the_run_that_it_finds_on_one_thread() {
     let alone = verdict(1);
     assert!(alone.is_refuted() && alone.to_string().contains("probe"), "{alone}");
     assert_eq!(lines(&verdict(2)), lines(&alone));
+}
+
+#[test]
+fn a_probe_finds_a_bad_step_a_bad_end_and_a_bad_loop() {
+    let deep = |last: Job| {
+        let rest = move |result| if result == 5 { last.clone() } else { act(Read, 0) };
+        check(fails_deep_down().and_then(rest).boxed()).threads(2).under(Till::default())
+    };
+    let blinks = for_ever(script(vec![Lock, Unlock]));
+    for properties in [
+        deep(act(Add(1), 0)).on_step("unpaid", |_, operation, _| *operation != Add(1)),
+        deep(act(Add(1), 0)).infinitely_often("unpaid", |till| till.sum == 0),
+        deep(blinks).eventually_always("free", |till| !till.held),
+    ] {
+        let verdict = properties.verdict();
+        assert!(verdict.is_refuted() && verdict.to_string().contains("probe"), "{verdict}");
+    }
 }
 
 /// A variable that panics if it is cloned once its `history` is `fatal`.

@@ -105,9 +105,38 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
         self
     }
 
+    /// Claims that `condition` is true of every operation that takes effect, with the tokens before
+    /// and after it. That includes a fault, and an operation whose answer is then lost.
+    ///
+    /// A search with this property runs on one thread, whatever [`threads`](Check::threads) says.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, prelude::*, task::join};
+    ///
+    /// let bump = || Store::lookup().and_then(|n: u8| Store::update(n + 1));
+    /// check(join(bump(), bump()))
+    ///     .under(StoreObs::From { from: 0 })
+    ///     .on_step("each write counts", |before, operation, after| {
+    ///         *operation == Store::Lookup || before != after
+    ///     })
+    ///     .verdict()
+    ///     .assert_refuted();
+    /// ```
+    #[doc(alias("refinement", "action property"))]
+    pub fn on_step(
+        mut self,
+        name: impl AsRef<str>,
+        condition: impl Fn(&O, &P::Signature, &O) -> bool + 'a,
+    ) -> Self {
+        self.specification.on_step.push(named("on_step", name.as_ref(), Box::new(condition)));
+        self
+    }
+
     /// Claims that every fair run returns.
     pub fn terminates(mut self) -> Self {
-        let test = Liveness { trigger: None, goal: None };
+        let test = Liveness::Terminates;
         self.specification.liveness.push(Named { name: "terminates".to_owned(), test });
         self
     }
@@ -118,7 +147,7 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
         name: impl AsRef<str>,
         condition: impl Fn(&O) -> bool + 'a,
     ) -> Self {
-        let test = Liveness { trigger: None, goal: Some(Box::new(condition)) };
+        let test = Liveness::Eventually(Box::new(condition));
         self.specification.liveness.push(named("eventually", name.as_ref(), test));
         self
     }
@@ -130,8 +159,32 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
         trigger: impl Fn(&O) -> bool + 'a,
         goal: impl Fn(&O) -> bool + 'a,
     ) -> Self {
-        let test = Liveness { trigger: Some(Box::new(trigger)), goal: Some(Box::new(goal)) };
+        let test = Liveness::LeadsTo { trigger: Box::new(trigger), goal: Box::new(goal) };
         self.specification.liveness.push(named("leads_to", name.as_ref(), test));
+        self
+    }
+
+    /// Claims that in every fair run `condition` is true again and again. If the run returns or
+    /// deadlocks, the condition must be true at its end.
+    pub fn infinitely_often(
+        mut self,
+        name: impl AsRef<str>,
+        condition: impl Fn(&O) -> bool + 'a,
+    ) -> Self {
+        let test = Liveness::InfinitelyOften(Box::new(condition));
+        self.specification.liveness.push(named("infinitely_often", name.as_ref(), test));
+        self
+    }
+
+    /// Claims that in every fair run `condition` is true from some point on. If the run returns or
+    /// deadlocks, the condition must be true at its end.
+    pub fn eventually_always(
+        mut self,
+        name: impl AsRef<str>,
+        condition: impl Fn(&O) -> bool + 'a,
+    ) -> Self {
+        let test = Liveness::EventuallyAlways(Box::new(condition));
+        self.specification.liveness.push(named("eventually_always", name.as_ref(), test));
         self
     }
 

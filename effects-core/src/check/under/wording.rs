@@ -1,13 +1,13 @@
 //! The sentences of a verdict on named properties.
 
-use crate::certificate::{Failure, Fairness, LoopRecord, Specification};
+use crate::certificate::{Failure, Fairness, Liveness, LoopRecord, Specification};
 use crate::observation::{Observation, RuleSource};
 use crate::report::evidence::Location;
 use crate::signature::Signature;
 use crate::solve::fair::{Reached, Vacuity};
 use crate::wording::{Counted, SHORT_TEXT, describe};
 
-pub(super) struct Wording<'s, 'a, O, A> {
+pub(super) struct Wording<'s, 'a, O: Observation, A> {
     specification: &'s Specification<'a, O, A>,
     token: String,
 }
@@ -30,10 +30,13 @@ impl<'s, 'a, O: Observation, A> Wording<'s, 'a, O, A> {
     }
 
     fn names(&self) -> Vec<&str> {
-        let Specification { always, sometimes, on_return, liveness, .. } = self.specification;
+        let Specification { always, sometimes, on_return, on_step, liveness, .. } =
+            self.specification;
         let conditions = always.iter().chain(sometimes).map(|property| &*property.name);
         let on_return = on_return.iter().map(|property| &*property.name);
-        conditions.chain(on_return).chain(liveness.iter().map(|property| &*property.name)).collect()
+        let on_step = on_step.iter().map(|property| &*property.name);
+        let liveness = liveness.iter().map(|property| &*property.name);
+        conditions.chain(on_return).chain(on_step).chain(liveness).collect()
     }
 
     fn about(&self, claim: &str) -> String {
@@ -146,11 +149,12 @@ impl<'s, 'a, O: Observation, A> Wording<'s, 'a, O, A> {
 
     /// The headline's words for what fails, and the words for the end of the run that shows it.
     pub(super) fn failure(&self, failure: &Failure) -> (String, String) {
-        let Specification { always, on_return, liveness, .. } = self.specification;
+        let Specification { always, on_return, on_step, liveness, .. } = self.specification;
         let (name, ending) = match *failure {
             Failure::Always(index) => (&*always[index].name, "is false"),
             Failure::OnReturn(index) => (&*on_return[index].name, "is false"),
-            Failure::Ends(index) | Failure::Loops(index, _) => {
+            Failure::OnStep { index, .. } => (&*on_step[index].name, "is false of that step"),
+            Failure::Ends(index) | Failure::Loops { index, .. } => {
                 (&*liveness[index].name, "is not fulfilled")
             }
             Failure::LeafRule => ("the leaf rule", "is false"),
@@ -162,8 +166,24 @@ impl<'s, 'a, O: Observation, A> Wording<'s, 'a, O, A> {
     }
 
     pub(super) fn after_evidence(&self, failure: &Failure) -> Vec<String> {
-        let Failure::Loops(_, record) = failure else { return Vec::new() };
-        explain_loop(record, self.specification.fairness)
+        match failure {
+            Failure::OnStep { before, after, .. } => {
+                vec![format!("before: {before}"), format!("after:  {after}")]
+            }
+            Failure::Loops { index, record, bad_token } => {
+                let cause = match self.specification.liveness[*index].test {
+                    Liveness::InfinitelyOften(_) => {
+                        Some("The condition is false all the way round the loop.".to_owned())
+                    }
+                    Liveness::EventuallyAlways(_) => {
+                        Some(format!("Each time round, the condition is false of {bad_token}."))
+                    }
+                    _ => None,
+                };
+                cause.into_iter().chain(explain_loop(record, self.specification.fairness)).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 }
 

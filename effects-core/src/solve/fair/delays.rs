@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 
 use crate::certificate::{Lineup, Specification, Spent, Turn};
 use crate::intern::Interner;
+use crate::observation::Observation;
 use crate::program::waiting::Place;
 use crate::transition::Mover;
 
@@ -28,7 +29,7 @@ impl Delays {
     }
 
     /// The number for what is used after a branch, or `None` if a bound leaves the branch out.
-    pub(super) fn admit<O, A>(
+    pub(super) fn admit<O: Observation, A>(
         &mut self,
         specification: &Specification<'_, O, A>,
         spent: u32,

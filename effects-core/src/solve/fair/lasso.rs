@@ -50,14 +50,18 @@ fn shortest(system: &System<'_>, start: Node, follow: Follow<'_>) -> (Vec<Edge>,
 
 /// A counterexample, of which `regions` must have one.
 pub(super) fn find(system: &System<'_>, regions: &Regions) -> Lasso {
-    let is_entry =
-        |vertex| system.graph.role(vertex) == Role::State && regions.fair_region(vertex).is_some();
+    // The loop begins at a bad token, and so passes one each time round.
+    let is_entry = |vertex| {
+        system.graph.role(vertex) == Role::State
+            && system.conditions(vertex).is_bad
+            && regions.fair_region(vertex).is_some()
+    };
     let start = (START, system.conditions(START).leaves_pending(false));
     let (stem, entry) = shortest(system, start, &|step, was_pending, target| {
         let is_pending = system.conditions(target).leaves_pending(was_pending);
         let is_stuck = is_pending
             && system.is_expanded(target)
-            && (system.is_deadlock(target) || is_entry(target));
+            && (system.is_bad_deadlock(target) || is_entry(target));
         Some(((target, is_pending), is_stuck || step.returns_too_soon(was_pending)))
     });
     let cycle = regions.fair_region(entry).map(|region| fair_cycle(system, regions, region, entry));

@@ -38,7 +38,7 @@ pub(crate) enum Vacuity {
     Choice,
 }
 
-pub(crate) struct Safety<'s, 'a, O, A> {
+pub(crate) struct Safety<'s, 'a, O: Observation, A> {
     specification: &'s Specification<'a, O, A>,
     pub(crate) reached: Reached,
     /// What liveness needs to know of the graph. It is kept only if there is such a property.
@@ -75,7 +75,7 @@ impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
 }
 
 /// What each liveness property makes of `token`. It notes the triggers that are true.
-fn conditions<O, A>(
+fn conditions<O: Observation, A>(
     specification: &Specification<'_, O, A>,
     triggers: &mut [bool],
     token: &O,
@@ -84,7 +84,8 @@ fn conditions<O, A>(
     specification.liveness.iter().zip(triggers).map(move |(liveness, has_triggered)| {
         let is_triggered = liveness.test.is_triggered(token, moment);
         *has_triggered |= is_triggered;
-        Conditions { is_triggered, is_met: liveness.test.is_met(token, moment) }
+        let (is_met, is_bad) = (liveness.test.is_met(token, moment), liveness.test.is_bad(token));
+        Conditions { is_triggered, is_met, is_bad }
     })
 }
 
@@ -133,6 +134,15 @@ impl<O: Observation, A> RuleObjective<O> for Safety<'_, '_, O, A> {
             }
             _ => {}
         }
+    }
+
+    #[inline]
+    fn judges_steps(&self) -> bool {
+        !self.specification.on_step.is_empty()
+    }
+
+    fn judge_step(&self, before: &O, operation: &O::Signature, after: &O) -> Option<Id> {
+        self.specification.broken_step(before, operation, after).map(|_| TRUE)
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 //! A region is a strongly connected component of the edges that are no faults. It is unfair if it
 //! has a helpful task: one that it never serves, though the fairness says that it must. Under strong
 //! fairness a run could avoid the states in which that task can move, so the rest are split again.
+//! A region with no bad token needs no helpful task, since a run may stay in it for ever.
 
 use super::system::System;
 use crate::certificate::{Fairness, Ranking, Region};
@@ -17,9 +18,9 @@ pub(crate) struct Regions {
     /// By vertex: its innermost region, or `NOT_PENDING`.
     region_of: Vec<u32>,
     regions: Vec<Region>,
-    /// The regions that hold a fair loop, in ascending order.
+    /// The regions that hold a fair loop through a bad token, in ascending order.
     fair: Vec<u32>,
-    /// Whether a run can return or deadlock while the property is pending.
+    /// Whether a run can return or deadlock with a bad token while the property is pending.
     has_bad_end: bool,
 }
 
@@ -70,7 +71,7 @@ impl Regions {
         let mut next = 0;
         while let Some(&vertex) = pending.get(next) {
             next += 1;
-            self.has_bad_end |= system.is_deadlock(vertex);
+            self.has_bad_end |= system.is_bad_deadlock(vertex);
             for (_, target, step) in system.edges(vertex) {
                 self.has_bad_end |= step.returns_too_soon(true);
                 if self.region_of[target as usize] == NOT_PENDING
@@ -85,7 +86,8 @@ impl Regions {
         pending
     }
 
-    /// The helpful task of a component. One that has a loop and no such task is noted as fair.
+    /// The helpful task of a component. One that has a loop, a bad token and no such task is noted
+    /// as fair.
     fn classify(
         &mut self,
         system: &System<'_>,
@@ -96,6 +98,9 @@ impl Regions {
         if let [only] = *component
             && !system.edges(only).any(|(_, target, step)| target == only && !step.is_fault)
         {
+            return None;
+        }
+        if !component.iter().any(|&vertex| system.conditions(vertex).is_bad) {
             return None;
         }
         counts.fill(TaskCount::default());

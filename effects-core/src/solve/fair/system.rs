@@ -23,9 +23,9 @@ pub(super) struct Step {
 }
 
 impl Step {
-    /// Whether the program returns while the property is pending.
+    /// Whether the program returns with a bad token while the property is pending.
     pub(super) fn returns_too_soon(&self, was_pending: bool) -> bool {
-        self.at_return.is_some_and(|conditions| conditions.leaves_pending(was_pending))
+        self.at_return.is_some_and(|it| it.is_bad && it.leaves_pending(was_pending))
     }
 }
 
@@ -57,8 +57,9 @@ impl<'g> System<'g> {
         self.transitions.conditions(self.property, vertex)
     }
 
-    pub(super) fn is_deadlock(&self, vertex: Id) -> bool {
+    pub(super) fn is_bad_deadlock(&self, vertex: Id) -> bool {
         self.transitions.enabled(vertex).is_some_and(<[u32]>::is_empty)
+            && self.conditions(vertex).is_bad
     }
 
     /// Whether `vertex` is no constant, and has its edges.

@@ -10,6 +10,7 @@ use crate::transition::Mover;
 pub(crate) struct Conditions {
     pub(super) is_triggered: bool,
     pub(super) is_met: bool,
+    pub(super) is_bad: bool,
 }
 
 impl Conditions {
