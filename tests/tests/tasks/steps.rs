@@ -125,3 +125,34 @@ fn the_operations_of_futures_are_judged_and_their_polls_are_not() {
     let job = adds.boxed();
     compare(|| under(job.clone()), step_of, [(0, 1, 1), (0, 2, 2), (1, 2, 3), (2, 1, 3)].into());
 }
+
+#[test]
+fn a_step_is_judged_wherever_it_leads() {
+    let after_read = |rest: Job| act(Shop::Read, 0).and_then(move |_| rest.clone()).boxed();
+    for (job, forbidden) in [
+        (act(Shop::Read, 0), Shop::Read),
+        (for_ever(act(Shop::Read, 0)), Shop::Read),
+        (after_read(script(vec![Shop::Lock, Shop::Lock])), Shop::Lock),
+        (after_read(act(Shop::Abort, 0)), Shop::Read),
+        (after_read(act(Shop::Crash, 0)), Shop::Crash),
+        (after_read(act(Shop::Sleep, 0)), Shop::Sleep),
+    ] {
+        let begin = || under(job.clone()).allow_deadlock();
+        let forbidding = || {
+            let forbidden = forbidden.clone();
+            begin().on_step("not it", move |_, operation, _| *operation != forbidden)
+        };
+        assert_eq!(verified(forbidding), Some(false), "{forbidden:?}");
+        let proof = begin().on_step("any", |_, _, _| true).with_certificate().verdict();
+        proof.assert_proved();
+        assert!(forbidding().verify(proof.certificate().unwrap()).is_err(), "{forbidden:?}");
+    }
+}
+
+#[test]
+fn a_step_is_judged_before_the_program_panics_at_its_answer() {
+    let job = act(Shop::Read, 0).map(|_| -> u8 { panic!("too late") }).boxed();
+    let verdict = under(job).on_step("none", |_, _, _| false).verdict();
+    verdict.assert_refuted();
+    assert!(verdict.to_string().contains("\"none\" is false of that step"), "{verdict}");
+}

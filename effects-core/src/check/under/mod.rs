@@ -106,7 +106,8 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
     }
 
     /// Claims that `condition` is true of every operation that takes effect, with the tokens before
-    /// and after it. That includes a fault, and an operation whose answer is then lost.
+    /// and after it. That includes a fault, and an operation whose answer is then lost. It leaves out
+    /// an operation of arity `!`, which has no token after it.
     ///
     /// A search with this property runs on one thread, whatever [`threads`](Check::threads) says.
     ///
