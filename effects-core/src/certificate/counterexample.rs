@@ -49,7 +49,7 @@ pub(crate) enum Failure {
     /// With the text of the loop's first bad token.
     Loops {
         index: usize,
-        record: LoopRecord,
+        record: Box<LoopRecord>,
         bad_token: String,
     },
 }
@@ -179,7 +179,7 @@ where
             let record = walk.record.take().unwrap_or_default();
             require(record.is_fair(walk.specification.fairness), "its loop is not fair")?;
             let bad_token = walk.bad_token.take().ok_or(Stop::Rejected(FULFILLED))?;
-            Ok::<_, Halt>((record, bad_token))
+            Ok::<_, Halt>((Box::new(record), bad_token))
         };
         let state = |walk: &Self| (walk.run.program.clone(), walk.run.token.clone());
         let entry = (purpose == Purpose::Closure).then(|| state(self));
