@@ -9,7 +9,7 @@ mod tests;
 
 use proc_macro::TokenStream;
 
-/// Declares an effect: an enum with a variant for each operation.
+/// Declares an effect: an enum with a variant for each operation, or [a trait](#on-a-trait-or-an-impl).
 ///
 /// A variant's fields are what the program sends, and must be `Clone + Debug + Eq + Hash`.
 ///
@@ -48,6 +48,46 @@ use proc_macro::TokenStream;
 ///     NetNode::Log(_, k) => k.resume(()),
 /// });
 /// assert_eq!(reply, Some(8));
+/// ```
+///
+/// # On a trait or an impl
+///
+/// `#[signature(Objects)]` declares the enum `Objects`, with a variant for each method that has no
+/// body and a field for each argument. A trait is implemented for `Effects<Objects>`. An impl gets
+/// its missing bodies, which perform through the `Effects` in `self.0`. Use an impl for another
+/// crate's trait, or for one with associated types or constants.
+///
+/// | Written | Meaning |
+/// |---|---|
+/// | `async fn`, `-> impl Future`, a boxed future | An operation. `#[async_trait]` may be above or below. |
+/// | an argument `&T` | The field is a `T::Owned`, also inside an `Option`, a slice or a tuple. |
+/// | an argument that is a pattern or `_` | The field is named by its position: `_0`. |
+/// | `error = F` after the name | An output `Result<T, E>` has the arity `Result<T, F>`, where `F: Into<E>`. |
+/// | `#[arity(A)]` on a method | The whole arity. It converts with `Into`, each side apart if both are `Result`s. |
+/// | `#[cancel_safe]`, `#[cfg]`, doc comments | They carry over to the variant. |
+/// | `pub` before the name | The enum's visibility. Otherwise it is the trait's, or private for an impl. |
+///
+/// A method needs a body if it is generic, is not async, has no `self`, or takes a `&mut` argument.
+/// The enum has the trait's type and const parameters, or those of an impl's that it mentions. An
+/// alias that mentions one of them counts as a `Result` only if its name ends in `Result`.
+///
+/// Evidence shows the line that called the method. For a call through `dyn` it shows the method,
+/// unless the trait marks that `#[track_caller]`.
+///
+/// ```
+/// use std::io;
+///
+/// use effects_core::future::{Effects, from_future};
+/// use effects_core::prelude::*;
+///
+/// #[signature(Objects, error = io::ErrorKind)]
+/// trait ObjectStore {
+///     async fn size(&self, key: &str) -> io::Result<usize>;
+/// }
+///
+/// let program = from_future(|store: Effects<Objects>| async move { store.size("logo").await.ok() });
+/// let size = program.run(|ObjectsNode::Size(key, k)| k.resume(Ok(key.len())));
+/// assert_eq!(size, Some(4));
 /// ```
 #[proc_macro_attribute]
 pub fn signature(arguments: TokenStream, item: TokenStream) -> TokenStream {

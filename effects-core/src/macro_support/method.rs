@@ -2,6 +2,9 @@
 //!
 //! The macro sees only how a type is spelt, and an alias can hide a `Result`. So rustc decides: an
 //! inherent item, which exists only for a `Result`, is preferred to a trait's item of the same name.
+//!
+//! The same device keeps a mistake in an argument's type to one error. The enum reports a field
+//! that is not `Clone + Debug + Eq + Hash`, and the method then finds a fallback that asks nothing.
 
 use std::convert::Infallible;
 use std::marker::PhantomData;
@@ -9,7 +12,8 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use crate::future::Performing;
-use crate::signature::Signature;
+use crate::program::{Abandon, Perform, Program, Tree};
+use crate::signature::{Operation, Signature};
 
 /// Tells whether a method's `Output` is a `Result`. If not, the constant is [`NotResult`]'s.
 pub struct Returned<Output>(PhantomData<Output>);
@@ -62,7 +66,7 @@ impl<S: Signature, A, Output> Conversion<S, A, Output> {
 
 impl<S: Signature, A, F, T, E> Conversion<S, Result<A, F>, Result<T, E>> {
     /// Converts the success and the error, each with `Into`.
-    pub fn convert(self) -> Converted<S, Result<A, F>, Result<T, E>>
+    pub fn __convert(self) -> Converted<S, Result<A, F>, Result<T, E>>
     where
         A: Into<T>,
         F: Into<E>,
@@ -74,13 +78,13 @@ impl<S: Signature, A, F, T, E> Conversion<S, Result<A, F>, Result<T, E>> {
 /// The fallback of [`Conversion`].
 pub trait ConvertWhole<S: Signature, A, Output> {
     /// Converts the answer with `Into`.
-    fn convert(self) -> Converted<S, A, Output>
+    fn __convert(self) -> Converted<S, A, Output>
     where
         A: Into<Output>;
 }
 
 impl<S: Signature, A, Output> ConvertWhole<S, A, Output> for Conversion<S, A, Output> {
-    fn convert(self) -> Converted<S, A, Output>
+    fn __convert(self) -> Converted<S, A, Output>
     where
         A: Into<Output>,
     {
@@ -111,6 +115,75 @@ impl<S: Signature, A, Output> Future for Converted<S, A, Output> {
 }
 
 /// Converts each item of an argument.
-pub fn map_vec<A, B>(items: Vec<A>, convert: impl FnMut(A) -> B) -> Vec<B> {
-    items.into_iter().map(convert).collect()
+pub fn map_slice<A, B>(items: &[A], convert: impl FnMut(&A) -> B) -> Vec<B> {
+    items.iter().map(convert).collect()
 }
+
+/// Tells whether `T` is `ToOwned`. If not, the constant is [`NotToOwned`]'s.
+pub struct Referent<T: ?Sized>(PhantomData<T>);
+
+impl<T: ToOwned + ?Sized> Referent<T> {
+    /// It is.
+    pub const IS_TO_OWNED: bool = true;
+}
+
+/// The fallback of [`Referent`].
+pub trait NotToOwned {
+    /// It is not.
+    const IS_TO_OWNED: bool = false;
+}
+
+impl<T: ?Sized> NotToOwned for Referent<T> {}
+
+/// The field for an argument of type `&T`.
+pub type Owned<T, const IS_TO_OWNED: bool> = <T as Own<IS_TO_OWNED>>::Owned;
+
+/// `ToOwned`, with a fallback for a type that is not even `Clone`.
+pub trait Own<const IS_TO_OWNED: bool> {
+    /// As `ToOwned::Owned`.
+    type Owned;
+
+    /// As `ToOwned::to_owned`.
+    fn own(&self) -> Self::Owned;
+}
+
+impl<T: ToOwned + ?Sized> Own<true> for T {
+    type Owned = T::Owned;
+
+    fn own(&self) -> T::Owned {
+        self.to_owned()
+    }
+}
+
+impl<T> Own<false> for T {
+    type Owned = T;
+
+    fn own(&self) -> T {
+        unreachable!("{MISTAKEN_FIELD}")
+    }
+}
+
+const MISTAKEN_FIELD: &str = "a crate with a mistaken field does not build";
+
+/// What a constructor returned. It is a program unless a field is mistaken, and then the call
+/// finds [`NotProgram`].
+pub struct Constructed<P>(pub P);
+
+impl<P: Program> Constructed<P> {
+    /// The program.
+    pub fn __program(self) -> P {
+        self.0
+    }
+}
+
+/// The fallback of [`Constructed`].
+pub trait NotProgram<S: Signature, Output>: Sized {
+    /// Lets the method be type-checked.
+    fn __program(self) -> Tree<S, Output> {
+        unreachable!("{MISTAKEN_FIELD}")
+    }
+}
+
+impl<S: Signature, K: Operation<S>> NotProgram<S, S::Arity<K>> for Constructed<Perform<S, K>> {}
+
+impl<S: Signature, K: Operation<S>, A> NotProgram<S, A> for Constructed<Abandon<S, K, A>> {}

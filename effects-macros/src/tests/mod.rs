@@ -1,6 +1,7 @@
 //! Tests of whole expansions. A new entry in [`cases`] is both snapshotted and mutated.
 
 mod imports;
+mod methods;
 mod mutation;
 
 use proc_macro2::TokenStream;
@@ -108,7 +109,26 @@ fn long_cases() -> Vec<Case> {
         #[decompose(atom(self, Self { inside: self.inside, .. }))]
         struct Room<T> { inside: u64, #[part(Cell)] cell: StoreObs<T> }
     };
+    let of_trait = quote! {
+        pub trait Store<'a, K: Ord + ?Sized = u8>: Send where Self: Sized {
+            #[cfg_attr(test, arity(Result<u8, F>), cancel_safe)]
+            async fn get(&self, key: &'a K, (a, _): (&str, Option<&[u8]>)) -> io::Result<u64>;
+            fn size(self: Arc<Self>, path: &Path) -> impl Future<Output = Size> + Send;
+        }
+    };
+    let of_impl = quote! {
+        impl Flash for Chip {
+            const SIZE: usize = 2;
+            type Page = [u8; Self::SIZE];
+            async fn write(&mut self, page: &Self::Page) -> Result<(), Self::Error>;
+            #[arity(!)]
+            fn halt(&self) -> Pin<Box<dyn Future<Output = u8>>>;
+        }
+    };
+    let expand = |arguments, item| derived(signature::expand(arguments, item), signature::derive);
     vec![
+        Case { name: "signature", expand, arguments: quote!(Objects, error = F), item: of_trait },
+        Case { name: "signature", expand, arguments: quote!(pub Cells), item: of_impl },
         Case { name: "program", expand: program::expand, arguments: quote!(Net, boxed), item },
         Case {
             name: "observations",

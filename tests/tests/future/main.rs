@@ -18,5 +18,6 @@ mod stuck;
 mod sync;
 mod timers;
 mod traces;
+mod trait_forms;
 mod traits;
 mod world;

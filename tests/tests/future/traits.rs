@@ -81,3 +81,83 @@ fn a_store_of_six_methods_takes_one_attribute() {
     // A delete that timed out may have happened, and then the rollback deletes the only copy.
     keeps_the_object(true).assert_refuted();
 }
+
+#[signature(Journal)]
+#[async_trait::async_trait]
+trait Log: Sync {
+    async fn append(&self, line: &str);
+    #[track_caller]
+    async fn flush(&self);
+}
+
+const LINE_OF_APPEND: u32 = line!() - 5;
+
+#[observations(Journal)]
+#[leaf(true)]
+#[node(Append { .. } => atom((), Self { lines: lines + 1 }))]
+#[node(Flush => atom((), self))]
+struct Lines {
+    lines: u8,
+}
+
+#[signature]
+enum Service {
+    #[include]
+    Objects(Objects),
+    #[include]
+    Journal(Journal),
+}
+
+#[observations(Service)]
+struct World {
+    #[part(Objects)]
+    bucket: Bucket,
+    #[part(Journal)]
+    log: Lines,
+}
+
+fn world() -> World {
+    World { bucket: Bucket::default(), log: Lines { lines: 0 } }
+}
+
+#[test]
+fn two_traits_share_one_world() {
+    let logs_each_object = |logs_failures: bool| {
+        let program = from_future(move |fx: Effects<Service>| async move {
+            let (store, log): (Effects<Objects>, Effects<Journal>) = (fx.part(), fx.part());
+            if store.put("key", &[]).await.is_ok() || logs_failures {
+                log.append("key").await;
+            }
+        });
+        let is_logged =
+            |world: &World, (): &()| world.bucket.objects.len() <= world.log.lines.into();
+        check(program).under(world()).on_return("is logged", is_logged).verdict()
+    };
+    logs_each_object(true).assert_proved();
+    logs_each_object(false).assert_refuted();
+}
+
+#[test]
+fn evidence_points_at_the_line_that_called_the_method() {
+    let first = line!() + 3;
+    let program = from_future(|fx: Effects<Service>| async move {
+        let (store, log): (Effects<Objects>, Effects<Journal>) = (fx.part(), fx.part());
+        store.count().await.unwrap();
+        log.append("static").await;
+        (&log as &dyn Log).flush().await;
+        (&log as &dyn Log).append("dynamic").await;
+    });
+    let evidence = check(program).total(world(), |()| false).to_string();
+    // Through `dyn`, only a method that the trait marks `#[track_caller]` learns of its caller.
+    let sites = [
+        ("Count", first),
+        ("static", first + 1),
+        ("Flush", first + 2),
+        ("dynamic", LINE_OF_APPEND),
+    ];
+    for (operation, line) in sites {
+        let site = format!("traits.rs:{line}");
+        let is_shown = evidence.lines().any(|it| it.contains(operation) && it.contains(&site));
+        assert!(is_shown, "{operation} is not at {site} in:\n{evidence}");
+    }
+}

@@ -6,7 +6,9 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{FnArg, Generics, ItemTrait, TraitItem, Type, parse_quote, parse_quote_spanned};
+use syn::{
+    FnArg, Generics, ItemTrait, TraitItem, TraitItemConst, Type, parse_quote, parse_quote_spanned,
+};
 
 use super::answer::Delivery;
 use super::enumeration::Enumeration;
@@ -42,6 +44,16 @@ pub(super) fn implement(
         }
         Header::Trait(header) => {
             let header = impl_header(header, enumeration, errors);
+            let open_types =
+                Vec::from_iter(item.members.iter().filter_map(|member| match member {
+                    Member::OfTrait(TraitItem::Type(it)) if it.default.is_none() => Some(&it.ident),
+                    _ => None,
+                }));
+            // No type is sure to meet an associated type's bounds, so there can be no impl.
+            if !open_types.is_empty() {
+                open_types.into_iter().for_each(|name| errors.push(left_to_impls(name)));
+                return quote!(#item);
+            }
             let methods = item.required_methods().zip(operations).map(|(method, operation)| {
                 let mut method = method.clone();
                 let kept = select(&method.attributes, &["cfg", "allow"]);
@@ -49,8 +61,8 @@ pub(super) fn implement(
                 fill(&mut method, operation, enumeration, &quote!(#this));
                 method
             });
-            let others = item.members.iter().filter_map(associated_stub);
-            quote!(#item #[automatically_derived] #header { #(#others)* #(#methods)* })
+            let constants = item.members.iter().filter_map(constant_stub);
+            quote!(#item #[automatically_derived] #header { #(#constants)* #(#methods)* })
         }
     }
 }
@@ -97,22 +109,16 @@ fn add_bounds(generics: &mut Generics, enumeration: &Enumeration<'_>) {
     }
 }
 
-/// The definition, which is an error, of an associated type or constant that has no default.
-fn associated_stub(member: &Member) -> Option<TokenStream> {
-    let (attributes, name, start, where_clause) = match member {
-        Member::OfTrait(TraitItem::Type(it)) if it.default.is_none() => {
-            let (name, generics) = (&it.ident, &it.generics);
-            (&it.attrs, name, quote!(type #name #generics), &generics.where_clause)
-        }
-        Member::OfTrait(TraitItem::Const(it)) if it.default.is_none() => {
-            let (name, ty) = (&it.ident, &it.ty);
-            (&it.attrs, name, quote!(const #name: #ty), &None)
-        }
-        _ => return None,
+/// The definition, which is an error, of an associated constant that has no default.
+fn constant_stub(member: &Member) -> Option<TokenStream> {
+    let Member::OfTrait(TraitItem::Const(TraitItemConst {
+        attrs, ident, ty, default: None, ..
+    })) = member
+    else {
+        return None;
     };
-    let (conditions, error) =
-        (select(attributes, &["cfg"]), left_to_impls(name).to_compile_error());
-    Some(quote!(#(#conditions)* #start = #error #where_clause;))
+    let (conditions, error) = (select(attrs, &["cfg"]), left_to_impls(ident).to_compile_error());
+    Some(quote!(#(#conditions)* const #ident: #ty = #error;))
 }
 
 fn stub(method: &mut Method, mistake: &syn::Error) {
@@ -137,7 +143,7 @@ fn fill(
         match input {
             FnArg::Receiver(it) => receiver = Some(it.self_token),
             FnArg::Typed(it) => {
-                let name = fields.next().map(|field| &field.name);
+                let name = fields.next().map(|field| as_generated(&field.name));
                 *it.pat = parse_quote!(#name);
             }
         }
@@ -159,6 +165,13 @@ fn fill(
         Delivery::Future => quote!(#future),
         Delivery::BoxedFuture => quote!(#krate::__private::Box::pin(#future)),
     };
+    // A call through `dyn` has no caller to track, so evidence points at the method. For that to be
+    // the user's line, the method's last token must not be one that `#[async_trait]` made.
+    if let Some(clause) = &mut signature.generics.where_clause
+        && !clause.predicates.empty_or_trailing()
+    {
+        clause.predicates.push_punct(syn::Token![,](method.end.span()));
+    }
     if signature.asyncness.is_none() && select(&method.attributes, &["track_caller"]).is_empty() {
         method.attributes.push(parse_quote!(#[track_caller]));
     }
@@ -185,12 +198,19 @@ fn start(
 
     // An answer that cannot be recorded or converted is reported on the method's output.
     let span = generated_at(output.span());
+    let performing = quote_spanned! {span=>
+        #perform(#effects, {
+            #[allow(unused_imports)]
+            use #private::NotProgram as _;
+            #private::Constructed(#constructor(#values)).__program()
+        })
+    };
     let answered = quote_spanned! {span=>
         let #future = {
             #[allow(unused_imports)]
             use #private::ConvertWhole as _;
-            #private::Conversion::<_, _, #output>::of(#perform(#effects, #constructor(#values)))
-                .convert()
+            #private::Conversion::<_, _, #output>::of(#performing)
+                .__convert()
         };
     };
     if unanswered_if.is_empty() {
@@ -199,7 +219,7 @@ fn start(
     let is_unanswered = quote!(any(#(#unanswered_if),*));
     quote! {
         #[cfg(#is_unanswered)]
-        let #future = #private::never_answered(#perform(#effects, #constructor(#values)));
+        let #future = #private::never_answered(#performing);
         #[cfg(not(#is_unanswered))]
         #answered
     }

@@ -1,7 +1,7 @@
 //! Writes the enum that a user would have written for the methods.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
 use syn::{GenericParam, Generics, Path, Type, TypeParamBound, Visibility, WherePredicate};
 
@@ -99,7 +99,7 @@ impl ToTokens for Enumeration<'_> {
                 // A crate may forbid `missing_docs`, and an argument has no docs to carry over.
                 let declarations = fields.iter().map(|Field { attributes, name, ty, .. }| {
                     let doc = format!(" The argument `{}`.", name.unraw());
-                    quote!(#(#attributes)* #[doc = #doc] #name: #ty)
+                    quote_spanned!(name.span()=> #(#attributes)* #[doc = #doc] #name: #ty)
                 });
                 let fields = (!fields.is_empty()).then(|| quote!({ #(#declarations),* }));
                 quote!(#(#attributes)* #variant #fields)

@@ -3,7 +3,8 @@
 //! rustc has not yet resolved a `#[cfg_attr]` on a method, so each attribute has a condition.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote_spanned};
+use syn::spanned::Spanned;
 use syn::{Attribute, Meta, parse_quote};
 
 use super::item::{Item, Member};
@@ -29,10 +30,10 @@ impl Conditional {
 
 impl ToTokens for Conditional {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        let meta = &self.meta;
+        let (meta, span) = (&self.meta, self.meta.span());
         tokens.extend(match &self.condition {
-            Some(condition) => quote!(#[cfg_attr(#condition, #meta)]),
-            None => quote!(#[#meta]),
+            Some(condition) => quote_spanned!(span=> #[cfg_attr(#condition, #meta)]),
+            None => quote_spanned!(span=> #[#meta]),
         });
     }
 }

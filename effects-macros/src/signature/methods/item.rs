@@ -38,7 +38,10 @@ pub(super) struct Method {
 impl Item {
     /// `None` unless `tokens` are a trait or an impl.
     pub(in crate::signature) fn parse(tokens: TokenStream) -> Option<syn::Result<Self>> {
-        let mut trees = Vec::from_iter(keep_precedence(tokens));
+        // A rebuilt group loses the spans of its brackets, and rustc then reports a half-typed body
+        // a second time.
+        let tokens = if has_fragments(tokens.clone()) { keep_precedence(tokens) } else { tokens };
+        let mut trees = Vec::from_iter(tokens);
         let TokenTree::Group(braces) = trees.pop()? else { return None };
         trees.push(regroup(&braces, TokenStream::new()));
         let (attributes, header) = match syn::parse2(trees.into_iter().collect()).ok()? {
@@ -94,6 +97,14 @@ impl Item {
     }
 }
 
+/// Whether `tokens` hold a fragment of `macro_rules!`, such as `$e:expr`.
+fn has_fragments(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|tree| match tree {
+        TokenTree::Group(it) => it.delimiter() == Delimiter::None || has_fragments(it.stream()),
+        _ => false,
+    })
+}
+
 impl Method {
     fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
         let attributes = input.call(Attribute::parse_outer)?;
@@ -109,8 +120,6 @@ impl Method {
     }
 
     pub(super) fn set_body(&mut self, statements: TokenStream) {
-        // With the semicolon's span, the whole method is on the user's lines. A call through `dyn`
-        // has no caller to track, so evidence then points there.
         let mut body = Group::new(Delimiter::Brace, statements);
         body.set_span(self.end.span());
         self.end = body.into();

@@ -49,8 +49,7 @@ pub(super) fn expand(arguments: TokenStream, mut item: Item) -> TokenStream {
     let operations = operation::read_all(&item, &helpers, &options, &mut self_types);
     let enumeration =
         Enumeration::new(&item, name, &options, operations.iter().flatten().collect());
-    let declared =
-        declaration::prepare(Owner::Signature, quote!(crate = #krate), quote!(#enumeration));
+    let declared = declaration::prepare(Owner::Signature, options.of_enum(), quote!(#enumeration));
     let implemented = bodies::implement(item, &enumeration, &operations, &mut errors);
     let aliases = self_types.aliases();
     quote!(#errors #implemented #aliases #declared)

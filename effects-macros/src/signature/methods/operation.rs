@@ -13,7 +13,7 @@ use super::options::Options;
 use super::owned::{Owned, Owning};
 use super::self_types::SelfTypes;
 use super::types::{Obstacles, peel};
-use crate::support::names::{as_generated, generated_at, variant_name};
+use crate::support::names::{as_generated, variant_name};
 use crate::support::tokens::find_ident;
 
 pub(super) struct Operation {
@@ -127,7 +127,7 @@ impl Reader<'_> {
             .or_else(|| found(&self.self_types.spell_out(&returned)))
             .ok_or_else(|| self.needs_body(self.name, "it is not async"))?;
         if Obstacles::of(&output).is_opaque {
-            return Err(self.needs_body(output, "an answer cannot be an `impl Trait`"));
+            return Err(self.needs_body(output, "its output is an `impl Trait`"));
         }
         Ok((delivery, output))
     }
@@ -135,13 +135,13 @@ impl Reader<'_> {
     fn field(&mut self, position: usize, argument: &PatType) -> syn::Result<Field> {
         let name = match &*argument.pat {
             // `#[async_trait]` puts a name such as `__arg1` in place of a pattern.
-            Pat::Ident(it) if !it.ident.to_string().starts_with("__arg") => as_generated(&it.ident),
-            other => format_ident!("_{position}", span = generated_at(other.span())),
+            Pat::Ident(it) if !it.ident.to_string().starts_with("__arg") => it.ident.clone(),
+            other => format_ident!("_{position}", span = other.span()),
         };
         let owning = Owning { krate: &self.options.krate, generics: self.item.generics() };
-        let ty = self.without_self(&argument.ty)?;
+        let (ty, variable) = (self.without_self(&argument.ty)?, as_generated(&name));
         let Owned { ty, value } =
-            owning.own(&ty, quote!(#name)).map_err(|why| self.needs_body(&argument.ty, why))?;
+            owning.own(&ty, quote!(#variable)).map_err(|why| self.needs_body(&argument.ty, why))?;
         let attributes = select(&argument.attrs, &["cfg"]);
         Ok(Field { attributes, name, ty: syn::parse2(ty)?, value })
     }

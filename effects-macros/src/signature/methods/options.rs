@@ -1,6 +1,7 @@
 //! Parses the arguments of `#[signature(pub Name, error = Type, crate = path)]`.
 
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::quote;
 use syn::parse::{ParseStream, Parser};
 use syn::{Path, Token, Type, Visibility};
 
@@ -60,6 +61,14 @@ impl Options {
         };
         Self { krate, visibility, name, error: error_type }
     }
+
+    /// The arguments that a user would give `#[signature]` on the enum.
+    pub(super) fn of_enum(&self) -> TokenStream {
+        let krate = &self.krate;
+        let is_default = krate.leading_colon.is_some()
+            && krate.segments.iter().map(|segment| &segment.ident).eq(["effects_core"]);
+        if is_default { TokenStream::new() } else { quote!(crate = #krate) }
+    }
 }
 
 fn parse_name(written: &Type, errors: &mut Errors) -> syn::Result<Ident> {
@@ -74,5 +83,5 @@ fn parse_name(written: &Type, errors: &mut Errors) -> syn::Result<Ident> {
         errors.report(&only.arguments, "remove these: the enum takes its parameters from the item");
     }
     let name = &only.ident;
-    syn::parse2(quote::quote!(#name)).map_err(|_| mistake())
+    syn::parse2(quote!(#name)).map_err(|_| mistake())
 }

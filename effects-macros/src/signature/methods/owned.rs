@@ -30,9 +30,9 @@ impl Owning<'_> {
         }
         match peel(ty) {
             Type::Reference(reference) if reference.mutability.is_some() => {
-                Err("an operation cannot write through a `&mut` argument")
+                Err("it takes a `&mut` argument")
             }
-            _ if obstacles.is_dynamic => Err("an operation cannot hold a `dyn` argument"),
+            _ if obstacles.is_dynamic => Err("it takes a `dyn` argument"),
             Type::Reference(reference) => self.own_referent(&reference.elem, value),
             _ if !obstacles.borrows => Ok(Owned { ty: quote!(#ty), value }),
             Type::Tuple(tuple) => {
@@ -57,43 +57,49 @@ impl Owning<'_> {
                     let option = relocate(quote!(::core::option::Option), name.span());
                     Ok(Owned { ty: quote!(#option<#ty>), value: quote!(#value.map(#convert)) })
                 }
-                Some((name, [inner])) if name == "Vec" => self.own_items(inner, value),
+                Some((name, [inner])) if name == "Vec" => self.own_items(inner, quote!(&#value)),
                 Some((name, [inner])) if name == "Cow" => {
                     self.own_referent(inner, quote!(&*#value))
                 }
-                _ => Err("this argument borrows, and an operation must own what it sends"),
+                _ => Err("this argument borrows and has no owned form"),
             },
         }
     }
 
     /// The owned form of what the reference `value` points to.
     fn own_referent(&self, ty: &Type, value: TokenStream) -> Result<Owned, &'static str> {
-        let private = self.private(ty);
-        let cloned = quote_spanned!(ty.span()=> ::core::clone::Clone::clone(#value));
-        let owned_type = match (peel(ty), name_and_arguments(ty)) {
-            (Type::Slice(slice), _) => {
-                let vector = quote_spanned!(ty.span()=> <[_]>::to_vec(#value));
-                return self.own_items(&slice.elem, vector);
-            }
-            (_, Some((name, _))) if name == "str" => relocate(quote!(#private::String), ty.span()),
-            // A type that is not known to be sized may have an owned form of its own, as `Path` has.
-            (_, Some((name, _)))
-                if !is_familiar(name)
-                    && !mentions_parameter(ty, self.generics)
-                    && !Obstacles::of(ty).borrows =>
-            {
-                quote_spanned!(ty.span()=> <#ty as #private::ToOwned>::Owned)
-            }
-            _ => return self.own(ty, cloned),
-        };
-        let value = quote_spanned!(ty.span()=> <#ty as #private::ToOwned>::to_owned(#value));
-        Ok(Owned { ty: owned_type, value })
+        let (private, span) = (self.private(ty), ty.span());
+        if let Type::Slice(slice) = peel(ty) {
+            return self.own_items(&slice.elem, value);
+        }
+        let written = name_and_arguments(ty);
+        // A constant in a type, such as the one below, can depend on no parameter or lifetime.
+        if mentions_parameter(ty, self.generics)
+            || Obstacles::of(ty).borrows
+            || written.as_ref().is_some_and(|(name, types)| is_familiar(name) && types.is_empty())
+        {
+            return self.own(ty, quote_spanned!(span=> ::core::clone::Clone::clone(#value)));
+        }
+        if written.is_some_and(|(name, _)| name == "str") {
+            let value = quote!(#private::String::from(#value));
+            return Ok(Owned { ty: relocate(quote!(#private::String), span), value });
+        }
+        let is_to_owned = quote!({
+            #[allow(unused_imports)]
+            use #private::NotToOwned as _;
+            #private::Referent::<#ty>::IS_TO_OWNED
+        });
+        Ok(Owned {
+            ty: quote_spanned!(span=> #private::Owned<#ty, #is_to_owned>),
+            value: quote!(<#ty as #private::Own<#is_to_owned>>::own(#value)),
+        })
     }
 
-    /// The owned form of `vector`, a `Vec` of `item`.
-    fn own_items(&self, item: &Type, vector: TokenStream) -> Result<Owned, &'static str> {
-        let (private, Owned { ty, value: convert }) = (self.private(item), self.own_each(item)?);
-        let value = quote!(#private::map_vec(#vector, #convert));
+    /// The owned form of `slice`, a `&[item]`.
+    fn own_items(&self, item: &Type, slice: TokenStream) -> Result<Owned, &'static str> {
+        let (private, name) = (self.private(item), local("item"));
+        let Owned { ty, value } = self.own_referent(item, quote!(#name))?;
+        let value = quote!(#private::map_slice(#slice, |#name| #value));
         Ok(Owned { ty: quote_spanned!(item.span()=> #private::Vec<#ty>), value })
     }
 

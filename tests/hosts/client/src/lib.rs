@@ -5,6 +5,7 @@
 #![deny(missing_debug_implementations, unreachable_pub, unused_qualifications)]
 
 pub mod programs;
+pub mod traits;
 #[cfg(test)]
 mod upgrade;
 
