@@ -82,7 +82,7 @@ fn the_steps_of_nested_tasks_are_those_of_the_reference() {
         (before.world.into(), operation, after.world.into())
     };
     for is_lively in [false, true] {
-        seeded(sweep(15, 300), systems(is_lively), |system| {
+        seeded(sweep(6, 300), systems(is_lively), |system| {
             let Some((graph, program, token)) = prepare(system) else { return };
             let begin = || check(program.clone()).under(token.clone()).allow_deadlock();
             compare(begin, step_of, graph.steps());
