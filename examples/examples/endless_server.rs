@@ -8,6 +8,7 @@ use effects_core::prelude::*;
 
 const CLIENTS: u8 = 3;
 
+#[signature(Net)]
 trait Sockets {
     async fn has_request(&self, client: u8) -> bool;
     async fn reply(&self, client: u8);
@@ -33,33 +34,16 @@ impl Server {
     }
 }
 
-#[signature]
-enum Net {
-    #[arity(bool)]
-    HasRequest(u8),
-    Reply(u8),
-}
-
-impl Sockets for Effects<Net> {
-    async fn has_request(&self, client: u8) -> bool {
-        self.perform(Net::has_request(client)).await
-    }
-
-    async fn reply(&self, client: u8) {
-        self.perform(Net::reply(client)).await;
-    }
-}
-
 /// A client may send a request at any time, unless it still waits for a reply.
 #[observations(Net)]
 #[derive(Default)]
 #[leaf(true)]
-#[node(HasRequest(client) => if self.waits(client) {
+#[node(HasRequest { client } => if self.waits(client) {
     atom(false, self)
 } else {
     atom(false, self) & atom(true, self.with(client, true))
 })]
-#[node(Reply(client) => atom((), self.with(client, false)))]
+#[node(Reply { client } => atom((), self.with(client, false)))]
 struct Clients {
     waiting: [bool; CLIENTS as usize],
 }

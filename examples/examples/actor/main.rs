@@ -9,11 +9,14 @@ use effects_tokio::from_tokio;
 
 const CLIENTS: u32 = 3;
 
-#[signature]
-enum Machine {
-    SyncDisk,
+#[derive(Clone)]
+struct Host(Effects<Machine>);
+
+#[signature(Machine)]
+impl journal::Host for Host {
+    async fn sync_disk(&self);
     #[cancel_safe]
-    ShutdownSignal,
+    async fn shutdown_signal(&self);
 }
 
 /// Each call succeeds, at any moment.
@@ -23,18 +26,8 @@ enum Machine {
 #[node(ShutdownSignal => atom((), self))]
 struct Healthy;
 
-impl journal::Host for Effects<Machine> {
-    async fn sync_disk(&self) {
-        self.perform(Machine::sync_disk()).await;
-    }
-
-    async fn shutdown_signal(&self) {
-        self.perform(Machine::shutdown_signal()).await;
-    }
-}
-
 fn verdict(drains: bool) -> Verdict {
-    check(from_tokio(move |fx: Effects<Machine>| journal::lost_entries(fx, CLIENTS, drains)))
+    check(from_tokio(move |fx| journal::lost_entries(Host(fx), CLIENTS, drains)))
         .under(Healthy)
         .on_return("no accepted entry is lost", |_, lost| lost.is_empty())
         .terminates()

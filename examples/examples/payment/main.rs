@@ -20,7 +20,12 @@ enum Bank {
 }
 
 /// What the bank remembers. The model and the server share it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[observations(Bank)]
+#[derive(Default)]
+#[leaf(true)]
+#[node(Charge { cents, key } => atom(Ok(()), self.after_charge(cents, key)))]
+#[node(Statement => atom(charged, self))]
+#[may_fail(Charge { .. } => Err(Lost))]
 struct Ledger {
     charged: u32,
     keys: Vec<u64>,
@@ -37,24 +42,6 @@ impl Ledger {
     }
 }
 
-#[observations(Bank)]
-enum Link {
-    /// Up to `losses` messages are lost, on the way there or on the way back.
-    #[leaf(true)]
-    #[node(Charge { cents, key } => {
-        let charged = ledger.after_charge(cents, key);
-        let delivered = atom(Ok(()), Self::Lossy { losses, ledger: charged.clone() });
-        match losses.checked_sub(1) {
-            Some(losses) => delivered & all([ledger, charged], |ledger| {
-                atom(Err(Lost), Self::Lossy { losses, ledger })
-            }),
-            None => delivered,
-        }
-    })]
-    #[node(Statement => atom(ledger.charged, self))]
-    Lossy { losses: u8, ledger: Ledger },
-}
-
 /// Pays, and returns what the bank has charged.
 #[program(Bank)]
 async fn pay(cents: u32, key: Option<u64>) -> u32 {
@@ -62,14 +49,22 @@ async fn pay(cents: u32, key: Option<u64>) -> u32 {
     Bank::statement().await
 }
 
-fn main() -> std::io::Result<()> {
-    let link = Link::Lossy { losses: 3, ledger: Ledger::default() };
+/// Up to three messages are lost, on the way there or on the way back.
+fn verdict(key: Option<u64>) -> Verdict {
+    check(pay(500, key))
+        .under(Ledger::default())
+        .on_return("it charges once", |_, &charged| charged == 500)
+        .terminates()
+        .max_faults(3)
+        .verdict()
+}
 
-    let without_key = check(pay(500, None)).total(link.clone(), |&charged| charged == 500);
+fn main() -> std::io::Result<()> {
+    let without_key = verdict(None);
     without_key.assert_refuted();
     println!("{without_key}\n");
 
-    let with_key = check(pay(500, Some(1))).total(link, |&charged| charged == 500);
+    let with_key = verdict(Some(1));
     with_key.assert_proved();
     println!("{with_key}\n");
 
