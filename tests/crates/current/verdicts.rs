@@ -6,26 +6,56 @@ mod actor;
 mod bb8_pool;
 #[path = "../cases/budget.rs"]
 mod budget;
+#[path = "../cases/deadpool_retry.rs"]
+mod deadpool_retry;
 #[path = "../cases/futures_2071.rs"]
 mod futures_2071;
 #[path = "../cases/hyper_exchange.rs"]
 mod hyper_exchange;
+#[path = "../cases/sequential_storage_map.rs"]
+mod sequential_storage_map;
 #[path = "../cases/tower_buffer.rs"]
 mod tower_buffer;
 
+use effects_core::prelude::Verdict;
 use effects_tokio::pipe::PipeObs;
 
 // bb8 reads the standard clock.
 effects_tokio::virtual_std_clock!();
 
+#[track_caller]
+fn assert_refuted_with(verdict: Verdict, reason: &str) {
+    assert!(verdict.is_refuted() && verdict.to_string().contains(reason), "{verdict}");
+}
+
 #[test]
 fn bb8_serves_eight_clients() {
-    bb8_pool::serve(8).max_faults(0).max_delays(2).verdict().assert_proved();
+    bb8_pool::serve(8, 0, 2).assert_proved();
 }
 
 #[test]
 fn bb8_times_a_client_out_if_the_clock_runs_ahead() {
-    bb8_pool::serve(8).max_faults(1).max_delays(0).assert_refuted_with("Timed out");
+    assert_refuted_with(bb8_pool::serve(8, 1, 0), "Timed out");
+}
+
+#[test]
+fn deadpool_serves_clients_that_try_twice() {
+    deadpool_retry::serve(4, 2).assert_proved();
+}
+
+#[test]
+fn deadpool_fails_a_client_that_tries_once() {
+    assert_refuted_with(deadpool_retry::serve(4, 1), "returns 3");
+}
+
+#[test]
+fn sequential_storage_keeps_a_setting_through_a_power_cut() {
+    sequential_storage_map::save(false).assert_proved();
+}
+
+#[test]
+fn sequential_storage_loses_a_setting_that_is_erased_first() {
+    assert_refuted_with(sequential_storage_map::save(true), "returns (Some(1), None)");
 }
 
 #[test]
@@ -51,7 +81,7 @@ fn hyper_survives_a_short_read_or_write() {
 #[test]
 fn hyper_fails_a_request_on_a_reset() {
     let verdict = hyper_exchange::two_requests(PipeObs::default().resetting(), 1, 0);
-    assert!(verdict.is_refuted() && verdict.to_string().contains("None [fault]"), "{verdict}");
+    assert_refuted_with(verdict, "None [fault]");
 }
 
 #[test]

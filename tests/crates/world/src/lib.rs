@@ -1,4 +1,4 @@
-//! The one world in which every case runs, unless it needs byte streams.
+//! The world in which every case runs, unless it has a signature of its own.
 //!
 //! Nothing that starts a check is generic, so the checker is compiled here, once for all workspaces.
 
