@@ -11,10 +11,9 @@ use embedded_storage_async::nor_flash::{
 use sequential_storage::cache::Cache;
 use sequential_storage::map::{MapConfig, MapStorage};
 
-/// A page holds two items.
 const PAGE: usize = 32;
 const CAPACITY: usize = 2 * PAGE;
-/// Enough to fill both pages, so that the map erases one and uses it again.
+/// More than a page holds, so that the map moves to the second page and erases the first.
 const VERSIONS: u8 = 5;
 const ERASED: u8 = 0xff;
 
@@ -74,7 +73,9 @@ impl ReadNorFlash for Chip {
 })]
 #[node(Write { offset, bytes } => {
     let mut cells = _0;
-    cells[offset as usize..][..bytes.len()].iter_mut().zip(bytes).for_each(|(cell, byte)| *cell &= byte);
+    for (at, byte) in (offset as usize..).zip(bytes) {
+        cells[at] &= byte;
+    }
     atom(Ok(()), Self(cells))
 })]
 #[may_fail(Erase { .. } | Write { .. } => Err(PowerCut))]
@@ -113,7 +114,10 @@ pub fn save(erases_first: bool) -> Verdict {
         .timeout(Duration::MAX)
         .under(Board { cells: Cells([ERASED; CAPACITY]) })
         .on_return("no saved version is lost", |_, (saved, found)| found >= saved)
-        .sometimes("the second page is used", |board| board.cells.0[PAGE] != ERASED)
+        .sometimes("the map has left the first page", |board| {
+            let (first, second) = board.cells.0.split_at(PAGE);
+            first == [ERASED; PAGE] && second != [ERASED; PAGE]
+        })
         .terminates()
         .max_faults(1)
         .verdict()

@@ -24,13 +24,20 @@ use effects_tokio::pipe::PipeObs;
 effects_tokio::virtual_std_clock!();
 
 #[track_caller]
+fn assert_proved(verdict: Verdict) {
+    println!("{verdict}");
+    verdict.assert_proved();
+}
+
+#[track_caller]
 fn assert_refuted_with(verdict: Verdict, reason: &str) {
+    println!("{verdict}");
     assert!(verdict.is_refuted() && verdict.to_string().contains(reason), "{verdict}");
 }
 
 #[test]
 fn bb8_serves_eight_clients() {
-    bb8_pool::serve(8, 0, 2).assert_proved();
+    assert_proved(bb8_pool::serve(8, 0, 2));
 }
 
 #[test]
@@ -40,7 +47,7 @@ fn bb8_times_a_client_out_if_the_clock_runs_ahead() {
 
 #[test]
 fn deadpool_serves_clients_that_try_twice() {
-    deadpool_retry::serve(4, 2).assert_proved();
+    assert_proved(deadpool_retry::serve(4, 2));
 }
 
 #[test]
@@ -50,7 +57,7 @@ fn deadpool_fails_a_client_that_tries_once() {
 
 #[test]
 fn sequential_storage_keeps_a_setting_through_a_power_cut() {
-    sequential_storage_map::save(false).assert_proved();
+    assert_proved(sequential_storage_map::save(false));
 }
 
 #[test]
@@ -81,7 +88,7 @@ fn hyper_survives_a_short_read_or_write() {
 #[test]
 fn hyper_fails_a_request_on_a_reset() {
     let verdict = hyper_exchange::two_requests(PipeObs::default().resetting(), 1, 0);
-    assert_refuted_with(verdict, "None [fault]");
+    assert!(verdict.is_refuted() && verdict.to_string().contains("None [fault]"), "{verdict}");
 }
 
 #[test]
