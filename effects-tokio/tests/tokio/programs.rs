@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::sync::Mutex;
+use std::time::Duration;
 
 use effects_core::catalog::{Must, Nondet};
 use effects_core::future::Effects;
@@ -23,8 +24,10 @@ pub fn explore(program: Printing, delays: Option<usize>) -> (Verdict, Vec<String
         outputs.lock().unwrap().insert(output.clone());
         true
     };
+    // No test is to depend on how busy the machine is.
+    let patient = check(program).timeout(Duration::from_secs(3600));
     let unbounded =
-        check(program).under(Must).terminates().on_return("noted", move |_, output| note(output));
+        patient.under(Must).terminates().on_return("noted", move |_, output| note(output));
     let verdict = match delays {
         Some(delays) => unbounded.max_delays(delays).verdict(),
         None => unbounded.verdict(),

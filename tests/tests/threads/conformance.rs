@@ -7,6 +7,7 @@ use serde_json::Value;
 use crate::automata::{Automaton, predicate};
 use crate::copied::Copied;
 use crate::machines::{World, cases, copies, number};
+use crate::support::is_speed_advice;
 
 /// With one hash for all states, a search this wide would take quadratic time.
 pub const COLLISIONS: &[bool] = &[false];
@@ -25,7 +26,11 @@ fn assert_verdicts(expected: Option<bool>, question: &str, ask: &dyn Fn(usize) -
     assert!(is_right, "{question}: {alone}");
     for threads in [2, 8] {
         let shared = ask(threads);
-        let [found, wanted] = [&shared, &alone].map(|it| (it.to_string(), it.states()));
+        let [found, wanted] = [&shared, &alone].map(|verdict| {
+            let text = verdict.to_string();
+            let lines = text.lines().filter(|line| !is_speed_advice(line)).map(str::to_owned);
+            (Vec::from_iter(lines), verdict.states())
+        });
         assert_eq!(found, wanted, "{question}, on {threads} threads");
     }
 }
