@@ -25,6 +25,7 @@ fn handwritten() -> String {
                 #[doc = " The argument `key`."]
                 key: fx::__private::String,
             },
+            #[doc = " A call of `put_all`."]
             #[cfg(unix)]
             #[arity(u8)]
             #[cancel_safe]
@@ -34,6 +35,7 @@ fn handwritten() -> String {
                 #[doc = " The argument `_1`."]
                 _1: bool,
             },
+            #[doc = " A call of `flush`."]
             Flush,
         }
     };

@@ -94,7 +94,7 @@ fn async_trait_may_stand_on_either_side() {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Key(u8);
+pub(crate) struct Key(u8);
 
 #[signature(Sends)]
 trait Borrowing {

@@ -2,6 +2,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{FnArg, GenericParam, Generics, Meta, Pat, PatType, ReturnType, TraitItem, Type};
 use syn::{parse_quote, parse_quote_spanned};
@@ -77,6 +78,17 @@ pub(super) fn left_to_impls(name: &Ident) -> syn::Error {
     syn::Error::new_spanned(name, message)
 }
 
+/// The method's docs and `#[cfg]`s. A crate that forbids `missing_docs` need not document an impl's
+/// methods, so one without docs is given some.
+fn carried_over(method: &Method) -> Vec<Conditional> {
+    let mut attributes = select(&method.attributes, &["doc", "cfg"]);
+    if !attributes.iter().any(|it| it.is("doc")) {
+        let doc = format!(" A call of `{}`.", method.signature.ident.unraw());
+        attributes.insert(0, Conditional { condition: None, meta: parse_quote!(doc = #doc) });
+    }
+    attributes
+}
+
 struct Reader<'a> {
     item: &'a Item,
     /// The method's name.
@@ -104,7 +116,7 @@ impl Reader<'_> {
         let mut operation = Operation {
             fields: fields.collect::<syn::Result<_>>()?,
             variant: variant_name(self.name),
-            attributes: select(&method.attributes, &["doc", "cfg"]),
+            attributes: carried_over(method),
             delivery,
             output,
             arities: Vec::new(),
