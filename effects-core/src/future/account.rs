@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::executor::ROOT;
 use super::live::Input;
-use super::registry::Change;
+use super::port::Change;
 use super::state::State;
 use super::tasks::TaskList;
 use super::words::spawned_name;

@@ -10,8 +10,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use super::invariant;
-use super::port::{Part, Port};
-use super::registry::{Change, Ticket};
+use super::port::{Change, Part, Port, Ticket};
 use super::request::{Request, Value};
 use super::spawn::{self, JoinHandle};
 use crate::program::Program;

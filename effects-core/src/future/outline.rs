@@ -10,7 +10,8 @@ use foldhash::fast::FixedState;
 
 use super::invariant::Label;
 use super::live::{Activity, LiveRun, Names, RuntimeUse, Woken};
-use super::registry::{Change, Waiter};
+use super::port::Change;
+use super::registry::Waiter;
 use super::request::PerformId;
 use crate::signature::Signature;
 

@@ -1,7 +1,7 @@
 //! The programs that the pending `perform`s of a run are running, or the answers that they gave.
 
 use super::live::Activity;
-use super::registry::Change;
+use super::port::Change;
 use super::request::{PerformId, Performed, Value};
 use crate::program::step::{Company, Event, Host, spent};
 use crate::program::waiting::Task;

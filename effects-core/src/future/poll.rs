@@ -17,7 +17,8 @@ use std::sync::Arc;
 
 use super::live::Input;
 use super::node::Node;
-use super::registry::{Change, WakerKind};
+use super::port::Change;
+use super::registry::WakerKind;
 use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};

@@ -5,9 +5,23 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 
-use super::registry::{Change, Ticket};
 use super::request::{Request, Value};
 use crate::signature::{Includes, Signature};
+
+/// Names a `perform` within one run, in order of first poll.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Ticket(pub(super) u64);
+
+/// What a poll did to a `perform` that was pending before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Change {
+    Received,
+    Dropped,
+    /// It was polled by another future than the one that polled it last.
+    Moved,
+    /// It is the one that the poll watches, and it would have been ready if it had had an answer.
+    Reached,
+}
 
 /// Takes the `perform`s of programs over `S`.
 pub(super) trait Port<S: Signature>: Send + Sync + RefUnwindSafe {

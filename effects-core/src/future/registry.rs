@@ -9,7 +9,7 @@ use std::panic::Location;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Poll, Waker};
 
-use super::port::Port;
+use super::port::{Change, Port, Ticket};
 use super::request::{PerformId, Request, Value};
 use crate::program::waiting::Site;
 use crate::signature::Signature;
@@ -17,21 +17,6 @@ use crate::signature::Signature;
 /// Locks a mutex whose data is valid even after a panic in the user's code.
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Names a `perform` within one run, in order of first poll.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Ticket(u64);
-
-/// What a poll did to a `perform` that was pending before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Change {
-    Received,
-    Dropped,
-    /// It was polled by another future than the one that polled it last.
-    Moved,
-    /// It is the one that the poll watches, and it would have been ready if it had had an answer.
-    Reached,
 }
 
 /// What the arrival of an answer wakes.

@@ -8,7 +8,7 @@ use std::thread;
 use super::executor::ROOT;
 use super::live::{Activity, Input, LiveRun};
 use super::node::Node;
-use super::registry::Change;
+use super::port::Change;
 use super::remote::STACK_SIZE;
 use super::run::Run;
 use super::source::Source;

@@ -5,7 +5,8 @@
 use std::sync::Arc;
 
 use super::node::Node;
-use super::registry::{Change, Waiter, WakerKind};
+use super::port::Change;
+use super::registry::{Waiter, WakerKind};
 use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::live::Input;
 use super::node::Node;
-use super::registry::Change;
+use super::port::Change;
 use super::words::{describe_pending, describe_request, future_name};
 use crate::signature::Signature;
 use crate::wording::Counted;

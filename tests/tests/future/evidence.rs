@@ -6,6 +6,7 @@ use effects_core::Replay;
 use effects_core::future::from_future;
 use effects_core::prelude::*;
 use effects_core::task::{join_all, named};
+use effects_tests::is_speed_advice;
 use tokio::sync::{Mutex, oneshot};
 
 use crate::world::*;
@@ -22,7 +23,10 @@ fn run_of(verdict: &Verdict) -> Vec<String> {
             None => line.trim_end().to_owned(),
         }
     };
-    text.lines().filter(|line| line.starts_with("  ")).map(words).collect()
+    text.lines()
+        .filter(|line| line.starts_with("  ") && !is_speed_advice(line))
+        .map(words)
+        .collect()
 }
 
 async fn increment(fx: Fx) {

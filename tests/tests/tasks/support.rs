@@ -1,18 +1,13 @@
 //! What these tests share. Programs are boxed and tokens are few, so that few checks are compiled.
 
 use effects_core::prelude::*;
-pub use effects_tests::Leaked;
+pub use effects_tests::{Leaked, is_speed_advice};
 
 /// Whether the verdict is proved, where it must be proved or refuted.
 #[track_caller]
 pub fn decided(verdict: &Verdict) -> bool {
     assert!(verdict.is_proved() || verdict.is_refuted(), "{verdict}");
     verdict.is_proved()
-}
-
-/// Whether `line` is the one that a verdict gains when its check is slow.
-pub fn is_speed_advice(line: &str) -> bool {
-    line.contains("This build is not optimised")
 }
 
 /// The lines of a verdict, without margins, locations and the advice that depends on the clock.
