@@ -11,7 +11,6 @@ use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use crate::future::Performing;
 use crate::program::{Abandon, Perform, Program, Tree};
 use crate::signature::{Operation, Signature};
 
@@ -53,20 +52,20 @@ impl<Output, F> ReplaceError<F, false> for Output {
     type Arity = Output;
 }
 
-/// Converts the answer `A` to a method's `Output`: a `Result` side by side, and any other through
-/// [`ConvertWhole`].
-pub struct Conversion<S: Signature, A, Output>(Performing<S, A>, PhantomData<Output>);
+/// Converts the answer `A` of the future `P` to a method's `Output`: each side of a `Result` apart,
+/// and any other through [`ConvertWhole`].
+pub struct Conversion<P, A, Output>(P, PhantomData<(A, Output)>);
 
-impl<S: Signature, A, Output> Conversion<S, A, Output> {
+impl<P: Future<Output = A>, A, Output> Conversion<P, A, Output> {
     /// The conversion of what `performing` gives.
-    pub fn of(performing: Performing<S, A>) -> Self {
+    pub fn of(performing: P) -> Self {
         Self(performing, PhantomData)
     }
 }
 
-impl<S: Signature, A, F, T, E> Conversion<S, Result<A, F>, Result<T, E>> {
+impl<P, A, F, T, E> Conversion<P, Result<A, F>, Result<T, E>> {
     /// Converts the success and the error, each with `Into`.
-    pub fn __convert(self) -> Converted<S, Result<A, F>, Result<T, E>>
+    pub fn __convert(self) -> Converted<P, Result<A, F>, Result<T, E>>
     where
         A: Into<T>,
         F: Into<E>,
@@ -76,15 +75,15 @@ impl<S: Signature, A, F, T, E> Conversion<S, Result<A, F>, Result<T, E>> {
 }
 
 /// The fallback of [`Conversion`].
-pub trait ConvertWhole<S: Signature, A, Output> {
+pub trait ConvertWhole<P, A, Output> {
     /// Converts the answer with `Into`.
-    fn __convert(self) -> Converted<S, A, Output>
+    fn __convert(self) -> Converted<P, A, Output>
     where
         A: Into<Output>;
 }
 
-impl<S: Signature, A, Output> ConvertWhole<S, A, Output> for Conversion<S, A, Output> {
-    fn __convert(self) -> Converted<S, A, Output>
+impl<P, A, Output> ConvertWhole<P, A, Output> for Conversion<P, A, Output> {
+    fn __convert(self) -> Converted<P, A, Output>
     where
         A: Into<Output>,
     {
@@ -93,20 +92,20 @@ impl<S: Signature, A, Output> ConvertWhole<S, A, Output> for Conversion<S, A, Ou
 }
 
 /// The future of a method whose operation has no answer.
-pub fn never_answered<S: Signature, Output>(
-    performing: Performing<S, Infallible>,
-) -> Converted<S, Infallible, Output> {
+pub fn never_answered<P: Future<Output = Infallible>, Output>(
+    performing: P,
+) -> Converted<P, Infallible, Output> {
     Converted { performing, convert: |answer| match answer {} }
 }
 
 /// The future of a generated method. It is `Send + Sync + Unpin` whatever its `Output` is, so it
 /// meets the bounds that a trait may put on it.
-pub struct Converted<S: Signature, A, Output> {
-    performing: Performing<S, A>,
+pub struct Converted<P, A, Output> {
+    performing: P,
     convert: fn(A) -> Output,
 }
 
-impl<S: Signature, A, Output> Future for Converted<S, A, Output> {
+impl<P: Future<Output = A> + Unpin, A, Output> Future for Converted<P, A, Output> {
     type Output = Output;
 
     fn poll(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Output> {
