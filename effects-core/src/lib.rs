@@ -78,6 +78,7 @@ extern crate self as effects_core;
 #[macro_use]
 mod state_impls;
 
+pub mod blocking;
 pub mod catalog;
 mod certificate;
 mod check;

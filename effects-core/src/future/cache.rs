@@ -18,6 +18,9 @@ use super::remote::Helper;
 /// A run is kept until its history has gained this many more.
 const CAPACITY: usize = 1 << 14;
 
+/// The most runs that hold threads, of all the histories of one thread's checks.
+const MOST_THREADS: usize = 64;
+
 /// What a run is kept for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Key {
@@ -61,6 +64,8 @@ struct Cache {
     by_history: HashMap<usize, Runs, FixedState>,
     /// The size at which to look for histories that another thread has dropped.
     sweep_at: usize,
+    /// The runs that hold threads, the oldest first. It also lists some that have been taken.
+    with_threads: VecDeque<(usize, Key)>,
 }
 
 impl Drop for Cache {
@@ -87,7 +92,7 @@ pub(super) fn take<T: Any>(history: usize, key: Key) -> Option<Box<T>> {
 /// Inline, as `forget` is, so that only a crate that checks a future generates the maps' code.
 #[inline]
 pub(super) fn put(history: Weak<dyn Any>, key: Key, run: Box<dyn Any>) {
-    let _evicted = with_cache(|Cache { by_history, sweep_at }| {
+    let _evicted = with_cache(|Cache { by_history, sweep_at, .. }| {
         let mut orphans = Vec::new();
         if by_history.len() >= *sweep_at {
             orphans.extend(by_history.extract_if(|_, runs| runs.history.strong_count() == 0));
@@ -103,6 +108,23 @@ pub(super) fn put(history: Weak<dyn Any>, key: Key, run: Box<dyn Any>) {
         let oldest = runs.evict(runs.room.saturating_sub(1));
         runs.oldest_first.push_back(key);
         (orphans, oldest, runs.by_key.insert(key, run))
+    });
+}
+
+/// Notes that the run which has just been put holds a thread, and drops the oldest if too many do.
+#[inline]
+pub(super) fn count_thread(history: usize, key: Key) {
+    let _evicted = with_cache(|Cache { by_history, with_threads, .. }| {
+        if with_threads.len() >= MOST_THREADS {
+            let is_kept = |&(history, key): &(usize, Key)| {
+                by_history.get(&history).is_some_and(|runs| runs.by_key.contains_key(&key))
+            };
+            with_threads.retain(|run| *run != (history, key) && is_kept(run));
+        }
+        let oldest = (with_threads.len() >= MOST_THREADS).then(|| with_threads.pop_front());
+        with_threads.push_back((history, key));
+        let (history, key) = oldest??;
+        by_history.get_mut(&history)?.by_key.remove(&key)
     });
 }
 

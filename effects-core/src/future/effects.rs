@@ -30,11 +30,12 @@ pub trait Recordable<P>: Clone + Eq + Hash + Send + Sync {}
 #[diagnostic::do_not_recommend]
 impl<P: Program<Output = A>, A: Clone + Eq + Hash + Send + Sync> Recordable<P> for A {}
 
-/// What the future of a [`from_future`](super::from_future) performs operations of `S` with.
+/// What the future of a [`from_future`](super::from_future), or the closure of a
+/// [`from_fn`](crate::blocking::from_fn), performs operations of `S` with.
 ///
 /// It belongs to one run of the closure. Clone it freely within that run.
 pub struct Effects<S: Signature> {
-    pub(super) port: Arc<dyn Port<S>>,
+    pub(crate) port: Arc<dyn Port<S>>,
 }
 
 impl<S: Signature + 'static> Effects<S> {
@@ -55,8 +56,7 @@ impl<S: Signature + 'static> Effects<S> {
         P: Program<Output: Recordable<P>> + Send + Sync + 'static,
         S: Includes<P::Signature, Path>,
     {
-        let stage = Stage::Unpolled(Request::new(program, Location::caller()));
-        Performing { port: Arc::clone(&self.port), stage, read_output: Value::get }
+        Performing::new(self, Request::new(program, Location::caller()), Value::get)
     }
 
     /// The `Effects` of a signature that `S` includes, in the same run. With it, the traits of several
@@ -109,7 +109,8 @@ impl<S: Signature + 'static> Effects<S> {
     }
 
     /// Requires that `holds` is true after this poll, and after every later poll of any future of
-    /// this run. It may read whatever the futures share, and need not be `Send`.
+    /// this run. It may read whatever the futures share, and need not be `Send`. In a
+    /// [`from_fn`](crate::blocking::from_fn) it is judged at each later call, and at the return.
     ///
     /// A run in which it is false ends there, as it would at a rule that is `false`. So a check is
     /// refuted, and its evidence names the invariant. `holds` must change nothing, and whatever it
@@ -138,7 +139,7 @@ impl<S: Signature + 'static> Effects<S> {
     /// ```
     #[track_caller]
     pub fn invariant(&self, name: impl AsRef<str>, holds: impl Fn() -> bool + 'static) {
-        self.port.require_poll();
+        self.port.require_run();
         invariant::declare(name.as_ref(), Box::new(holds), Location::caller());
     }
 }
@@ -168,6 +169,16 @@ enum Stage<S: Signature> {
     Unpolled(Request<S>),
     Pending(Ticket),
     Done,
+}
+
+impl<S: Signature, A> Performing<S, A> {
+    pub(crate) fn new(
+        effects: &Effects<S>,
+        request: Request<S>,
+        read_output: fn(&Value) -> A,
+    ) -> Self {
+        Self { port: Arc::clone(&effects.port), stage: Stage::Unpolled(request), read_output }
+    }
 }
 
 impl<S: Signature, A> Future for Performing<S, A> {

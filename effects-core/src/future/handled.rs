@@ -23,6 +23,7 @@ use super::source::Source;
 use super::tasks::{Target, TaskList};
 use crate::program::step::{Event, Host, Listing, Purpose, spent};
 use crate::signature::Signature;
+use crate::unwind::unless_inconclusive;
 
 /// The most rounds of polls in one step. A future may wake itself for ever.
 const ROUNDS: usize = 32;
@@ -241,7 +242,9 @@ impl<S: Signature + 'static> Handled<S> {
 }
 
 fn apply<S: Signature + 'static>(run: &mut Run<S>, input: Input) -> (Activity<S>, Outline) {
-    run.with(move |live| (live.apply(&input), Outline::of(live)))
+    let apply = || run.with(move |live| (live.apply(&input), Outline::of(live)));
+    // A handler's run has no verdict in which to give the cause.
+    unless_inconclusive(apply).unwrap_or_else(|cause| panic!("{cause}"))
 }
 
 fn warn_of_move() {

@@ -210,6 +210,9 @@ impl<S: Signature + 'static> History<S> {
 
     pub(super) fn keep(self: &Arc<Self>, key: Key, run: Box<dyn Any>) {
         cache::put(Arc::downgrade(self) as Weak<dyn Any>, key, run);
+        if self.source.is_blocking {
+            cache::count_thread(self.address(), key);
+        }
     }
 
     pub(super) fn take<T: Any>(&self, key: Key) -> Option<Box<T>> {
@@ -388,6 +391,15 @@ impl<S: Signature + 'static> Repeatable for History<S> {
         if let Ok(Some((path, difference))) = unless_abandoned(find) {
             self.reject(path, &difference);
         }
+        if self.source.is_blocking {
+            // To stop the runs that are left may show a misuse.
+            cache::forget(self.address());
+        }
+        self.source.misuse.require_none();
+    }
+
+    fn is_blocking(&self) -> bool {
+        self.source.is_blocking
     }
 
     fn leaves_out(&self) -> Option<String> {

@@ -14,7 +14,7 @@ use crate::program::waiting::{Name, Silence, Task, Wait};
 
 /// What evidence says of an invariant.
 #[derive(PartialEq, Eq, Hash)]
-pub(super) struct Label {
+pub(crate) struct Label {
     text: Arc<str>,
     site: &'static Location<'static>,
 }
@@ -35,7 +35,7 @@ impl fmt::Display for Label {
     }
 }
 
-pub(super) struct Invariant {
+pub(crate) struct Invariant {
     label: Arc<Label>,
     holds: Box<dyn Fn() -> bool>,
 }
@@ -53,6 +53,25 @@ pub(super) fn declare(name: &str, holds: Box<dyn Fn() -> bool>, site: &'static L
 /// The first of `invariants` that is false now.
 pub(super) fn first_broken(invariants: &[Invariant]) -> Option<Arc<Label>> {
     invariants.iter().find(|it| !(it.holds)()).map(|it| Arc::clone(&it.label))
+}
+
+/// Declares an invariant that another thread has found to be false.
+pub(crate) fn declare_broken(label: Arc<Label>) {
+    let holds = Box::new(|| false);
+    DECLARED.with_borrow_mut(|declared| declared.push(Invariant { label, holds }));
+}
+
+/// Removes the invariants that have been declared on this thread, where nothing collects them.
+pub(crate) fn take_of_thread() -> Vec<Invariant> {
+    DECLARED.take()
+}
+
+/// The first of those that is false now.
+pub(crate) fn first_broken_of_thread() -> Option<Arc<Label>> {
+    let invariants = take_of_thread();
+    let broken = first_broken(&invariants);
+    DECLARED.set(invariants);
+    broken
 }
 
 /// Collects what is declared on this thread during its life. It nests, as polls do.

@@ -3,6 +3,7 @@
 //! It chooses nothing: every poll and every answer is an [`Input`] from the caller.
 
 use std::any::Any;
+use std::panic;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::task::Waker;
@@ -11,7 +12,7 @@ use std::time::Duration;
 use super::effects::Effects;
 use super::executor::{Executor, Output, Polled, ROOT, Steering};
 use super::invariant::{Declarations, Invariant, Label, first_broken};
-use super::port::Change;
+use super::port::{Change, Port};
 use super::registry::{Log, Registry, Waiter};
 use super::request::{PerformId, Request, Value};
 use super::source::Source;
@@ -192,7 +193,8 @@ impl<S: Signature> LiveRun<S> {
 
 impl<S: Signature + 'static> LiveRun<S> {
     pub(super) fn new(source: &Source<S>) -> Self {
-        let (registry, output) = (Arc::new(Registry::new()), Output::default());
+        let (registry, output) =
+            (Arc::new(Registry::new(source.misuse.clone())), Output::default());
         let effects = Effects { port: registry.clone() };
         let executor = source.start(effects, Rc::clone(&output));
         Self {
@@ -212,6 +214,13 @@ impl<S: Signature + 'static> LiveRun<S> {
 
     /// Applies an input, and steers its first `horizon` draws.
     pub(super) fn apply_steered(&mut self, input: &Input, horizon: u8) -> Activity<S> {
+        let activity = catch(|| self.apply_unchecked(input, horizon));
+        // A misuse comes first, since it may be why the user's code has panicked.
+        self.registry.misuse().require_none();
+        activity.unwrap_or_else(|payload| panic::resume_unwind(payload))
+    }
+
+    fn apply_unchecked(&mut self, input: &Input, horizon: u8) -> Activity<S> {
         let mut runtime = RuntimeUse::default();
         let (closures, futures) = (Closure::with_captures_so_far(), self.executor.count());
         let (mut ended, mut broken) = (None, None);

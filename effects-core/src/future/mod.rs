@@ -26,12 +26,13 @@
 //! ```
 
 // What the user's futures call.
-mod effects;
-mod invariant;
-mod port;
+pub(crate) mod effects;
+pub(crate) mod invariant;
+pub(crate) mod misuse;
+pub(crate) mod port;
 mod reading;
-mod registry;
-mod request;
+pub(crate) mod registry;
+pub(crate) mod request;
 mod spawn;
 
 // One live run of those futures.
@@ -40,7 +41,7 @@ mod live;
 mod local;
 pub(crate) mod remote;
 mod run;
-mod source;
+pub(crate) mod source;
 
 // The record of many runs.
 mod cache;

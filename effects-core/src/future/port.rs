@@ -5,16 +5,17 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::task::{Poll, Waker};
 
+use super::misuse::Misuse;
 use super::request::{Request, Value};
 use crate::signature::{Includes, Signature};
 
 /// Names a `perform` within one run, in order of first poll.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Ticket(pub(super) u64);
+pub(crate) struct Ticket(pub(super) u64);
 
 /// What a poll did to a `perform` that was pending before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Change {
+pub(crate) enum Change {
     Received,
     Dropped,
     /// It was polled by another future than the one that polled it last.
@@ -24,10 +25,19 @@ pub(super) enum Change {
 }
 
 /// Takes the `perform`s of programs over `S`.
-pub(super) trait Port<S: Signature>: Send + Sync + RefUnwindSafe {
+pub(crate) trait Port<S: Signature>: Send + Sync + RefUnwindSafe {
     /// Panics unless one of the run's own futures is being polled on this thread.
     #[track_caller]
     fn require_poll(&self);
+
+    /// As [`require_poll`](Self::require_poll), for what a blocking closure may do too.
+    #[track_caller]
+    fn require_run(&self);
+
+    fn misuse(&self) -> &Misuse;
+
+    /// Waits for the output of a program. `None` if there will be none.
+    fn call(&self, request: Request<S>) -> Option<Value>;
 
     /// The first poll of a `perform`.
     fn start(&self, request: Request<S>, waker: &Waker) -> Ticket;
@@ -52,6 +62,18 @@ where
 {
     fn require_poll(&self) {
         self.whole.require_poll();
+    }
+
+    fn require_run(&self) {
+        self.whole.require_run();
+    }
+
+    fn misuse(&self) -> &Misuse {
+        self.whole.misuse()
+    }
+
+    fn call(&self, request: Request<F>) -> Option<Value> {
+        self.whole.call(request.widen())
     }
 
     fn start(&self, request: Request<F>, waker: &Waker) -> Ticket {

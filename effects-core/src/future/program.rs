@@ -103,7 +103,8 @@ where
     FromFuture::new(Source::with_state(state, closure, Location::caller()))
 }
 
-/// The program that [`from_future`] and [`from_future_with`] return. It is `Send + Sync`, whatever the future is.
+/// The program that [`from_future`], [`from_future_with`] and [`from_fn`](crate::blocking::from_fn)
+/// return. It is `Send + Sync`, whatever the future is.
 #[must_use = "a program does nothing until it is awaited, run or checked"]
 pub struct FromFuture<S: Signature, A> {
     machine: Machine<S>,
@@ -111,7 +112,7 @@ pub struct FromFuture<S: Signature, A> {
 }
 
 impl<S: Signature, A> FromFuture<S, A> {
-    fn new(source: Source<S>) -> Self {
+    pub(crate) fn new(source: Source<S>) -> Self {
         let stage = Stage::Unstarted { takes_shortcuts: true };
         Self { machine: Machine { source: Arc::new(source), stage }, output: PhantomData }
     }

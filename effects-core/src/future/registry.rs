@@ -9,13 +9,14 @@ use std::panic::Location;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::task::{Poll, Waker};
 
+use super::misuse::Misuse;
 use super::port::{Change, Port, Ticket};
 use super::request::{PerformId, Request, Value};
 use crate::program::waiting::Site;
 use crate::signature::Signature;
 
 /// Locks a mutex whose data is valid even after a panic in the user's code.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -98,7 +99,10 @@ pub(super) struct Log<S: Signature> {
 }
 
 /// No code of the user's runs under the lock, since that code may poll or drop a `perform`.
-pub(super) struct Registry<S: Signature>(Mutex<Contents<S>>);
+pub(super) struct Registry<S: Signature> {
+    contents: Mutex<Contents<S>>,
+    misuse: Misuse,
+}
 
 struct Contents<S: Signature> {
     /// In the order of their ids.
@@ -117,8 +121,8 @@ struct Contents<S: Signature> {
 }
 
 impl<S: Signature> Registry<S> {
-    pub(super) fn new() -> Self {
-        Self(Mutex::new(Contents {
+    pub(super) fn new(misuse: Misuse) -> Self {
+        let contents = Contents {
             entries: Vec::new(),
             started: Vec::new(),
             answers: VecDeque::new(),
@@ -128,7 +132,8 @@ impl<S: Signature> Registry<S> {
             left_pending: Vec::new(),
             tickets: 0,
             has_ended: false,
-        }))
+        };
+        Self { contents: Mutex::new(contents), misuse }
     }
 
     fn address(&self) -> usize {
@@ -146,7 +151,7 @@ impl<S: Signature> Registry<S> {
         if let Some(current) = CURRENT.get().filter(|current| current.registry == self.address()) {
             return current;
         }
-        let has_ended = lock(&self.0).has_ended;
+        let has_ended = lock(&self.contents).has_ended;
         assert!(
             !has_ended,
             "an `Effects` was used after its run had ended. Each run of `from_future`'s closure has \
@@ -175,13 +180,13 @@ impl<S: Signature> Registry<S> {
     }
 
     fn with_entry<R>(&self, id: PerformId, work: impl FnOnce(&mut Entry) -> R) -> Option<R> {
-        lock(&self.0).entries.iter_mut().find(|entry| entry.waiter.id == id).map(work)
+        lock(&self.contents).entries.iter_mut().find(|entry| entry.waiter.id == id).map(work)
     }
 
     /// Prepares for a poll, to which `answers` become ready one after another.
     pub(super) fn offer(&self, answers: &[(PerformId, Value)], watched: Option<PerformId>) {
         answers.iter().map(|&(id, _)| id).chain(watched).for_each(|id| self.wake(id));
-        let mut contents = lock(&self.0);
+        let mut contents = lock(&self.contents);
         for entry in &mut contents.entries {
             entry.had_woken = entry.waiter.waker == WakerKind::Spent;
         }
@@ -191,14 +196,14 @@ impl<S: Signature> Registry<S> {
 
     /// How many answers are still on offer, and whose turn it is. The watched `perform` comes last.
     pub(super) fn on_offer(&self) -> (usize, Option<PerformId>) {
-        let Contents { answers, watched, .. } = &*lock(&self.0);
+        let Contents { answers, watched, .. } = &*lock(&self.contents);
         (answers.len(), answers.front().map(|&(id, _)| id).or(*watched))
     }
 
     /// What has happened since the last call. The lists stay, so that no poll has to grow them anew.
     pub(super) fn take_log(&self) -> Log<S> {
         let Contents { started, answers, watched, changes, wanted, left_pending, .. } =
-            &mut *lock(&self.0);
+            &mut *lock(&self.contents);
         answers.clear();
         *watched = None;
         changes.sort_unstable();
@@ -216,7 +221,7 @@ impl<S: Signature> Registry<S> {
             return Box::default();
         }
         let mut admitted = Vec::with_capacity(started.len());
-        let contents = &mut *lock(&self.0);
+        let contents = &mut *lock(&self.contents);
         for Started { mut entry, request } in started.drain(..) {
             let mut id = entry.waiter.id;
             let mut index = contents.entries.partition_point(|entry| entry.waiter.id < id);
@@ -233,17 +238,34 @@ impl<S: Signature> Registry<S> {
 
     /// In the order of their ids.
     pub(super) fn waiters(&self) -> Box<[Waiter]> {
-        lock(&self.0).entries.iter().map(|entry| entry.waiter).collect()
+        lock(&self.contents).entries.iter().map(|entry| entry.waiter).collect()
     }
 
     pub(super) fn end(&self) {
-        lock(&self.0).has_ended = true;
+        lock(&self.contents).has_ended = true;
     }
 }
 
 impl<S: Signature> Port<S> for Registry<S> {
     fn require_poll(&self) {
         self.current();
+    }
+
+    fn require_run(&self) {
+        self.current();
+    }
+
+    fn misuse(&self) -> &Misuse {
+        &self.misuse
+    }
+
+    fn call(&self, _: Request<S>) -> Option<Value> {
+        self.misuse.report(
+            "A future uses `call` or `try_call`, or a generated method that is not async. Those wait \
+             for their answers, and nothing else can move while a poll waits.\n\
+             Await `perform` in their place. For code that blocks, use `blocking::from_fn`.",
+        );
+        None
     }
 
     fn start(&self, request: Request<S>, waker: &Waker) -> Ticket {
@@ -256,7 +278,7 @@ impl<S: Signature> Port<S> for Registry<S> {
             is_one_operation: request.is_one_operation,
         };
         let waker = Some(waker.clone());
-        let mut contents = lock(&self.0);
+        let mut contents = lock(&self.contents);
         contents.tickets += 1;
         let ticket = Ticket(contents.tickets);
         contents.started.push(Started {
@@ -270,7 +292,7 @@ impl<S: Signature> Port<S> for Registry<S> {
         let current = self.current();
         // Declared before the guard, so that the old waker is dropped after the lock is released.
         let (kind, mut waker) = (classify(waker, current), Some(waker.clone()));
-        let mut contents = lock(&self.0);
+        let mut contents = lock(&self.contents);
         let Contents { entries, started, answers, watched, changes, wanted, left_pending, .. } =
             &mut *contents;
         let entry = match entries.iter_mut().find(|entry| entry.ticket == ticket) {
@@ -302,7 +324,7 @@ impl<S: Signature> Port<S> for Registry<S> {
     fn forget(&self, ticket: Ticket, change: Change) {
         // Declared before the guard, so that they are dropped after the lock is released.
         let (_entry, _started);
-        let mut contents = lock(&self.0);
+        let mut contents = lock(&self.contents);
         if let Some(index) = contents.entries.iter().position(|entry| entry.ticket == ticket) {
             let id = contents.entries[index].waiter.id;
             contents.answers.retain(|(answered, _)| *answered != id);

@@ -19,8 +19,12 @@ use foldhash::fast::FixedState;
 use crate::heartbeat::Heartbeat;
 use crate::unwind::{Payload, catch, inconclusive};
 
-/// The stack of a thread that runs the user's futures in place of the caller's.
-pub(super) const STACK_SIZE: usize = 16 << 20;
+/// The settings of a thread that runs the user's code in place of this one.
+pub(crate) fn stand_in() -> thread::Builder {
+    // The message of a panic names its thread, and so should still name the user's test.
+    let name = thread::current().name().unwrap_or("effects").to_owned();
+    thread::Builder::new().name(name).stack_size(16 << 20)
+}
 
 /// A `T` that lives on this thread's helper.
 pub(super) struct Remote<T> {
@@ -104,10 +108,7 @@ impl Helper {
                 let _ = outbox.send(catch(|| job(&mut values)));
             }
         };
-        // The message of a panic names its thread, and so should still name the user's test.
-        let name = thread::current().name().unwrap_or("effects").to_owned();
-        let builder = thread::Builder::new().name(name).stack_size(STACK_SIZE);
-        let thread = builder.spawn(serve).unwrap_or_else(|error| {
+        let thread = stand_in().spawn(serve).unwrap_or_else(|error| {
             inconclusive(format!(
                 "One runtime cannot run inside another, and no thread could be started for it: \
                  {error}.\nCall the check from a plain `#[test]`."

@@ -9,7 +9,7 @@ use super::executor::ROOT;
 use super::live::{Activity, Input, LiveRun};
 use super::node::Node;
 use super::port::Change;
-use super::remote::STACK_SIZE;
+use super::remote::stand_in;
 use super::run::Run;
 use super::source::Source;
 use super::stuck;
@@ -244,14 +244,26 @@ impl<S: Signature + 'static> Path<'_, S> {
         }));
         let future = polls.last().copied().unwrap_or(ROOT);
         let count = polls.iter().filter(|&&polled| polled == future).count();
+        let moment = match self.source.is_blocking {
+            true => format!("After {}", Counted(count.saturating_sub(1), "call")),
+            false => format!("At poll {count} of {}", future_name(future)),
+        };
         Difference::Behaviour(format!(
-            "At poll {count} of {}, a replay {replayed}, where the first run {recorded}.",
-            future_name(future)
+            "{moment}, a replay {replayed}, where the first run {recorded}."
         ))
     }
 
     /// The cause of a difference that a replay of this path has shown, and the mend.
     pub(super) fn diagnose(&self, difference: &Difference) -> String {
+        if let (true, Difference::Behaviour(sentence)) = (self.source.is_blocking, difference) {
+            return format!(
+                "The closure of a `from_fn` is not deterministic, so no answer can be trusted.\n\
+                 {sentence}\n\
+                 The likely cause is a loop over a `HashMap` or a `HashSet`, whose order differs in \
+                 each run: use a `BTreeMap`, or a hasher with a fixed seed. Otherwise make a clock or \
+                 a random number an operation, and make all mutable state inside the closure."
+            );
+        }
         let tick = replay_tick(Need::Sample);
         let steady_outcome = || {
             let mut outcomes = (0..TRIALS).map(|_| self.replay(&tick).err());
@@ -290,8 +302,7 @@ pub(super) fn on_fresh_thread<R: Send>(work: impl FnOnce() -> R + Send) -> Optio
         work()
     };
     thread::scope(|scope| {
-        let thread =
-            thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).ok()?;
+        let thread = stand_in().spawn_scoped(scope, work).ok()?;
         Some(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
     })
 }

@@ -25,7 +25,7 @@ pub(super) struct PerformId {
 
 /// The output of a performed program.
 #[derive(Clone)]
-pub(super) struct Value(Arc<dyn AnyValue>);
+pub(crate) struct Value(Arc<dyn AnyValue>);
 
 trait AnyValue: Any + Send + Sync {
     fn equals(&self, other: &dyn Any) -> bool;
@@ -47,7 +47,7 @@ impl Value {
         Self(Arc::new(value))
     }
 
-    pub(super) fn get<A: Clone + 'static>(&self) -> A {
+    pub(crate) fn get<A: Clone + 'static>(&self) -> A {
         let any: &dyn Any = &*self.0;
         any.downcast_ref::<A>().expect("replays compare the types of their requests").clone()
     }
@@ -71,7 +71,7 @@ impl Hash for Value {
 pub(super) type Performed<S> = Lane<Tree<S, Value>, Value>;
 
 /// What one call of `perform` asks for.
-pub(super) struct Request<S: Signature> {
+pub(crate) struct Request<S: Signature> {
     program: Tree<S, Value>,
     types: &'static Types,
     pub(super) site: &'static Location<'static>,
@@ -86,7 +86,7 @@ struct Types {
 }
 
 impl<S: Signature + 'static> Request<S> {
-    pub(super) fn new<P, Path: 'static>(program: P, site: &'static Location<'static>) -> Self
+    pub(crate) fn new<P, Path: 'static>(program: P, site: &'static Location<'static>) -> Self
     where
         P: Program<Output: Clone + Eq + Hash + Send + Sync> + Send + Sync + 'static,
         S: Includes<P::Signature, Path>,

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::effects::Effects;
 use super::executor::{Executor, Output, Runtime, Spawned};
 use super::local::LocalExecutor;
+use super::misuse::Misuse;
 use super::request::Value;
 use crate::program::Closure;
 use crate::signature::Signature;
@@ -26,6 +27,11 @@ pub(super) struct Identity {
 }
 
 impl Identity {
+    fn of<F: 'static>(closure: &Closure<F>) -> Self {
+        let address = closure.address().map(|address| address.addr());
+        Self { closure: TypeId::of::<F>(), address, state: None, runtime: None }
+    }
+
     pub(super) fn has_captures(&self) -> bool {
         self.address.is_some()
     }
@@ -40,12 +46,15 @@ type MakeRoot<S> = dyn Fn(Effects<S>, Output) -> Spawned + Send + Sync;
 /// Gives the root's output back as something that another thread can be sent.
 pub(super) type SendOutput = fn(Box<dyn Any>) -> Box<dyn Any + Send>;
 
-pub(super) struct Source<S: Signature> {
+pub(crate) struct Source<S: Signature> {
     make_root: Arc<MakeRoot<S>>,
     pub(super) identity: Identity,
     /// These two are there together, unless the futures run on a [`LocalExecutor`].
     pub(super) runtime: Option<Runtime>,
     pub(super) send_output: Option<SendOutput>,
+    /// Whether the root future stands for a blocking closure, and so holds a thread.
+    pub(super) is_blocking: bool,
+    pub(super) misuse: Misuse,
 }
 
 impl<S: Signature> Source<S> {
@@ -67,6 +76,8 @@ impl<S: Signature> Source<S> {
             identity: Identity { runtime: settings, ..self.identity.clone() },
             runtime: Some(runtime),
             send_output: Some(send_output),
+            is_blocking: self.is_blocking,
+            misuse: self.misuse.clone(),
         }
     }
 }
@@ -78,12 +89,20 @@ impl<S: Signature + 'static> Source<S> {
         Fut: Future + 'static,
     {
         let closure = Closure::new(closure);
-        let address = closure.address().map(|address| address.addr());
-        Self::of(
-            Identity { closure: TypeId::of::<F>(), address, state: None, runtime: None },
-            closure,
-            site,
-        )
+        Self::of(Identity::of(&closure), closure, site)
+    }
+
+    /// `root` makes the future that stands for a run of the blocking `closure`.
+    pub(crate) fn blocking<F: Send + Sync + 'static, Fut: Future + 'static>(
+        closure: F,
+        root: fn(Closure<F>, Effects<S>) -> Fut,
+        site: &'static Location<'static>,
+    ) -> Self {
+        let closure = Closure::new(closure);
+        // One closure that returns a future could be given to both `from_future` and `from_fn`.
+        let identity = Identity { closure: TypeId::of::<(F, Fut)>(), ..Identity::of(&closure) };
+        let root = Arc::new(move |effects| root(closure.clone(), effects));
+        Self { is_blocking: true, ..Self::of(identity, root, site) }
     }
 
     /// `closure` must have no captures, so that its type and `state` say all that it does.
@@ -118,6 +137,13 @@ impl<S: Signature + 'static> Source<S> {
             let root = async move { output.set(Some(Box::new(closure(effects).await))) };
             Spawned { future: Box::pin(root), site, name: None }
         };
-        Self { make_root: Arc::new(make_root), identity, runtime: None, send_output: None }
+        Self {
+            make_root: Arc::new(make_root),
+            identity,
+            runtime: None,
+            send_output: None,
+            is_blocking: false,
+            misuse: Misuse::default(),
+        }
     }
 }

@@ -20,12 +20,17 @@ impl Closure<()> {
     pub(crate) fn with_captures_so_far() -> u64 {
         WITH_CAPTURES.get()
     }
+
+    /// Counts such a closure, which may have been made for this thread by another.
+    pub(crate) fn count_one_with_captures() {
+        WITH_CAPTURES.set(WITH_CAPTURES.get() + 1);
+    }
 }
 
 impl<F> Closure<F> {
     pub(crate) fn new(f: F) -> Self {
         if size_of::<F>() != 0 {
-            WITH_CAPTURES.set(WITH_CAPTURES.get() + 1);
+            Closure::count_one_with_captures();
         }
         Self(Arc::new(f))
     }

@@ -13,12 +13,15 @@ const NO_FORCED_YIELD: &str =
     "It assumes no forced yield, such as tokio's after 128 ready operations.";
 
 /// What an answer about such a program prints, before anything that depends on its runtime.
-fn assumption(is_borne_out: bool) -> String {
+fn assumption(is_borne_out: bool, is_blocking: bool) -> String {
     let support = if is_borne_out {
         "sampled replays bore out"
     } else {
         "a limit left too few replays to test"
     };
+    if is_blocking {
+        return format!("This assumes that each `from_fn` is deterministic, which {support}.");
+    }
     format!(
         "This assumes that the future is deterministic, which {support}, and that each poll is \
          atomic.\n\
@@ -85,6 +88,9 @@ pub(crate) trait Repeatable: Send + Sync {
 
     fn last_run(&self) -> LastRun;
 
+    /// Whether it is a `from_fn`, which has no polls to assume anything of.
+    fn is_blocking(&self) -> bool;
+
     /// What a proof leaves out of its runtime's behaviour, if it has a runtime.
     fn leaves_out(&self) -> Option<String>;
 
@@ -129,10 +135,13 @@ impl Futures {
 
     /// What an answer about these futures prints.
     pub(crate) fn assumption(&self, is_borne_out: bool) -> String {
-        let mut lines = vec![assumption(is_borne_out)];
+        let mut lines = Vec::new();
         for runs in self.in_order.borrow().iter() {
-            let line = runs.leaves_out().unwrap_or_else(|| NO_FORCED_YIELD.to_owned());
-            lines.extend((!lines.contains(&line)).then_some(line));
+            let left_out = (!runs.is_blocking())
+                .then(|| runs.leaves_out().unwrap_or_else(|| NO_FORCED_YIELD.to_owned()));
+            for line in [assumption(is_borne_out, runs.is_blocking())].into_iter().chain(left_out) {
+                lines.extend((!lines.contains(&line)).then_some(line));
+            }
         }
         lines.join("\n")
     }

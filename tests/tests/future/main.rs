@@ -1,5 +1,6 @@
 //! `from_future`: existing async code under every check, beside real crates and a real runtime.
 
+mod blocking;
 mod checks;
 mod crates;
 mod differential;

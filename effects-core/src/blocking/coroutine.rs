@@ -1,0 +1,185 @@
+//! A closure on a thread of its own, which asks questions of the thread that started it.
+//!
+//! The two threads take turns, so only one of them runs at a time.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::panic;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Mutex, Once};
+use std::thread::{self, JoinHandle, ThreadId};
+
+use crate::future::registry::lock;
+use crate::future::remote;
+use crate::heartbeat::Heartbeat;
+use crate::unwind::{Inconclusive, Payload, catch, inconclusive};
+
+/// A question, an answer or an output.
+pub(super) type Message = Box<dyn Any + Send>;
+
+/// Why a coroutine has given up its turn.
+pub(super) enum Turn {
+    Asks(Message),
+    Returns(Message),
+}
+
+enum Event {
+    Asks {
+        question: Message,
+        is_unwinding: bool,
+    },
+    Ends(Result<Message, Payload>),
+    /// The thread can neither go on nor end.
+    Stranded,
+}
+
+/// The starting thread's handle. To drop it is to stop the coroutine, and to wait for its thread.
+pub(super) struct Coroutine {
+    /// `None` tells the coroutine to stop.
+    answers: Sender<Option<Message>>,
+    events: Receiver<Event>,
+    /// `None` once the thread has ended or is stranded.
+    thread: Option<JoinHandle<()>>,
+    /// Whether the last question came from a destructor, during a panic of the closure's own.
+    is_unwinding: bool,
+}
+
+/// The coroutine's handle.
+pub(super) struct Asker {
+    answers: Mutex<Receiver<Option<Message>>>,
+    thread: ThreadId,
+}
+
+thread_local! {
+    /// It is there on the thread of a coroutine, until the closure has ended.
+    static EVENTS: RefCell<Option<Sender<Event>>> = const { RefCell::new(None) };
+    /// How many questions have gone unanswered since this thread's coroutine was told to stop.
+    static REFUSALS: Cell<u32> = const { Cell::new(0) };
+}
+
+impl Coroutine {
+    /// Starts `closure`, whose turn it then is.
+    pub(super) fn start(closure: impl FnOnce(Asker) -> Message + Send + 'static) -> Self {
+        let ((answers, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
+        let heartbeat = Heartbeat::of_this_thread();
+        let run = move || {
+            heartbeat.adopt();
+            EVENTS.set(Some(outbox));
+            let asker = Asker { answers: Mutex::new(inbox), thread: thread::current().id() };
+            end_with(Event::Ends(catch(|| closure(asker))));
+        };
+        let thread = remote::stand_in().spawn(run).unwrap_or_else(|error| {
+            inconclusive(format!(
+                "Each run of a `from_fn` needs a thread, and none could be started: {error}."
+            ))
+        });
+        Self { answers, events, thread: Some(thread), is_unwinding: false }
+    }
+
+    /// Waits until the coroutine gives up its turn. If it unwinds, so does the caller.
+    pub(super) fn wait(&mut self) -> Turn {
+        match self.next_event() {
+            Event::Asks { question, is_unwinding } => {
+                self.is_unwinding = is_unwinding;
+                Turn::Asks(question)
+            }
+            Event::Ends(Ok(output)) => Turn::Returns(output),
+            Event::Ends(Err(payload)) => panic::resume_unwind(payload),
+            Event::Stranded => inconclusive("A `from_fn` can neither go on nor unwind."),
+        }
+    }
+
+    /// Gives the coroutine its answer and its turn.
+    pub(super) fn answer(&self, answer: Message) {
+        _ = self.answers.send(Some(answer));
+    }
+
+    fn next_event(&mut self) -> Event {
+        let event = self.events.recv().expect("a coroutine says how it ends");
+        match event {
+            Event::Asks { .. } => {}
+            Event::Ends(_) => _ = self.thread.take().map(JoinHandle::join),
+            Event::Stranded => self.thread = None,
+        }
+        event
+    }
+}
+
+impl Drop for Coroutine {
+    fn drop(&mut self) {
+        if self.thread.is_none() {
+            return;
+        }
+        _ = self.answers.send(None);
+        // Only a panic that began before the stop is the program's own.
+        if let Event::Ends(Err(payload)) = self.next_event()
+            && self.is_unwinding
+            && !payload.is::<Inconclusive>()
+            && !thread::panicking()
+        {
+            panic::resume_unwind(payload);
+        }
+    }
+}
+
+impl Asker {
+    /// Whether the caller is on the coroutine's thread, which alone may ask.
+    pub(super) fn is_on_its_thread(&self) -> bool {
+        self.thread == thread::current().id()
+    }
+
+    /// Gives up the turn, and waits for an answer. `None` if the coroutine has been told to stop.
+    pub(super) fn ask(&self, question: impl FnOnce() -> Message) -> Option<Message> {
+        if REFUSALS.get() == 0 {
+            let event = Event::Asks { question: question(), is_unwinding: thread::panicking() };
+            let sent = EVENTS.try_with(|events| events.borrow().as_ref()?.send(event).ok());
+            if let Ok(Some(())) = sent
+                && let Ok(Some(answer)) = lock(&self.answers).recv()
+            {
+                return Some(answer);
+            }
+        }
+        REFUSALS.set(REFUSALS.get() + 1);
+        silence_stopped_coroutines();
+        None
+    }
+}
+
+/// How many questions this thread's coroutine has asked in vain.
+pub(super) fn refusals() -> u32 {
+    REFUSALS.get()
+}
+
+/// Sends this thread's last event. Returns whether the thread is a coroutine's that had not ended.
+fn end_with(event: Event) -> bool {
+    let events = EVENTS.try_with(RefCell::take).ok().flatten();
+    events.is_some_and(|events| events.send(event).is_ok())
+}
+
+/// Lets the starting thread go on without this coroutine, which sleeps until the process ends.
+///
+/// # Panics
+///
+/// With `cause`, on any other thread, which nothing could go on without.
+pub(super) fn strand(cause: &str) -> ! {
+    assert!(end_with(Event::Stranded), "{cause}");
+    loop {
+        thread::park();
+    }
+}
+
+/// Keeps the panic hook from printing what a stopped coroutine does, such as to `unwrap` an error.
+fn silence_stopped_coroutines() {
+    static HOOK: Once = Once::new();
+    // A thread that is unwinding may not set a hook.
+    if !thread::panicking() {
+        HOOK.call_once(|| {
+            let previous = panic::take_hook();
+            panic::set_hook(Box::new(move |info| {
+                if REFUSALS.get() == 0 {
+                    previous(info);
+                }
+            }));
+        });
+    }
+}
