@@ -148,6 +148,7 @@ pub mod prelude {
 pub mod __private {
     pub use crate::program::step::{Answer, Event, EventOf, Host, Listing, Site, spent};
 
+    pub use crate::blocking::call::go_on_unanswered;
     pub use crate::future::executor::{Executor, Polled, Runtime, Spawned, Steering};
     pub use crate::unwind::inconclusive;
 
@@ -170,5 +171,5 @@ pub mod __private {
     pub use crate::observation::RuleSource;
 
     // The user's crate may be `no_std`.
-    pub use std::{borrow::ToOwned, boxed::Box, string::String, vec::Vec};
+    pub use std::{borrow::ToOwned, boxed::Box, future::ready, string::String, vec::Vec};
 }

@@ -60,6 +60,7 @@ use proc_macro::TokenStream;
 /// | Written | Meaning |
 /// |---|---|
 /// | `async fn`, `-> impl Future`, a boxed future | An operation. `#[async_trait]` may be above or below. |
+/// | any other method | An operation that blocks, for the closure of a `from_fn`. |
 /// | an argument `&T` | The field is a `T::Owned`, also inside an `Option`, a slice or a tuple. |
 /// | an argument that is a pattern or `_` | The field is named by its position: `_0`. |
 /// | `error = F` after the name | An output `Result<T, E>` has the arity `Result<T, F>`, where `F: Into<E>`. |
@@ -67,9 +68,13 @@ use proc_macro::TokenStream;
 /// | `#[cancel_safe]`, `#[cfg]`, doc comments | They carry over to the variant. |
 /// | `pub` before the name | The enum's visibility. Otherwise it is the trait's, or private for an impl. |
 ///
-/// A method needs a body if it is generic, is not async, has no `self`, or takes a `&mut` argument.
+/// A method needs a body if it is generic, has no `self`, or takes a `&mut` argument.
 /// The enum has the trait's type and const parameters, or those of an impl's that it mentions. An
 /// alias that mentions one of them counts as a `Result` only if its name ends in `Result`.
+///
+/// A blocking method acts as `try_call` if it returns a `Result` whose error is `From<Stopped>` or
+/// `From<io::Error>`, and so is safe in a destructor. Any other acts as `call`. For an error that is
+/// a type parameter, its declared bounds decide.
 ///
 /// Evidence shows the line that called the method. For a call through `dyn` it shows the method,
 /// unless the trait marks that `#[track_caller]`.

@@ -45,7 +45,7 @@ impl<S: Signature + 'static> Effects<S> {
         P: Program<Output: Recordable<P>> + Send + Sync + 'static,
         S: Includes<P::Signature, Path>,
     {
-        self.try_call(program).unwrap_or_else(|_| self.go_on_unanswered())
+        self.try_call(program).unwrap_or_else(|_| go_on_unanswered(self))
     }
 
     /// As [`call`](Self::call), but it is safe in a destructor.
@@ -62,22 +62,24 @@ impl<S: Signature + 'static> Effects<S> {
         let answer = self.port.call(Request::new(program, Location::caller()));
         answer.map(|answer| answer.get()).ok_or(Stopped)
     }
+}
 
-    /// Leaves a `call` that will never be answered.
-    fn go_on_unanswered<A: 'static>(&self) -> A {
-        const IN_DESTRUCTOR: &str = "A destructor uses `call`, and ran while its run was being \
-            stopped. It can then be given no answer, and cannot unwind.\n\
-            Use `try_call` in a destructor, and in whatever a destructor calls.";
+/// Leaves a `call` that will never be answered.
+pub fn go_on_unanswered<S: Signature + 'static, A: 'static>(effects: &Effects<S>) -> A {
+    const IN_DESTRUCTOR: &str = "A destructor uses `call`, and ran while its run was being \
+        stopped. It can then be given no answer, and cannot unwind.\n\
+        Use `try_call` in a destructor, and in whatever a destructor calls. A method that \
+        `#[signature]` writes does so if it returns a `Result` whose error is `From<io::Error>` or \
+        `From<Stopped>`.";
 
-        if !thread::panicking() {
-            inconclusive(
-                "An `Effects` was used after its run had ended. Keep it neither in a static nor in \
-                 the result, or use `try_call`.",
-            );
-        }
-        // To unwind out of a destructor that runs during unwinding would abort the process.
-        self.port.misuse().report(IN_DESTRUCTOR);
-        let unit: Box<dyn Any> = Box::new(());
-        unit.downcast().map_or_else(|_| coroutine::strand(IN_DESTRUCTOR), |unit| *unit)
+    if !thread::panicking() {
+        inconclusive(
+            "An `Effects` was used after its run had ended. Keep it neither in a static nor in \
+             the result, or use `try_call`.",
+        );
     }
+    // To unwind out of a destructor that runs during unwinding would abort the process.
+    effects.port.misuse().report(IN_DESTRUCTOR);
+    let unit: Box<dyn Any> = Box::new(());
+    unit.downcast().map_or_else(|_| coroutine::strand(IN_DESTRUCTOR), |unit| *unit)
 }

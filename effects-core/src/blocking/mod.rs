@@ -20,7 +20,7 @@
 //! check(both).total(StoreObs::Goes { from: 0, to: 2 }, |_| true).assert_refuted();
 //! ```
 
-mod call;
+pub(crate) mod call;
 mod coroutine;
 mod port;
 

@@ -7,6 +7,8 @@
 //! that is not `Clone + Debug + Eq + Hash`, and the method then finds a fallback that asks nothing.
 
 use std::convert::Infallible;
+use std::future::Ready;
+use std::io;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -112,6 +114,64 @@ impl<P: Future<Output = A> + Unpin, A, Output> Future for Converted<P, A, Output
         Pin::new(&mut self.performing).poll(context).map(self.convert)
     }
 }
+
+impl<A, Output> Converted<Ready<A>, A, Output> {
+    /// The output of a method that blocks, which has its answer already.
+    pub fn into_output(self) -> Output {
+        (self.convert)(self.performing.into_inner())
+    }
+}
+
+/// Makes a blocking method's `Output` of the `Cause` for which it has no answer, if it can.
+///
+/// `(&&&failure).__output()` takes the first that applies of [`FailDirectly`], [`FailThroughIo`]
+/// and [`CannotFail`], since each is implemented behind one reference fewer than the one before.
+pub struct Failure<Cause, Output>(Cause, PhantomData<Output>);
+
+impl<Cause, Output> Failure<Cause, Output> {
+    /// The failure that `cause` leads to.
+    pub fn of(cause: Cause) -> Self {
+        Self(cause, PhantomData)
+    }
+}
+
+/// For a `Result` whose error converts from the cause.
+pub trait FailDirectly<Output> {
+    /// The `Err`.
+    fn __output(&self) -> Option<Output>;
+}
+
+impl<Cause: Copy, T, E: From<Cause>> FailDirectly<Result<T, E>> for &&Failure<Cause, Result<T, E>> {
+    fn __output(&self) -> Option<Result<T, E>> {
+        Some(Err(self.0.into()))
+    }
+}
+
+/// For a `Result` whose error converts from an `io::Error`.
+pub trait FailThroughIo<Output> {
+    /// The `Err`.
+    fn __output(&self) -> Option<Output>;
+}
+
+impl<Cause, T, E> FailThroughIo<Result<T, E>> for &Failure<Cause, Result<T, E>>
+where
+    Cause: Copy + Into<io::Error>,
+    E: From<io::Error>,
+{
+    fn __output(&self) -> Option<Result<T, E>> {
+        Some(Err(E::from(self.0.into())))
+    }
+}
+
+/// The fallback of [`Failure`].
+pub trait CannotFail<Output> {
+    /// `None`.
+    fn __output(&self) -> Option<Output> {
+        None
+    }
+}
+
+impl<Cause, Output> CannotFail<Output> for Failure<Cause, Output> {}
 
 /// Converts each item of an argument.
 pub fn map_slice<A, B>(items: &[A], convert: impl FnMut(&A) -> B) -> Vec<B> {

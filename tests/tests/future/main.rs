@@ -1,6 +1,7 @@
 //! `from_future`: existing async code under every check, beside real crates and a real runtime.
 
 mod blocking;
+mod blocking_traits;
 mod checks;
 mod crates;
 mod differential;

@@ -9,7 +9,7 @@ trait Store {
     fn dynamic(&self, key: &dyn std::fmt::Debug) -> impl Future<Output = u8> + Send;
     async fn borrows(&self, keys: std::slice::Iter<'_, u8>);
     async fn open() -> u8;
-    fn blocks(&self) -> u8;
+    fn blocks(&self) -> impl Iterator<Item = u8>;
     async fn name(&self) -> &str;
     async fn keys(&self) -> impl Iterator<Item = u8>;
     async fn merge(&self, other: &Self);

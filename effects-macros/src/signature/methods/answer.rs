@@ -19,11 +19,13 @@ pub(super) enum Delivery {
     Future,
     /// `-> Pin<Box<dyn Future>>`, which is what `#[async_trait]` writes.
     BoxedFuture,
+    /// Any other method, which returns the output itself.
+    Blocking,
 }
 
-/// The delivery and the output of a method that is declared to return `returned`. `None` if the
-/// method blocks.
-pub(super) fn delivery(is_async: bool, returned: &Type) -> Option<(Delivery, &Type)> {
+/// The delivery and the output of a method that is declared to return `returned`. `None` if that
+/// is not written as a future.
+pub(super) fn future(is_async: bool, returned: &Type) -> Option<(Delivery, &Type)> {
     if is_async {
         return Some((Delivery::Async, returned));
     }

@@ -7,7 +7,8 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{
-    FnArg, Generics, ItemTrait, TraitItem, TraitItemConst, Type, parse_quote, parse_quote_spanned,
+    FnArg, Generics, ItemTrait, Path, TraitItem, TraitItemConst, Type, parse_quote,
+    parse_quote_spanned,
 };
 
 use super::answer::Delivery;
@@ -164,6 +165,7 @@ fn fill(
         }
         Delivery::Future => quote!(#future),
         Delivery::BoxedFuture => quote!(#krate::__private::Box::pin(#future)),
+        Delivery::Blocking => quote!(#future.into_output()),
     };
     // A call through `dyn` has no caller to track, so evidence points at the method. For that to be
     // the user's line, the method's last token must not be one that `#[async_trait]` made.
@@ -193,17 +195,22 @@ fn start(
         fields.iter().map(|Field { attributes, value, .. }| quote!(#(#attributes)* #value));
     let values = quote!(#(#values),*);
     let constructor = relocate(quote!(#name #parameters::#constructor), output.span());
-    let perform = relocate(quote!(#krate::future::Effects::perform), output.span());
     let private = relocate(quote!(#krate::__private), output.span());
 
     // An answer that cannot be recorded or converted is reported on the method's output.
     let span = generated_at(output.span());
-    let performing = quote_spanned! {span=>
-        #perform(#effects, {
+    let program = quote_spanned! {span=>
+        {
             #[allow(unused_imports)]
             use #private::NotProgram as _;
             #private::Constructed(#constructor(#values)).__program()
-        })
+        }
+    };
+    let performing = if operation.delivery == Delivery::Blocking {
+        wait_for(&program, output, krate, effects)
+    } else {
+        let perform = relocate(quote!(#krate::future::Effects::perform), output.span());
+        quote_spanned!(span=> #perform(#effects, #program))
     };
     let answered = quote_spanned! {span=>
         let #future = {
@@ -222,5 +229,41 @@ fn start(
         let #future = #private::never_answered(#performing);
         #[cfg(not(#is_unanswered))]
         #answered
+    }
+}
+
+/// An expression that blocks until `program` has its answer. That is given as a ready future, so
+/// that it is converted as any other. If the run has stopped, the method returns an error where
+/// `output` has room for one, and otherwise does as `call` does.
+fn wait_for(
+    program: &TokenStream,
+    output: &Type,
+    krate: &Path,
+    effects: &TokenStream,
+) -> TokenStream {
+    let span = generated_at(output.span());
+    let handle = relocate(quote!(#krate::future::Effects), output.span());
+    let private = relocate(quote!(#krate::__private), output.span());
+    // Stable Rust cannot write `!` as a type argument.
+    if matches!(peel(output), Type::Never(_)) {
+        return quote_spanned!(span=> #private::ready(#handle::call(#effects, #program)));
+    }
+    let (fx, answer, stopped, failed) =
+        (local("fx"), local("answer"), local("stopped"), local("failed"));
+    quote_spanned! {span=>
+        #private::ready({
+            #[allow(unused_imports)]
+            use #private::{FailDirectly as _, FailThroughIo as _, CannotFail as _};
+            let #fx: &#handle<_> = #effects;
+            match #handle::try_call(#fx, #program) {
+                ::core::result::Result::Ok(#answer) => #answer,
+                ::core::result::Result::Err(#stopped) => {
+                    match (&&&#private::Failure::<_, #output>::of(#stopped)).__output() {
+                        ::core::option::Option::Some(#failed) => return #failed,
+                        ::core::option::Option::None => #private::go_on_unanswered(#fx),
+                    }
+                }
+            }
+        })
     }
 }

@@ -23,7 +23,7 @@ pub(super) struct Operation {
     pub(super) attributes: Vec<Conditional>,
     pub(super) fields: Vec<Field>,
     pub(super) delivery: Delivery,
-    /// What the method's future gives, as an impl may write it.
+    /// What the method or its future gives, as an impl may write it.
     pub(super) output: Type,
     /// The arities that the variant may have, for the sake of the types that they mention.
     pub(super) arities: Vec<Type>,
@@ -133,11 +133,11 @@ impl Reader<'_> {
             ReturnType::Default => parse_quote_spanned!(self.name.span()=> ()),
         };
         let is_async = signature.asyncness.is_some();
-        let found = |ty: &Type| answer::delivery(is_async, ty).map(|(it, ty)| (it, ty.clone()));
+        let found = |ty: &Type| answer::future(is_async, ty).map(|(it, ty)| (it, ty.clone()));
         // The future may be an associated type, as in tower's `Service`.
         let (delivery, output) = found(&returned)
             .or_else(|| found(&self.self_types.spell_out(&returned)))
-            .ok_or_else(|| self.needs_body(self.name, "it is not async"))?;
+            .unwrap_or((Delivery::Blocking, returned));
         if Obstacles::of(&output).is_opaque {
             return Err(self.needs_body(output, "its output is an `impl Trait`"));
         }
