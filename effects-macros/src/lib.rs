@@ -104,6 +104,7 @@ pub fn signature(arguments: TokenStream, item: TokenStream) -> TokenStream {
     derive_signature,
     attributes(
         __effects_arguments,
+        __effects_debug_with,
         __effects_helpers,
         __effects_impls,
         arity,

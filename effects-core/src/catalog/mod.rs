@@ -6,6 +6,7 @@
 //! | [`Channel<T>`] | `send(value)`, `receive()`, `close()` | [`ChannelObs`] |
 //! | [`Timer`] | `sleep(duration)` | [`TimerObs`] |
 //! | [`Network<M>`] | `send(from, to, message)`, `receive(node)` | [`NetworkObs`] |
+//! | [`disk::Disk`] | `len()`, `set_len(len)`, `read(at, len)`, `write(at, bytes)`, `sync()`, `crash()`, `crash_now()` | [`disk::DiskObs`] |
 //! | [`Pure`] | none | [`PureObs`] |
 //! | [`Skip`] | `step()` | [`SkipObs`] |
 //! | [`Nondet`] | `or()`, `choose(n)` | [`NondetObs`], or bare [`May`] and [`Must`] |
@@ -20,6 +21,7 @@ mod channel;
 #[cfg(feature = "probability")]
 pub(crate) mod coin;
 mod countable;
+pub mod disk;
 mod fail;
 mod input;
 mod interleave;

@@ -18,6 +18,9 @@ pub(super) struct Signature {
 pub(super) struct Variant {
     pub(super) name: Ident,
     pub(super) docs: Vec<Attribute>,
+    /// All the attributes of the variant, and those of each field.
+    pub(super) attributes: Vec<Attribute>,
+    pub(super) field_attributes: Vec<Vec<Attribute>>,
     pub(super) deprecation: Option<Attribute>,
     pub(super) fields: Vec<(Member, Type)>,
     /// `None` if its name is taken.

@@ -72,7 +72,19 @@ fn parse_variant(variant: &syn::Variant, own_type: &TokenStream, errors: &mut Er
     let constructor = Some(constructor_name(&name));
     let docs: Vec<_> = named(&variant.attrs, "doc").cloned().collect();
     let deprecation = named(&variant.attrs, "deprecated").next().cloned();
-    Variant { name, docs, deprecation, fields, constructor, kind, is_cancel_safe }
+    let attributes = variant.attrs.clone();
+    let field_attributes = variant.fields.iter().map(|field| field.attrs.clone()).collect();
+    Variant {
+        name,
+        docs,
+        attributes,
+        field_attributes,
+        deprecation,
+        fields,
+        constructor,
+        kind,
+        is_cancel_safe,
+    }
 }
 
 fn parse_cancel_safe(attributes: &[Attribute], is_include: bool, errors: &mut Errors) -> bool {

@@ -65,10 +65,16 @@ impl Helper {
     }
 }
 
-const HELPERS: [Helper; 8] = [
+const HELPERS: [Helper; 9] = [
     Helper::on_operation("arity"),
     Helper::on_operation("include"),
     Helper::on_operation("cancel_safe"),
+    Helper {
+        name: DEBUG_WITH,
+        owner: Owner::Signature,
+        places: &[Place::Variant, Place::Field],
+        placement: "a variant, or on a field",
+    },
     Helper::rule("leaf"),
     Helper::rule("node"),
     Helper::rule("may_fail"),
@@ -82,6 +88,15 @@ const HELPERS: [Helper; 8] = [
 ];
 
 const BUNDLE: &str = "__effects_helpers";
+/// Names a function that prints a field, or a variant's answer, in place of its `Debug`. It is not
+/// public: the catalog's disk uses it to keep pages of bytes out of evidence.
+const DEBUG_WITH: &str = "__effects_debug_with";
+
+/// What prints the value behind `reference`, if one of `attributes` names a function for that.
+pub(crate) fn custom_debug(attributes: &[Attribute], reference: &Ident) -> Option<TokenStream> {
+    let function = &named(attributes, DEBUG_WITH).next()?.meta.require_list().ok()?.tokens;
+    Some(quote!(&#function(#reference)))
+}
 
 /// Whether `attribute` is for the hidden derive to read.
 pub(crate) fn is_helper(attribute: &Attribute) -> bool {

@@ -9,6 +9,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Fields, Generics, Path, Type, Variant};
 
+use super::attributes::custom_debug;
 use super::generics::{
     mentions_type_parameter, require_of_parameters, require_of_projections, state_traits,
 };
@@ -97,7 +98,10 @@ impl Writer<'_> {
         let (krate, path, formatter) = (self.krate, quote!(::core::fmt::Debug), local("f"));
         let body = self.match_self(|variant, bindings| {
             let name = variant.ident.unraw().to_string();
-let values = self.apply(variant, bindings, &self.action("AsDebug"), |it| quote!(#it));
+            let plain = self.apply(variant, bindings, &self.action("AsDebug"), |it| quote!(#it));
+            let values = variant.fields.iter().zip(bindings).zip(plain);
+            let values = values
+                .map(|((field, binding), plain)| custom_debug(&field.attrs, binding).unwrap_or(plain));
             if let Fields::Named(_) = variant.fields {
                 let names = variant.fields.members().map(|member| variable_name(&member));
                 quote!(#krate::__private::print_struct(#name, &[#((#names, #values)),*], #formatter))

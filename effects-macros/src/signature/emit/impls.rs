@@ -9,6 +9,7 @@ use syn::{Type, parse_quote};
 use super::context::{Context, nested_pairs, with_parameter};
 use super::{metadata, storage};
 use crate::signature::ast::{Arity, Kind, Signature, Variant};
+use crate::support::attributes::custom_debug;
 use crate::support::declaration::{phantom_name, phantom_variant};
 use crate::support::generics::{mentions_parameter, require, require_quietly};
 use crate::support::names::{as_generated, local, table_entry};
@@ -47,7 +48,10 @@ fn answer(context: &Context<'_>) -> TokenStream {
         Kind::Operation(arity) => quote!(#arity),
         Kind::Include(inner) => quote!(<#inner as #krate::Signature>::Answer),
     });
-    let prints = types.clone().map(|ty| {
+    let prints = types.clone().zip(variants).map(|(ty, variant)| {
+        if let Some(custom) = custom_debug(&variant.attributes, &value) {
+            return quote!(::core::fmt::Debug::fmt(#custom, #formatter));
+        }
         let function = relocate(quote!(#krate::__private::print_answer), ty.span());
         quote!(#function::<#ty>(#value, #formatter))
     });
@@ -208,8 +212,11 @@ fn debug_node(context: &Context<'_>) -> TokenStream {
         let (name, text) = (as_generated(&variant.name), variant.name.unraw().to_string());
         let is_operation = matches!(variant.kind, Kind::Operation(_));
         let fields = if is_operation { variant.bindings() } else { Vec::new() };
-        let values = variant.fields.iter().zip(&fields).map(|((_, ty), field)| {
-            if context.signature.checks_fields {
+        let values = variant.fields.iter().zip(&fields).zip(&variant.field_attributes);
+        let values = values.map(|(((_, ty), field), attributes)| {
+            if let Some(custom) = custom_debug(attributes, field) {
+                custom
+            } else if context.signature.checks_fields {
                 with_field(krate, ty, field, &quote!(#krate::__private::AsDebug))
             } else {
                 quote!(#field)
