@@ -38,6 +38,7 @@
 mod change;
 mod contents;
 mod crash;
+mod file;
 mod handler;
 mod operations;
 mod page;
@@ -45,6 +46,7 @@ mod text;
 mod token;
 mod unsynced;
 
+pub use file::DiskFile;
 pub use handler::DiskHandler;
 pub use operations::{Disk, DiskNode, disk_ops};
 pub use token::DiskObs;
