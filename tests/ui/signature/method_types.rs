@@ -45,4 +45,22 @@ impl Pool for Named {
     async fn close(&mut self);
 }
 
+#[signature(Files)]
+trait Blocking {
+    fn size(&self) -> io::Result<u64>;
+}
+
+trait Clock {
+    fn now(&self) -> u64;
+    fn sleep(&self);
+}
+
+struct Ticks(u64);
+
+#[signature(Time)]
+impl Clock for Ticks {
+    fn now(&self) -> u64;
+    fn sleep(&self);
+}
+
 fn main() {}

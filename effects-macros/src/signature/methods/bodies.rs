@@ -250,11 +250,13 @@ fn wait_for(
     }
     let (fx, answer, stopped, failed) =
         (local("fx"), local("answer"), local("stopped"), local("failed"));
+    // Every method has this one span, so a field of the wrong type gets one error.
+    let expected = relocate(quote!(&#krate::future::Effects<_>), effects.span());
     quote_spanned! {span=>
         #private::ready({
             #[allow(unused_imports)]
             use #private::{FailDirectly as _, FailThroughIo as _, CannotFail as _};
-            let #fx: &#handle<_> = #effects;
+            let #fx: #expected = #effects;
             match #handle::try_call(#fx, #program) {
                 ::core::result::Result::Ok(#answer) => #answer,
                 ::core::result::Result::Err(#stopped) => {
