@@ -4,6 +4,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
+use std::io::{self, Write};
 use std::panic;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Mutex, Once};
@@ -12,7 +13,7 @@ use std::thread::{self, JoinHandle, ThreadId};
 use crate::future::registry::lock;
 use crate::future::remote;
 use crate::heartbeat::Heartbeat;
-use crate::unwind::{Inconclusive, Payload, catch, inconclusive};
+use crate::unwind::{Inconclusive, Payload, catch, discard, inconclusive};
 
 /// A question, an answer or an output.
 pub(super) type Message = Box<dyn Any + Send>;
@@ -24,11 +25,10 @@ pub(super) enum Turn {
 }
 
 enum Event {
-    Asks {
-        question: Message,
-        is_unwinding: bool,
-    },
+    Asks(Message),
     Ends(Result<Message, Payload>),
+    /// The closure has ended, in a way that may be due to its having been stopped.
+    GivesUp,
     /// The thread can neither go on nor end.
     Stranded,
 }
@@ -40,8 +40,6 @@ pub(super) struct Coroutine {
     events: Receiver<Event>,
     /// `None` once the thread has ended or is stranded.
     thread: Option<JoinHandle<()>>,
-    /// Whether the last question came from a destructor, during a panic of the closure's own.
-    is_unwinding: bool,
 }
 
 /// The coroutine's handle.
@@ -55,6 +53,8 @@ thread_local! {
     static EVENTS: RefCell<Option<Sender<Event>>> = const { RefCell::new(None) };
     /// How many questions have gone unanswered since this thread's coroutine was told to stop.
     static REFUSALS: Cell<u32> = const { Cell::new(0) };
+    /// Whether one of those was asked with no panic under way. Any earlier panic was then caught.
+    static IS_REFUSED_WHILE_CALM: Cell<bool> = const { Cell::new(false) };
 }
 
 impl Coroutine {
@@ -66,26 +66,29 @@ impl Coroutine {
             heartbeat.adopt();
             EVENTS.set(Some(outbox));
             let asker = Asker { answers: Mutex::new(inbox), thread: thread::current().id() };
-            end_with(Event::Ends(catch(|| closure(asker))));
+            let end = catch(|| closure(asker));
+            if IS_REFUSED_WHILE_CALM.get() {
+                discard(end);
+                end_with(Event::GivesUp);
+            } else {
+                end_with(Event::Ends(end));
+            }
         };
         let thread = remote::stand_in().spawn(run).unwrap_or_else(|error| {
             inconclusive(format!(
                 "Each run of a `from_fn` needs a thread, and none could be started: {error}."
             ))
         });
-        Self { answers, events, thread: Some(thread), is_unwinding: false }
+        Self { answers, events, thread: Some(thread) }
     }
 
     /// Waits until the coroutine gives up its turn. If it unwinds, so does the caller.
     pub(super) fn wait(&mut self) -> Turn {
         match self.next_event() {
-            Event::Asks { question, is_unwinding } => {
-                self.is_unwinding = is_unwinding;
-                Turn::Asks(question)
-            }
+            Event::Asks(question) => Turn::Asks(question),
             Event::Ends(Ok(output)) => Turn::Returns(output),
             Event::Ends(Err(payload)) => panic::resume_unwind(payload),
-            Event::Stranded => inconclusive("A `from_fn` can neither go on nor unwind."),
+            Event::GivesUp | Event::Stranded => inconclusive("A `from_fn` cannot go on."),
         }
     }
 
@@ -97,8 +100,8 @@ impl Coroutine {
     fn next_event(&mut self) -> Event {
         let event = self.events.recv().expect("a coroutine says how it ends");
         match event {
-            Event::Asks { .. } => {}
-            Event::Ends(_) => _ = self.thread.take().map(JoinHandle::join),
+            Event::Asks(_) => {}
+            Event::Ends(_) | Event::GivesUp => _ = self.thread.take().map(JoinHandle::join),
             Event::Stranded => self.thread = None,
         }
         event
@@ -111,9 +114,8 @@ impl Drop for Coroutine {
             return;
         }
         _ = self.answers.send(None);
-        // Only a panic that began before the stop is the program's own.
+        // A panic that was under way at the stop is the program's own.
         if let Event::Ends(Err(payload)) = self.next_event()
-            && self.is_unwinding
             && !payload.is::<Inconclusive>()
             && !thread::panicking()
         {
@@ -131,7 +133,7 @@ impl Asker {
     /// Gives up the turn, and waits for an answer. `None` if the coroutine has been told to stop.
     pub(super) fn ask(&self, question: impl FnOnce() -> Message) -> Option<Message> {
         if REFUSALS.get() == 0 {
-            let event = Event::Asks { question: question(), is_unwinding: thread::panicking() };
+            let event = Event::Asks(question());
             let sent = EVENTS.try_with(|events| events.borrow().as_ref()?.send(event).ok());
             if let Ok(Some(())) = sent
                 && let Ok(Some(answer)) = lock(&self.answers).recv()
@@ -140,7 +142,11 @@ impl Asker {
             }
         }
         REFUSALS.set(REFUSALS.get() + 1);
-        silence_stopped_coroutines();
+        // A thread that is unwinding may not set a hook.
+        if !thread::panicking() {
+            IS_REFUSED_WHILE_CALM.set(true);
+            silence_stopped_coroutines();
+        }
         None
     }
 }
@@ -170,16 +176,24 @@ pub(super) fn strand(cause: &str) -> ! {
 
 /// Keeps the panic hook from printing what a stopped coroutine does, such as to `unwrap` an error.
 fn silence_stopped_coroutines() {
+    const ABORTS: &str = "A destructor in a `from_fn` panicked while its run was being stopped, and \
+        Rust aborts the process at that.\nIn a destructor, unwrap neither the error of a `try_call`, \
+        nor the lock of a `Mutex`, which the unwinding may have poisoned.";
+
     static HOOK: Once = Once::new();
-    // A thread that is unwinding may not set a hook.
-    if !thread::panicking() {
-        HOOK.call_once(|| {
-            let previous = panic::take_hook();
-            panic::set_hook(Box::new(move |info| {
-                if REFUSALS.get() == 0 {
-                    previous(info);
-                }
-            }));
-        });
-    }
+    HOOK.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if REFUSALS.get() == 0 {
+                return previous(info);
+            }
+            // Stable Rust tells that a panic will abort only by its words.
+            let message = info.payload().downcast_ref::<&str>();
+            if message.is_some_and(|it| it.contains("destructor during cleanup")) {
+                // Not `eprintln!`, since a test harness would capture that, and lose it at the abort.
+                _ = writeln!(io::stderr(), "{ABORTS}");
+                previous(info);
+            }
+        }));
+    });
 }

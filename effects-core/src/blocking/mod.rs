@@ -43,7 +43,8 @@ pub use call::Stopped;
 ///
 /// A check abandons many runs halfway, and a lost `race` does so too. The pending `call` then
 /// unwinds, and every [`try_call`](Effects::try_call) gives [`Stopped`]. Nothing that the closure does
-/// from then on takes effect, and a panic there is neither printed nor reported.
+/// from then on takes effect, and a panic there is neither printed nor reported. But Rust aborts
+/// if a destructor panics during unwinding, so none may unwrap that error, or a poisoned lock.
 #[track_caller]
 pub fn from_fn<S, F, A>(closure: F) -> FromFuture<S, A>
 where

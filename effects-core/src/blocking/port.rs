@@ -2,6 +2,7 @@
 //!
 //! So a check and a handler see an ordinary future that awaits one `perform` at a time.
 
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -12,6 +13,7 @@ use super::coroutine::{self, Asker, Coroutine, Message, Turn};
 use crate::future::invariant::{self, Label};
 use crate::future::misuse::Misuse;
 use crate::future::port::{Change, Port, Ticket};
+use crate::future::registry;
 use crate::future::request::{Request, Value};
 use crate::future::{Effects, Performing};
 use crate::program::Closure;
@@ -21,10 +23,16 @@ use crate::unwind::inconclusive;
 /// The user's closure, with the type of its output erased.
 type Body<S> = Box<dyn FnOnce(Effects<S>) -> Message + Send>;
 
+thread_local! {
+    /// Where to report a misuse by the closure that is running on this thread, if one is.
+    static RUNNING: RefCell<Option<Misuse>> = const { RefCell::new(None) };
+}
+
 /// Runs `body` on a thread of its own, and performs its calls through `effects`.
 pub(super) async fn run<S: Signature + 'static>(effects: Effects<S>, body: Body<S>) -> Message {
     let misuse = effects.port.misuse().clone();
     let mut coroutine = Coroutine::start(move |asker| {
+        RUNNING.set(Some(misuse.clone()));
         let (has_ended, signature) = (AtomicBool::new(false), PhantomData);
         let port = Arc::new(ClosurePort { asker, misuse, has_ended, signature });
         let _ending = Ending(&port.has_ended);
@@ -72,6 +80,7 @@ struct Ending<'a>(&'a AtomicBool);
 impl Drop for Ending<'_> {
     fn drop(&mut self) {
         self.0.store(true, Ordering::SeqCst);
+        RUNNING.set(None);
         drop(invariant::take_of_thread());
     }
 }
@@ -95,6 +104,9 @@ impl<S> ClosurePort<S> {
 const OTHER_THREAD: &str = "The `Effects` of a `from_fn` was used on another thread than the \
     closure's own, and a check cannot schedule threads.\n\
     Do that work on the closure's thread, or make each thread a `from_fn`, under `join`.";
+const OTHER_RUN: &str = "The `Effects` of a `from_fn` that has ended was used in a later run, where \
+    it can perform nothing.\nReturn plain data, and have each closure open what it needs with its \
+    own `Effects`.";
 const NO_FUTURES: &str = "The closure of a `from_fn` uses `perform` or `spawn`, and has no futures \
     to run them in.\nUse `call` in place of `perform`. For code that awaits, use `from_future`.";
 const KEEPS_CALLING: &str = "The closure of a `from_fn` goes on calling after its run has been \
@@ -110,6 +122,13 @@ impl<S: Signature + 'static> Port<S> for ClosurePort<S> {
         const MOST_REFUSALS: u32 = 1000;
 
         if self.has_ended.load(Ordering::SeqCst) {
+            // The destructor of a result may call in vain. A later run would take the error for a
+            // failure of its operation, and a check would see none of what it meant to do.
+            match RUNNING.try_with(|running| running.borrow().clone()) {
+                Ok(Some(running)) => running.report(OTHER_RUN),
+                _ if registry::is_in_poll() => self.misuse.report(OTHER_RUN),
+                _ => {}
+            }
             return None;
         }
         if !self.asker.is_on_its_thread() {

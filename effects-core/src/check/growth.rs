@@ -72,6 +72,8 @@ struct Survey {
     has_long_future: bool,
     /// Whether that half has made closures with captures again and again.
     makes_closures: bool,
+    /// Whether each of its futures is a `from_fn`.
+    is_blocking: bool,
     futures: Vec<LastRun>,
 }
 
@@ -154,6 +156,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Growth<'_, '_, P, O> 
         };
         path.retrace(self.start.clone(), self.schedule, Culprit::Other, listener);
         run.futures = self.budget.last_runs();
+        run.is_blocking = self.budget.are_futures_blocking();
         if let Some((futures, closures)) = midway {
             let rounds = (path.steps / (2 * LONGEST_ROUND)).max(FEWEST_ROUNDS);
             let growths = futures
@@ -179,15 +182,23 @@ impl Question {
     fn of_loop(self, run: &Survey) -> Option<String> {
         let round = &run.entries[find_round(&run.entries)?];
         let with_captures = run.futures.iter().filter(|future| future.has_captures).count();
+        let makes_unequal_closures = run.makes_closures && with_captures >= FEWEST_ROUNDS;
         let mend = if round.iter().any(|entry| entry.kind.0 == Kind::Jump) {
             "A timer, such as an `interval`, keeps ticking while the root future has not returned. If \
              the root waits for something that never comes, that is a deadlock which the ticks hide: \
              put a `timeout` round the wait to see the run. If the ticks only come early, bound them \
              with `.max_faults(n)`."
+        } else if run.has_long_future && run.is_blocking {
+            "The state of a `from_fn` is its history, so a loop in one never comes round. Bound the \
+             loop, or make one round a `from_fn` that captures nothing, and loop over that in a \
+             `#[program]`."
         } else if run.has_long_future {
             "A future's state is its history, so a loop in a future never comes round. Make one \
              round a `from_future_with`, and loop over that in a `#[program]`."
-        } else if run.makes_closures && with_captures >= FEWEST_ROUNDS {
+        } else if makes_unequal_closures && run.is_blocking {
+            "Each round makes a `from_fn` whose closure captures, and no two of those are equal. \
+             Have it capture nothing, and read what it needs with an operation."
+        } else if makes_unequal_closures {
             "Each round makes a `from_future` whose closure captures, and no two of those are equal. \
              Use `from_future_with`, and pass what the closure captures as the state."
         } else {
@@ -220,11 +231,14 @@ impl Question {
         const ANSWERS: &str = "A future's state is its history, so two runs that reach the same point \
             stay two states. They become one where a `from_future_with` starts from equal states, so \
             split the future into several, in a `#[program]`.";
+        const CALLS: &str = "The state of a `from_fn` is its history, so two runs that reach the same \
+            point stay two states. They can become one where it returns, so split it into several that \
+            capture nothing, in a `#[program]`.";
 
         if 3 * run.contested < run.entries.len().max(1) {
             return Vec::from_iter(
                 (run.futures.iter().any(|future| future.steps > FEWEST_ROUNDS))
-                    .then(|| ANSWERS.to_owned()),
+                    .then(|| if run.is_blocking { CALLS } else { ANSWERS }.to_owned()),
             );
         }
         let bound = match self {

@@ -42,9 +42,9 @@ where
             if let Some(other) = results.find(|other| !is_same_result(&first, other)) {
                 let other = shorten_around_change(&first, &other, SHORT_TEXT);
                 let first = shorten(&first, SHORT_TEXT);
-                inconclusive(not_deterministic(&format!(
-                    "A replay returned {other}, where the same run had returned {first}."
-                )));
+                let difference =
+                    format!("A replay returned {other}, where the same run had returned {first}.");
+                inconclusive(not_deterministic(&difference, self.budget.are_futures_blocking()));
             }
         }
     }

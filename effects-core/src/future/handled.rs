@@ -221,7 +221,7 @@ impl<S: Signature + 'static> Handled<S> {
         cache::take(self.log.address(), Key::Node(self.node.index)).unwrap_or_else(|| {
             let thread = thread::current().id();
             if std::mem::replace(&mut self.thread, thread) != thread {
-                warn_of_move();
+                warn_of_move(self.log.source.maker());
             }
             let path = self.path();
             let mut live = Box::new(Run::usable_in_a_runtime(path.source));
@@ -230,9 +230,10 @@ impl<S: Signature + 'static> Handled<S> {
                 let (activity, outline) = apply(&mut live, input.clone());
                 if let Err(difference) = path.compare(depth, &activity, outline.may_hold_closures) {
                     panic!(
-                        "a `from_future` had to be replayed, since its run was cloned or moved to \
+                        "a `{}` had to be replayed, since its run was cloned or moved to \
                          another thread. Keep such a run on one thread.\n{}",
-                        difference.advice()
+                        path.source.maker(),
+                        difference.advice(path.source.is_blocking)
                     );
                 }
             }
@@ -247,12 +248,12 @@ fn apply<S: Signature + 'static>(run: &mut Run<S>, input: Input) -> (Activity<S>
     unless_inconclusive(apply).unwrap_or_else(|cause| panic!("{cause}"))
 }
 
-fn warn_of_move() {
+fn warn_of_move(maker: &str) {
     static WARNING: Once = Once::new();
     WARNING.call_once(|| {
         eprintln!(
-            "warning: the run of a `from_future` has moved to another thread, so its code runs again \
-             from the start, and repeats whatever it does without `perform`.\n\
+            "warning: the run of a `{maker}` has moved to another thread, so its code runs again \
+             from the start, and repeats whatever it does without its `Effects`.\n\
              Keep the run on one thread, with `spawn_local` or `block_on` in place of `tokio::spawn`."
         );
     });

@@ -175,7 +175,7 @@ impl<S: Signature + 'static> History<S> {
                 }
                 Ok((activity, _)) => horizon = activity.runtime.draws,
                 Err(payload) => match Difference::of_runtime(&payload) {
-                    Some(difference) => self.fail(difference.advice()),
+                    Some(difference) => self.fail(difference.advice(self.source.is_blocking)),
                     None if payload.is::<Inconclusive>()
                         || !std::mem::take(&mut may_retry_panic) =>
                     {
@@ -205,7 +205,9 @@ impl<S: Signature + 'static> History<S> {
     /// Says that this thread is giving `input` to a run at `node`, in case that never returns.
     pub(super) fn announce(self: &Arc<Self>, node: &Node<S>, input: Input) -> Announcement {
         let (history, index) = (Arc::clone(self), node.index);
-        announce(move |_| stuck::describe(&history.path_to(index).nodes, &input))
+        announce(move |_| {
+            stuck::describe(&history.path_to(index).nodes, &input, history.is_blocking())
+        })
     }
 
     pub(super) fn keep(self: &Arc<Self>, key: Key, run: Box<dyn Any>) {

@@ -23,7 +23,7 @@ use super::request::PerformId;
 use super::schedule::SilentMove;
 use super::state::{OpenPoll, State};
 use crate::program::polling::{Pause, Wake};
-use crate::program::repeats::not_deterministic;
+use crate::program::repeats::{Repeatable, not_deterministic};
 use crate::program::step::{Host, spent};
 use crate::signature::Signature;
 
@@ -45,8 +45,10 @@ impl<S: Signature + 'static> State<S> {
         self.open_poll = None;
         self.apply(input, host);
         if has_panicked {
-            self.history
-                .fail(not_deterministic("A poll panicked, and did not when it was made again."));
+            self.history.fail(not_deterministic(
+                "A run panicked, and did not when it was made again.",
+                self.history.is_blocking(),
+            ));
         }
     }
 

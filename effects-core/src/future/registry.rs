@@ -74,6 +74,11 @@ thread_local! {
     static CURRENT: Cell<Option<Current>> = const { Cell::new(None) };
 }
 
+/// Whether a poll of any run is under way on this thread.
+pub(crate) fn is_in_poll() -> bool {
+    CURRENT.get().is_some()
+}
+
 /// Marks a poll as under way until it is dropped. Polls nest when one run is inside another.
 pub(super) struct Polling(Option<Current>);
 

@@ -45,9 +45,13 @@ impl Difference {
     }
 
     /// The cause and the mend.
-    pub(super) fn advice(&self) -> String {
+    pub(super) fn advice(&self, is_blocking: bool) -> String {
         match self {
-            Self::Behaviour(sentence) => not_deterministic(sentence),
+            Self::Behaviour(sentence) => not_deterministic(sentence, is_blocking),
+            Self::Runtime(complaint) if is_blocking => format!(
+                "The closure of a `from_fn` uses tokio's runtime, and its thread has none. tokio says: \
+                 {complaint}\nUse `effects_tokio::from_tokio` for code that needs one."
+            ),
             Self::Runtime(complaint) => format!(
                 "The future uses tokio's runtime, and `from_future` has none. tokio says: {complaint}\n\
                  Use `effects_tokio::from_tokio` in place of `from_future`. Or else use `fx.spawn` in \
@@ -125,10 +129,12 @@ impl<S: Signature + 'static> Path<'_, S> {
         tick: &dyn Fn(),
     ) -> Result<Activity<S>, Difference> {
         let mut depth = depths.start - 1;
-        let nodes = Arc::clone(&self.nodes);
+        let (nodes, is_blocking) = (Arc::clone(&self.nodes), self.source.is_blocking);
         let announcement = announce(move |depth| {
             let input = nodes[depth].input();
-            input.map(|input| stuck::describe(&nodes[..depth], input)).unwrap_or_default()
+            input
+                .map(|input| stuck::describe(&nodes[..depth], input, is_blocking))
+                .unwrap_or_default()
         });
         let follow = || {
             let mut last = Activity::none();
@@ -255,14 +261,8 @@ impl<S: Signature + 'static> Path<'_, S> {
 
     /// The cause of a difference that a replay of this path has shown, and the mend.
     pub(super) fn diagnose(&self, difference: &Difference) -> String {
-        if let (true, Difference::Behaviour(sentence)) = (self.source.is_blocking, difference) {
-            return format!(
-                "The closure of a `from_fn` is not deterministic, so no answer can be trusted.\n\
-                 {sentence}\n\
-                 The likely cause is a loop over a `HashMap` or a `HashSet`, whose order differs in \
-                 each run: use a `BTreeMap`, or a hasher with a fixed seed. Otherwise make a clock or \
-                 a random number an operation, and make all mutable state inside the closure."
-            );
+        if self.source.is_blocking {
+            return difference.advice(true);
         }
         let tick = replay_tick(Need::Sample);
         let steady_outcome = || {
@@ -279,7 +279,7 @@ impl<S: Signature + 'static> Path<'_, S> {
             && here != elsewhere
         {
             if let Some(runtime @ Difference::Runtime(_)) = elsewhere {
-                return runtime.advice();
+                return runtime.advice(false);
             }
             return format!(
                 "The future behaves differently on a fresh thread, so no answer can be trusted.\n\
@@ -290,7 +290,7 @@ impl<S: Signature + 'static> Path<'_, S> {
                  which covers them, in place of `from_future`."
             );
         }
-        difference.advice()
+        difference.advice(false)
     }
 }
 

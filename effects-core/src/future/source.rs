@@ -68,6 +68,11 @@ impl<S: Signature> Source<S> {
         executor
     }
 
+    /// The function that messages say has made the program.
+    pub(super) fn maker(&self) -> &'static str {
+        if self.is_blocking { "from_fn" } else { "from_future" }
+    }
+
     /// The same closure, whose futures run on `runtime`.
     pub(super) fn on(&self, runtime: Runtime, send_output: SendOutput) -> Self {
         let settings = Some((runtime.select_arms, runtime.preempts));

@@ -13,7 +13,14 @@ use crate::wording::Counted;
 const MOST_SHOWN: usize = 40;
 
 /// Describes a run that has passed through `nodes`, and is stuck in `input`.
-pub(super) fn describe<S: Signature + 'static>(nodes: &[Arc<Node<S>>], input: &Input) -> String {
+pub(super) fn describe<S: Signature + 'static>(
+    nodes: &[Arc<Node<S>>],
+    input: &Input,
+    is_blocking: bool,
+) -> String {
+    if is_blocking {
+        return describe_closure(nodes, input);
+    }
     let mut lines = vec![culprit(nodes, input), "The run that led there:".to_owned()];
     let first = nodes.len().saturating_sub(MOST_SHOWN).max(1);
     if first > 1 {
@@ -32,6 +39,25 @@ pub(super) fn describe<S: Signature + 'static>(nodes: &[Arc<Node<S>>], input: &I
             .to_owned(),
     );
     lines.join("\n")
+}
+
+/// As [`describe`], for a `from_fn`, whose run is a list of calls.
+fn describe_closure<S: Signature + 'static>(nodes: &[Arc<Node<S>>], input: &Input) -> String {
+    let culprit = match input {
+        Input::Cancel => "has been cancelled, and has not ended",
+        _ => "has neither made its next call nor returned",
+    };
+    let calls = Vec::from_iter(nodes.iter().flat_map(|node| &node.activity.started));
+    let shown = calls.iter().enumerate().skip(calls.len().saturating_sub(MOST_SHOWN));
+    let lines =
+        shown.map(|(index, call)| format!("{:>3}. {}\n", index + 1, describe_request(&call.1)));
+    format!(
+        "The closure of a `from_fn` {culprit}. It has made {}.\n{}The likely causes:\n  \
+         - a loop with no `call` in it\n  \
+         - a wait for a thread, or for a `Mutex` that another run holds across a `call`",
+        Counted(calls.len(), "call"),
+        String::from_iter(lines)
+    )
 }
 
 fn culprit<S: Signature>(nodes: &[Arc<Node<S>>], input: &Input) -> String {

@@ -133,6 +133,11 @@ impl Futures {
         self.in_order.borrow().is_empty()
     }
 
+    /// Whether each is a `from_fn`, so that advice must not speak of futures.
+    pub(crate) fn are_blocking(&self) -> bool {
+        self.in_order.borrow().iter().all(|runs| runs.is_blocking())
+    }
+
     /// What an answer about these futures prints.
     pub(crate) fn assumption(&self, is_borne_out: bool) -> String {
         let mut lines = Vec::new();
@@ -225,7 +230,16 @@ impl Plan {
 }
 
 /// The cause and the mend, around a sentence that says what differed.
-pub(crate) fn not_deterministic(difference: &str) -> String {
+pub(crate) fn not_deterministic(difference: &str, is_blocking: bool) -> String {
+    if is_blocking {
+        return format!(
+            "The closure of a `from_fn` is not deterministic, so no answer can be trusted.\n\
+             {difference}\n\
+             The likely cause is a loop over a `HashMap` or a `HashSet`, whose order differs in \
+             each run: use a `BTreeMap`, or a hasher with a fixed seed. Otherwise make a clock or \
+             a random number an operation, and make all mutable state inside the closure."
+        );
+    }
     format!(
         "The future is not deterministic, so no answer can be trusted.\n{difference}\n\
          A `select!` tosses a coin among ready arms, and among equal operations: add `biased;`, or use \

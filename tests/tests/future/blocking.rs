@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 use std::collections::HashSet;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::future::ready;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -215,4 +216,43 @@ fn the_order_of_a_hash_set_is_unknown() {
         Vec::new()
     });
     assert_unknown(subject, &["`from_fn` is not deterministic", "`HashMap`"]);
+}
+
+#[test]
+fn a_caught_panic_does_not_make_a_later_one_count() {
+    let subject = from_fn(|fx: Fx| {
+        _ = catch_unwind(AssertUnwindSafe(|| {
+            let _cleanup = OnDrop(|| _ = fx.try_call(Sys::read()));
+            resume_unwind(Box::new(()))
+        }));
+        vec![fx.try_call(Sys::read()).unwrap()]
+    });
+    crashing(subject, &|_| true).assert_proved();
+}
+
+#[test]
+fn the_effects_of_an_ended_closure_are_unknown_in_a_later_run() {
+    let later_runs: [fn(Fx) -> Subject; 2] = [
+        |old| from_fn(move |_| Vec::from_iter(old.try_call(Sys::increment()))),
+        |old| from_future(move |_| ready(Vec::from_iter(old.try_call(Sys::increment())))),
+    ];
+    for later in later_runs {
+        let both = from_fn(|fx: Fx| fx).and_then(later).boxed();
+        let verdict = check(both).under(START).always("zero", |it| it.cell == 0).verdict();
+        assert_says(&verdict, &["unknown", "used in a later run"]);
+    }
+}
+
+#[test]
+fn advice_about_a_closure_does_not_speak_of_futures() {
+    static RUNS: AtomicUsize = AtomicUsize::new(0);
+    let counts = from_fn(|_: Fx| vec![RUNS.fetch_add(1, SeqCst) as u8]);
+    let reads = from_fn(|fx: Fx| std::iter::from_fn(|| Some(fx.call(Sys::read()))).collect());
+    let branches = from_fn(|fx: Fx| (0..30).filter_map(|id| fx.call(Sys::request(id))).collect());
+    for subject in [counts, reads, branches] {
+        let subject: Subject = subject;
+        let verdict = check(subject).max_states(100).total(START, &|_: &Vec<u8>| true);
+        assert_says(&verdict, &["unknown", "a `from_fn` is"]);
+        assert!(!verdict.to_string().replace(file!(), "").contains("future"), "{verdict}");
+    }
 }

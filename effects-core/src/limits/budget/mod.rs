@@ -242,6 +242,11 @@ impl<'a> Budget<'a> {
         self.futures.last_runs()
     }
 
+    /// Whether each future that has registered is a `from_fn`.
+    pub(crate) fn are_futures_blocking(&self) -> bool {
+        self.futures.are_blocking()
+    }
+
     /// Whether the timeout has yet to pass, by the clock itself.
     pub(crate) fn is_in_time(&self) -> bool {
         self.started.elapsed() < self.time_allowed.get()
