@@ -3,6 +3,7 @@
 mod catalog;
 mod conformance;
 mod delays;
+mod disk;
 mod evidence;
 mod expressions;
 #[expect(dead_code, reason = "only the tests of threads use `copies`")]
