@@ -13,7 +13,7 @@ use std::sync::Arc;
 use super::change::Change;
 use super::contents::Contents;
 use super::text;
-use super::unsynced::{Unsynced, numbered};
+use super::unsynced::Unsynced;
 use crate::test::{Test, all_below, atom};
 
 /// What a crash leaves, and how.
@@ -133,4 +133,9 @@ impl fmt::Debug for LastCrash {
         f.write_str(" and lost ")?;
         text::list(f, lost.into_iter(), changes.len() - kept.len())
     }
+}
+
+/// Prints the change at `index` after its number, which tells two writes to one place apart.
+fn numbered(index: usize, change: &Change) -> impl fmt::Debug {
+    fmt::from_fn(move |f| write!(f, "#{} {change:?}", index + 1))
 }

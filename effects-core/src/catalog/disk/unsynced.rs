@@ -9,7 +9,6 @@ use foldhash::quality::FixedState;
 
 use super::change::Change;
 use super::contents::Contents;
-use super::text;
 use crate::footprint::{self, Footprint};
 
 /// The changes since the last sync, as a list that shares its older part with earlier tokens.
@@ -128,16 +127,9 @@ impl Hash for Unsynced {
     }
 }
 
-/// Evidence prints a token at every step, so this shows only the newest changes, newest first.
+/// Evidence prints a token at every step, and each change has had a line of its own.
 impl fmt::Debug for Unsynced {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const SHOWN: usize = 3;
-        let shown = self.links().take(SHOWN).map(|link| numbered(link.summary.0 - 1, &link.change));
-        text::list(f, Vec::from_iter(shown).into_iter(), self.len())
+        self.len().fmt(f)
     }
-}
-
-/// Prints the change at `index` after its number, which tells two writes to one place apart.
-pub(super) fn numbered(index: usize, change: &Change) -> impl fmt::Debug {
-    fmt::from_fn(move |f| write!(f, "#{} {change:?}", index + 1))
 }

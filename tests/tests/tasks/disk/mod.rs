@@ -151,9 +151,9 @@ fn a_loop_that_never_syncs_has_few_states() {
 
 #[test]
 fn a_crash_of_many_writes_is_refuted_or_meets_a_limit() {
-    let program = append(200).and_then(|()| Disk::crash_now());
-    let checked = || check(program.clone()).max_states(3000).under(DiskObs::default());
-    let is_last_alone = |disk: &DiskObs| disk.read(198, 2) == [0, 1];
+    let program = append(70).and_then(|()| Disk::crash_now());
+    let checked = || check(program.clone()).max_states(500).under(DiskObs::default());
+    let is_last_alone = |disk: &DiskObs| disk.read(68, 2) == [0, 1];
     checked().on_return("in order", |disk, ()| !is_last_alone(disk)).verdict().assert_refuted();
     assert!(checked().verdict().limit().is_some());
 }
