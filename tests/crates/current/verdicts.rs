@@ -12,6 +12,10 @@ mod deadpool_retry;
 mod futures_2071;
 #[path = "../cases/hyper_exchange.rs"]
 mod hyper_exchange;
+#[path = "../cases/redb_5_backend.rs"]
+mod redb_5_backend;
+#[path = "../cases/redb_commits.rs"]
+mod redb_commits;
 #[path = "../cases/sequential_storage_map.rs"]
 mod sequential_storage_map;
 #[path = "../cases/tower_buffer.rs"]
@@ -63,6 +67,16 @@ fn sequential_storage_keeps_a_setting_through_a_power_cut() {
 #[test]
 fn sequential_storage_loses_a_setting_that_is_erased_first() {
     assert_refuted_with(sequential_storage_map::save(true), "returns (Some(1), None)");
+}
+
+#[test]
+fn redb_keeps_its_commits_through_a_crash() {
+    assert_proved(redb_commits::commit(true));
+}
+
+#[test]
+fn redb_loses_a_commit_if_the_backend_never_syncs() {
+    assert_refuted_with(redb_commits::commit(false), "last acknowledged value");
 }
 
 #[test]
