@@ -96,7 +96,8 @@ where
     table: States<P, O, Q::Extra>,
     /// The parts of tests that were put off.
     deferred: HashMap<Id, Expansion<P, O, Q>, FixedState>,
-    countable_parts: u64,
+    /// How many of those were countable, or were put off when the table was full.
+    rationed_parts: u64,
     answers: Answers<P::Signature>,
     batch: Batch<P, O, Q::Extra>,
     /// The edges at which a program with a future has returned.
@@ -159,7 +160,7 @@ where
             lease: Lease::new(budget),
             table: Self::empty_table(),
             deferred: HashMap::default(),
-            countable_parts: 0,
+            rationed_parts: 0,
             answers: Answers::new(),
             batch: Batch::new(),
             returns: Vec::new(),
@@ -179,7 +180,7 @@ where
     pub(crate) fn restart(&mut self) {
         (self.table, self.deferred, self.batch) =
             (Self::empty_table(), HashMap::default(), Batch::new());
-        self.countable_parts = 0;
+        self.rationed_parts = 0;
         self.returns.clear();
         self.lease.set(0);
     }
@@ -431,9 +432,11 @@ where
     fn push_deferred(&mut self, graph: &mut Graph, role: Role, expansion: Expansion<P, O, Q>) {
         // Terms need not make states, so without this `max_states` would not end every search.
         let terms = &expansion.1.terms;
-        let (is_countable, allowed) = (terms.remaining().is_none(), self.budget.max_terms());
-        self.countable_parts += u64::from(is_countable);
-        if terms.made() >= allowed || is_countable && self.countable_parts > allowed {
+        // Finite junctions can nest to a tree of any size, so they count too once the table is full.
+        let is_rationed = terms.remaining().is_none() || !self.budget.has_room();
+        let allowed = self.budget.max_terms();
+        self.rationed_parts += u64::from(is_rationed);
+        if terms.made() >= allowed || is_rationed && self.rationed_parts > allowed {
             self.budget.skip(Limit::States);
             return self.batch.push(OPEN);
         }

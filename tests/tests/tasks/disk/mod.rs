@@ -6,12 +6,12 @@ mod random;
 use std::cell::RefCell;
 use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
 
-use effects_core::Replay;
 use effects_core::blocking::from_fn;
 use effects_core::catalog::disk::{Disk, DiskFile, DiskObs};
 use effects_core::future::Effects;
 use effects_core::prelude::*;
 use effects_core::task::race;
+use effects_core::{Limit, Replay};
 
 /// The next token of each branch of the rule, with any repeats.
 fn successors(token: &DiskObs, operation: Disk) -> Vec<DiskObs> {
@@ -151,11 +151,11 @@ fn a_loop_that_never_syncs_has_few_states() {
 
 #[test]
 fn a_crash_of_many_writes_is_refuted_or_meets_a_limit() {
-    let program = append(70).and_then(|()| Disk::crash_now());
+    let program = append(70).and_then(|()| Disk::crash_now()).and_then(|()| Disk::sync());
     let checked = || check(program.clone()).max_states(500).under(DiskObs::default());
     let is_last_alone = |disk: &DiskObs| disk.read(68, 2) == [0, 1];
     checked().on_return("in order", |disk, ()| !is_last_alone(disk)).verdict().assert_refuted();
-    assert!(checked().verdict().limit().is_some());
+    assert_eq!(checked().verdict().limit(), Some(Limit::States));
 }
 
 #[test]
