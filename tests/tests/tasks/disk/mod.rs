@@ -12,6 +12,7 @@ use effects_core::future::Effects;
 use effects_core::prelude::*;
 use effects_core::task::race;
 use effects_core::{Limit, Replay};
+use effects_tests::sweep;
 
 /// The next token of each branch of the rule, with any repeats.
 fn successors(token: &DiskObs, operation: Disk) -> Vec<DiskObs> {
@@ -151,11 +152,13 @@ fn a_loop_that_never_syncs_has_few_states() {
 
 #[test]
 fn a_crash_of_many_writes_is_refuted_or_meets_a_limit() {
-    let program = append(70).and_then(|()| Disk::crash_now()).and_then(|()| Disk::sync());
-    let checked = || check(program.clone()).max_states(500).under(DiskObs::default());
+    let checked = |writes| {
+        let program = append(writes).and_then(|()| Disk::crash_now()).and_then(|()| Disk::sync());
+        check(program).max_states(500).under(DiskObs::default())
+    };
     let is_last_alone = |disk: &DiskObs| disk.read(68, 2) == [0, 1];
-    checked().on_return("in order", |disk, ()| !is_last_alone(disk)).verdict().assert_refuted();
-    assert_eq!(checked().verdict().limit(), Some(Limit::States));
+    checked(70).on_return("in order", |disk, ()| !is_last_alone(disk)).verdict().assert_refuted();
+    assert_eq!(checked(sweep(12, 70).into()).verdict().limit(), Some(Limit::States));
 }
 
 #[test]
