@@ -169,6 +169,7 @@ pub mod __private {
     pub use crate::macro_support::may_fail::{MayFail, with_failures};
     pub use crate::macro_support::rule::{Unknown, forms, halves, into_test, top};
     pub use crate::observation::RuleSource;
+    pub use crate::observation::cells::{Cell, Reads, Touch};
 
     // The user's crate may be `no_std`.
     pub use std::{borrow::ToOwned, boxed::Box, future::ready, string::String, vec::Vec};

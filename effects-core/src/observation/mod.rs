@@ -1,5 +1,6 @@
 //! Observations: tokens, and the rules that say how each passes through a program's tree.
 
+pub(crate) mod cells;
 mod dual;
 mod source;
 
@@ -11,6 +12,7 @@ pub use source::RuleSource;
 
 use crate::signature::Signature;
 use crate::test::Test;
+use cells::{Cell, Reads, Touch};
 
 /// An enum of tokens, or a struct that is one token. A token is a way to observe programs over one
 /// signature.
@@ -42,6 +44,7 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     #[inline]
     #[doc(alias("π_node", "pi_node"))]
     fn node(&self, operation: &Self::Signature) -> Test<Branch<Self>> {
+        cells::count_branches_taken();
         self.__node(operation, &mut None)
     }
 
@@ -60,6 +63,29 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     /// Adds each node rule of this type and of its parts that is not in `rules` yet.
     #[doc(hidden)]
     fn __node_rules(rules: &mut Vec<&'static RuleSource>);
+
+    /// Whether a token has more than one cell.
+    #[doc(hidden)]
+    const __HAS_CELLS: bool = false;
+
+    /// The cells that `operation` touches, of a token that is the cell `at`.
+    #[doc(hidden)]
+    fn __touch(_operation: &Self::Signature, at: &Cell) -> Touch {
+        Touch::of(at.clone())
+    }
+
+    /// Whether `operation`, whose role is to post, finds room in its queue.
+    #[doc(hidden)]
+    fn __has_room(&self, _operation: &Self::Signature) -> bool {
+        false
+    }
+
+    /// Has this token, which is the cell `at`, and all its clones note in `reads` each cell that is
+    /// read. A cell that could be read unseen is noted at once.
+    #[doc(hidden)]
+    fn __watch(&mut self, at: &Cell, reads: &Reads) {
+        reads.note(at.clone());
+    }
 
     /// The [dual](Test::dual) of [`node`](Self::node).
     #[inline]
