@@ -3,6 +3,7 @@
 pub(crate) mod cells;
 mod dual;
 mod source;
+pub(crate) mod watched;
 
 use std::fmt::{self, Debug};
 use std::hash::Hash;
