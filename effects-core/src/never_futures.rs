@@ -1,13 +1,8 @@
 //! Words the error for a program that is awaited as a future, for each of the crate's types of program.
 
-use std::pin::Pin;
-use std::task::{Context, Poll};
-
 use crate::future::FromFuture;
 use crate::handler::Monitor;
-use crate::macro_support::machine::missing::{InProgram, Unperformed};
 use crate::observation::Observation;
-use crate::program::step::spent;
 use crate::program::translate::Translate;
 use crate::program::{Abandon, Embed, Flatten, Iterate, Map, Perform, Program, Tree};
 use crate::signature::{Operation, Signature};
@@ -16,19 +11,28 @@ use crate::task::{Join, JoinAll, Named, Quorum, Race};
 /// These impls never apply. Without them rustc says only that a program is not a future.
 macro_rules! never_futures {
     ($([$($generics:tt)*] $program:ty),+) => {$(
-        #[doc(hidden)]
-        impl<$($generics)*> Future for $program
-        where
-            Unperformed<Self>: InProgram,
-        {
-            type Output = <Unperformed<Self> as InProgram>::Output;
+        const _: () = {
+            use std::pin::Pin;
+            use std::task::{Context, Poll};
 
-            fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Self::Output> {
-                spent()
+            use $crate::macro_support::machine::missing::{InProgram, Unperformed};
+            use $crate::program::step::spent;
+
+            #[doc(hidden)]
+            impl<$($generics)*> Future for $program
+            where
+                Unperformed<Self>: InProgram,
+            {
+                type Output = <Unperformed<Self> as InProgram>::Output;
+
+                fn poll(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<Self::Output> {
+                    spent()
+                }
             }
-        }
+        };
     )+};
 }
+pub(crate) use never_futures;
 
 never_futures! {
     [S: Signature, K: Operation<S>] Perform<S, K>,

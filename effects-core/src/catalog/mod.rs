@@ -7,6 +7,7 @@
 //! | [`Timer`] | `sleep(duration)` | [`TimerObs`] |
 //! | [`Network<M>`] | `send(from, to, message)`, `receive(node)` | [`NetworkObs`] |
 //! | [`disk::Disk`] | `len()`, `set_len(len)`, `read(at, len)`, `write(at, bytes)`, `sync()`, `crash()`, `crash_now()` | [`disk::DiskObs`] |
+//! | [`keyed::Keyed<K, S>`] | `at(key, program)` | [`keyed::KeyedObs`] |
 //! | [`Pure`] | none | [`PureObs`] |
 //! | [`Skip`] | `step()` | [`SkipObs`] |
 //! | [`Nondet`] | `or()`, `choose(n)` | [`NondetObs`], or bare [`May`] and [`Must`] |
@@ -25,6 +26,7 @@ pub mod disk;
 mod fail;
 mod input;
 mod interleave;
+pub mod keyed;
 mod list;
 mod lock;
 mod network;

@@ -103,7 +103,7 @@ impl<L: Level, K: Include<L::Signature>> Level for Below<L, K> {
 }
 
 /// The pattern has got as far as the signature at level `L`.
-pub struct AtSignature<L>(PhantomData<L>);
+pub struct AtSignature<L>(pub(crate) PhantomData<L>);
 
 /// The pattern has named the operation `K` at level `L`.
 pub struct AtOperation<L, K>(PhantomData<(L, K)>);

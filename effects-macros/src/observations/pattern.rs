@@ -4,11 +4,14 @@
 //! A pattern's *variant chain* is its nest of one-field variants, as in `Cell(Store::Lookup)`. A
 //! macro cannot tell an `#[include]` variant from an operation with one field. So the whole chain
 //! is treated as a possible path to an operation, and the type checker finds where that path ends.
+//! The chain also runs through the operation in `At(key, operation)`.
 
 use proc_macro2::Ident;
 use syn::ext::IdentExt;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Pat, PatIdent, Path, PathArguments, Type, TypePath, parse_quote_spanned};
+use syn::{
+    Pat, PatIdent, PatTupleStruct, Path, PathArguments, Type, TypePath, parse_quote_spanned,
+};
 
 use crate::support::tokens::relocate;
 
@@ -17,13 +20,20 @@ fn inner(pattern: &mut Pat) -> Option<&mut Pat> {
     match pattern {
         Pat::Paren(paren) => Some(&mut paren.pat),
         Pat::Ident(PatIdent { subpat: Some((_, inner)), .. }) => Some(inner),
-        Pat::TupleStruct(variant) if variant.elems.len() == 1 => variant.elems.first_mut(),
+        Pat::TupleStruct(variant) if variant.elems.len() == 1 || is_keyed(variant) => {
+            variant.elems.last_mut()
+        }
         Pat::Struct(variant) if variant.fields.len() == 1 => {
             let field = variant.fields.first_mut()?;
             field.colon_token.map(|_| &mut *field.pat)
         }
         _ => None,
     }
+}
+
+/// Whether `variant` may be the catalog's `Keyed::At(key, operation)`.
+fn is_keyed(variant: &PatTupleStruct) -> bool {
+    variant.elems.len() == 2 && variant.path.segments.last().is_some_and(|last| last.ident == "At")
 }
 
 /// Splits the or-patterns on the variant chain, since each alternative may have another arity.

@@ -6,6 +6,7 @@ mod delays;
 mod disk;
 mod evidence;
 mod expressions;
+mod keyed;
 #[expect(dead_code, reason = "only the tests of threads use `copies`")]
 mod machines;
 mod random;
