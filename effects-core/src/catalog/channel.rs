@@ -1,10 +1,12 @@
 //! A bounded queue between tasks.
 
 use std::collections::VecDeque;
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::hash::Hash;
 
 use super::shared::Shared;
+use crate::observation::cells::{Cell, Reads, Role, Touch};
+use crate::observation::watched::Watched;
 use crate::signature::Continuation;
 use crate::test::Test;
 use crate::{observations, signature};
@@ -30,23 +32,63 @@ pub enum Channel<T> {
 /// What a [`Channel`] holds.
 #[observations(Channel<T>)]
 #[leaf(true)]
-#[node(Send(value) => match (is_closed, queue.len() < capacity) {
+#[node(Send(value) => match (contents.is_closed, contents.queue.len() < contents.capacity) {
     (true, _) => false,
     (_, false) => Test::blocked(),
-    (_, true) => atom((), Self { queue: queue.into_iter().chain([value]).collect(), .. }),
-})]
-#[node(Receive => {
-    let mut queue = queue;
-    match queue.pop_front() {
-        None if !is_closed => Test::blocked(),
-        value => atom(value, Self { queue, .. }),
+    (_, true) => {
+        let mut contents = contents;
+        contents.queue.reserve_exact(1);
+        contents.queue.push_back(value);
+        atom((), Self { contents })
     }
 })]
-#[node(Close => atom((), Self { is_closed: true, .. }))]
+#[node(Receive => {
+    let mut contents = contents;
+    match contents.queue.pop_front() {
+        None if !contents.is_closed => Test::blocked(),
+        value => atom(value, Self { contents }),
+    }
+})]
+#[node(Close => {
+    let mut contents = contents;
+    contents.is_closed = true;
+    atom((), Self { contents })
+})]
+#[__effects_own_cells]
+#[__effects_own_debug]
 pub struct ChannelObs<T> {
+    contents: Watched<Contents<T>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Contents<T> {
     queue: VecDeque<T>,
     capacity: usize,
     is_closed: bool,
+}
+
+impl<T> Contents<T> {
+    #[track_caller]
+    fn new(capacity: usize) -> Self {
+        assert!(capacity > 0, "a channel needs room for at least one value");
+        Self { queue: VecDeque::new(), capacity, is_closed: false }
+    }
+}
+
+impl<T: Debug> Debug for Contents<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ChannelObs")
+            .field("queue", &self.queue)
+            .field("capacity", &self.capacity)
+            .field("is_closed", &self.is_closed)
+            .finish()
+    }
+}
+
+impl<T: Debug> Debug for ChannelObs<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.contents.fmt(f)
+    }
 }
 
 impl<T> ChannelObs<T> {
@@ -57,19 +99,38 @@ impl<T> ChannelObs<T> {
     /// If `capacity` is zero.
     #[track_caller]
     pub fn new(capacity: usize) -> Self {
-        assert!(capacity > 0, "a channel needs room for at least one value");
-        Self { queue: VecDeque::new(), capacity, is_closed: false }
+        Self { contents: Watched::new(Contents::new(capacity)) }
     }
 
     /// The values that have been sent and not received, the oldest first.
     pub fn queue(&self) -> &VecDeque<T> {
-        &self.queue
+        &self.contents.queue
+    }
+}
+
+// A channel is one cell.
+impl<T> ChannelObs<T> {
+    fn touch(operation: &Channel<T>, at: &Cell) -> Touch {
+        let role = match operation {
+            Channel::Send(_) => Role::Enqueue,
+            Channel::Receive => Role::Dequeue,
+            Channel::Close => Role::Other,
+        };
+        Touch { cells: vec![at.clone()], role }
+    }
+
+    fn has_room(&self, _: &Channel<T>) -> bool {
+        false
+    }
+
+    fn watch(&mut self, at: &Cell, reads: &Reads) {
+        self.contents.watch(at, reads);
     }
 }
 
 /// A [`Channel`] in memory, for [`run_async`](crate::Program::run_async). Its clones share the channel.
 #[derive(Clone, Debug)]
-pub struct ChannelHandler<T>(Shared<ChannelObs<T>>);
+pub struct ChannelHandler<T>(Shared<Contents<T>>);
 
 impl<T: Clone + Debug + Eq + Hash> ChannelHandler<T> {
     /// An empty channel with room for `capacity` values.
@@ -79,7 +140,7 @@ impl<T: Clone + Debug + Eq + Hash> ChannelHandler<T> {
     /// If `capacity` is zero.
     #[track_caller]
     pub fn new(capacity: usize) -> Self {
-        Self(Shared::new(ChannelObs::new(capacity)))
+        Self(Shared::new(Contents::new(capacity)))
     }
 
     /// Answers one operation.
@@ -96,7 +157,7 @@ impl<T: Clone + Debug + Eq + Hash> ChannelHandler<T> {
             match node {
                 ChannelNode::Send(value, k) => {
                     let mut value = Some(value);
-                    let send = |channel: &mut ChannelObs<T>| {
+                    let send = |channel: &mut Contents<T>| {
                         assert!(!channel.is_closed, "a value was sent on a closed channel");
                         (channel.queue.len() < channel.capacity)
                             .then(|| channel.queue.extend(value.take()))
@@ -105,7 +166,7 @@ impl<T: Clone + Debug + Eq + Hash> ChannelHandler<T> {
                     k.resume(())
                 }
                 ChannelNode::Receive(k) => {
-                    let receive = |channel: &mut ChannelObs<T>| {
+                    let receive = |channel: &mut Contents<T>| {
                         (channel.is_closed || !channel.queue.is_empty())
                             .then(|| channel.queue.pop_front())
                     };

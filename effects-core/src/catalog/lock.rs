@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::shared::Shared;
+use crate::observation::cells::{Cell, Reads, Touch};
+use crate::observation::watched::Watched;
 use crate::signature::Continuation;
 use crate::test::Test;
 use crate::{observations, signature};
@@ -36,12 +38,13 @@ pub enum Lock {
 #[node(TryAcquire(lock) if held.contains(&lock) => atom(false, self))]
 #[node(TryAcquire(lock) => atom(true, Self { held: toggled(held, lock) }))]
 #[node(Release(lock) => if held.contains(&lock) { atom((), Self { held: toggled(held, lock) }) } else { false })]
+#[__effects_own_cells]
 pub struct LockObs {
-    held: BTreeSet<usize>,
+    held: Watched<BTreeSet<usize>>,
 }
 
 #[inline]
-fn toggled(mut held: BTreeSet<usize>, lock: usize) -> BTreeSet<usize> {
+fn toggled(mut held: Watched<BTreeSet<usize>>, lock: usize) -> Watched<BTreeSet<usize>> {
     if !held.remove(&lock) {
         held.insert(lock);
     }
@@ -52,6 +55,28 @@ impl LockObs {
     /// The locks that are held.
     pub fn held(&self) -> &BTreeSet<usize> {
         &self.held
+    }
+
+    /// Whether this lock is held. A condition that asks only this leaves more schedules out than one
+    /// that asks for [`held`](Self::held).
+    pub fn is_held(&self, lock: usize) -> bool {
+        self.held.read_child(lock as u64).contains(&lock)
+    }
+}
+
+// Each lock is a cell.
+impl LockObs {
+    fn touch(operation: &Lock, at: &Cell) -> Touch {
+        let (Lock::Acquire(lock) | Lock::TryAcquire(lock) | Lock::Release(lock)) = *operation;
+        Touch::of(at.child(lock as u64))
+    }
+
+    fn has_room(&self, _: &Lock) -> bool {
+        false
+    }
+
+    fn watch(&mut self, at: &Cell, reads: &Reads) {
+        self.held.watch(at, reads);
     }
 }
 

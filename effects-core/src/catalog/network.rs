@@ -5,6 +5,8 @@ use std::fmt::{self, Debug};
 use std::hash::Hash;
 
 use super::shared::Shared;
+use crate::observation::cells::{Cell, Reads, Role, Touch};
+use crate::observation::watched::Watched;
 use crate::signature::Continuation;
 use crate::test::{Test, all, atom};
 use crate::{observations, signature};
@@ -47,15 +49,35 @@ pub enum Network<M> {
 #[observations(Network<M>)]
 #[leaf(true)]
 #[node(Send { from, to, message } => {
-    let mut links = links;
-    links.send(from, to, message);
-    let sent = atom((), Self { links, .. });
-    if faults.loses { sent & atom((), self).fault() } else { sent }
+    let mut contents = contents;
+    contents.links.send(from, to, message);
+    let loses = contents.faults.loses;
+    let sent = atom((), Self { contents });
+    if loses { sent & atom((), self).fault() } else { sent }
 })]
-#[node(Receive(node) => links.deliveries(node, faults).and_then(move |(answer, links)| atom(answer, Self { links, faults })))]
+#[node(Receive(node) => {
+    let faults = contents.faults;
+    contents.links.deliveries(node, faults).and_then(move |(answer, links)| {
+        atom(answer, Self { contents: Watched::new(Contents { links, faults }) })
+    })
+})]
+#[__effects_own_cells]
+#[__effects_own_debug]
 pub struct NetworkObs<M: 'static> {
+    contents: Watched<Contents<M>>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Contents<M> {
     links: Links<M>,
     faults: Faults,
+}
+
+impl<M: Debug> Debug for NetworkObs<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Contents { links, faults } = &*self.contents;
+        f.debug_struct("NetworkObs").field("links", links).field("faults", faults).finish()
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -143,36 +165,69 @@ impl<M> NetworkObs<M> {
     /// If `capacity` is zero.
     #[track_caller]
     pub fn new(capacity: usize) -> Self {
-        Self { links: Links::new(capacity), faults: Faults::default() }
+        let contents = Contents { links: Links::new(capacity), faults: Faults::default() };
+        Self { contents: Watched::new(contents) }
     }
 
     /// Lets a link lose a message as it is sent.
     #[must_use]
     pub fn losing(mut self) -> Self {
-        self.faults.loses = true;
+        self.contents.faults.loses = true;
         self
     }
 
     /// Lets a link deliver a message and keep it too.
     #[must_use]
     pub fn duplicating(mut self) -> Self {
-        self.faults.duplicates = true;
+        self.contents.faults.duplicates = true;
         self
     }
 
     /// Lets a link deliver a message before an older one.
     #[must_use]
     pub fn reordering(mut self) -> Self {
-        self.faults.reorders = true;
+        self.contents.faults.reorders = true;
         self
     }
 
     /// The sender, the receiver and the content of each message on its way.
     pub fn in_flight(&self) -> impl Iterator<Item = (usize, usize, &M)> {
-        self.links
+        self.contents
+            .links
             .queues
             .iter()
             .flat_map(|(&(from, to), queue)| queue.iter().map(move |message| (from, to, message)))
+    }
+
+    /// The sender and the content of each message on its way to `node`. A condition that asks only
+    /// this leaves more schedules out than one that asks for [`in_flight`](Self::in_flight).
+    pub fn inbox(&self, node: usize) -> impl Iterator<Item = (usize, &M)> {
+        let queues = &self.contents.read_child(node as u64).links.queues;
+        let mut messages = (queues.iter().filter(move |((_, to), _)| *to == node))
+            .flat_map(|(&(from, _), queue)| queue.iter().map(move |message| (from, message)));
+        // The size hint of `messages` would tell whether other nodes have any.
+        std::iter::from_fn(move || messages.next())
+    }
+}
+
+// Each node's inbox is a cell. No operation changes the capacity or the faults.
+impl<M> NetworkObs<M> {
+    fn touch(operation: &Network<M>, at: &Cell) -> Touch {
+        let (node, role) = match *operation {
+            Network::Send { from, to, .. } => (to, Role::Post { from }),
+            Network::Receive(node) => (node, Role::Take),
+        };
+        Touch { cells: vec![at.child(node as u64)], role }
+    }
+
+    fn has_room(&self, operation: &Network<M>) -> bool {
+        let Network::Send { from, to, .. } = *operation else { return false };
+        let Links { queues, capacity } = &self.contents.links;
+        queues.get(&(from, to)).map_or(0, VecDeque::len) < *capacity
+    }
+
+    fn watch(&mut self, at: &Cell, reads: &Reads) {
+        self.contents.watch(at, reads);
     }
 }
 

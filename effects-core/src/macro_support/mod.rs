@@ -4,5 +4,6 @@ pub(crate) mod field;
 pub(crate) mod machine;
 pub(crate) mod may_fail;
 pub(crate) mod method;
+pub(crate) mod part;
 pub(crate) mod rule;
 pub(crate) mod signature;

@@ -4,11 +4,11 @@
 //! the pattern at the level of types: `Cell(Store::Lookup)` becomes
 //! `top().enter(|m| m.__Cell()).enter(|m| m.__Lookup()).atom(..)`. These closures never run.
 
-use std::convert::Infallible;
 use std::marker::PhantomData;
 
+use super::part::{Answering, Mistaken, Part};
 use super::signature::{IncludeEntry, OperationEntry};
-use crate::observation::{Branch, Observation, RuleSource};
+use crate::observation::{Branch, Observation};
 use crate::signature::{Include, Operation, Signature};
 use crate::test::{Test, atom};
 
@@ -74,6 +74,9 @@ pub trait Level {
 
     /// Turns an answer at this level into an answer to the observed signature.
     fn widen(answer: Answer<Self::Signature>) -> Answer<Observed<Self>>;
+
+    /// The operation at this level that `operation` holds, if it holds one.
+    fn narrow(operation: Observed<Self>) -> Option<Self::Signature>;
 }
 
 /// The level of the signature that `O` observes.
@@ -90,6 +93,11 @@ impl<O: Observation> Level for Top<O> {
     fn widen(answer: Answer<O::Signature>) -> Answer<O::Signature> {
         answer
     }
+
+    #[inline]
+    fn narrow(operation: O::Signature) -> Option<O::Signature> {
+        Some(operation)
+    }
 }
 
 impl<L: Level, K: Include<L::Signature>> Level for Below<L, K> {
@@ -99,6 +107,11 @@ impl<L: Level, K: Include<L::Signature>> Level for Below<L, K> {
     #[inline(always)]
     fn widen(answer: Answer<K::Inner>) -> Answer<Observed<L>> {
         L::widen(K::inject(answer))
+    }
+
+    #[inline]
+    fn narrow(operation: Observed<L>) -> Option<K::Inner> {
+        K::unwrap(L::narrow(operation)?)
     }
 }
 
@@ -174,6 +187,12 @@ impl<L: Level> AtSignature<L> {
         E::TARGET
     }
 
+    /// Whether a pattern that has got this far could match `operation`.
+    #[inline]
+    pub fn could_match(self, operation: &Observed<L>) -> bool {
+        L::narrow(operation.clone()).is_some()
+    }
+
     /// Lets a mistaken rule get one error, and is never run.
     pub fn atom<A, N>(self, _: A, _: N) -> Test<Branch<L::Tokens>>
     where
@@ -192,18 +211,10 @@ impl<L: Level> AtSignature<L> {
 }
 
 impl<O: Observation, K: Include<O::Signature>> AtSignature<Below<Top<O>, K>> {
-    /// The rule of `part` for `operation`, with each next token put back into the whole.
-    #[inline]
-    pub fn delegate<P: Observation<Signature = K::Inner> + 'static>(
-        self,
-        part: &P,
-        operation: O::Signature,
-        matched: &mut Option<&'static RuleSource>,
-        whole: impl Fn(P) -> O + 'static,
-    ) -> Test<Branch<O>> {
-        let operation = K::unwrap(operation).expect("the arm matched this variant");
-        part.__node(&operation, matched)
-            .map(move |branch| Branch::__new(K::inject(branch.answer), whole(branch.next)))
+    /// The part that answers this variant, whose tokens are `P`.
+    #[inline(always)]
+    pub fn delegate<P: Observation<Signature = K::Inner> + 'static>(self) -> impl Part<O, P> {
+        Answering::<K>(PhantomData)
     }
 }
 
@@ -212,6 +223,12 @@ impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
     #[inline(always)]
     pub fn enter<E>(self, _pick: fn(Unknown) -> E) -> Self {
         self
+    }
+
+    /// Whether a pattern that names this operation could match `operation`.
+    #[inline]
+    pub fn could_match(self, operation: &Observed<L>) -> bool {
+        L::narrow(operation.clone()).is_some_and(|operation| K::__is(&operation))
     }
 
     /// Follows `answer`, and observes what comes of it with `next`.
@@ -235,7 +252,7 @@ impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
     }
 
     /// Lets a mistaken rule get one error, and is never run.
-    pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Sized, _: impl Fn(P) -> L::Tokens) -> !
+    pub fn delegate<P>(self) -> Mistaken<P>
     where
         L::Signature: IsIncluded<P>,
     {
@@ -251,6 +268,11 @@ impl Unknown {
         self
     }
 
+    /// A constant could match any operation.
+    pub fn could_match<S>(self, _: &S) -> bool {
+        true
+    }
+
     /// Lets a mistaken rule get one error, and is never run.
     pub fn atom<A, N, O: Observation>(self, _: A, _: N) -> Test<Branch<O>> {
         Self::reject()
@@ -262,8 +284,8 @@ impl Unknown {
     }
 
     /// Lets a mistaken rule get one error, and is never run.
-    pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized, _: impl Sized) -> ! {
-        match Self::reject::<Infallible>() {}
+    pub fn delegate<P>(self) -> Mistaken<P> {
+        Self::reject()
     }
 
     fn reject<T>() -> T {

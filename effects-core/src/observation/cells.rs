@@ -56,6 +56,11 @@ impl Touch {
     pub fn of(cell: Cell) -> Self {
         Self { cells: vec![cell], role: Role::Other }
     }
+
+    /// No cell, as with a token that has no state.
+    pub fn nothing() -> Self {
+        Self { cells: Vec::new(), role: Role::Other }
+    }
 }
 
 /// The cells that a condition has read. Its clones share them, on any thread.

@@ -3,6 +3,8 @@
 pub(crate) mod cells;
 mod dual;
 mod source;
+#[cfg(test)]
+mod tests;
 pub(crate) mod watched;
 
 use std::fmt::{self, Debug};
@@ -65,7 +67,7 @@ pub trait Observation: Clone + Debug + Eq + Hash {
     #[doc(hidden)]
     fn __node_rules(rules: &mut Vec<&'static RuleSource>);
 
-    /// Whether a token has more than one cell.
+    /// Whether a token says what its cells are. If not, it is one cell.
     #[doc(hidden)]
     const __HAS_CELLS: bool = false;
 

@@ -101,6 +101,10 @@ pub trait Operation<S: Signature>: Sized {
     #[doc(hidden)]
     fn operation(fields: Self::Fields) -> S;
 
+    /// Whether `operation` is the one that this marker names.
+    #[doc(hidden)]
+    fn __is(operation: &S) -> bool;
+
     #[doc(hidden)]
     fn inject(answer: S::Arity<Self>) -> S::Answer;
 

@@ -22,6 +22,8 @@ pub(super) struct Family {
     pub(super) decompose_bounds: Vec<WherePredicate>,
     /// Whether any `#[decompose]` was written.
     pub(super) decomposes: bool,
+    /// Whether the type is one of the catalog's, which says itself what its cells are.
+    pub(super) has_own_cells: bool,
     /// Every `#[leaf]` and `#[node]` attribute, in order.
     pub(super) sources: Vec<Source>,
 }
@@ -90,6 +92,7 @@ pub(super) struct NodeRule {
     pub(super) span: Span,
     pub(super) guard: Option<Expr>,
     pub(super) body: Expr,
+    pub(super) usage: Usage,
 }
 
 /// A `#[may_fail]` attribute.
@@ -98,6 +101,15 @@ pub(super) struct Failure {
     pub(super) patterns: Vec<Pat>,
     pub(super) guard: Option<Expr>,
     pub(super) answer: Expr,
+    pub(super) usage: Usage,
+}
+
+/// What a rule may read or change of its token.
+#[derive(Clone)]
+pub(super) enum Usage {
+    /// The fields at these positions.
+    Fields(Vec<usize>),
+    WholeToken,
 }
 
 impl Failure {

@@ -32,6 +32,17 @@ const EXPRESSION_MACROS: [&str; 14] = [
     "vec",
 ];
 
+/// Whether `call` is, by its bare name, of a macro of std that uses only what it is given.
+pub(super) fn is_std_macro(call: &syn::Macro) -> bool {
+    let mut names = EXPRESSION_MACROS.iter().chain(&DIVERGING_MACROS).chain(&["matches"]);
+    names.any(|name| call.path.is_ident(name))
+}
+
+/// Whether `name` is `all`, `any` or one of their lazy forms.
+pub(super) fn is_form(name: &str) -> bool {
+    EAGER_FORMS.contains(&name) || LAZY_FORMS.contains(&name)
+}
+
 /// Visits the expressions in a call of a macro of std. Any other macro may take a pattern.
 pub(super) fn visit_std_macro(visitor: &mut impl VisitMut, call: &mut syn::Macro) {
     let ends_in_pattern = ends_with_one_of(&call.path, &["matches"]);
@@ -172,7 +183,7 @@ fn is_plainly_a_test(code: &Expr) -> bool {
 }
 
 /// Whether `path` ends in `Test::function`.
-fn is_on_test(path: &Path, function: &str) -> bool {
+pub(super) fn is_on_test(path: &Path, function: &str) -> bool {
     let mut names = path.segments.iter().rev().map(|segment| &segment.ident);
     [function, "Test"].iter().all(|expected| names.next().is_some_and(|name| name == expected))
 }
@@ -181,7 +192,7 @@ fn ends_in_a_test(block: &Block) -> bool {
     matches!(block.stmts.last(), Some(Stmt::Expr(tail, None)) if is_plainly_a_test(tail))
 }
 
-fn is_plainly_a_bool(code: &Expr) -> bool {
+pub(super) fn is_plainly_a_bool(code: &Expr) -> bool {
     use BinOp::{And, Eq, Ge, Gt, Le, Lt, Ne, Or};
     match code {
         Expr::Lit(literal) => matches!(literal.lit, Lit::Bool(_)),
@@ -393,7 +404,7 @@ pub(super) fn with_owned_token(closure: &mut ExprClosure) -> Expr {
     Expr::Verbatim(quote!({ let #owned = ::core::clone::Clone::clone(#receiver); #closure }))
 }
 
-fn diverges(call: &syn::Macro) -> bool {
+pub(super) fn diverges(call: &syn::Macro) -> bool {
     ends_with_one_of(&call.path, &DIVERGING_MACROS)
 }
 

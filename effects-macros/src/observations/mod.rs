@@ -7,6 +7,7 @@ mod parse;
 mod pattern;
 mod rest;
 mod self_access;
+mod usage;
 mod validate;
 
 use proc_macro2::TokenStream;
@@ -28,6 +29,7 @@ pub(crate) fn derive(item: TokenStream) -> TokenStream {
     };
     let std_impls = declaration.std_impls.clone();
     let items = parse::parse(declaration, &mut errors).map(|mut family| {
+        usage::find(&mut family);
         validate::validate(&mut family, &mut errors);
         emit::emit(&family, !errors.is_empty())
     });

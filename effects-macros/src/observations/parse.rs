@@ -8,11 +8,11 @@ use syn::spanned::Spanned;
 use syn::{Attribute, Expr, Pat, Token, Type, WhereClause, WherePredicate};
 
 use super::ast::{
-    Failure, Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Written,
+    Failure, Family, Field, LeafRule, NodeRule, Rules, Source, SourceId, Token, Usage, Written,
 };
 use super::pattern;
 use crate::support::Errors;
-use crate::support::attributes::{at_most_one, contents, named};
+use crate::support::attributes::{OWN_CELLS, at_most_one, contents, named};
 use crate::support::declaration::Declaration;
 use crate::support::names::local;
 use crate::support::source;
@@ -66,6 +66,7 @@ pub(super) fn parse(declaration: Declaration, errors: &mut Errors) -> Option<Fam
         signature,
         prefix,
         decomposes: all_attributes.any(|list| named(list, "decompose").next().is_some()),
+        has_own_cells: named(&attributes, OWN_CELLS).next().is_some(),
         decompose_bounds: parse_bounds(&attributes, errors),
         shared: if is_struct {
             Rules::default()
@@ -189,7 +190,7 @@ fn arm(input: ParseStream<'_>, usage: &str) -> syn::Result<(Vec<Pat>, Option<Exp
 
 fn failure(input: ParseStream<'_>) -> syn::Result<Failure> {
     let (patterns, guard, answer) = arm(input, MAY_FAIL_USAGE)?;
-    Ok(Failure { patterns, guard, answer })
+    Ok(Failure { patterns, guard, answer, usage: Usage::WholeToken })
 }
 
 /// One rule for each alternative of the pattern.
@@ -201,6 +202,7 @@ fn node(input: ParseStream<'_>, source: SourceId) -> syn::Result<Vec<NodeRule>> 
         pattern,
         guard: guard.clone(),
         body: body.clone(),
+        usage: Usage::WholeToken,
     };
     Ok(patterns.into_iter().map(rule).collect())
 }

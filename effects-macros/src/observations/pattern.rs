@@ -80,6 +80,32 @@ pub(super) fn variant_chain(pattern: &Pat) -> Vec<Ident> {
     names
 }
 
+/// The start of the variant chain, as far as each name is surely the variant's own. A bare name
+/// inside the pattern, or one in a module, may be an import of another variant.
+pub(super) fn sure_chain(pattern: &Pat, prefix: &Path) -> Vec<Ident> {
+    let is_in_a_type = |path: &Path| {
+        let owner = path.segments.iter().nth_back(1);
+        owner.is_some_and(|owner| owner.ident.unraw().to_string().starts_with(char::is_uppercase))
+    };
+    let mut pattern = qualify(pattern, prefix);
+    let mut names = Vec::new();
+    let mut next = Some(&mut pattern);
+    while let Some(pattern) = next.map(head) {
+        let path = match &*pattern {
+            Pat::Path(variant) => &variant.path,
+            Pat::Struct(variant) => &variant.path,
+            Pat::TupleStruct(variant) => &variant.path,
+            _ => break,
+        };
+        if !is_in_a_type(path) {
+            break;
+        }
+        names.extend(path.segments.last().map(|segment| segment.ident.clone()));
+        next = inner(pattern);
+    }
+    names
+}
+
 fn is_variant(binding: &PatIdent) -> bool {
     let name = binding.ident.unraw().to_string();
     binding.subpat.is_none() && !name.starts_with(|c: char| c.is_lowercase() || c == '_')

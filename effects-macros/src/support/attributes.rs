@@ -56,6 +56,11 @@ impl Helper {
         }
     }
 
+    const fn on_token_type(name: &'static str) -> Self {
+        let placement = "the enum or struct";
+        Self { name, owner: Owner::Observations, places: &[Place::Type], placement }
+    }
+
     fn of(attribute: &Attribute) -> Option<&'static Self> {
         HELPERS.iter().find(|helper| attribute.path().is_ident(helper.name))
     }
@@ -65,7 +70,7 @@ impl Helper {
     }
 }
 
-const HELPERS: [Helper; 9] = [
+const HELPERS: [Helper; 11] = [
     Helper::on_operation("arity"),
     Helper::on_operation("include"),
     Helper::on_operation("cancel_safe"),
@@ -79,6 +84,8 @@ const HELPERS: [Helper; 9] = [
     Helper::rule("node"),
     Helper::rule("may_fail"),
     Helper::rule("decompose"),
+    Helper::on_token_type(OWN_CELLS),
+    Helper::on_token_type(OWN_DEBUG),
     Helper {
         name: "part",
         owner: Owner::Observations,
@@ -91,6 +98,11 @@ const BUNDLE: &str = "__effects_helpers";
 /// Names a function that prints a field, or a variant's answer, in place of its `Debug`. It is not
 /// public: the catalog's disk uses it to keep pages of bytes out of evidence.
 const DEBUG_WITH: &str = "__effects_debug_with";
+/// Says that a token of the catalog has the methods `touch`, `has_room` and `watch`, which describe
+/// its cells. It is not public, since a mistake in those would give false proofs.
+pub(crate) const OWN_CELLS: &str = "__effects_own_cells";
+/// Says that a token of the catalog implements `Debug` by hand. It is not public.
+pub(crate) const OWN_DEBUG: &str = "__effects_own_debug";
 
 /// What prints the value behind `reference`, if one of `attributes` names a function for that.
 pub(crate) fn custom_debug(attributes: &[Attribute], reference: &Ident) -> Option<TokenStream> {

@@ -7,7 +7,7 @@ use quote::quote;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
-use super::attributes::named;
+use super::attributes::{OWN_DEBUG, named};
 
 /// Tells the hidden derive which traits to implement.
 const REQUEST: &str = "__effects_impls";
@@ -23,7 +23,9 @@ impl Derives {
     /// A derive above the macro is not among `attributes`, as rustc has expanded it already. If it
     /// is of a needed trait, rustc reports the two impls as conflicting.
     pub(super) fn of(attributes: &[Attribute]) -> Self {
-        Self(derived_names(attributes))
+        let mut names = derived_names(attributes);
+        names.extend(named(attributes, OWN_DEBUG).map(|_| "Debug".to_owned()));
+        Self(names)
     }
 
     /// Whether no other crate's derive is there, which might read the type's attributes.

@@ -3,6 +3,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::{ToTokens, TokenStreamExt};
 use syn::Expr;
+use syn::ext::IdentExt;
 
 /// The first identifier in `tokens`, at any depth, that `wanted` accepts.
 pub(crate) fn find_ident(tokens: TokenStream, wanted: &dyn Fn(&Ident) -> bool) -> Option<Ident> {
@@ -10,6 +11,16 @@ pub(crate) fn find_ident(tokens: TokenStream, wanted: &dyn Fn(&Ident) -> bool) -
         TokenTree::Ident(ident) => wanted(&ident).then_some(ident),
         TokenTree::Group(group) => find_ident(group.stream(), wanted),
         _ => None,
+    })
+}
+
+/// Whether `code` may use the variable `name`. Any literal with that text may be a format string.
+pub(crate) fn may_use(code: TokenStream, name: &str) -> bool {
+    code.into_iter().any(|tree| match tree {
+        TokenTree::Ident(ident) => ident.unraw() == name,
+        TokenTree::Literal(literal) => literal.to_string().contains(name),
+        TokenTree::Group(group) => may_use(group.stream(), name),
+        TokenTree::Punct(_) => false,
     })
 }
 

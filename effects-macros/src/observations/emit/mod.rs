@@ -3,6 +3,7 @@
 //! Each method is one `match` on clones, so that rules get fields by value, and so that rustc
 //! reports a missing rule with its token and operation, wherever the signature was declared.
 
+mod cells;
 mod context;
 mod may_fail;
 mod node;
@@ -39,6 +40,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
     let may_fail = family.may_fail().then(|| may_fail::emit(&context, &generics));
     let decompose = family.decomposes.then(|| decompose(&context, generics.clone()));
     let (statics, lookups) = (sources::statics(family), sources::lookups(&context));
+    let cells = if has_mistakes { None } else { cells::emit(&context) };
     let (outer_alias, inner_alias) = signature_aliases(family).unzip();
     let items = quote! {
         const _: () = {
@@ -57,6 +59,7 @@ pub(super) fn emit(family: &Family, has_mistakes: bool) -> TokenStream {
                 #leaf
                 #node
                 #lookups
+                #cells
             }
 
             #may_fail

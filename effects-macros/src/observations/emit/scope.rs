@@ -1,13 +1,13 @@
 //! Builds the pattern that brings a token's fields into scope for the code of a rule.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::Member;
 use syn::ext::IdentExt;
 
 use crate::observations::ast::Token;
 use crate::support::names::{local, member_as_generated};
-use crate::support::tokens::find_ident;
+use crate::support::tokens::{find_ident, may_use};
 
 /// The fields that `code` may use and that `shadowed` does not name, as `field: variable`.
 pub(super) fn used_fields(
@@ -30,16 +30,6 @@ pub(super) fn used_fields(
         is_used.then(|| quote!(#[allow(unused_variables)] #member: #variable))
     };
     token.fields.iter().filter_map(|field| bind(&field.member)).collect()
-}
-
-/// Whether `code` may use the variable `name`. Any literal with that text may be a format string.
-fn may_use(code: TokenStream, name: &str) -> bool {
-    code.into_iter().any(|tree| match tree {
-        TokenTree::Ident(ident) => ident.unraw() == name,
-        TokenTree::Literal(literal) => literal.to_string().contains(name),
-        TokenTree::Group(group) => may_use(group.stream(), name),
-        TokenTree::Punct(_) => false,
-    })
 }
 
 /// Matches `token`, and binds its [`used_fields`].

@@ -244,7 +244,7 @@ fn operation(context: &Context<'_>, variant: &Variant, arity: &Arity) -> TokenSt
     let (impl_generics, parameters, where_clause) = context.impl_generics.split_for_impl();
     let (marker, built) = (context.marker(variant), variant.with_bindings(name));
     let field_types = nested_pairs(variant.fields.iter().map(|(_, ty)| ty));
-    let fields = nested_pairs(variant.bindings().into_iter());
+    let (fields, operation) = (nested_pairs(variant.bindings().into_iter()), local("operation"));
     let (answer, variant) = (local("answer"), as_generated(&variant.name));
     quote! {
         #[automatically_derived]
@@ -255,6 +255,11 @@ fn operation(context: &Context<'_>, variant: &Variant, arity: &Arity) -> TokenSt
             #[inline(always)]
             fn operation(#fields: #field_types) -> #own_type {
                 #built
+            }
+
+            #[inline(always)]
+            fn __is(#operation: &#own_type) -> ::core::primitive::bool {
+                ::core::matches!(#operation, #built)
             }
 
             #[inline(always)]
