@@ -169,4 +169,9 @@ where
     fn widen(answer: S::Answer) -> <<L::Tokens as Observation>::Signature as Signature>::Answer {
         L::widen(answer)
     }
+
+    #[inline]
+    fn narrow(operation: <L::Tokens as Observation>::Signature) -> Option<S> {
+        L::narrow(operation).map(|Keyed::At(_, operation)| operation)
+    }
 }

@@ -91,7 +91,10 @@ where
     }
 
     fn __touch(Keyed::At(key, operation): &Self::Signature, at: &Cell) -> Touch {
-        O::__touch(operation, &at.child(fixed_hash(key)))
+        let at = at.child(fixed_hash(key));
+        let touch = O::__touch(operation, &at);
+        // Every operation reads whether the key is there, which a rule of an outer token can change.
+        if touch.cells.is_empty() { Touch::of(at) } else { touch }
     }
 
     fn __has_room(&self, Keyed::At(key, operation): &Self::Signature) -> bool {

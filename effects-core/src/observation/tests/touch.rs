@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::{World, WorldObs, cell, cells};
 use crate::catalog::{Channel, ChannelObs, Lock, LockObs, Network, NetworkObs, Store, Timer};
+use crate::catalog::{Keyed, KeyedObs, TimerObs};
 use crate::observation::cells::{Cell, Role};
 use crate::observation::{Branch, Dual, Observation};
 use crate::test::Test;
@@ -220,4 +221,38 @@ fn cells_nest() {
     assert_touches::<Nested>(Outer::Inner(Pair::Act), &[&[1, 0], &[1, 3]], Role::Other);
     assert_touches::<Nested>(Outer::Inner(Pair::Pipe(RECEIVE)), &[&[1, 1]], Role::Dequeue);
     assert_eq!(Tuple::__touch(&Pair::Act, &cell(&[9])).cells, cells(&[&[9, 0], &[9, 3]]));
+}
+
+#[observations(Keys)]
+#[node(Locks(Keyed::At(_, Lock::Release(_))) if is_frozen => Test::blocked())]
+struct KeysObs {
+    #[part(Locks)]
+    locks: KeyedObs<u8, LockObs>,
+    #[part(Clocks)]
+    clocks: KeyedObs<u8, TimerObs>,
+    is_frozen: bool,
+}
+
+#[signature]
+enum Keys {
+    #[include]
+    Locks(Keyed<u8, Lock>),
+    #[include]
+    Clocks(Keyed<u8, Timer>),
+}
+
+#[test]
+fn a_pattern_is_followed_through_a_key() {
+    let touches_flag = |operation: Lock| {
+        let touch = KeysObs::__touch(&Keys::Locks(Keyed::At(0, operation)), &Cell::default());
+        touch.cells.contains(&cell(&[3]))
+    };
+    assert_eq!([Lock::Acquire(0), Lock::Release(0)].map(touches_flag), [false, true]);
+}
+
+#[test]
+fn a_token_without_state_still_needs_its_key() {
+    let sleep = Keys::Clocks(Keyed::At(0, Timer::Sleep(Duration::ZERO)));
+    let touched = KeysObs::__touch(&sleep, &Cell::default()).cells;
+    assert!(matches!(&touched[..], [key] if cell(&[1]).holds(key)), "{touched:?}");
 }
