@@ -167,7 +167,7 @@ pub mod __private {
     pub use effects_macros::{derive_observations, derive_signature};
 
     pub use crate::macro_support::may_fail::{MayFail, with_failures};
-    pub use crate::macro_support::part::{OwnRules, Part};
+    pub use crate::macro_support::part::OwnRules;
     pub use crate::macro_support::rule::{Unknown, forms, halves, into_test, top};
     pub use crate::observation::RuleSource;
     pub use crate::observation::cells::{Cell, Reads, Touch};

@@ -1,84 +1,43 @@
-//! Passes a token's operations on to its `#[part]`s, and joins their cells to those of its own rules.
+//! Joins the cells of a token's `#[part]`s to those of its own rules.
 
-use std::convert::Infallible;
-use std::marker::PhantomData;
+use std::ops::Deref;
 
+use super::rule::{Level, Observed, Part};
+use crate::observation::Observation;
 use crate::observation::cells::{Cell, Role, Touch};
-use crate::observation::{Branch, Observation, RuleSource};
-use crate::signature::Include;
-use crate::test::Test;
 
-/// The way from the tokens `O` to one of their parts, whose tokens are `P`.
-///
-/// `P` has no bound here, so that a mistaken part is reported only where this is made.
-pub trait Part<O: Observation, P> {
-    /// The rule of `part` for `operation`, with each next token put back into the whole.
-    fn node(
-        self,
-        part: &P,
-        operation: O::Signature,
-        matched: &mut Option<&'static RuleSource>,
-        whole: impl Fn(P) -> O + 'static,
-    ) -> Test<Branch<O>>;
-
+impl<L: Level, P: Observation<Signature = L::Signature>> Part<L, P> {
     /// What `operation` touches of the part, which is the cell `at`, if it is one of the part's.
-    fn touch(self, operation: &O::Signature, at: &Cell) -> Option<Touch>;
+    pub fn touch(self, operation: &Observed<L>, at: &Cell) -> Option<Touch> {
+        Some(P::__touch(&L::narrow(operation.clone())?, at))
+    }
 
     /// Whether `operation` is one of the part's, and finds room there.
-    fn has_room(self, part: &P, operation: &O::Signature) -> bool;
-}
-
-/// The part that answers the `#[include]` variant `K`.
-pub(super) struct Answering<K>(pub(super) PhantomData<K>);
-
-impl<O, K, P> Part<O, P> for Answering<K>
-where
-    O: Observation,
-    K: Include<O::Signature>,
-    P: Observation<Signature = K::Inner> + 'static,
-{
-    #[inline]
-    fn node(
-        self,
-        part: &P,
-        operation: O::Signature,
-        matched: &mut Option<&'static RuleSource>,
-        whole: impl Fn(P) -> O + 'static,
-    ) -> Test<Branch<O>> {
-        let operation = K::unwrap(operation).expect("the arm matched this variant");
-        part.__node(&operation, matched)
-            .map(move |branch| Branch::__new(K::inject(branch.answer), whole(branch.next)))
-    }
-
-    fn touch(self, operation: &O::Signature, at: &Cell) -> Option<Touch> {
-        Some(P::__touch(&K::unwrap(operation.clone())?, at))
-    }
-
-    fn has_room(self, part: &P, operation: &O::Signature) -> bool {
-        K::unwrap(operation.clone()).is_some_and(|operation| part.__has_room(&operation))
+    pub fn has_room(self, part: &P, operation: &Observed<L>) -> bool {
+        L::narrow(operation.clone()).is_some_and(|operation| part.__has_room(&operation))
     }
 }
 
-/// Stands for a part that has been reported, so that no other error follows. It has no values.
-pub struct Mistaken<P>(Infallible, PhantomData<P>);
+/// Takes the calls on a part that lacks the bounds above, so that only `delegate` reports it.
+pub struct Mistaken;
 
-impl<O: Observation, P> Part<O, P> for Mistaken<P> {
-    fn node(
-        self,
-        _: &P,
-        _: O::Signature,
-        _: &mut Option<&'static RuleSource>,
-        _: impl Fn(P) -> O + 'static,
-    ) -> Test<Branch<O>> {
-        match self.0 {}
+impl<L, P> Deref for Part<L, P> {
+    type Target = Mistaken;
+
+    fn deref(&self) -> &Mistaken {
+        unreachable!("a token with a mistaken part does not compile")
+    }
+}
+
+impl Mistaken {
+    /// Is never run.
+    pub fn touch<S>(&self, _: &S, _: &Cell) -> Option<Touch> {
+        unreachable!("`deref` does not return")
     }
 
-    fn touch(self, _: &O::Signature, _: &Cell) -> Option<Touch> {
-        match self.0 {}
-    }
-
-    fn has_room(self, _: &P, _: &O::Signature) -> bool {
-        match self.0 {}
+    /// Is never run.
+    pub fn has_room<P, S>(&self, _: &P, _: &S) -> bool {
+        unreachable!("`deref` does not return")
     }
 }
 

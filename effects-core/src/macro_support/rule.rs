@@ -4,11 +4,11 @@
 //! the pattern at the level of types: `Cell(Store::Lookup)` becomes
 //! `top().enter(|m| m.__Cell()).enter(|m| m.__Lookup()).atom(..)`. These closures never run.
 
+use std::convert::Infallible;
 use std::marker::PhantomData;
 
-use super::part::{Answering, Mistaken, Part};
 use super::signature::{IncludeEntry, OperationEntry};
-use crate::observation::{Branch, Observation};
+use crate::observation::{Branch, Observation, RuleSource};
 use crate::signature::{Include, Operation, Signature};
 use crate::test::{Test, atom};
 
@@ -63,7 +63,7 @@ impl<O: Clone> Token<O> for &O {
 }
 
 type Answer<S> = <S as Signature>::Answer;
-type Observed<L> = <<L as Level>::Tokens as Observation>::Signature;
+pub(super) type Observed<L> = <<L as Level>::Tokens as Observation>::Signature;
 
 /// The signature that some tokens observe, or one that it includes.
 pub trait Level {
@@ -123,6 +123,9 @@ pub struct AtOperation<L, K>(PhantomData<(L, K)>);
 
 /// The pattern has named something that is no variant of its signature.
 pub struct Unknown;
+
+/// The part that answers the signature at level `L`, whose tokens are `P`.
+pub struct Part<L, P>(PhantomData<(L, P)>);
 
 /// Where a variant that a table of markers gives at level `L` leads.
 pub trait Entry<L> {
@@ -187,6 +190,12 @@ impl<L: Level> AtSignature<L> {
         E::TARGET
     }
 
+    /// The part that answers this signature, whose tokens are `P`.
+    #[inline]
+    pub fn part<P>(self) -> Part<L, P> {
+        Part(PhantomData)
+    }
+
     /// Whether a pattern that has got this far could match `operation`.
     #[inline]
     pub fn could_match(self, operation: &Observed<L>) -> bool {
@@ -211,10 +220,18 @@ impl<L: Level> AtSignature<L> {
 }
 
 impl<O: Observation, K: Include<O::Signature>> AtSignature<Below<Top<O>, K>> {
-    /// The part that answers this variant, whose tokens are `P`.
-    #[inline(always)]
-    pub fn delegate<P: Observation<Signature = K::Inner> + 'static>(self) -> impl Part<O, P> {
-        Answering::<K>(PhantomData)
+    /// The rule of `part` for `operation`, with each next token put back into the whole.
+    #[inline]
+    pub fn delegate<P: Observation<Signature = K::Inner> + 'static>(
+        self,
+        part: &P,
+        operation: O::Signature,
+        matched: &mut Option<&'static RuleSource>,
+        whole: impl Fn(P) -> O + 'static,
+    ) -> Test<Branch<O>> {
+        let operation = K::unwrap(operation).expect("the arm matched this variant");
+        part.__node(&operation, matched)
+            .map(move |branch| Branch::__new(K::inject(branch.answer), whole(branch.next)))
     }
 }
 
@@ -252,7 +269,12 @@ impl<L: Level, K: Operation<L::Signature>> AtOperation<L, K> {
     }
 
     /// Lets a mistaken rule get one error, and is never run.
-    pub fn delegate<P>(self) -> Mistaken<P>
+    pub fn part<P>(self) -> Part<Self, P> {
+        Part(PhantomData)
+    }
+
+    /// Lets a mistaken rule get one error, and is never run.
+    pub fn delegate<P>(self, _: &P, _: Observed<L>, _: impl Sized, _: impl Fn(P) -> L::Tokens) -> !
     where
         L::Signature: IsIncluded<P>,
     {
@@ -284,8 +306,13 @@ impl Unknown {
     }
 
     /// Lets a mistaken rule get one error, and is never run.
-    pub fn delegate<P>(self) -> Mistaken<P> {
-        Self::reject()
+    pub fn delegate<P>(self, _: &P, _: impl Sized, _: impl Sized, _: impl Sized) -> ! {
+        match Self::reject::<Infallible>() {}
+    }
+
+    /// Lets a mistaken part get one error, and is never run.
+    pub fn part<P>(self) -> Part<Self, P> {
+        Part(PhantomData)
     }
 
     fn reject<T>() -> T {

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::{World, WorldObs, cell, cells};
+use crate::catalog::TimerObs;
+use crate::catalog::keyed::{Keyed, KeyedObs};
 use crate::catalog::{Channel, ChannelObs, Lock, LockObs, Network, NetworkObs, Store, Timer};
-use crate::catalog::{Keyed, KeyedObs, TimerObs};
 use crate::observation::cells::{Cell, Role};
 use crate::observation::{Branch, Dual, Observation};
 use crate::test::Test;
@@ -255,4 +256,16 @@ fn a_token_without_state_still_needs_its_key() {
     let sleep = Keys::Clocks(Keyed::At(0, Timer::Sleep(Duration::ZERO)));
     let touched = KeysObs::__touch(&sleep, &Cell::default()).cells;
     assert!(matches!(&touched[..], [key] if cell(&[1]).holds(key)), "{touched:?}");
+}
+
+#[observations(Outer)]
+struct Generic<P: Observation<Signature = Pair>, N>(#[part(Inner)] P, #[part(Net)] N)
+where
+    N: Observation<Signature = Network<u8>>;
+
+#[test]
+fn a_part_may_be_a_parameter() {
+    type Token = Generic<Tuple, NetworkObs<u8>>;
+    assert_touches::<Token>(Outer::Net(Network::Receive(2)), &[&[1, 2]], Role::Take);
+    assert_touches::<Token>(Outer::Inner(Pair::Pipe(RECEIVE)), &[&[0, 1]], Role::Dequeue);
 }

@@ -10,9 +10,9 @@ use quote::quote;
 use syn::Pat;
 
 use super::context::{Context, method_of_part};
-use super::node::{atom_receiver, delegate};
+use super::node::atom_receiver;
 use super::scope;
-use crate::observations::ast::{Family, Rules, Token, Usage};
+use crate::observations::ast::{Family, Field, Rules, Token, Usage};
 use crate::observations::pattern;
 use crate::support::names::local;
 
@@ -81,12 +81,10 @@ fn touch(family: &Family, token: &Token) -> TokenStream {
     let failures = family
         .failures()
         .flat_map(|failure| failure.patterns.iter().map(|pattern| note(pattern, &failure.usage)));
-    let parts = parts(family, token).map(|(position, delegate)| {
+    let parts = parts(family, token).map(|(position, route)| {
         let cell = cell_of(token, position);
         quote! {
-            if let ::core::option::Option::Some(#part) =
-                #krate::__private::Part::<Self, _>::touch(#delegate, #operation, &#at.child(#cell))
-            {
+            if let ::core::option::Option::Some(#part) = #route.touch(#operation, &#at.child(#cell)) {
                 return #own.with_part(#part);
             }
         }
@@ -102,11 +100,11 @@ fn touch(family: &Family, token: &Token) -> TokenStream {
 }
 
 fn has_room(family: &Family, token: &Token) -> TokenStream {
-    let (krate, operation) = (&family.krate, local("operation"));
+    let operation = local("operation");
     let (all_fields, bindings) = scope::all_fields(token);
-    let parts = parts(family, token).map(|(position, delegate)| {
+    let parts = parts(family, token).map(|(position, route)| {
         let part = &bindings[position];
-        quote!(#krate::__private::Part::<Self, _>::has_room(#delegate, #part, #operation))
+        quote!(#route.has_room(#part, #operation))
     });
     quote!(::core::matches!(self, #all_fields if #(#parts)||*))
 }
@@ -128,10 +126,13 @@ fn watch(Family { krate, .. }: &Family, token: &Token) -> TokenStream {
     }
 }
 
-/// The position of each part, and what reaches that part's token.
+/// The position of each part, and the `Part` that takes operations to it.
 fn parts(family: &Family, token: &Token) -> impl Iterator<Item = (usize, TokenStream)> {
     let fields = token.fields.iter().enumerate();
-    fields.filter_map(|(position, field)| Some((position, delegate(family, field)?)))
+    fields.filter_map(|(position, Field { part, ty, .. })| {
+        let receiver = atom_receiver(family, std::slice::from_ref(part.as_ref()?.valid()?));
+        Some((position, quote!(#receiver.part::<#ty>())))
+    })
 }
 
 fn cell_of(token: &Token, position: usize) -> u64 {

@@ -96,7 +96,8 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
             })
             .collect();
         let (rebuilt, ty) = (scope::with_fields(token, &values), &field.ty);
-        let (krate, delegate) = (&family.krate, delegate(family, field)?);
+        let atom_receiver = atom_receiver(family, std::slice::from_ref(variant));
+        let delegate = Ident::new("delegate", generated_at(variant.span()));
         let part = relocate(&bindings[index], ty.span());
         // If the part is no token, naming its `leaf` gives the same error as in the method `leaf`.
         // rustc shows that error once, and hides those that follow here.
@@ -109,22 +110,11 @@ fn part_arms(family: &Family, token: &Token) -> TokenStream {
         Some(quote! {
             #pattern => {
                 let _ = #leaf;
-                #krate::__private::Part::<Self, _>::node(
-                    #delegate, &#part, #operation, #matched, move |#next| #rebuilt,
-                )
+                #atom_receiver.#delegate::<#ty>(&#part, #operation, #matched, move |#next| #rebuilt)
             }
         })
     };
     token.fields.iter().enumerate().filter_map(arm).collect()
-}
-
-/// The `Part` that `field` is. It is written alike everywhere, so that rustc reports a part of the
-/// wrong signature only once.
-pub(super) fn delegate(family: &Family, Field { part, ty, .. }: &Field) -> Option<TokenStream> {
-    let variant = part.as_ref()?.valid()?;
-    let receiver = atom_receiver(family, std::slice::from_ref(variant));
-    let method = Ident::new("delegate", generated_at(variant.span()));
-    Some(quote!(#receiver.#method::<#ty>()))
 }
 
 /// A value whose type says which operation `chain` leads to.
