@@ -1,5 +1,7 @@
 //! What each kind of rule touches.
 
+#![expect(clippy::init_numbered_fields, reason = "a tuple token has no other way to write `..`")]
+
 use std::time::Duration;
 
 use super::{World, WorldObs, cell, cells};
