@@ -101,6 +101,7 @@ mod program;
 mod random;
 #[cfg(feature = "probability")]
 mod ratio;
+mod reduce;
 mod report;
 mod signature;
 mod solve;

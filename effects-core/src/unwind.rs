@@ -45,7 +45,7 @@ pub(crate) fn unless_abandoned<R>(work: impl FnOnce() -> R) -> Result<R, Abandon
 /// Ends a whole check as unknown. The text gives the cause and the mend.
 pub(crate) struct Inconclusive(pub(crate) String);
 
-/// Unwinds with an [`Inconclusive`], without calling the panic hook.
+/// Ends the check as unknown. It unwinds without calling the panic hook.
 #[cold]
 pub fn inconclusive(cause: impl Into<String>) -> ! {
     panic::resume_unwind(Box::new(Inconclusive(cause.into())))

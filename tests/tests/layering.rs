@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
 const LAYERS: &str = "state_impls unwind heartbeat wording footprint intern random ratio signature test observation program \
-    macro_support task future blocking handler never_futures catalog limits certificate graph transition explore solve report check logic guide";
+    macro_support task future blocking handler never_futures catalog limits certificate graph transition reduce explore solve report check logic guide";
 
 fn source_root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name("effects-core").join("src")

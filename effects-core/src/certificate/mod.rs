@@ -8,10 +8,12 @@ mod delays;
 mod fair_loop;
 mod kernel;
 mod lifting;
+pub(crate) mod product;
 mod properties;
 #[cfg(test)]
 mod property_tampering;
 mod ranking;
+pub(crate) mod reduced;
 mod run;
 mod specification;
 mod state;

@@ -3,13 +3,16 @@
 use super::counterexample::Counterexample;
 use super::delays::Spent;
 use super::kernel::{Coverage, Obligations, Transition, TurnOf};
+use super::product::Values;
 use super::ranking::Ranking;
-use super::specification::{Moment, Specification};
+use super::reduced::{Demands, ReducedProof};
+use super::specification::{Moment, Sightings, Specification};
 use super::state::{Stop, Waiting, require};
 use super::trace::Listener;
 use super::{Certificate, CertificateError, Claim};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::step::Driver;
 use crate::program::waiting::Place;
 use crate::signature::Signature;
 use crate::test::{Junction, Offer};
@@ -23,18 +26,23 @@ pub(crate) enum PropertyProof {
     Unreached(usize),
     /// One run fails. It needs no lemmas.
     Fails(Counterexample),
+    /// As `Holds`, or as `Unreached` if it has an index, by a reduced search. It needs no lemmas.
+    Reduced(ReducedProof, Option<usize>),
 }
 
 struct EveryRun<'s, 'a, O: Observation, A> {
     specification: &'s Specification<'a, O, A>,
     rankings: &'s [Ranking],
-    /// By `sometimes`, and by liveness property.
-    is_reached: Vec<bool>,
-    is_triggered: Vec<bool>,
-    has_returned: bool,
+    sightings: Sightings,
 }
 
 impl Certificate {
+    /// A certificate whose `proof` needs no lemmas.
+    pub(crate) fn of_properties(claim: Claim, proof: PropertyProof) -> Box<Self> {
+        let (lemmas, inferences, properties) = (Vec::new(), Vec::new(), Some(Box::new(proof)));
+        Box::new(Self { claim, lemmas, inferences, properties })
+    }
+
     /// Checks as much of a claim about `specification` as the certificate has inferences for.
     pub(crate) fn replay_properties<P: Program, O: Observation<Signature = P::Signature>>(
         &self,
@@ -55,6 +63,16 @@ impl Certificate {
             (Claim::PropertyFails, Some(PropertyProof::Fails(run))) => {
                 return run.check(start, specification, listener).map(|_| Coverage::Whole);
             }
+            (_, Some(PropertyProof::Reduced(proof, unreached))) => {
+                let values = Values::new(start, specification, Driver::of_replay());
+                let checked = Demands::of(specification)
+                    .ok_or("it is about other properties")
+                    .and_then(|demands| proof.check(&values, demands));
+                return match checked {
+                    Ok((sightings, _)) => judge_sightings(&sightings, specification, *unreached),
+                    Err(reason) => reject(reason),
+                };
+            }
             _ => return reject("it is about other properties"),
         };
         if specification.admit(0, &start.1, false).is_none() {
@@ -63,35 +81,41 @@ impl Certificate {
         let mut claim = EveryRun {
             specification,
             rankings,
-            is_reached: vec![false; specification.sometimes.len()],
-            is_triggered: vec![false; rankings.len()],
-            has_returned: false,
+            sightings: Sightings::none(specification.sometimes.len(), rankings.len()),
         };
         let coverage = self.check_lemmas(start, &mut claim, listener)?;
-        match unreached {
-            Some(index) if claim.is_reached.get(index) != Some(&false) => {
-                reject("no `sometimes` fails as it says")
-            }
-            None if coverage == Coverage::Whole && !claim.is_fulfilled() => {
-                reject("no run reaches a `sometimes`, a `leads_to` or an `on_return`")
-            }
-            _ => Ok(coverage),
+        match (coverage, unreached) {
+            (Coverage::Part(_), None) => Ok(coverage),
+            _ => judge_sightings(&claim.sightings, specification, unreached).and(Ok(coverage)),
         }
     }
 }
 
-impl<O: Observation, A> EveryRun<'_, '_, O, A> {
-    /// Whether each property that needs some run to get somewhere has seen such a run.
-    fn is_fulfilled(&self) -> bool {
-        self.is_reached.iter().chain(&self.is_triggered).all(|&is_seen| is_seen)
-            && (self.has_returned || self.specification.on_return.is_empty())
-    }
+/// Requires that the `sometimes` at `unreached` is never true. If there is none, it requires that each
+/// property which needs some run to get somewhere has seen such a run.
+fn judge_sightings<O: Observation, A>(
+    Sightings { conditions, triggers, has_returned }: &Sightings,
+    specification: &Specification<'_, O, A>,
+    unreached: Option<usize>,
+) -> Result<Coverage, CertificateError> {
+    let is_fulfilled = conditions.iter().chain(triggers).all(|&is_seen| is_seen)
+        && (*has_returned || specification.on_return.is_empty());
+    let reason = match unreached {
+        Some(index) if conditions.get(index) != Some(&false) => "no `sometimes` fails as it says",
+        None if !is_fulfilled => "no run reaches a `sometimes`, a `leads_to` or an `on_return`",
+        _ => return Ok(Coverage::Whole),
+    };
+    Err(CertificateError { step: 0, reason })
+}
 
+impl<O: Observation, A> EveryRun<'_, '_, O, A> {
     /// Checks a token that a run has in the state of `lemma`, or that it returns with from there.
     fn check_token(&mut self, lemma: usize, token: &O, moment: Moment) -> Result<(), Stop> {
         let specification = self.specification;
         require(specification.broken_invariant(token).is_none(), "an `always` is false")?;
-        for (is_reached, sometimes) in self.is_reached.iter_mut().zip(&specification.sometimes) {
+        for (is_reached, sometimes) in
+            self.sightings.conditions.iter_mut().zip(&specification.sometimes)
+        {
             *is_reached |= (sometimes.test)(token);
         }
         for (index, (ranking, liveness)) in
@@ -99,7 +123,7 @@ impl<O: Observation, A> EveryRun<'_, '_, O, A> {
         {
             let (is_triggered, was_pending) =
                 (liveness.test.is_triggered(token, moment), ranking.is_pending(lemma));
-            self.is_triggered[index] |= is_triggered;
+            self.sightings.triggers[index] |= is_triggered;
             match (liveness.test.is_met(token, moment), moment) {
                 (true, _) => {}
                 (_, Moment::Return) => {
@@ -176,7 +200,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Obligations<P, O>
     }
 
     fn leaf(&mut self, lemma: usize, value: &P::Output, token: &O) -> Result<bool, Stop> {
-        self.has_returned = true;
+        self.sightings.has_returned = true;
         self.check_token(lemma, token, Moment::Return)?;
         require(token.leaf(), "the leaf rule is false")?;
         require(

@@ -48,7 +48,7 @@ pub(crate) enum Liveness<'a, O> {
 }
 
 /// Where a run is.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Moment {
     Start,
     Midway,
@@ -84,6 +84,24 @@ impl<O> Liveness<'_, O> {
     }
 }
 
+/// What the runs of a proof reach, of the things that some properties need a run to reach.
+pub(crate) struct Sightings {
+    /// By `sometimes`, and by liveness property.
+    pub(crate) conditions: Vec<bool>,
+    pub(crate) triggers: Vec<bool>,
+    pub(crate) has_returned: bool,
+}
+
+impl Sightings {
+    pub(super) fn none(sometimes: usize, liveness: usize) -> Self {
+        Self {
+            conditions: vec![false; sometimes],
+            triggers: vec![false; liveness],
+            has_returned: false,
+        }
+    }
+}
+
 /// Claims about the runs of a program that returns an `A`, under tokens of type `O`.
 pub(crate) struct Specification<'a, O: Observation, A> {
     pub(crate) always: Vec<Named<Condition<'a, O>>>,
@@ -112,6 +130,11 @@ impl<O: Observation, A> Specification<'_, O, A> {
             fairness: Fairness::default(),
             allows_deadlock: false,
         }
+    }
+
+    /// Whether some run is left out by a bound. A reduction could then leave out its stand-in too.
+    pub(crate) fn has_bounds(&self) -> bool {
+        self.max_faults.is_some() || self.max_delays.is_some() || !self.within.is_empty()
     }
 
     /// The first `always` that is false of `token`.

@@ -22,6 +22,7 @@ use crate::program::Program;
 use crate::report::evidence::{Conclusion, EvidenceBuilder};
 use crate::report::verdict::Verdict;
 use crate::solve::boolean::Search;
+use crate::test::Junction;
 use crate::transition::Objective;
 use crate::unwind::{Payload, catch, discard};
 use crate::wording::{Counted, SHORT_TEXT, describe};
@@ -128,12 +129,17 @@ impl<'b, 'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>
             let Some(run) = probes.found else { return self.finding(solved?).map(Found::Search) };
             run
         };
-        let End::Panic { payload, culprit, is_in_branch } = &run.end else {
-            return Ok(Found::Run(run, sampled::origin(sampling)));
-        };
+        match self.of_panicked_run(&run, schedule) {
+            Some(verdict) => Err(verdict.with_note(sampled::origin(sampling))),
+            None => Ok(Found::Run(run, sampled::origin(sampling))),
+        }
+    }
+
+    /// The verdict on `run`, if that ends in a panic.
+    pub(super) fn of_panicked_run(&self, run: &SampledRun, schedule: Junction) -> Option<Verdict> {
+        let End::Panic { payload, culprit, is_in_branch } = &run.end else { return None };
         let (verdict, path) = (self.of_panic(payload), run.path(*is_in_branch));
-        let verdict = withdraw::at_panic(verdict, &path, self.start.clone(), schedule, *culprit);
-        Err(verdict.with_note(sampled::origin(sampling)))
+        Some(withdraw::at_panic(verdict, &path, self.start.clone(), schedule, *culprit))
     }
 
     /// Runs `solver` on a new search that can write down `steps` steps of a proof. A panic is

@@ -98,7 +98,7 @@ pub(super) fn at_unreal_run(
     verdict.with_note(headline).with_note(CLONE_OR_EQ)
 }
 
-fn retrace<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
+pub(super) fn retrace<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>(
     path: &Path,
     start: (P, O),
     schedule: Junction,

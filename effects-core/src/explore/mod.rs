@@ -4,7 +4,6 @@
 //! program. The solvers know none of the user's types.
 
 mod activity;
-mod answers;
 mod batch;
 mod merge;
 mod pickers;
@@ -24,7 +23,7 @@ use std::ops::Range;
 
 use foldhash::fast::FixedState;
 
-pub(crate) use probe::{Probes, Sample, Sampling, sample};
+pub(crate) use probe::{Probes, Sample, Sampling, retake, sample};
 pub(crate) use real_run::{Divergence, Strategy};
 pub(crate) use sample::{End, SampledRun, Sampler};
 
@@ -38,10 +37,10 @@ use crate::observation::{Branch, Observation};
 use crate::program::Program;
 use crate::program::step::{Driver, Event, EventOf, Listing};
 use crate::program::waiting::{Dropped, Place};
+use crate::signature::answers::Answers;
 use crate::transition::{self, Choices, Mover, Objective, Term, Transition};
 use crate::unwind::{Abandoned, unless_abandoned};
 use activity::Activity;
-use answers::Answers;
 use batch::Batch;
 use states::States;
 use threads::Threads;

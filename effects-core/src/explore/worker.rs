@@ -8,7 +8,6 @@ use std::cell::Cell;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::answers::number_without_table;
 use super::successors::{EXCLUDED, Successors, UNCHANGED};
 use crate::certificate::Culprit;
 use crate::graph::equations::{Gate, Id, MAX_TERMS, OPEN};
@@ -18,6 +17,7 @@ use crate::program::repeats::Repeatable;
 use crate::program::step::{Driver, Event, Listing, Meter};
 use crate::program::waiting::{Dropped, Place};
 use crate::signature::Signature;
+use crate::signature::answers::number_without_table;
 use crate::test::{Junction, Offer};
 use crate::transition::{self, Choices, Mover, RuleObjective, Term};
 use crate::unwind::{Abandoned, catch};

@@ -81,8 +81,8 @@ where
     }
 
     #[inline]
-    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
-        if let Phase::During(turn) = &mut self.phase { turn.tasks(host) } else { None }
+    fn tasks(&mut self, mut host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        if let Phase::During(turn) = &mut self.phase { turn.tasks(host.inner()) } else { None }
     }
 
     fn cancel(&mut self, host: &Host<'_>) {

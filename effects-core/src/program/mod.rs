@@ -9,6 +9,7 @@ mod perform;
 pub(crate) mod permits;
 pub(crate) mod polling;
 pub(crate) mod repeats;
+pub(crate) mod roster;
 mod run;
 pub(crate) mod run_async;
 mod sequence;

@@ -33,8 +33,8 @@ impl<P: Program, B, F: Fn(P::Output) -> B> Program for Map<P, F> {
     }
 
     #[inline]
-    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
-        self.program.tasks(host)
+    fn tasks(&mut self, mut host: Host<'_>) -> Option<Listing<Self::Signature>> {
+        self.program.tasks(host.inner())
     }
 
     fn cancel(&mut self, host: &Host<'_>) {
@@ -92,9 +92,9 @@ where
     }
 
     #[inline]
-    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
+    fn tasks(&mut self, mut host: Host<'_>) -> Option<Listing<Self::Signature>> {
         match &mut self.stage {
-            Stage::First(first) => first.tasks(host),
+            Stage::First(first) => first.tasks(host.inner()),
             Stage::Second(second) => second.tasks(host),
         }
     }

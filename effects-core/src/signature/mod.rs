@@ -2,6 +2,7 @@
 
 mod answer_eq;
 mod answer_state;
+pub(crate) mod answers;
 mod continuation;
 mod include;
 mod names;

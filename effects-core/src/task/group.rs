@@ -4,6 +4,7 @@ use std::hash::Hash;
 
 use super::lanes::Lanes;
 use crate::program::Program;
+use crate::program::roster::Naming;
 use crate::program::step::{Company, Event, Host, Listing, spent};
 use crate::program::waiting::Task;
 
@@ -35,6 +36,9 @@ pub(super) trait Group: Sized {
     /// Whether the group can end before all of its tasks have, and drop the rest.
     const CANCELS: bool;
     const COMPANY: Company = if Self::CANCELS { Company::Raced } else { Company::Joined };
+
+    /// Whether it ends when its last task returns, with a result that depends on no order of returns.
+    const IS_JOIN: bool = false;
 
     fn members(&mut self) -> &mut Members<Self::Member>;
 
@@ -113,12 +117,17 @@ pub(super) fn list<G: Group>(group: &mut G, host: &Host<'_>) -> Option<Listing<S
     if !group.members().has_started {
         return None;
     }
-    let host = &host.among(G::COMPANY);
-    let mut tasks = Vec::with_capacity(group.members().lanes.len());
-    for index in 0..group.members().lanes.len() {
+    let (roster, host) = (host.roster().filter(|_| G::IS_JOIN), host.among(G::COMPANY));
+    let host = &if roster.is_some() { host.of_named_members() } else { host };
+    let lanes = &mut group.members().lanes;
+    let (mut tasks, mut naming) = (Vec::with_capacity(lanes.len()), roster.map(Naming::new));
+    for index in 0..lanes.len() {
         let first = tasks.len();
-        group.members().lanes.list(index, host, &mut tasks);
+        lanes.list(index, host, &mut tasks);
         adopt(&mut tasks[first..], index, G::CANCELS);
+        if let Some(naming) = naming.as_mut().filter(|_| !lanes.get(index).has_returned()) {
+            naming.name(index, &|other| lanes.get(other) == lanes.get(index));
+        }
     }
     Some(Listing::Tasks(tasks))
 }

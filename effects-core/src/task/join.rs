@@ -54,6 +54,7 @@ where
     type Output = (P::Output, Q::Output);
 
     const CANCELS: bool = false;
+    const IS_JOIN: bool = true;
 
     fn members(&mut self) -> &mut Members<Self::Member> {
         &mut self.members
@@ -93,6 +94,7 @@ impl<P: Program<Output: Clone + Eq + Hash>> Group for JoinAll<P> {
     type Output = Vec<P::Output>;
 
     const CANCELS: bool = false;
+    const IS_JOIN: bool = true;
 
     fn members(&mut self) -> &mut Members<P> {
         &mut self.members

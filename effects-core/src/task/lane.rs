@@ -88,7 +88,7 @@ impl<P: Program> Lane<P, P::Output> {
             Self::Arriving(_) => Silence::Arrival,
             Self::Returned(_) | Self::Empty => return,
             Self::Running { program, .. } => {
-                return add_tasks(program.tasks(host.untargeted()), tasks);
+                return add_tasks(program.tasks(host.of_lane()), tasks);
             }
         };
         tasks.push(Task::new(Wait::Silent(silence), None));

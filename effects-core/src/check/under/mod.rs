@@ -1,6 +1,9 @@
 //! The builder that collects named claims about every run, and checks them all in one search.
 
+mod hindrance;
 mod judge;
+mod reduced;
+mod search;
 mod wording;
 
 use std::fmt::{self, Debug};
@@ -15,7 +18,8 @@ use crate::limits::{Budget, Limits, limit_setters};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::report::verdict::Verdict;
-use judge::{Judge, Threads};
+use judge::Judge;
+use search::Threads;
 use wording::Wording;
 
 impl<'a, P: Program> Check<'a, P> {
@@ -52,7 +56,7 @@ impl<'a, P: Program> Check<'a, P> {
     pub fn under<O: Observation<Signature = P::Signature>>(self, token: O) -> Properties<'a, P, O> {
         let Self { program, limits, keep, sampling } = self;
         let (start, specification) = ((program, token), Specification::new());
-        Properties { start, specification, limits, keep, sampling, threads: None }
+        Properties { start, specification, limits, keep, sampling, threads: None, reduces: None }
     }
 }
 
@@ -72,6 +76,8 @@ pub struct Properties<'a, P: Program, O: Observation<Signature = P::Signature>> 
     keep: Keep,
     sampling: Sampling,
     threads: Option<Threads<'a, P, O>>,
+    /// `None` unless the user has said whether to reduce the search.
+    reduces: Option<bool>,
 }
 
 fn named<T>(method: &str, name: &str, test: T) -> Named<T> {
@@ -244,6 +250,31 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
         self
     }
 
+    /// Says whether to leave out the schedules that cannot matter: from the start, or never. By
+    /// default that is tried once the search has passed 10,000 states.
+    ///
+    /// It changes no verdict, but a counterexample may be longer. The members of a `join` are taken in
+    /// one order where they use different cells of the token, and those of a `join_all` that began
+    /// equal stand for each other. Where that does not help, the full search takes over.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use effects_core::{catalog::*, prelude::*, task::join_all};
+    ///
+    /// let visit = |lock: usize| Lock::acquire(lock).map(move |()| lock).and_then(Lock::release);
+    /// let states = |reduce| {
+    ///     let properties = check(join_all((0..6).map(visit))).under(LockObs::default());
+    ///     properties.terminates().reduce(reduce).verdict().states()
+    /// };
+    /// assert!(states(true) < 20 && states(false) > 700);
+    /// ```
+    #[doc(alias("partial order reduction", "symmetry"))]
+    pub fn reduce(mut self, reduce: bool) -> Self {
+        self.reduces = Some(reduce);
+        self
+    }
+
     limit_setters!('a);
 
     /// Keeps the whole proof, as [`Check::with_certificate`] does.
@@ -257,11 +288,15 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
     where
         P::Output: Debug,
     {
-        let Self { start, specification, limits, keep, sampling, threads } = self;
+        let Self { start, specification, limits, keep, sampling, threads, reduces } = self;
         let (budget, specification) = (&Budget::new(limits), &specification);
         let wording = &Wording::new(specification, &start.1);
         let verdict = Inquiry::decide(start, &wording.subject(), budget, |inquiry, original| {
-            Judge { inquiry, specification, wording, keep }.verdict(original, sampling, threads)
+            Judge { inquiry, specification, wording, keep }.verdict(
+                original,
+                (sampling, reduces),
+                threads,
+            )
         });
         wording.bounds().into_iter().fold(verdict, Verdict::with_note).with_speed_advice(budget)
     }

@@ -103,6 +103,20 @@ impl<'a> Budget<'a> {
         self.states.get()
     }
 
+    pub(crate) fn max_states(&self) -> usize {
+        self.max_states
+    }
+
+    /// The time that was left at the last look at the clock.
+    pub(crate) fn time_left(&self) -> Duration {
+        self.time_allowed.get().saturating_sub(self.poller.borrow().last)
+    }
+
+    /// The memory that no search has leased.
+    pub(crate) fn memory_left(&self) -> usize {
+        self.max_memory.saturating_sub(self.bytes.get())
+    }
+
     pub(crate) fn max_memory(&self) -> usize {
         self.max_memory
     }

@@ -9,6 +9,7 @@ use super::Host;
 use crate::heartbeat;
 use crate::program::owner::{Cause, QuietPoll};
 use crate::program::repeats::Repeatable;
+use crate::program::roster::Roster;
 use crate::program::waiting::{Move, Place, Task};
 use crate::unwind::Abandoned;
 use crate::wording::{LONG_TEXT, describe};
@@ -64,6 +65,8 @@ pub(crate) struct Driver<'a> {
     pub(crate) is_roll_call: bool,
     /// How many more groups of tasks may have a store for their tasks' states.
     stores_left: Option<&'a Cell<u32>>,
+    /// Collects the members of the `join`s that a listing passes through.
+    pub(super) roster: Option<&'a Roster>,
 }
 
 impl<'a> Driver<'a> {
@@ -78,6 +81,7 @@ impl<'a> Driver<'a> {
             quiet_polls: None,
             is_roll_call: false,
             stores_left: None,
+            roster: None,
         }
     }
 
@@ -153,6 +157,11 @@ impl<'a> Driver<'a> {
     #[inline(always)]
     pub(crate) fn with_stores(self, stores_left: &'a Cell<u32>) -> Self {
         Self { stores_left: Some(stores_left), ..self }
+    }
+
+    /// The same driver, whose [`Host::for_roster`] adds to `roster`.
+    pub(crate) fn with_roster(self, roster: &'a Roster) -> Self {
+        Self { roster: Some(roster), ..self }
     }
 
     /// Whether a group that has just started may have a store for its tasks' states.

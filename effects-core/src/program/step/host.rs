@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use super::driver::Driver;
+use crate::program::roster::{Roster, Split};
 use crate::program::waiting::{Move, Place};
 use crate::unwind::Abandoned;
 
@@ -24,6 +25,7 @@ pub struct Host<'a> {
     depth: u32,
     /// How many interleavings are around this part.
     interleavings: u8,
+    split: Split,
 }
 
 /// What runs beside a part of a program.
@@ -49,6 +51,7 @@ impl<'a> Host<'a> {
             request,
             depth: 0,
             interleavings: 0,
+            split: Split::None,
         }
     }
 
@@ -56,6 +59,28 @@ impl<'a> Host<'a> {
     #[inline(always)]
     pub(crate) fn for_run() -> Self {
         Self::new(Driver::IN_TURN, None)
+    }
+
+    /// The host for listing a whole program, whose outermost `join` is to name its members.
+    pub(crate) fn for_roster(driver: &'a Driver<'a>) -> Self {
+        Self { split: Split::Outermost, ..driver.host() }
+    }
+
+    /// The roster in which this part is to name its members, if it is a `join`.
+    #[inline]
+    pub(crate) fn roster(&self) -> Option<&'a Roster> {
+        self.driver.roster.filter(|_| self.split != Split::None)
+    }
+
+    /// For listing the members of a `join` that names them.
+    pub(crate) fn of_named_members(&self) -> Self {
+        Self { split: Split::Direct, ..self.detached() }
+    }
+
+    /// As [`untargeted`](Self::untargeted), for listing a part whose result is kept as it is.
+    #[inline]
+    pub(crate) fn of_lane(&self) -> Self {
+        Self { split: self.split, ..self.untargeted() }
     }
 
     /// For a part whose result is returned as it is, with nothing left to do.
@@ -67,13 +92,14 @@ impl<'a> Host<'a> {
     /// For a part whose result is used.
     #[inline(always)]
     pub fn inner(&mut self) -> Host<'_> {
-        Host { tail: false, ..self.tail() }
+        let split = if matches!(self.split, Split::Direct) { Split::None } else { self.split };
+        Host { tail: false, split, ..self.tail() }
     }
 
     /// For a part whose every event must reach the caller, so that no tree in it may hand itself over.
     #[inline]
     pub(crate) fn detached(&self) -> Self {
-        Self { exchange: None, tail: false, ..*self }
+        Self { exchange: None, tail: false, split: Split::None, ..*self }
     }
 
     /// As [`detached`](Self::detached), for a part that does not hold the task that is to move.

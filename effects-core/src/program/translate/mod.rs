@@ -115,7 +115,7 @@ where
     }
 
     fn tasks(&mut self, host: Host<'_>) -> Option<Listing<Self::Signature>> {
-        self.is_waiting.then(|| Listing::Tasks(self.list(&host)))
+        self.is_waiting.then(|| Listing::Tasks(self.list(&host.detached())))
     }
 
     fn cancel(&mut self, host: &Host<'_>) {

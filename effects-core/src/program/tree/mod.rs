@@ -122,12 +122,14 @@ impl<E: Signature + 'static, A: 'static> Program for Tree<E, A> {
         Event::Silent(None)
     }
 
-    fn tasks(&mut self, host: Host<'_>) -> Option<Listing<E>> {
+    fn tasks(&mut self, mut host: Host<'_>) -> Option<Listing<E>> {
         // A tree that finds an exchange of its own type has yet to hand itself over.
         if host.exchange.as_deref().is_some_and(<dyn Any>::is::<Exchange<E>>) {
             return None;
         }
-        self.stack.top_mut().tasks(host.of_frame(&mut Exchange::<E> { call: None, result: None }))
+        let top = self.stack.top_mut();
+        let host = if top.callers().is_empty() { host.tail() } else { host.inner() };
+        top.tasks(host.of_frame(&mut Exchange::<E> { call: None, result: None }))
     }
 
     fn cancel(&mut self, host: &Host<'_>) {

@@ -2,14 +2,15 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::Signature;
+use super::plain_answer::AnswerDigest;
 use crate::intern::Interner;
-use crate::signature::{AnswerDigest, Signature};
 
 /// The number of the only value of a type with no size.
 const ONLY_ANSWER: u32 = 0;
 const MOST_ANSWERS: usize = 1 << 16;
 
-pub(super) struct Answers<S: Signature> {
+pub(crate) struct Answers<S: Signature> {
     known: Interner<Known<S>>,
 }
 
@@ -19,13 +20,13 @@ struct Known<S: Signature> {
 }
 
 impl<S: Signature> Answers<S> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { known: Interner::default() }
     }
 
     /// `None` if the answer is not plain data, or is new and finds no room.
     #[inline]
-    pub(super) fn number(&mut self, answer: &S::Answer) -> Option<u32> {
+    pub(crate) fn number(&mut self, answer: &S::Answer) -> Option<u32> {
         let mut digest = AnswerDigest::default();
         let answer = S::__copy_answer(answer, &mut digest)?;
         digest.finish().map_or(Some(ONLY_ANSWER), |hash| self.look_up(Known { hash, answer }))
@@ -41,7 +42,7 @@ impl<S: Signature> Answers<S> {
 /// The number of an answer that has no size, and so needs no lookup. A worker can number no other
 /// answer: it cannot share [`Answers`], since answers need not be `Sync`.
 #[inline]
-pub(super) fn number_without_table<S: Signature>(answer: &S::Answer) -> Option<u32> {
+pub(crate) fn number_without_table<S: Signature>(answer: &S::Answer) -> Option<u32> {
     let mut digest = AnswerDigest::default();
     S::__copy_answer(answer, &mut digest)?;
     digest.finish().is_none().then_some(ONLY_ANSWER)

@@ -1,0 +1,177 @@
+//! Holds a product against real runs, which take any schedule and are never cloned or split.
+//!
+//! A search takes equal states for one, and moves each member in a copy of its own. If `Clone` or `Eq`
+//! hides something, or the members are not independent, a real run parts from the product.
+
+use std::fmt::Debug;
+use std::panic;
+
+use super::follow::{Followed, follow};
+use super::route::Turn;
+use crate::certificate::Path;
+use crate::certificate::product::{Next, Product, Rules, State, shift};
+use crate::limits::Budget;
+use crate::observation::Observation;
+use crate::program::Program;
+use crate::program::repeats::Need;
+use crate::program::step::{Driver, Listing};
+use crate::program::waiting::Place;
+use crate::random::Random;
+use crate::transition::Objective;
+use crate::unwind::{Abandoned, Inconclusive, panic_message};
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
+
+/// Takes about `steps` steps in all, the first run with `original`. It gives that run, or else the
+/// way to the first difference, and a sentence about that.
+pub(crate) fn take_real_runs<P: Program, O: Observation<Signature = P::Signature>>(
+    (original, start): ((P, O), &(P, O)),
+    (product, rules): (&mut Product<'_>, &Rules<O>),
+    objective: &mut impl Objective<P, O>,
+    (steps, budget): (usize, &Budget<'_>),
+) -> Result<Followed, (Path, String)> {
+    let (mut original, mut first, mut taken) = (Some(original), None, 0);
+    let (mut random, most_steps) = (Random::new(0), steps / 4);
+    loop {
+        let (state, seats) = (Some(product.start()), Vec::new());
+        let mut shadow = Shadow { product, state, seats, random: &mut random, most_steps };
+        let mut difference = None;
+        let guide = &mut |awaited: &Listing<_>, token: &O| {
+            let compared = compare(awaited, token, rules, &mut shadow);
+            compared
+                .and_then(|()| shadow.take_any_move())
+                .map_err(|it| difference = Some(it))
+                .ok()?
+        };
+        let start = original.take().unwrap_or_else(|| start.clone());
+        let mut run = follow(start, (objective, &Driver::of_confirmation()), most_steps, guide);
+        if let Some(difference) = difference.or_else(|| failure_of(&mut run)) {
+            return Err((run.path, difference));
+        }
+        taken += run.path.steps + 1;
+        let run = first.take().unwrap_or(run);
+        if taken >= steps || !budget.may_replay(Need::Sample) || !budget.is_in_time() {
+            return Ok(run);
+        }
+        first = Some(run);
+    }
+}
+
+fn failure_of(run: &mut Followed) -> Option<String> {
+    match run.panic.take() {
+        Some(payload) if payload.is::<Inconclusive>() => panic::resume_unwind(payload),
+        Some(payload) if payload.is::<Abandoned>() => None,
+        Some(payload) => Some(format!(
+            "The real run panicked, and the search did not: {}",
+            panic_message(&payload)
+        )),
+        None => run.has_failed.then(|| BREAKS.to_owned()),
+    }
+}
+
+const BREAKS: &str = "The real run breaks a property, where the search saw none broken.";
+
+/// Requires that the product waits for the same as the real run, under the same token.
+fn compare<O: Observation>(
+    awaited: &Listing<O::Signature>,
+    token: &O,
+    rules: &Rules<O>,
+    shadow: &mut Shadow<'_, '_>,
+) -> Result<(), String> {
+    let state = shadow.next_choice()?;
+    let mut real = match awaited {
+        Listing::Operation(operation, _) => vec![(Place::default(), Some(operation))],
+        Listing::Tasks(tasks) => {
+            tasks.iter().map(|it| (it.place.clone(), it.operation())).collect()
+        }
+    };
+    let (operations, tasks) = (rules.operations.borrow(), shadow.tasks(&state).into_iter());
+    let mut searched =
+        Vec::from_iter(tasks.map(|(place, it)| (place, it.map(|it| &operations[it]))));
+    for tasks in [&mut real, &mut searched] {
+        tasks.sort_by(|left, right| left.0.cmp(&right.0));
+    }
+    let searched_token = &rules.tokens.borrow()[state.token];
+    if real != searched {
+        let [real, searched] =
+            [&real, &searched].map(|it| Vec::from_iter(it.iter().map(|it| it.1)));
+        require_alike("waits at", &real, &searched)?;
+    }
+    if token == searched_token {
+        Ok(())
+    } else {
+        require_alike("has the token", token, searched_token)
+    }
+}
+
+/// Values that hold closures are told apart by address, so those that print alike count as alike.
+fn require_alike(what: &str, real: &dyn Debug, searched: &dyn Debug) -> Result<(), String> {
+    if describe(real, LONG_TEXT) == describe(searched, LONG_TEXT) {
+        return Ok(());
+    }
+    let [real, searched] = [real, searched].map(|it| describe(it, SHORT_TEXT));
+    Err(format!("The real run {what} {real}, where the search saw {searched}."))
+}
+
+/// The state of the product that a real run is to be in.
+struct Shadow<'s, 'i> {
+    product: &'s mut Product<'i>,
+    /// `None` once it has returned.
+    state: Option<State>,
+    /// The seat of the member in each slot.
+    seats: Vec<usize>,
+    random: &'s mut Random,
+    most_steps: usize,
+}
+
+impl Shadow<'_, '_> {
+    /// Goes on to the next state in which a move is chosen.
+    fn next_choice(&mut self) -> Result<State, String> {
+        for _ in 0..2 * self.most_steps + 2 {
+            let state =
+                self.state.clone().ok_or("The real run went on, where the search saw it end.")?;
+            self.seats.extend(self.seats.len()..state.locals.len());
+            if self.product.local(state.locals[0]).tasks.iter().all(|task| task.is_chosen()) {
+                return Ok(state);
+            }
+            self.take_any_move()?;
+        }
+        Err("The real run performs an operation, where the search saw it spin.".to_owned())
+    }
+
+    /// The place of each task, with its operation.
+    fn tasks(&self, state: &State) -> Vec<(Place, Option<u32>)> {
+        let (phase, mut tasks) = (self.product.phase(state.phase), Vec::new());
+        for (&local, &seat) in state.locals.iter().zip(&self.seats) {
+            for task in &self.product.local(local).tasks {
+                let operation = task.action().map(|action| self.product.actions[action].operation);
+                tasks.push((phase.seats[seat].join(&task.place), operation));
+            }
+        }
+        tasks
+    }
+
+    /// Makes a move at random, if there is one, and gives it.
+    fn take_any_move(&mut self) -> Result<Option<Turn>, String> {
+        let Some(state) = self.state.take() else { return Ok(None) };
+        let (offers, width) = (self.product.offers(&state), state.locals.len());
+        let first = self.random.below(width as u64) as usize;
+        for slot in (first..width).chain(0..first) {
+            let mut moves =
+                self.product.moves((&state, &offers), slot, Some(&self.seats)).or(Err(BREAKS))?;
+            if moves.is_empty() {
+                continue;
+            }
+            let step = moves.swap_remove(self.random.below(moves.len() as u64) as usize);
+            let seat = &self.product.phase(state.phase).seats[self.seats[slot]];
+            let task =
+                seat.join(&self.product.local(state.locals[slot]).tasks[step.choice.task].place);
+            match step.choice.seating {
+                Some(_) => self.seats.clear(),
+                None => shift(&mut self.seats, slot, step.choice.landing),
+            }
+            self.state = if let Next::State(next) = step.next { Some(next) } else { None };
+            return Ok(Some(Turn { task, branch: step.choice.branch }));
+        }
+        Ok(None)
+    }
+}
