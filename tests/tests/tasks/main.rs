@@ -11,6 +11,7 @@ mod keyed;
 mod machines;
 mod random;
 mod recurrence;
+mod reduction;
 mod reference;
 mod rules;
 mod sampling;

@@ -1,0 +1,4 @@
+//! Searches that leave out schedules.
+
+mod models;
+mod systems;
