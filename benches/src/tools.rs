@@ -49,6 +49,16 @@ pub fn build(package: &str, profile: &str) -> Result<PathBuf> {
 
 /// Makes SPIN's verifier for a model in `spin/`, in a directory called `name`.
 pub fn verifier(name: &str, model: &str, defines: &[&str], search: &[&str]) -> Result<PathBuf> {
+    reducing_verifier(name, model, defines, &[search, &["-DNOREDUCE"]].concat())
+}
+
+/// As [`verifier`], with SPIN's partial-order reduction left on.
+pub fn reducing_verifier(
+    name: &str,
+    model: &str,
+    defines: &[&str],
+    search: &[&str],
+) -> Result<PathBuf> {
     if Command::new("spin").arg("-V").output().is_err() {
         return Err("SPIN is missing. On Debian: apt-get update && apt-get install spin gcc".into());
     }
@@ -57,7 +67,7 @@ pub fn verifier(name: &str, model: &str, defines: &[&str], search: &[&str]) -> R
     // SPIN writes the trail of a counterexample beside the model.
     fs::copy(path("spin").join(model), directory.join(model))?;
     output(Command::new("spin").current_dir(&directory).args(defines).args(["-a", model]))?;
-    let flags = ["-O2", "-DNOREDUCE", "-w", "-o", "pan", "pan.c"];
+    let flags = ["-O2", "-w", "-o", "pan", "pan.c"];
     output(Command::new("gcc").current_dir(&directory).args(search).args(flags))?;
     Ok(directory.join("pan"))
 }

@@ -27,7 +27,8 @@ pub fn with_partial() -> String {
 }
 
 pub fn with_under() -> String {
-    let properties =
-        patiently(for_ever()).under(Protocol { state: State::START, is_guarded: false });
+    let properties = patiently(for_ever())
+        .under(Protocol { state: State::START, is_guarded: false })
+        .reduce(false);
     summary(&properties.always("consistent", |protocol| protocol.state.is_consistent()).verdict())
 }

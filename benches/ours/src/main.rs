@@ -6,8 +6,12 @@ mod chains;
 mod depth;
 mod futures;
 mod invariant;
+mod reduction;
 #[path = "../../../tests/tests/probability/shared_coin.rs"]
 mod shared_coin;
+#[path = "../../../tests/tests/tasks/reduction/systems.rs"]
+#[expect(dead_code, reason = "only the tests use the broken twins and the futures")]
+mod systems;
 mod tasks;
 mod workers;
 
@@ -82,6 +86,13 @@ fn main() {
         ("philosophers", seats) => tasks::philosophers(seats as u8),
         ("philosophers-on", threads) => by_the_clock(|| tasks::philosophers_on(threads as usize)),
         ("philosophers-list", seats) => tasks::philosophers_with_list(seats as u8),
+        ("philosophers-default", seats) => tasks::philosophers_by_default(seats as u8),
+        ("watched-default", seats) => reduction::watched_philosophers(seats as usize, true),
+        ("watched-full", seats) => reduction::watched_philosophers(seats as usize, false),
+        ("reduced-election", nodes) => reduction::reduced(systems::election, nodes),
+        ("reduced-pipeline", stages) => reduction::reduced(systems::pipeline, stages),
+        ("reduced-philosophers", seats) => reduction::reduced(systems::philosophers, seats),
+        ("reduced-clients", count) => reduction::reduced(systems::clients, count),
         ("shift-safe", workers) => tasks::shift(workers as u8, false),
         ("shift-ends", workers) => tasks::shift(workers as u8, true),
         ("deep-bug", depth) => summary(&check(deep_bug(depth)).partial(Must, |&is_fine| is_fine)),

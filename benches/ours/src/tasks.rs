@@ -42,15 +42,25 @@ async fn philosopher(first: u8, second: u8) {
 }
 
 pub fn philosophers(seats: u8) -> String {
+    summary(&patiently(dinner(seats)).under(Forks(0)).reduce(false).verdict())
+}
+
+/// The token is one cell, so there is nothing to reduce.
+pub fn philosophers_by_default(seats: u8) -> String {
     summary(&patiently(dinner(seats)).under(Forks(0)).verdict())
 }
 
 pub fn philosophers_on(threads: usize) -> String {
-    summary(&patiently(dinner(9)).threads(threads).under(Forks(0)).verdict())
+    summary(&patiently(dinner(9)).threads(threads).under(Forks(0)).reduce(false).verdict())
 }
 
 pub fn philosophers_with_list(seats: u8) -> String {
-    summary(&patiently(dinner(seats)).under(ForkList(vec![false; seats.into()])).verdict())
+    summary(
+        &patiently(dinner(seats))
+            .under(ForkList(vec![false; seats.into()]))
+            .reduce(false)
+            .verdict(),
+    )
 }
 
 /// The last philosopher takes the forks in the other order.
@@ -91,6 +101,6 @@ async fn employee(workers: Option<u8>) {
 /// It has ten to the power `workers` states, and ends only under a fair scheduler.
 pub fn shift(workers: u8, asks_for_termination: bool) -> String {
     let staff = (0..=workers).map(|index| employee((index == workers).then_some(workers)));
-    let properties = patiently(join_all(staff)).under(Floor { left: 0 });
+    let properties = patiently(join_all(staff)).under(Floor { left: 0 }).reduce(false);
     summary(&if asks_for_termination { properties.terminates() } else { properties }.verdict())
 }

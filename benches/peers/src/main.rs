@@ -1,5 +1,6 @@
 //! The side of the peers that are Rust crates. It prints what they find.
 
+mod clients;
 mod commit;
 mod countdown;
 mod mutex;
@@ -15,6 +16,7 @@ fn main() {
             println!("proved in {} states", commit::depth_first::<8>(threads as usize));
             println!("seconds {}", started.elapsed().as_secs_f64());
         }
+        ("symmetry", count) => println!("proved in {} states", clients::with_symmetry(count as u8)),
         ("diapause", from) => println!("{} turns", countdown::with_diapause(from)),
         ("corophage", from) => println!("{} turns", countdown::with_corophage(from)),
         ("shuttle", count) => println!("{} runs", mutex::runs(count as u32)),

@@ -3,6 +3,7 @@
 mod builds;
 mod chances;
 mod handlers;
+mod reductions;
 mod scaling;
 mod searches;
 
@@ -15,10 +16,12 @@ pub struct Row {
     pub prepare: fn() -> Result<Vec<Contest>>,
 }
 
-pub const ROWS: [Row; 13] = [
+pub const ROWS: [Row; 15] = [
     Row { name: "safety", prepare: searches::safety },
     Row { name: "threads", prepare: searches::threads },
     Row { name: "tasks", prepare: searches::tasks },
+    Row { name: "reduction", prepare: reductions::beside_peers },
+    Row { name: "irreducible", prepare: reductions::irreducible },
     Row { name: "termination", prepare: searches::termination },
     Row { name: "deep-bug", prepare: searches::deep_bug },
     Row { name: "futures", prepare: searches::futures },

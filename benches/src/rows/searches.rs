@@ -9,7 +9,7 @@ const SPIN_TABLE: &str = "-w22";
 
 const COMMIT_PROVED: &str = "proved in 1745408 states";
 /// The last of SPIN's states returns, so it is no state of ours.
-const PHILOSOPHERS_PROVED: &str = "proved in 558143 states";
+pub(super) const PHILOSOPHERS_PROVED: &str = "proved in 558143 states";
 
 pub fn safety() -> Result<Vec<Contest>> {
     let verifier = tools::verifier("commit", "commit.pml", &[], &["-DSAFETY"])?;
