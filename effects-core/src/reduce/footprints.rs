@@ -8,6 +8,8 @@ use crate::certificate::reduced::Usage;
 pub(super) struct Footprints {
     /// By state of a member, in the order of their regions.
     pub(super) usages: Vec<Vec<Usage>>,
+    /// How many actions they list in all. A member that takes `n` different ones in a row has `n²/2`.
+    pub(super) size: usize,
 }
 
 impl Footprints {
@@ -27,20 +29,19 @@ impl Footprints {
         let mut has_grown = false;
         for action in product.local(local).tasks.iter().filter_map(|task| task.action()) {
             for &region in product.regions.overlapping(product.actions[action].region) {
-                let usage = self.usage(local, region);
-                has_grown |= unite(&mut usage.first, &[action]) | unite(&mut usage.all, &[action]);
+                has_grown |= self.add(local, region, &[action], &[action]);
             }
         }
         has_grown
     }
 
     /// Gives each state what the states after it have. Returns whether any footprint has grown, or
-    /// `None` if `may_go_on` has stopped the work.
-    pub(super) fn settle(
+    /// the first error of `require_room`, which is told the size so far.
+    pub(super) fn settle<E>(
         &mut self,
         product: &Product<'_>,
-        may_go_on: &dyn Fn() -> bool,
-    ) -> Option<bool> {
+        require_room: &mut dyn FnMut(usize) -> Result<(), E>,
+    ) -> Result<bool, E> {
         self.add_new(product);
         // A new region may overlap an action that was known before it.
         let locals = 0..product.local_count();
@@ -50,7 +51,7 @@ impl Footprints {
         product.transitions.iter().for_each(|it| arrivals[it.to as usize].push(it));
         let (mut due, mut is_due) = (Vec::from_iter(locals), vec![true; self.usages.len()]);
         while let Some(local) = due.pop() {
-            may_go_on().then_some(())?;
+            require_room(self.size)?;
             is_due[local as usize] = false;
             let later = self.of(local).to_vec();
             for &transition in &arrivals[local as usize] {
@@ -61,19 +62,26 @@ impl Footprints {
                 }
             }
         }
-        Some(has_grown)
+        Ok(has_grown)
     }
 
     fn inherit(&mut self, product: &Product<'_>, transition: &Transition, later: &[Usage]) -> bool {
         let taken = transition.action.map(|action| product.actions[action].region);
         let mut has_grown = false;
         for later in later {
-            let usage = self.usage(transition.from, later.region);
-            has_grown |= unite(&mut usage.all, &later.all);
-            if !taken.is_some_and(|taken| product.regions.overlap(taken, later.region)) {
-                has_grown |= unite(&mut usage.first, &later.first);
-            }
+            let is_taken = taken.is_some_and(|taken| product.regions.overlap(taken, later.region));
+            let first = if is_taken { &[][..] } else { &later.first };
+            has_grown |= self.add(transition.from, later.region, first, &later.all);
         }
+        has_grown
+    }
+
+    /// Adds actions to one usage. Returns whether that has grown.
+    fn add(&mut self, local: u32, region: u32, first: &[u32], all: &[u32]) -> bool {
+        let usage = self.usage(local, region);
+        let len = usage.all.len();
+        let has_grown = unite(&mut usage.first, first) | unite(&mut usage.all, all);
+        self.size += usage.all.len() - len;
         has_grown
     }
 

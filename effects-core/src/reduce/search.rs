@@ -21,6 +21,8 @@ use crate::unwind::{Abandoned, Inconclusive, catch};
 pub(crate) struct Allowance {
     /// How many members' moves a pass may take beyond those that it earns by leaving others out.
     pub(crate) patience: i64,
+    /// The most [work](Search::work) that it may do.
+    pub(crate) work: usize,
     /// The time that it must leave to the full search.
     pub(crate) time_kept: Duration,
     pub(crate) bytes: usize,
@@ -40,6 +42,8 @@ pub(crate) enum Finding {
 pub(crate) enum Hindrance {
     Obstacle(Obstacle),
     Limit,
+    /// It has done all the work that it was allowed.
+    Work,
     // The others are why it left out too little.
     NoTasks,
     NoJoin,
@@ -80,6 +84,8 @@ struct Search<'s, 'a, 'i> {
     credit: i64,
     /// Whether a condition has read a new region since the pass made its first choice.
     has_new_reads: bool,
+    /// How many states the earlier passes have had.
+    earlier_states: usize,
 }
 
 pub(crate) fn search(
@@ -102,6 +108,7 @@ pub(crate) fn search(
         current,
         credit,
         has_new_reads,
+        earlier_states: 0,
     };
     let stop = match catch(|| search.run()) {
         Ok(Ok(finding)) => return finding,
@@ -130,12 +137,14 @@ impl Search<'_, '_, '_> {
     fn run(&mut self) -> Result<Finding, Stop> {
         let ranks = loop {
             let ranks = self.take_pass()?;
-            let (budget, footprints) = (self.budget, &mut self.knowledge.footprints);
-            let may_go_on = || budget.tick() && budget.time_left() > self.allowance.time_kept;
-            let has_grown = footprints.settle(&self.product, &may_go_on);
-            if !has_grown.ok_or(Stop::Hindered(Hindrance::Limit))? && !self.has_new_reads {
+            let mut footprints = std::mem::take(&mut self.knowledge.footprints);
+            let has_grown =
+                footprints.settle(&self.product, &mut |size| self.require_room(size).map(drop))?;
+            self.knowledge.footprints = footprints;
+            if !has_grown && !self.has_new_reads {
                 break ranks;
             }
+            self.earlier_states += self.graph.nodes.len();
         };
         let mut rankings = Vec::new();
         for property in 0..self.demands.liveness {
@@ -189,7 +198,7 @@ impl Search<'_, '_, '_> {
     }
 
     fn expand(&mut self, index: u32, may_leave_out: bool) -> Result<(), Stop> {
-        self.require_room()?;
+        self.lease.set(self.require_room(self.knowledge.footprints.size)?);
         self.current = index;
         let state = self.graph.states[index].clone();
         self.judge(state.token, state.moment())?;
@@ -230,14 +239,25 @@ impl Search<'_, '_, '_> {
         if judgement.is_broken { Err(Stop::Fails) } else { Ok(()) }
     }
 
-    fn require_room(&mut self) -> Result<(), Stop> {
-        let bytes = self.product.bytes() + self.graph.bytes();
-        self.lease.set(bytes);
+    /// Requires room for footprints of this size, and gives the memory in use.
+    fn require_room(&self, footprints: usize) -> Result<usize, Stop> {
+        if self.work(footprints) > self.allowance.work {
+            return Err(Stop::Hindered(Hindrance::Work));
+        }
+        let bytes = self.product.bytes() + self.graph.bytes() + 32 * footprints;
         let has_room = self.budget.tick()
             && self.graph.nodes.len() <= self.budget.max_states()
             && bytes <= self.allowance.bytes
             && self.budget.time_left() > self.allowance.time_kept;
-        has_room.then_some(()).ok_or(Stop::Hindered(Hindrance::Limit))
+        has_room.then_some(bytes).ok_or(Stop::Hindered(Hindrance::Limit))
+    }
+
+    /// The greatest of the things that can grow without end, each weighed as a number of states. It
+    /// does not depend on the clock, so a check takes the same search on every machine.
+    fn work(&self, footprints: usize) -> usize {
+        // Each region is compared with every other.
+        let pairs = self.product.regions.cells().len().saturating_pow(2) / 2;
+        self.graph.nodes.len().max(self.earlier_states / 4).max(footprints / 4).max(pairs / 32)
     }
 
     /// Gives up if too few members are left out. A state costs several times what it does in the full

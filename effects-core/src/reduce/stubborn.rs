@@ -18,7 +18,7 @@ pub(super) struct Knowledge {
     /// By property: the regions that its conditions have read, ascending.
     pub(super) visible: Vec<Vec<u32>>,
     /// By operation of the signature. A rule is tried on a token that no run may bring it to only if
-    /// it is likely to be harmless there. Any other might panic, and so alarm the user.
+    /// it is likely to be harmless there. To try any other would be a waste of time.
     habits: Vec<Habit>,
 }
 

@@ -2,6 +2,8 @@
 //! them only by number. It is the only part of a reduced search that is compiled for each program.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
+use std::fmt::Debug;
 
 use super::Obstacle;
 use crate::certificate::specification::{Liveness, Moment, Specification};
@@ -15,7 +17,7 @@ use crate::program::waiting::{Dropped, Move, Place, Task};
 use crate::signature::Signature;
 use crate::signature::answers::Answers;
 use crate::test::{Form, Junction, Mark, Offer, Test};
-use crate::wording::{SHORT_TEXT, describe};
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
 
 /// What a rule does with one token.
 #[derive(Clone, Copy)]
@@ -214,6 +216,14 @@ impl<'s, 'a, P: Program, O: Observation<Signature = P::Signature>> Values<'s, 'a
         intern(&tokens, token);
         let rules = Rules { tokens, operations, answers: RefCell::new(Answers::new()) };
         Self { specification, driver, programs, rules, results }
+    }
+
+    /// How the results so far print. They need not be `Eq`.
+    pub(crate) fn printed_results(&self) -> BTreeSet<String>
+    where
+        P::Output: Debug,
+    {
+        self.results.borrow().iter().map(|result| describe(result, LONG_TEXT)).collect()
     }
 }
 

@@ -31,12 +31,15 @@ pub(crate) struct Local {
     /// The seats of the member and its twins. It is the first of them that has moved in `program`.
     pub(super) twins: Range<usize>,
     pub(super) program: u32,
+    /// The whole program in which each of the other twins has made those moves instead.
+    mirror: u32,
     pub(super) has_returned: bool,
     pub(crate) tasks: Vec<LocalTask>,
     /// The state before, and the step from there, with a place that is relative to the member.
     pub(super) origin: Option<(u32, Option<Step>)>,
 }
 
+#[derive(PartialEq)]
 pub(crate) struct LocalTask {
     /// It is relative to the member.
     pub(crate) place: Place,
@@ -65,6 +68,12 @@ pub(crate) struct Action {
     pub(crate) kind: usize,
     pub(crate) region: u32,
     pub(crate) role: Role,
+}
+
+impl Local {
+    fn first(phase: u32, twins: Range<usize>, program: u32, tasks: Vec<LocalTask>) -> Self {
+        Self { phase, twins, program, mirror: program, has_returned: false, tasks, origin: None }
+    }
 }
 
 impl LocalTask {
@@ -100,10 +109,8 @@ impl Product<'_> {
             members.sort_by_key(|member| member.first_twin);
             for equals in members.chunk_by(|left, right| left.first_twin == right.first_twin) {
                 let seats = first_locals.len()..first_locals.len() + equals.len();
-                let tasks = self.tasks_within(&tasks, &equals[0].place)?;
-                let (has_returned, origin) = (false, None);
-                let local =
-                    Local { phase, twins: seats.clone(), program, has_returned, tasks, origin };
+                let tasks = self.tasks_of_each(&tasks, equals.iter().map(|it| &it.place))?;
+                let local = Local::first(phase, seats.clone(), program, tasks);
                 let local = self.add_local(local);
                 self.local_numbers.insert((phase, seats.start, program), local);
                 first_locals.resize(seats.end, local);
@@ -123,9 +130,8 @@ impl Product<'_> {
     }
 
     pub(super) fn add_unsplit_phase(&mut self, program: u32, tasks: Vec<LocalTask>) -> u32 {
-        let (phase, has_returned, origin) = (self.phases.len() as u32, false, None);
-        let local =
-            self.add_local(Local { phase, twins: 0..1, program, has_returned, tasks, origin });
+        let phase = self.phases.len() as u32;
+        let local = self.add_local(Local::first(phase, 0..1, program, tasks));
         let (seats, twins) = (vec![Place::default()], Vec::from_iter(std::iter::once(0..1)));
         self.phases.push(Rc::new(Phase { program, seats, twins, first_locals: [local].into() }));
         phase
@@ -141,29 +147,64 @@ impl Product<'_> {
         let (phase, twins, program) = (before.phase, before.twins.clone(), before.program);
         let origin = Some((from, step.clone()));
         let mut local =
-            Local { phase, twins, program, has_returned: true, tasks: Vec::new(), origin };
+            Local { has_returned: true, origin, ..Local::first(phase, twins, program, Vec::new()) };
         if !self.phase(phase).is_split() {
             // The step itself is taken as the phase ends.
             return Ok((self.add_local(local), Vec::new()));
         }
         let seat = &self.phase(phase).seats[local.twins.start];
-        let steps = Vec::from_iter(step.map(|step| step.within(seat)));
-        let (super::After::Program(program), dropped) = self.interpreter.run(program, &steps)?
-        else {
-            return Err(Obstacle::Unconfirmed);
+        let others = &self.phase(phase).seats[local.twins.start + 1..local.twins.end];
+        let (program, dropped) = self.after_each(program, &step, std::slice::from_ref(seat))?;
+        local.mirror = match others {
+            [] => program,
+            _ => self.after_each(before.mirror, &step, others)?.0,
         };
         let dropped = dropped.iter().map(|place| place.without(seat.len())).collect();
         let key = (phase, local.twins.start, program);
         if let Some(&known) = self.local_numbers.get(&key) {
-            return Ok((known, dropped));
+            let is_mirrored = self.local(known).mirror == local.mirror;
+            return is_mirrored.then_some((known, dropped)).ok_or(Obstacle::Unconfirmed);
         }
         let (tasks, members) = self.interpreter.list(program, false);
         local.program = program;
         local.has_returned = !members.iter().any(|member| member.place.is_within(seat));
         local.tasks = self.tasks_within(&tasks.ok_or(Obstacle::Unconfirmed)?, seat)?;
+        if !others.is_empty() {
+            let tasks = self.interpreter.list(local.mirror, false).0.unwrap_or_default();
+            if self.tasks_of_each(&tasks, others)? != local.tasks {
+                return Err(Obstacle::Unconfirmed);
+            }
+        }
         let local = self.add_local(local);
         self.local_numbers.insert(key, local);
         Ok((local, dropped))
+    }
+
+    /// `program` after the member at each of `seats` has taken `step`, and what the last has dropped.
+    fn after_each(
+        &self,
+        program: u32,
+        step: &Option<Step>,
+        seats: &[Place],
+    ) -> Result<(u32, Vec<Place>), Obstacle> {
+        let steps = Vec::from_iter(seats.iter().filter_map(|it| Some(step.clone()?.within(it))));
+        match self.interpreter.run(program, &steps)? {
+            (super::After::Program(program), dropped) => Ok((program, dropped)),
+            (super::After::Result(_), _) => Err(Obstacle::Unconfirmed),
+        }
+    }
+
+    /// The tasks that each of the twins at `seats` has. An `Eq` that ignores a field makes twins of
+    /// members that the full search tells apart by their places, so twins must also act alike.
+    fn tasks_of_each<'s>(
+        &mut self,
+        tasks: &[Task<u32>],
+        seats: impl IntoIterator<Item = &'s Place>,
+    ) -> Result<Vec<LocalTask>, Obstacle> {
+        let lists = seats.into_iter().map(|seat| self.tasks_within(tasks, seat));
+        let mut lists = lists.collect::<Result<Vec<_>, _>>()?;
+        lists.dedup();
+        <[_; 1]>::try_from(lists).map(|[only]| only).or(Err(Obstacle::Unconfirmed))
     }
 
     /// The steps by which the member at `seat` comes to `local`.

@@ -23,7 +23,7 @@ use super::specification::Moment;
 use crate::intern::Interner;
 use crate::program::waiting::Place;
 use crate::test::Offer;
-use crate::unwind::catch;
+use crate::unwind::catch_quietly;
 use interpreter::{After, Outcome};
 pub(crate) use interpreter::{Effect, Interpreter, Rules, Standing, Values};
 pub(crate) use members::{Action, LocalTask, LocalWait};
@@ -186,7 +186,7 @@ impl<'i> Product<'i> {
     pub(crate) fn effect(&mut self, action: u32, token: u32) -> Effect {
         let (operation, interpreter) = (self.actions[action].operation, self.interpreter);
         *self.effects.entry((operation, token)).or_insert_with(|| {
-            let effect = catch(|| interpreter.effect(operation, token));
+            let effect = catch_quietly(|| interpreter.effect(operation, token));
             effect.ok().and_then(Result::ok).unwrap_or(Effect::FAILURE)
         })
     }

@@ -17,7 +17,9 @@ pub(crate) struct Usage {
 
 impl ReducedProof {
     fn usage(&self, local: u32, region: u32) -> Option<&Usage> {
-        self.usages.get(local as usize)?.iter().find(|usage| usage.region == region)
+        // Usages that are out of order may not be found, and then count as missing everywhere.
+        let usages = self.usages.get(local as usize)?;
+        Some(&usages[usages.binary_search_by_key(&region, |usage| usage.region).ok()?])
     }
 }
 

@@ -18,6 +18,10 @@ pub(super) fn advice(
     let (cause, mend) = match hindrance {
         Hindrance::NoTasks | Hindrance::Obstacle(Obstacle::Unconfirmed) => return None,
         Hindrance::Limit => return Some("A reduced search reached a limit too.".to_owned()),
+        Hindrance::Work => {
+            let advice = "A reduced search was given up as it grew large. `.reduce(true)` lets it go on.";
+            return Some(advice.to_owned());
+        }
         Hindrance::NoJoin => (
             "its tasks are inside a `race`, a `quorum`, a layer, a monitor or one future".to_owned(),
             "Only the members of an outermost `join` or `join_all` are told apart.",

@@ -1,5 +1,6 @@
 //! Tries a reduced search beside the full one, and has what it proposes confirmed.
 
+use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::time::Duration;
 
@@ -87,6 +88,8 @@ where
         let allowance = Allowance {
             // A try that comes to nothing is to cost a few percent of what the full search has.
             patience: if is_forced { 2048 } else { budget.states() as i64 / 64 },
+            // A try that leaves much out may still be endless, where the full search is about to end.
+            work: if is_forced { usize::MAX } else { budget.states().saturating_mul(8) },
             time_kept: if is_forced { Duration::ZERO } else { budget.time_left() / 2 },
             bytes: budget.memory_left() / 2,
             has_cells: O::__HAS_CELLS,
@@ -100,8 +103,9 @@ where
                 return;
             }
             Finding::Proof(proof) => {
+                let results = budget.has_futures().then(|| values.printed_results());
                 drop(values);
-                self.verdict = self.of_proof(proof, demands);
+                self.verdict = self.of_proof(proof, demands, results);
                 return;
             }
         };
@@ -155,11 +159,12 @@ where
         (lasso, retake(&mut sampler, (&run.path.picks, most_steps), budget))
     }
 
-    /// The verdict on `proof`, if the kernel accepts it.
+    /// The verdict on `proof`, if the kernel accepts it. `results` are the search's, if it has futures.
     fn of_proof(
         &mut self,
         proof: ReducedProof,
         demands: Demands,
+        results: Option<BTreeSet<String>>,
     ) -> Option<Result<Verdict, Verdict>> {
         let Judge { inquiry, specification, wording, keep } = *self.judge;
         let (budget, states) = (inquiry.budget, proof.lemmas.len());
@@ -167,9 +172,15 @@ where
         let values = new_values();
         let (sightings, mut product) = catch(|| proof.check(&values, demands)).ok()?.ok()?;
         // A future may give another result in each run, which only repeats can show.
-        let repeats = if budget.has_futures() { Plan::new(states, ALLOWANCE).repeats } else { 0 };
-        for _ in (1..repeats).take_while(|_| budget.may_replay(Need::Sample)) {
-            catch(|| proof.check(&new_values(), demands).is_ok()).ok().filter(|&is_ok| is_ok)?;
+        if let Some(results) = results {
+            let is_repeated = |_| {
+                let values = new_values();
+                let is_accepted = catch(|| proof.check(&values, demands).is_ok()).unwrap_or(false);
+                is_accepted && values.printed_results() == results
+            };
+            let repeats = 1..Plan::new(states, ALLOWANCE).repeats;
+            let mut repeats = repeats.take_while(|_| budget.may_replay(Need::Sample));
+            (values.printed_results() == results && repeats.all(is_repeated)).then_some(())?;
         }
 
         let mut objective = self.judge.of_single_runs();

@@ -1,4 +1,5 @@
 //! Searches that leave out schedules.
 
+mod hunted;
 mod models;
 mod systems;
