@@ -23,8 +23,11 @@ enum Escape {
     None,
 }
 
-/// The levels of each state, or else the stem and the loop of a run that breaks the property.
-pub(super) fn ranking(mut system: System<'_, '_>) -> Result<Vec<Vec<Level>>, (Vec<Hop>, Vec<Hop>)> {
+/// The stem and the loop of a run.
+type Lasso = (Vec<Hop>, Vec<Hop>);
+
+/// The levels of each state, or else a run that breaks the property.
+pub(super) fn ranking(mut system: System<'_, '_>) -> Result<Vec<Vec<Level>>, Lasso> {
     if let Some((stem, _)) = lasso::stem(&system, &|_| false) {
         return Err((stem, Vec::new()));
     }
