@@ -14,6 +14,8 @@ mod properties;
 mod property_tampering;
 mod ranking;
 pub(crate) mod reduced;
+#[cfg(test)]
+mod reduced_tampering;
 mod run;
 mod specification;
 mod state;
