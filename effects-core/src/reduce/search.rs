@@ -1,5 +1,6 @@
 //! Searches again and again, until a pass has relied on nothing that it then found to be too little.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::footprints::unite;
@@ -285,10 +286,13 @@ impl Search<'_, '_, '_> {
             return Hindrance::OneCell;
         }
         let actions = self.product.actions.values().iter();
-        let written = Vec::from_iter(actions.clone().filter(|&&it| self.knowledge.has_written(it)));
+        let written = actions.clone().filter(|&&it| self.knowledge.has_written(it));
+        let written = BTreeSet::from_iter(written.map(|action| action.region));
+        // A condition is not to blame if all writes meet in one cell anyway.
+        let are_apart = written.iter().any(|&a| written.iter().any(|&b| !regions.overlap(a, b)));
         let reads_all = |reads: &Vec<u32>| {
             let is_read = |region| reads.iter().any(|&read| regions.overlap(read, region));
-            !written.is_empty() && written.iter().all(|action| is_read(action.region))
+            are_apart && written.iter().all(|&region| is_read(region))
         };
         let is_whole = |region: u32| regions.cells()[region as usize].contains(&Cell::default());
         let touches_all = actions.filter(|it| is_whole(it.region)).map(|it| it.operation).next();

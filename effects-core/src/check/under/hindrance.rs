@@ -4,7 +4,8 @@ use crate::certificate::product::{Interpreter, Obstacle};
 use crate::reduce::Hindrance;
 
 pub(super) const BOUNDS: &str = "The search was not reduced, because it has a bound or an \
-    `on_step`.\nTry it without `max_faults`, `max_delays`, `within` and `on_step`.";
+    `on_step`.\nIf it has tasks that are equal or use different cells of the token, try it \
+    without `max_faults`, `max_delays`, `within` and `on_step`.";
 
 /// `properties` are the names of those that have conditions on tokens. `None` if there is no advice.
 pub(super) fn advice(
@@ -44,7 +45,7 @@ pub(super) fn advice(
                 "the rule for {} has a `|`, gives no answer, or has over 1,024 branches",
                 interpreter.describe(operation)
             ),
-            "A reduction takes each branch of each rule.",
+            "Have it offer a few answers joined by `&`, or split the choice over several operations.",
         ),
         Hindrance::Obstacle(Obstacle::BorrowedBranches(operation)) => (
             format!("the rule for {} calls `node`", interpreter.describe(operation)),
