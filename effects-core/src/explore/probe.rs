@@ -157,11 +157,9 @@ pub(crate) fn retake(
     (picks, max_steps): (&[u64], usize),
     budget: &Budget<'_>,
 ) -> Option<SampledRun> {
-    const SHRINKING_STEPS: usize = 1 << 16;
-
     let mut picks = picks.iter().copied();
     let (run, has_failed) = sampler.take_run(max_steps, &mut |_| picks.next().unwrap_or(0));
-    has_failed.then(|| shrink(sampler, run, SHRINKING_STEPS, budget))
+    has_failed.then(|| shrink(sampler, run, Probes::SHRINKING_STEPS, budget))
 }
 
 /// A run that fails in the same way, in as few steps as `allowance` steps of trying can find.

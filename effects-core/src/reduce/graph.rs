@@ -31,6 +31,9 @@ pub(super) enum Hop {
     Swap(usize, usize),
 }
 
+/// A way from the start, and the loop that follows it. The loop is empty if the run ends.
+pub(super) type Lasso = (Vec<Hop>, Vec<Hop>);
+
 impl Graph {
     pub(super) fn new(start: State) -> Self {
         let mut graph = Self { nodes: vec![Node::default()], ..Self::default() };

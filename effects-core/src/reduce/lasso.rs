@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use foldhash::fast::FixedState;
 
-use super::graph::Hop;
+use super::graph::{Hop, Lasso};
 use super::system::System;
 use crate::certificate::Fairness;
 use crate::certificate::product::{Move, Next, Standing, shift, shifted};
@@ -69,7 +69,7 @@ pub(super) fn stem(
 }
 
 /// A stem and a fair loop in `component`, which must have one, and whose states ascend.
-pub(super) fn through(system: &mut System<'_, '_>, component: &[u32]) -> (Vec<Hop>, Vec<Hop>) {
+pub(super) fn through(system: &mut System<'_, '_>, component: &[u32]) -> Lasso {
     let is_inside = |state: u32| component.binary_search(&state).is_ok();
     let (stem, entry) = stem(system, &is_inside).expect("a pending state follows a trigger");
     let members = Vec::from_iter(0..system.graph.states[entry].locals.len());

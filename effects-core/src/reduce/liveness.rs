@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::Hop;
+use super::graph::Lasso;
 use super::lasso;
 use super::system::System;
 use crate::certificate::Fairness;
@@ -22,9 +22,6 @@ enum Escape {
     Helpful(Vec<Helpful>),
     None,
 }
-
-/// The stem and the loop of a run.
-type Lasso = (Vec<Hop>, Vec<Hop>);
 
 /// The levels of each state, or else a run that breaks the property.
 pub(super) fn ranking(mut system: System<'_, '_>) -> Result<Vec<Vec<Level>>, Lasso> {

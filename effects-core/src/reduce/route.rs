@@ -1,6 +1,6 @@
 //! Turns a way through the sorted states of a reduced search into the moves of a real run.
 
-use super::graph::{Graph, Hop};
+use super::graph::{Graph, Hop, Lasso};
 use crate::certificate::product::{Product, shift};
 use crate::program::waiting::Place;
 
@@ -39,7 +39,7 @@ impl Route {
     /// `None` if the twins would need very many laps to come back to their own slots.
     pub(super) fn along(
         (product, graph): (&Product<'_>, &Graph),
-        (mut stem, mut cycle): (Vec<Hop>, Vec<Hop>),
+        (mut stem, mut cycle): Lasso,
         liveness: Option<usize>,
     ) -> Option<Self> {
         const MOST_STEPS: usize = 1 << 16;

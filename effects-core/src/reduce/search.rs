@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::footprints::unite;
-use super::graph::{Graph, Hop, Node};
+use super::graph::{Graph, Hop, Lasso, Node};
 use super::liveness;
 use super::route::Route;
 use super::stubborn::{Knowledge, SetFinder};
@@ -172,7 +172,7 @@ impl Search<'_, '_, '_> {
         }))
     }
 
-    fn run_along(&self, hops: (Vec<Hop>, Vec<Hop>), liveness: Option<usize>) -> Finding {
+    fn run_along(&self, hops: Lasso, liveness: Option<usize>) -> Finding {
         match Route::along((&self.product, &self.graph), hops, liveness) {
             Some(route) => Finding::Run(route, self.graph.nodes.len()),
             None => Finding::Hindered(Hindrance::UNCONFIRMED),

@@ -90,7 +90,7 @@ where
             patience: if is_forced { 2048 } else { budget.states() as i64 / 64 },
             // A try that leaves much out may still be endless, where the full search is about to end.
             work: if is_forced { usize::MAX } else { budget.states().saturating_mul(8) },
-            time_kept: if is_forced { Duration::ZERO } else { budget.time_left() / 2 },
+            time_kept: if is_forced { Duration::ZERO } else { budget.time_left() / 3 },
             bytes: budget.memory_left() / 2,
             has_cells: O::__HAS_CELLS,
         };
