@@ -4,6 +4,7 @@ mod advice;
 mod directed;
 mod hunted;
 mod models;
+mod random;
 mod reads;
 mod systems;
 mod workshop;
