@@ -117,7 +117,10 @@ impl<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
                     verdict.with_note("The condition is false everywhere in every run."),
                 )
             }
-            (None, Some(cause)) => return Err(self.unknown(&cause)),
+            (None, Some(cause)) => {
+                let verdict = Verdict::new(Outcome::Unknown(None), self.wording.subject(), states);
+                return Err(verdict.with_note(cause));
+            }
             (None, None) => {
                 let verdict = Verdict::new(Outcome::Proved, self.wording.subject(), states);
                 (

@@ -199,7 +199,8 @@ where
             &mut objective,
             (steps, budget),
         );
-        let verdict = self.judge.without_failure(&reached, states);
+        let verdict =
+            self.judge.without_failure(&reached, states).map_err(|it| it.with_note(REDUCED));
         Some(verdict.and_then(|(claim, unreached, mut verdict)| {
             let start = inquiry.start.clone();
             let run = match run {
