@@ -61,6 +61,8 @@ pub struct Drawer<'r> {
     keys: u8,
     has_loops: bool,
     has_subtasks: bool,
+    /// Whether its tasks compete for a lock, so that weak and strong fairness may differ.
+    is_contended: bool,
 }
 
 impl<'r> Drawer<'r> {
@@ -75,7 +77,9 @@ impl<'r> Drawer<'r> {
         let parts = [Locks, Pipes, Pipes, Net, Net, Dials, Dials, Dials, Own];
         let parts = [(); 2].map(|()| parts[rng.usize(..parts.len())]);
         let (keys, has_loops, has_subtasks) = (rng.u8(2..=KEYS), rng.u8(..3) > 0, rng.bool());
-        Self { rng, hazard, parts, keys, has_loops, has_subtasks }
+        let is_contended = rng.u8(..4) == 0;
+        let (parts, keys) = if is_contended { ([Dials; 2], 2) } else { (parts, keys) };
+        Self { rng, hazard, parts, keys, has_loops, has_subtasks, is_contended }
     }
 
     fn one_in(&mut self, count: u8) -> bool {
@@ -116,6 +120,7 @@ impl<'r> Drawer<'r> {
 
     fn member(&mut self) -> Member {
         match self.rng.u8(..16) {
+            _ if self.is_contended && !self.one_in(5) => Member::Plain(self.critical_section()),
             0 => Member::Named(self.script(3)),
             1 => {
                 // A future that waits for several things at once is not reduced.
@@ -129,6 +134,13 @@ impl<'r> Drawer<'r> {
             4 if self.has_subtasks => Member::Chained(self.script(1), self.script(1)),
             _ => Member::Plain(self.script(3)),
         }
+    }
+
+    /// It acts under lock 0. The answer says whether it does so again.
+    fn critical_section(&mut self) -> Script {
+        let lock = Step::Do(Action::Acquire(0));
+        let after = [(); VALUES as usize].map(|()| if self.one_in(3) { 3 } else { 0 });
+        vec![(lock, [1; _]), (Step::Do(self.action()), [2; _]), (lock, after)].leak()
     }
 
     fn script(&mut self, longest: u8) -> Script {
