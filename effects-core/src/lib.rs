@@ -98,6 +98,7 @@ mod macro_support;
 mod never_futures;
 mod observation;
 mod program;
+mod quiet;
 mod random;
 #[cfg(feature = "probability")]
 mod ratio;

@@ -1,9 +1,7 @@
 //! Unwinding: catches users' panics, and carries the checker's own interruptions through user code.
 
 use std::any::Any;
-use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 /// What a panic carries.
 pub(crate) type Payload = Box<dyn Any + Send>;
@@ -11,30 +9,6 @@ pub(crate) type Payload = Box<dyn Any + Send>;
 /// Runs `work`. After a panic, the caller only reads its data, to report where the panic was.
 pub(crate) fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Payload> {
     panic::catch_unwind(AssertUnwindSafe(work))
-}
-
-/// As [`catch`], for work that no run may really do. A panic in it is not printed.
-pub(crate) fn catch_quietly<R>(work: impl FnOnce() -> R) -> Result<R, Payload> {
-    thread_local! {
-        static IS_QUIET: Cell<bool> = const { Cell::new(false) };
-    }
-    static HOOK: Once = Once::new();
-
-    // A thread that is panicking may not change the hook.
-    if !std::thread::panicking() {
-        HOOK.call_once(|| {
-            let previous = panic::take_hook();
-            panic::set_hook(Box::new(move |info| {
-                if !IS_QUIET.get() {
-                    previous(info);
-                }
-            }));
-        });
-    }
-    let was_quiet = IS_QUIET.replace(true);
-    let result = catch(work);
-    IS_QUIET.set(was_quiet);
-    result
 }
 
 /// Drops a value that one thread would never have made, and whose panic must not end the check.

@@ -4,15 +4,15 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::io::{self, Write};
 use std::panic;
+use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Mutex, Once};
 use std::thread::{self, JoinHandle, ThreadId};
 
 use crate::future::registry::lock;
 use crate::future::remote;
 use crate::heartbeat::Heartbeat;
+use crate::quiet::keep_quiet;
 use crate::unwind::{Inconclusive, Payload, catch, discard, inconclusive};
 
 /// A question, an answer or an output.
@@ -47,6 +47,10 @@ pub(super) struct Asker {
     answers: Mutex<Receiver<Option<Message>>>,
     thread: ThreadId,
 }
+
+const ABORTS: &str = "A destructor in a `from_fn` panicked while its run was being stopped, and Rust \
+    aborts the process at that.\nIn a destructor, unwrap neither the error of a `try_call`, nor the \
+    lock of a `Mutex`, which the unwinding may have poisoned.";
 
 thread_local! {
     /// It is there on the thread of a coroutine, until the closure has ended.
@@ -142,11 +146,9 @@ impl Asker {
             }
         }
         REFUSALS.set(REFUSALS.get() + 1);
-        // A thread that is unwinding may not set a hook.
-        if !thread::panicking() {
-            IS_REFUSED_WHILE_CALM.set(true);
-            silence_stopped_coroutines();
-        }
+        IS_REFUSED_WHILE_CALM.set(IS_REFUSED_WHILE_CALM.get() || !thread::panicking());
+        // The closure may well `unwrap` the error that it is about to be given.
+        keep_quiet(ABORTS);
         None
     }
 }
@@ -172,28 +174,4 @@ pub(super) fn strand(cause: &str) -> ! {
     loop {
         thread::park();
     }
-}
-
-/// Keeps the panic hook from printing what a stopped coroutine does, such as to `unwrap` an error.
-fn silence_stopped_coroutines() {
-    const ABORTS: &str = "A destructor in a `from_fn` panicked while its run was being stopped, and \
-        Rust aborts the process at that.\nIn a destructor, unwrap neither the error of a `try_call`, \
-        nor the lock of a `Mutex`, which the unwinding may have poisoned.";
-
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let previous = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if REFUSALS.get() == 0 {
-                return previous(info);
-            }
-            // Stable Rust tells that a panic will abort only by its words.
-            let message = info.payload().downcast_ref::<&str>();
-            if message.is_some_and(|it| it.contains("destructor during cleanup")) {
-                // Not `eprintln!`, since a test harness would capture that, and lose it at the abort.
-                _ = writeln!(io::stderr(), "{ABORTS}");
-                previous(info);
-            }
-        }));
-    });
 }
