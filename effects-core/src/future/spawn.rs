@@ -95,7 +95,7 @@ impl<T> JoinHandle<T> {
     /// Has the future dropped in place of its next poll, as tokio does.
     ///
     /// Until then its pending operations may still take effect. To wait until the future is gone,
-    /// await [`join`](Self::join).
+    /// await [`ended`](Self::ended).
     pub fn abort(&self) {
         let future_waker = {
             let mut link = lock(&self.0);
@@ -116,11 +116,13 @@ impl<T> JoinHandle<T> {
     /// let program = from_future(|fx: Effects<Nondet>| async move {
     ///     let worker = fx.spawn(std::future::pending::<u8>());
     ///     worker.abort();
-    ///     worker.join().await
+    ///     worker.ended().await
     /// });
     /// check(program).total(Must, Option::is_none).assert_proved();
     /// ```
-    pub async fn join(self) -> Option<T> {
+    // Not `join`, which would hide the method that extension traits give every future.
+    #[doc(alias = "join")]
+    pub async fn ended(self) -> Option<T> {
         poll_fn(|context| self.poll_end(context)).await
     }
 
@@ -141,10 +143,10 @@ impl<T> Future for JoinHandle<T> {
 
     /// # Panics
     ///
-    /// If the future was aborted before it had an output. [`JoinHandle::join`] gives `None` then.
+    /// If the future was aborted before it had an output. [`JoinHandle::ended`] gives `None` then.
     fn poll(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<T> {
         const NO_OUTPUT: &str = "a `JoinHandle` was awaited after `abort`, or a second time. \
-                                 After `abort`, await `handle.join()`, which gives an `Option`";
+                                 After `abort`, await `handle.ended()`, which gives an `Option`";
         self.poll_end(context).map(|output| output.expect(NO_OUTPUT))
     }
 }

@@ -173,9 +173,38 @@ fn an_aborted_future_can_be_awaited() {
         let worker = fx.spawn(fx.perform(Sys::increment()));
         fx.perform(Sys::read()).await;
         worker.abort();
-        Vec::from_iter(worker.join().await)
+        Vec::from_iter(worker.ended().await)
     });
     assert_eq!(outcomes(subject), set(&[&[], &[1]]));
+}
+
+#[test]
+fn a_handle_takes_the_join_of_an_extension_trait() {
+    trait Join: Future + Sized {
+        async fn join<F: Future>(self, other: F) -> (Self::Output, F::Output) {
+            (self.await, other.await)
+        }
+    }
+    impl<F: Future> Join for F {}
+
+    let subject: Subject = from_future(|fx: Fx| async move {
+        let (first, second) = fx.spawn(async { 1 }).join(async { 2 }).await;
+        vec![first, second]
+    });
+    assert_eq!(outcomes(subject), set(&[&[1, 2]]));
+}
+
+#[test]
+fn released_types_keep_their_auto_traits() {
+    use std::panic::{RefUnwindSafe, UnwindSafe};
+
+    use effects_core::catalog::{ChannelObs, LockObs, NetworkObs};
+
+    fn has_all<T: Send + Sync + Unpin + UnwindSafe + RefUnwindSafe>() {}
+    fn crosses_threads<T: Send + Sync + Unpin>() {}
+
+    has_all::<(LockObs, ChannelObs<u8>, NetworkObs<u8>, Fx)>();
+    crosses_threads::<(Certificate, effects_core::future::Performing<Sys, Rc<u8>>)>();
 }
 
 #[test]
