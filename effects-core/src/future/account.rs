@@ -10,6 +10,7 @@ use super::state::State;
 use super::tasks::TaskList;
 use super::words::spawned_name;
 use crate::program::owner::{Cause, QuietPoll};
+use crate::program::repeats::Repeatable;
 use crate::program::step::Host;
 use crate::program::waiting::{Task, Wait};
 use crate::signature::Signature;
@@ -63,7 +64,7 @@ impl<S: Signature + 'static> State<S> {
             requests.extend(node.activity.started.iter().map(|(id, request)| (*id, request)));
             node.activity.ended.and_then(|future| pending.remove(&future));
         }
-        let mut list = TaskList::new(Some(&*self.node));
+        let mut list = TaskList::new(Some(&*self.node), self.history.is_blocking());
         for (future, (site, last)) in pending {
             let last = last.map(|it| (shorten(&it.describe(), SHORT_TEXT), Some(it.site)));
             list.add_pending((future, site), last);

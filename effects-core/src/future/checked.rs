@@ -10,6 +10,7 @@ use super::source::Source;
 use super::state::State;
 use super::tasks::{Target, TaskList};
 use crate::program::polling::{Pause, Wake};
+use crate::program::repeats::Repeatable;
 use crate::program::step::{Company, Event, Host, Listing};
 use crate::program::waiting::{Silence, Task};
 use crate::signature::Signature;
@@ -104,7 +105,7 @@ impl<S: Signature + 'static> Checked<S> {
             return only_task(state, state.node.waiters[0].id, host);
         }
         let node = host.driver.is_for_evidence().then(|| Arc::clone(&state.node));
-        let mut list = TaskList::new(node.as_deref());
+        let mut list = TaskList::new(node.as_deref(), state.history.is_blocking());
         for id in state.performs.running() {
             for mut task in state.tasks_of(id, host) {
                 // A `translate` needs every task that waits, and can lose any answer.

@@ -172,7 +172,7 @@ impl<S: Signature + 'static> Handled<S> {
     }
 
     pub(super) fn list(&mut self, host: &Host<'_>) -> Listing<S> {
-        let mut list = TaskList::new(None);
+        let mut list = TaskList::new(None, self.log.source.is_blocking);
         for id in self.performs.running() {
             for task in self.performs.tasks(id, host) {
                 list.add_perform(self.node.waiter(id), task);

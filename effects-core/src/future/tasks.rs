@@ -65,11 +65,12 @@ pub(super) struct TaskList<'a, S: Signature> {
     tasks: Vec<Task<S>>,
     /// The node that has the futures' names, if the tasks are for evidence.
     node: Option<&'a Node<S>>,
+    is_blocking: bool,
 }
 
 impl<'a, S: Signature> TaskList<'a, S> {
-    pub(super) fn new(node: Option<&'a Node<S>>) -> Self {
-        Self { tasks: Vec::new(), node }
+    pub(super) fn new(node: Option<&'a Node<S>>, is_blocking: bool) -> Self {
+        Self { tasks: Vec::new(), node, is_blocking }
     }
 
     /// Adds a task of the program that a `perform` runs.
@@ -135,8 +136,13 @@ impl<'a, S: Signature> TaskList<'a, S> {
                     (inner.future, inner.levels) = (name.or(future), levels);
                 }
                 None if task.name.is_none() => {
-                    task.owner =
-                        Some(Box::new(Owner { future, levels, outer: None, last_perform: None }));
+                    task.owner = Some(Box::new(Owner {
+                        future,
+                        levels,
+                        outer: None,
+                        last_perform: None,
+                        is_blocking: self.is_blocking,
+                    }));
                 }
                 _ => {}
             }

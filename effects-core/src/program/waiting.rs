@@ -159,6 +159,8 @@ pub(crate) struct Owner {
     pub(crate) outer: Option<Name>,
     /// In a roll call, the last `perform` that the future has finished with, and its site.
     pub(crate) last_perform: Option<(String, Site)>,
+    /// Whether the future stands for the closure of a `from_fn`, which has `call`s for `perform`s.
+    pub(crate) is_blocking: bool,
 }
 
 impl Owner {

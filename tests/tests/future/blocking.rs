@@ -40,6 +40,21 @@ fn crashing(subject: Subject, wanted: &dyn Fn(u8) -> bool) -> Verdict {
 }
 
 #[test]
+fn evidence_names_what_was_cancelled() {
+    // With one operation at a time, evidence says only that the task is cancelled.
+    let reads = || join_all([Sys::read(), Sys::read()]);
+    let blocks = from_fn(move |fx: Fx| fx.call(reads()));
+    let awaits = from_future(move |fx: Fx| fx.perform(reads()));
+    for (subject, phrase) in
+        [(blocks, "has a `call` cancelled"), (awaits, "has a `perform` cancelled")]
+    {
+        let raced = race(subject, Sys::sleep().map(|()| Vec::new()));
+        let properties = check(raced).under(START).on_return("read", |_, read| !read.is_empty());
+        assert_says(&properties.verdict(), &[phrase]);
+    }
+}
+
+#[test]
 fn every_answer_is_tried() {
     let subject =
         from_fn(|fx: Fx| [1, 2].iter().filter_map(|&id| fx.call(Sys::request(id))).collect());

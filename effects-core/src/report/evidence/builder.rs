@@ -217,8 +217,12 @@ impl EvidenceBuilder {
                 Wait::Silent(Silence::Poll | Silence::Detour(_) | Silence::Jump(_)) => continue,
                 Wait::Silent(Silence::Spin | Silence::Answer | Silence::Breach) => String::new(),
             };
-            // A future may go on after one of its `perform`s is dropped.
-            let verb = if task.owner.is_some() { "has a `perform`" } else { "is" };
+            // A future may go on after one of its `perform`s is dropped, and a closure after a race in a `call`.
+            let verb = match &task.owner {
+                Some(owner) if owner.is_blocking => "has a `call`",
+                Some(_) => "has a `perform`",
+                None => "is",
+            };
             self.note(tasks, index, &format!("{verb} cancelled{fate}"));
         }
         self.transition().notes =
