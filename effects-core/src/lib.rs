@@ -69,6 +69,33 @@
 //! });
 //! check(sending).total(Must, |&sent| sent).assert_refuted(); // Both attempts may fail.
 //! ```
+//!
+//! # Items by job
+//!
+//! | To | Take |
+//! |---|---|
+//! | Declare what code may ask | [`#[signature]`](macro@signature), which implements [`Signature`], [`Operation`] and [`Includes`] |
+//! | Declare what the world may answer | [`#[observations]`](macro@observations), which implements [`Observation`] and [`Decompose`]; [`Branch`], [`Dual`] |
+//! | Write a rule | [`Test`], [`atom`], [`all`], [`any`], [`all_below`], [`any_below`], [`all_nat`], [`any_nat`] |
+//! | Use a ready-made effect | [`catalog`], with [`catalog::disk`] and [`catalog::keyed`] |
+//! | Write a program | [`#[program]`](macro@program), [`Program`], [`Tree`], [`iterate`] |
+//! | Make a program of existing code | [`future`] if it awaits, [`blocking`] if it blocks, the crate `effects-tokio` if it uses tokio's tasks or timers |
+//! | Run programs side by side | [`task`] |
+//! | Check a program | [`check`], [`Check`], [`Properties`], [`ThreadedCheck`] |
+//! | Read the result | [`Verdict`], [`Limit`], [`Progress`], [`Replay`], [`ReplayError`] |
+//! | Verify a verdict | [`Certificate`], [`Claim`], [`Fairness`], [`CertificateError`] |
+#![cfg_attr(
+    feature = "probability",
+    doc = "| Work out odds | [`Chance`], [`Probability`], [`ExpectedCost`] |"
+)]
+#![cfg_attr(
+    not(feature = "probability"),
+    doc = "| Work out odds | the cargo feature `probability` |"
+)]
+//! | Run a program for real | [`Program::run`], [`Step`], [`Node`], [`Resume`], [`Continuation`] |
+//! | Answer from async code, or by another effect | [`handler`] |
+//! | Compare programs, and reason about their parts | [`logic`] |
+//! | Name the type of a program | [`Perform`], [`Map`], [`Flatten`], [`Iterate`], [`Embed`], [`Abandon`] |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 

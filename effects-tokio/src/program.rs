@@ -14,6 +14,11 @@ use crate::{draws, panics};
 
 /// Makes a program of code that uses tokio. `closure` makes the root future, from the [`Effects`] of one run.
 ///
+/// Take this for code that uses tokio's tasks or timers. Other async code needs only [`from_future`], even
+/// with tokio's locks and channels. For a loop that never ends, take
+/// [`from_future_with`](effects_core::future::from_future_with), and for code that blocks,
+/// [`from_fn`](effects_core::blocking::from_fn).
+///
 /// This is [`from_future`] on a real current-thread runtime with a paused clock, one for each run, and
 /// the same rules hold: make all state inside `closure`, and keep the code deterministic. The run ends
 /// when the root returns, and its tasks are then dropped.

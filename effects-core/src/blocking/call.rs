@@ -37,8 +37,11 @@ impl<S: Signature + 'static> Effects<S> {
     /// Performs an operation, or runs a whole program, and waits for its output. Only the closure of
     /// a [`from_fn`](super::from_fn) may wait: in a future, await [`perform`](Self::perform).
     ///
-    /// If the run is stopped, this unwinds. So in a destructor, use [`try_call`](Self::try_call).
     /// As in `perform`, the output must be `Clone + Eq + Hash + Send + Sync`.
+    ///
+    /// # Panics
+    ///
+    /// If the run has stopped, this unwinds. So in a destructor, use [`try_call`](Self::try_call).
     #[track_caller]
     pub fn call<P, Path: 'static>(&self, program: P) -> P::Output
     where

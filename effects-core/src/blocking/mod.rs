@@ -34,6 +34,10 @@ pub use call::Stopped;
 
 /// Makes a program of a plain closure, which performs operations with [`Effects::call`].
 ///
+/// Take this for code that blocks. For code that awaits, take
+/// [`from_future`](crate::future::from_future), or `effects_tokio::from_tokio` if it uses tokio's tasks
+/// or timers.
+///
 /// The program is one task, and each call is a point at which other tasks may move or cancel it.
 /// Each run of `closure` has a thread of its own, and only one thread goes on at a time.
 ///

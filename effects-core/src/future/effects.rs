@@ -20,7 +20,7 @@ use crate::signature::{Includes, Signature};
 ///
 /// Without `P`, a reference to the output could have this trait, and rustc would suggest borrowing.
 #[diagnostic::on_unimplemented(
-    message = "`perform` cannot record an answer of type `{Self}`, as it is not `Clone + Eq + Hash + Send + Sync`",
+    message = "`call` and `perform` cannot record an answer of type `{Self}`, as it is not `Clone + Eq + Hash + Send + Sync`",
     label = "answer with plain data, such as `Result<T, io::ErrorKind>` in place of `io::Result<T>`",
     note = "derive `Clone, PartialEq, Eq, Hash` on your own types, and use `to_bits()` for a float, a `BTreeMap` for a `HashMap` and an `Arc` for an `Rc`",
     note = "a check compares the answers that a future has had, and gives them to it again in each replay"
@@ -34,6 +34,9 @@ impl<P: Program<Output = A>, A: Clone + Eq + Hash + Send + Sync> Recordable<P> f
 /// [`from_fn`](crate::blocking::from_fn), performs operations of `S` with.
 ///
 /// It belongs to one run of the closure. Clone it freely within that run.
+///
+/// Its own methods hide those of a trait that it implements. So if your trait has a `call`, a `part` or
+/// an `invariant`, write `Trait::call(&fx, ..)`. Code that is generic over the trait needs no change.
 pub struct Effects<S: Signature> {
     pub(crate) port: Arc<dyn Port<S>>,
 }
@@ -98,6 +101,10 @@ impl<S: Signature + 'static> Effects<S> {
     }
 
     /// As [`spawn`](Self::spawn), and evidence calls the future `name`. Traces do not depend on it.
+    ///
+    /// # Panics
+    ///
+    /// If it is called outside its run, or after that run has ended.
     #[track_caller]
     pub fn spawn_named<F: Future + 'static>(
         &self,
@@ -157,6 +164,9 @@ impl<S: Signature> fmt::Debug for Effects<S> {
 }
 
 /// The future that [`Effects::perform`] returns. It is `Send + Sync + Unpin + 'static`.
+///
+/// Async code awaits it, and a `poll_*` method, which cannot await, uses a [`PollPerform`]. A
+/// `#[program]` needs neither, since it awaits an operation's [`Perform`](crate::Perform) itself.
 #[must_use = "a future does nothing until it is awaited"]
 pub struct Performing<S: Signature, A> {
     port: Arc<dyn Port<S>>,
@@ -215,6 +225,9 @@ impl<S: Signature, A> fmt::Debug for Performing<S, A> {
 }
 
 /// Performs programs from a `poll_*` method, such as that of an `AsyncRead` or a `Stream`.
+///
+/// Code that can await needs only [`Effects::perform`] and its [`Performing`], and a `#[program]`
+/// awaits an operation's [`Perform`](crate::Perform) itself.
 ///
 /// It keeps the pending `perform` between polls, so an answer is lost only if this is dropped.
 ///

@@ -17,6 +17,9 @@ use crate::signature::Signature;
 
 /// Makes a program of any future. `closure` makes that future, from the [`Effects`] of one run.
 ///
+/// Take [`from_future_with`] for one round of a loop that never ends, `effects_tokio::from_tokio` for
+/// code that uses tokio's tasks or timers, and [`from_fn`](crate::blocking::from_fn) for code that blocks.
+///
 /// A check covers every answer to each [`perform`](Effects::perform), and every schedule that a
 /// single-threaded executor could follow. A future cannot be cloned, so a check calls `closure`
 /// again for each branch and replays the run so far. That has three consequences:
@@ -53,6 +56,10 @@ where
 }
 
 /// As [`from_future`], for a closure that captures nothing and is given a clone of `state` instead.
+///
+/// Take this for code that runs for ever, and [`from_future`] for code that ends. Like that, it has no
+/// tokio runtime, which `effects_tokio::from_tokio` has, and cannot block, as
+/// [`from_fn`](crate::blocking::from_fn) can.
 ///
 /// Two such programs are equal if their closures are of one type and their states are equal. So a
 /// `#[program]` loop round one is a cycle, and code that runs for ever can be decided: have the

@@ -8,7 +8,9 @@ use crate::signature::{AnswerEq, AnswerState, Continuation, Signature};
 
 /// One operation of `S`, as a handler matches on it: a `NetNode` for `Net`.
 ///
-/// Resuming its continuation runs nothing. It gives the [`Reply`] that the handler returns.
+/// Resuming its continuation runs nothing. It gives the [`Reply`] that the handler returns to
+/// [`run_async`](crate::Program::run_async) or [`translate`](crate::Program::translate). The handler
+/// of [`run`](crate::Program::run) takes a [`Node`](crate::Node), which holds the rest of the program.
 pub type Call<S> = <S as Signature>::Node<Caller<S>>;
 
 /// The continuation in a [`Call`].

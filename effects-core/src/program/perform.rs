@@ -21,6 +21,11 @@ pub trait OperationFields: Clone + Eq + Hash {}
 impl<T: Clone + Eq + Hash> OperationFields for T {}
 
 /// The program that performs the operation `K` of `S`, and returns the answer.
+///
+/// A constructor such as `Net::get()` returns it, and a `#[program]` awaits it. It is no future: other
+/// async code passes it to [`Effects::perform`](crate::future::Effects::perform), and awaits the
+/// [`Performing`](crate::future::Performing). A `poll_*` method uses a
+/// [`PollPerform`](crate::future::PollPerform).
 #[must_use = "an operation does nothing until it is awaited, run or checked"]
 pub struct Perform<S: Signature, K: Operation<S>> {
     // The fields alone are smaller than an `S`, and every waiting state holds one of these.

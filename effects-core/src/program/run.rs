@@ -9,6 +9,10 @@ use crate::signature::node::{clone_node, hash_node, same_node};
 use crate::signature::{Continuation, Signature};
 
 /// The operation that `P` waits at, with its continuation: a `NetNode` for a program over `Net`.
+///
+/// A node holds the rest of the program, so resuming it runs on to the next [`Step`]. That is what
+/// [`run`](Program::run) gives its handler. The handlers of [`run_async`](Program::run_async) and
+/// [`translate`](Program::translate) take a [`Call`](crate::handler::Call), which holds no program.
 pub type Node<P> = <<P as Program>::Signature as Signature>::Node<P>;
 
 /// Where a run has got to.

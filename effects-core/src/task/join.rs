@@ -11,7 +11,8 @@ use crate::program::step::spent;
 
 /// Runs two programs as tasks, and returns both results.
 ///
-/// Each operation takes effect at one instant, and a check covers every order of them.
+/// Each operation takes effect at one instant, and a check covers every order of them. Take
+/// [`interleave`](crate::catalog::interleave) only if a token is to observe the schedule.
 ///
 /// # Example
 ///

@@ -8,6 +8,10 @@ use crate::ratio::Ratio;
 impl<A> Test<A> {
     /// Takes `yes` with the chance `p`, and `no` otherwise. Each side is a test or a `bool`.
     ///
+    /// This states odds in a rule, and a [`Chance`](crate::Chance) is what a check works out from
+    /// them. If it is the program that draws at random, let it flip a [`Coin`](crate::catalog::Coin),
+    /// and ask for a [`Probability`](crate::Probability).
+    ///
     /// [`chance`](crate::Check::chance) and [`expected_cost`](crate::Check::expected_cost) weigh
     /// the two sides. Every other check reads this as the `&` of the sides whose chance is above
     /// zero. The [`dual`](Self::dual) has the same odds, and is read as their `|`.

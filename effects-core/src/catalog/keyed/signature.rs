@@ -22,7 +22,8 @@ pub enum Keyed<K, S> {
 
 /// An operation of [`Keyed`] with its continuation: what a handler matches on.
 pub enum KeyedNode<K, S: Signature, C> {
-    /// The key, and the node of the copy at that key.
+    /// The key, and the node of the copy at that key. That node's continuation has no public name: to
+    /// pass the node on, be generic over a [`Continuation<S>`].
     At(K, S::Node<Unkeyed<K, C>>),
 }
 
@@ -39,7 +40,7 @@ impl<K: Clone + Debug + Eq + Hash, S: Signature, C> AnyNode for KeyedNode<K, S, 
 }
 
 /// A continuation over `Keyed<K, S>`, seen as one over `S`.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Unkeyed<K, C>(C, PhantomData<fn(K)>);
 
 impl<K, S, C> Continuation<S> for Unkeyed<K, C>

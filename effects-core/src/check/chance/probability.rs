@@ -12,6 +12,10 @@ use crate::wording::Count;
 
 /// A chance that [`probability`](crate::Check::probability) found: exactly, or between bounds.
 ///
+/// Take that check for a program that only flips a [`Coin`](crate::catalog::Coin). For any other
+/// signature, put the odds in a token's rules with [`Test::chance`](crate::Test::chance), and ask
+/// for a [`Chance`].
+///
 /// A run returns an accepted value, returns a rejected one, or diverges, and the three chances add
 /// up to one. This is the first, and it leads to the [other](Self::rejection)
 /// [two](Self::divergence).

@@ -14,6 +14,10 @@ use crate::wording::{SHORT_TEXT, describe};
 
 /// What [`chance`](crate::Check::chance) found: exactly, or between bounds.
 ///
+/// Take that check when a token's rules have odds, written with [`Test::chance`](crate::Test::chance).
+/// A program that only flips a [`Coin`](crate::catalog::Coin) needs no token, and has a
+/// [`Probability`](crate::Probability).
+///
 /// Printing an exact chance below 1 shows the likeliest failing run, under the choices that give
 /// that chance.
 ///
