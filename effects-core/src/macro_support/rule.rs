@@ -7,6 +7,7 @@
 use std::convert::Infallible;
 use std::marker::PhantomData;
 
+use super::machine::Never;
 use super::signature::{IncludeEntry, OperationEntry};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::signature::{Include, Operation, Signature};
@@ -22,18 +23,39 @@ pub mod forms {
     message = "a rule gives a test or a `bool`, not `{Self}`",
     label = "expected `atom(..)`, `true`, `false`, or such joined by `&`, `|`, `all` or `any`"
 )]
-pub trait RuleValue<A>: Into<Test<A>> {}
+pub trait RuleValue<A> {
+    /// The test that this value stands for.
+    fn into_test(self) -> Test<A>;
+}
 
 #[diagnostic::do_not_recommend]
-impl<A> RuleValue<A> for Test<A> {}
+impl<A> RuleValue<A> for Test<A> {
+    #[inline(always)]
+    fn into_test(self) -> Self {
+        self
+    }
+}
 
 #[diagnostic::do_not_recommend]
-impl<A> RuleValue<A> for bool {}
+impl<A> RuleValue<A> for bool {
+    #[inline(always)]
+    fn into_test(self) -> Test<A> {
+        self.into()
+    }
+}
+
+/// For a branch that never returns, which the macro cannot tell from any other call.
+#[diagnostic::do_not_recommend]
+impl<A> RuleValue<A> for Never {
+    fn into_test(self) -> Test<A> {
+        self
+    }
+}
 
 /// Makes a test of what a rule gives.
 #[inline(always)]
 pub fn into_test<A>(value: impl RuleValue<A>) -> Test<A> {
-    value.into()
+    value.into_test()
 }
 
 /// A token of `O`, by value or by reference.

@@ -313,3 +313,41 @@ fn a_field_of_self_is_reached_through_deref() {
     assert!(holds_after_a_step(0).is_proved());
     assert!(holds_after_a_step(3).is_refuted());
 }
+
+fn refuse(what: &str) -> ! {
+    panic!("refused {what}")
+}
+
+macro_rules! give_up {
+    () => {
+        refuse("a macro")
+    };
+}
+
+#[observations(Skip)]
+#[leaf(true)]
+#[decompose(refuse("a split"))]
+enum Refusing {
+    #[node(Step => refuse("the whole rule"))]
+    Whole,
+    #[node(Step => match _0 {
+        0 => atom((), self),
+        1 => refuse("an arm"),
+        2 => give_up!(),
+        _ => all([1, 2], |n| if n == 1 { true } else { refuse("a term") }),
+    })]
+    Arms(u8),
+}
+
+#[test]
+fn a_branch_may_call_a_function_that_never_returns() {
+    let refusal = |token: Refusing| {
+        let panic = std::panic::catch_unwind(|| rule(token, Skip::Step)).unwrap_err();
+        *panic.downcast::<String>().unwrap()
+    };
+    assert_eq!(rule(Refusing::Arms(0), Skip::Step), "atom((), Arms(0))");
+    assert_eq!(refusal(Refusing::Whole), "refused the whole rule");
+    assert_eq!(refusal(Refusing::Arms(1)), "refused an arm");
+    assert_eq!(refusal(Refusing::Arms(2)), "refused a macro");
+    assert_eq!(refusal(Refusing::Arms(3)), "refused a term");
+}

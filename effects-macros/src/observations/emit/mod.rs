@@ -151,6 +151,7 @@ fn decompose(context: &Context<'_>, mut generics: Generics) -> TokenStream {
         #[automatically_derived]
         impl #impl_generics #krate::Decompose for #name #parameters #where_clause {
             #[inline]
+            #[allow(unreachable_code)]
             fn decompose(&#receiver) -> #krate::Test<(Self, Self)> {
                 match ::core::clone::Clone::clone(#receiver) { #(#arms)* #catch_all_arm }
             }
