@@ -1,4 +1,4 @@
-//! How numbers and users' values appear in messages.
+//! How numbers, paths and users' values appear in messages.
 
 use std::fmt::{self, Debug, Display, Write};
 
@@ -33,6 +33,21 @@ impl Display for Bytes {
             None => Counted(self.0, "byte").fmt(f),
         }
     }
+}
+
+/// The path of a source file, from its package's folder on if cargo took that from a registry.
+///
+/// Such a path starts with `<cargo's home>/registry/src/<host>-<16 hex digits>/`, which would fill
+/// most of each line of evidence.
+pub(crate) fn short_path(file: &str) -> &str {
+    let within_registry = || {
+        let (_, rest) =
+            file.split_once("/registry/src/").or_else(|| file.split_once(r"\registry\src\"))?;
+        let (registry, path) = rest.split_once(['/', '\\'])?;
+        let (_, hash) = registry.rsplit_once('-')?;
+        (hash.len() == 16 && hash.bytes().all(|byte| byte.is_ascii_hexdigit())).then_some(path)
+    };
+    within_registry().unwrap_or(file)
 }
 
 /// The most of one value's text that is kept.
@@ -87,4 +102,20 @@ pub(crate) fn shorten_around_change(old: &str, new: &str, max_bytes: usize) -> S
     let room = max_bytes - head.len();
     let start = new.ceil_char_boundary((shared - max_bytes / 4).min(new.len() - room));
     format!("{head}…{}", shorten(&new[start..], room))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::short_path;
+
+    #[test]
+    fn only_a_path_in_a_registry_is_shortened() {
+        let unix = "/home/.cargo/registry/src/example.org-0123456789abcdef/fat-0.3.6/src/fs.rs";
+        assert_eq!(short_path(unix), "fat-0.3.6/src/fs.rs");
+        let windows = r"C:\.cargo\registry\src\example.org-0123456789abcdef\fat-0.3.6\src\fs.rs";
+        assert_eq!(short_path(windows), r"fat-0.3.6\src\fs.rs");
+        for own in ["src/main.rs", "crates/registry/src/lib.rs", "crates/registry/src/a-b/mod.rs"] {
+            assert_eq!(short_path(own), own);
+        }
+    }
 }

@@ -15,7 +15,7 @@ use crate::program::waiting::{Silence, Site, Task, Wait};
 use crate::program::{Closure, Program};
 use crate::signature::Signature;
 use crate::test::{Junction, Mark};
-use crate::wording::{SHORT_TEXT, describe};
+use crate::wording::{SHORT_TEXT, describe, short_path};
 
 /// Only this many edges at the start of the run are examined.
 const MOST_EDGES: usize = 1 << 10;
@@ -214,7 +214,7 @@ impl Question {
             Self::Chance => "",
         };
         let lines = round.iter().map(|Entry { kind: (_, site), text, .. }| {
-            let site = site.map(|site| format!("  ({}:{})", site.file(), site.line()));
+            let site = site.map(|site| format!("  ({}:{})", short_path(site.file()), site.line()));
             format!("  {text}{}\n", site.unwrap_or_default())
         });
         Some(format!(

@@ -7,7 +7,7 @@ use super::node::Node;
 use super::port::Change;
 use super::words::{describe_pending, describe_request, future_name};
 use crate::signature::Signature;
-use crate::wording::Counted;
+use crate::wording::{Counted, short_path};
 
 /// How many inputs are shown of a long run, from its end.
 const MOST_SHOWN: usize = 40;
@@ -66,7 +66,8 @@ fn culprit<S: Signature>(nodes: &[Arc<Node<S>>], input: &Input) -> String {
             // Every future starts out woken, so some node has its site.
             let mut woken = nodes.iter().flat_map(|node| &node.woken);
             let site = woken.find(|(woken, _)| woken == future).and_then(|&(_, site)| site);
-            let site = site.map(|site| format!(", spawned at {}:{},", site.file(), site.line()));
+            let site = site
+                .map(|site| format!(", spawned at {}:{},", short_path(site.file()), site.line()));
             format!(
                 "A poll of {}{} has not returned.",
                 future_name(*future),

@@ -7,7 +7,7 @@ use super::node::Node;
 use super::request::{PerformId, Request};
 use crate::program::owner::MAIN;
 use crate::signature::Signature;
-use crate::wording::{SHORT_TEXT, shorten};
+use crate::wording::{SHORT_TEXT, short_path, shorten};
 
 /// What traces call a future.
 pub(super) fn future_name(future: u32) -> String {
@@ -30,7 +30,7 @@ pub(super) fn spawned_name<S: Signature>(node: &Node<S>, future: u32) -> Option<
 
 pub(super) fn describe_request<S: Signature + 'static>(request: &Request<S>) -> String {
     let (text, site) = (shorten(&request.describe(), SHORT_TEXT), request.site);
-    format!("{text} ({}:{})", site.file(), site.line())
+    format!("{text} ({}:{})", short_path(site.file()), site.line())
 }
 
 /// The `perform` that has `id` after the run has passed through `nodes`.

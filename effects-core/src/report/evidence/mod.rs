@@ -22,7 +22,7 @@ use crate::intern::Interner;
 use crate::observation::RuleSource;
 use crate::program::waiting::Site;
 use crate::test::Mark;
-use crate::wording::shorten;
+use crate::wording::{short_path, shorten};
 
 /// The number of a text in [`Evidence::texts`]. Equal texts have equal numbers.
 type Text = u32;
@@ -72,7 +72,7 @@ impl Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.file, self.line)
+        write!(f, "{}:{}", short_path(self.file), self.line)
     }
 }
 
