@@ -244,6 +244,9 @@ impl Question {
         let bound = match self {
             _ if schedule == Junction::Any => None,
             Self::Properties { max_delays: None, .. } => Some("Try `.max_delays(2)`."),
+            Self::Properties { max_delays: Some(1..), .. } => {
+                Some("Try fewer tasks, or a lower `.max_delays(..)`.")
+            }
             Self::Lifting => Some("Try `.under(..).max_delays(2)`."),
             Self::Properties { .. } | Self::Chance => None,
         };

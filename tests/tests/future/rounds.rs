@@ -174,7 +174,9 @@ fn many_schedules_are_told_of_delays_and_of_nodes() {
     });
     let limited = || check(spawned.clone()).max_states(300);
     assert_advises(&advice_on(spawned.clone()), &["max_delays(2)", "join_all"]);
-    assert_advises(&limited().under(START).max_delays(9).verdict(), &["join_all"]);
+    let bounded = limited().under(START).max_delays(9).verdict();
+    assert_advises(&bounded, &["join_all"]);
+    assert_says(&bounded, &["a lower `.max_delays(..)`"]);
     assert_says(&limited().total(START, |_| true), &["`.under(..).max_delays(2)`"]);
 
     let nodes = join_all((0..6).map(|_| from_future(node)));
