@@ -33,6 +33,7 @@ fn nested_to_the_right() -> Tree<Skip, u64> {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn nested_binds_run_and_are_checked() {
     for tree in [nested_to_the_left(), nested_to_the_right()] {
         assert_eq!(tree.clone().run(|SkipNode::Step(k)| k.resume(())), DEPTH);

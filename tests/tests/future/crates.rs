@@ -112,6 +112,7 @@ async fn add(store: Arc<dyn Store>, amount: u8) -> anyhow::Result<()> {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn an_instrumented_store_behind_dyn_loses_updates_unless_its_calls_are_in_turn() {
     let adder = |at_once: usize| {
         from_future(move |fx: Fx| async move {
@@ -127,6 +128,7 @@ fn an_instrumented_store_behind_dyn_loses_updates_unless_its_calls_are_in_turn()
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn futures_unordered_gives_every_order_even_to_a_consumer_that_awaits() {
     let subject = from_future(|fx: Fx| async move {
         let mut all =

@@ -126,6 +126,7 @@ fn a_wake_up_that_a_select_leaves_behind_by_chance_is_no_difference() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_select_that_polls_a_futures_unordered_by_chance_is_no_difference() {
     let subject = from_future(|fx: Fx| async move {
         let mut increments = FuturesUnordered::from_iter([fx.perform(Sys::increment())]);

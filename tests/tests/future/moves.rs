@@ -242,6 +242,7 @@ fn a_handlers_run_hears_the_destructors_of_a_cancelled_future() {
 /// A `FuturesUnordered` wakes itself after it has polled a new member. A sleep can end before the
 /// poll that follows or after it, and no check can see that this poll does nothing.
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn each_cancel_safe_operation_in_a_buffered_stream_doubles_the_states_and_no_more() {
     let job = from_future(|fx: Fx| async move {
         stream::iter(0..8).map(|_| fx.perform(Mail::sleep())).buffered(1).count().await as u8
@@ -294,6 +295,7 @@ fn a_loop_that_yields_until_an_answer_comes_ends_within_a_bound_on_delays() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn the_shortcuts_at_least_halve_the_states() {
     let sequential = from_future(|fx: Fx| async move {
         for _ in 0..8 {

@@ -48,6 +48,7 @@ fn a_loop_of_rounds_is_a_cycle_with_a_certificate() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn thousands_of_states_fit_in_little_memory() {
     check(count_round(3_000)).max_memory(64 << 20).under(START).verdict().assert_proved();
 }

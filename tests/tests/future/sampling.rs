@@ -118,6 +118,7 @@ fn eight_clients() -> Subject {
 
 /// Even picks lose every other request, so hardly any of their runs loses just one of the 32.
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_bug_that_needs_one_fault_among_many_is_found_by_probes_and_by_a_sample() {
     let is_fine = |losses: &Vec<u8>| losses.iter().sum::<u8>() != 1;
     let begin = || check(eight_clients());

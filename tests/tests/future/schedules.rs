@@ -195,6 +195,7 @@ fn one_poll_can_receive_two_answers_before_a_branch_that_the_first_wakes() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_cancel_safe_answer_is_never_lost_to_a_timer_or_a_channel() {
     fn listen(env: Env, operation: fn(&Env) -> Local<u8>) -> Local<Vec<u8>> {
         Box::pin(async move {
@@ -365,6 +366,7 @@ fn a_shared_perform_reaches_both_futures_in_either_order() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn futures_unordered_mixes_answers_with_other_wake_ups() {
     let scenario: Scenario = |env| {
         Box::pin(async move {

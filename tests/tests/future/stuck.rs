@@ -128,6 +128,7 @@ fn start(case: &str, exits: &str) -> Child {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_step_that_never_returns_is_reported_and_a_slow_check_is_not() {
     const MAIN: &str = "A poll of main, spawned at tests/tests/future/stuck.rs:";
     const AFTER_WRITE: &str = "main is polled, with an answer to Write(7)";

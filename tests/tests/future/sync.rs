@@ -90,6 +90,7 @@ fn notify_waiters_loses_a_wake_up_that_notify_one_keeps() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn an_actor_over_mpsc_and_oneshot_loses_no_update() {
     let actor = from_future(|fx: Fx| async move {
         let (sender, mut inbox) = mpsc::channel::<oneshot::Sender<u8>>(1);

@@ -67,6 +67,7 @@ fn each_bound_has_exactly_the_schedules_of_a_plain_queue() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn outcomes_grow_with_the_bound_to_those_of_the_full_search() {
     let grown = RefCell::new(0);
     seeded(sweep(25, 300), systems(false), |system| {

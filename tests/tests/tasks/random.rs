@@ -21,6 +21,7 @@ fn count(counter: &Cell<u32>, happened: bool) {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn the_liftings_and_their_duals_agree_with_the_reference() {
     let [terminating, stuck, endless] = [const { Cell::new(0) }; 3];
     for is_lively in [false, true] {
@@ -96,6 +97,7 @@ fn every_reachable_outcome_is_found_and_no_other() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn liveness_agrees_with_the_reference_under_each_fairness() {
     let [weak_matters, strong_matters] = [const { Cell::new(0) }; 2];
     seeded(sweep(300, 1500), systems(true), |system| {

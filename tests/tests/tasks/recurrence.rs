@@ -49,6 +49,7 @@ where
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn both_agree_with_the_reference_on_every_case() {
     let mut outcomes = Vec::new();
     for (case, token, _) in cases().filter(|case| !case.2).take(sweep(20, u32::MAX) as usize) {
@@ -68,6 +69,7 @@ fn both_agree_with_the_reference_on_every_case() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn both_agree_with_the_reference_on_nested_tasks() {
     let [weak_matters, strong_matters] = [const { Cell::new(0) }; 2];
     seeded(sweep(10, 1500), systems(true), |system| {

@@ -57,6 +57,7 @@ struct Long {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_lazy_test_is_blocked_exactly_when_an_eager_one_would_be() {
     let long = |count, kind, filler| Long { count, at: count - 1, kind, filler };
     let can_move = |token| check(Nondet::choose(1).map(|_| true).boxed()).partial(token, |_| true);

@@ -67,6 +67,7 @@ fn a_task_runs_once_for_each_answer_and_real_runs_still_run_it() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_task_with_more_states_than_a_store_holds_has_each_found_once() {
     let verdict = verdict(all_of([ticks(70_000), ticks(1)]));
     verdict.assert_proved();

@@ -173,6 +173,7 @@ fn draw_loop(rng: &mut Rng) -> Option<Case> {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_loop_round_a_future_terminates_when_it_does_on_the_plain_executor() {
     let weakest_that_suffice = RefCell::new(BTreeSet::new());
     assert_agreement(sweep(6, 400), draw_loop, |case, runs, shortcuts| {

@@ -4,7 +4,6 @@ mod advice;
 mod directed;
 mod hunted;
 mod models;
-mod random;
 mod reads;
 mod systems;
 mod workshop;
