@@ -27,6 +27,7 @@ page!(alternatives, "alternatives.md");
 page!(architecture, "architecture.md");
 page!(catalog, "catalog.md");
 page!(checking, "checking.md", "evidence.svg");
+page!(choosing, "choosing.md");
 page!(existing_code, "existing-code.md");
 page!(guarantees, "guarantees.md");
 page!(large_searches, "large-searches.md");
