@@ -84,9 +84,10 @@ fn compare<O: Observation>(
             tasks.iter().map(|it| (it.place.clone(), it.operation())).collect()
         }
     };
-    let (operations, tasks) = (rules.operations.borrow(), shadow.tasks(&state).into_iter());
+    let tasks = shadow.tasks(&state).into_iter();
+    let tasks = Vec::from_iter(tasks.map(|(place, it)| (place, it.map(|it| rules.operation(it)))));
     let mut searched =
-        Vec::from_iter(tasks.map(|(place, it)| (place, it.map(|it| &operations[it]))));
+        Vec::from_iter(tasks.iter().map(|(place, it)| (place.clone(), it.as_deref())));
     for tasks in [&mut real, &mut searched] {
         tasks.sort_by(|left, right| left.0.cmp(&right.0));
     }

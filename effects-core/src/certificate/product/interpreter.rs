@@ -1,7 +1,7 @@
 //! Runs the user's programs, rules and conditions for a [`Product`](super::Product), which knows
 //! them only by number. It is the only part of a reduced search that is compiled for each program.
 
-use std::cell::RefCell;
+use std::cell::{Ref, RefCell};
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 
@@ -114,7 +114,9 @@ pub(crate) struct Values<'s, 'a, P: Program, O: Observation> {
 /// The part of [`Values`] that is compiled once for each type of token.
 pub(crate) struct Rules<O: Observation> {
     pub(crate) tokens: RefCell<Interner<O>>,
-    pub(crate) operations: RefCell<Interner<O::Signature>>,
+    /// Each with its text. A rule may read what `==` ignores, such as the final `/` of a `PathBuf`,
+    /// and the full search never takes one operation for another.
+    operations: RefCell<Interner<(O::Signature, String)>>,
     answers: RefCell<Answers<O::Signature>>,
 }
 
@@ -122,13 +124,16 @@ pub(crate) struct Rules<O: Observation> {
 type Leaf<O> = Option<(Branch<O>, Option<Mark>)>;
 
 impl<O: Observation> Rules<O> {
+    pub(crate) fn operation(&self, operation: u32) -> Ref<'_, O::Signature> {
+        Ref::map(self.operations.borrow(), |operations| &operations[operation].0)
+    }
+
     /// What a rule offers, and its leaves from left to right.
     fn apply(&self, operation: u32, token: u32) -> Result<(Offer, Vec<Leaf<O>>), Obstacle> {
         const MOST_TERMS: u64 = 1024;
 
         let taken = branches_taken_so_far();
-        let test =
-            self.tokens.borrow()[token].__node(&self.operations.borrow()[operation], &mut None);
+        let test = self.tokens.borrow()[token].__node(&self.operation(operation), &mut None);
         let offer = test.offer();
         if matches!(offer, Offer::Constant(true) | Offer::Unread) {
             return Err(Obstacle::Rule(operation));
@@ -165,7 +170,7 @@ impl<O: Observation> Rules<O> {
             offer,
             writes: leaves.iter().flatten().any(|(branch, _)| branch.next != *token),
             fails: leaves.iter().any(Option::is_none),
-            has_room: token.__has_room(&self.operations.borrow()[operation]),
+            has_room: token.__has_room(&self.operation(operation)),
         })
     }
 
@@ -188,7 +193,11 @@ impl<O: Observation> Rules<O> {
     }
 
     fn number(&self, tasks: Vec<Task<O::Signature>>) -> Vec<Task<u32>> {
-        tasks.into_iter().map(|task| task.widen(|it| intern(&self.operations, it))).collect()
+        let number = |operation| {
+            let text = describe(&operation, LONG_TEXT);
+            intern(&self.operations, (operation, text))
+        };
+        tasks.into_iter().map(|task| task.widen(number)).collect()
     }
 
     /// Gives `ask` a watched copy of a token, and gives the cells that it reads.
@@ -236,16 +245,16 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Interpreter for Value
     }
 
     fn touch(&self, operation: u32) -> (Touch, usize) {
-        let operation = &self.rules.operations.borrow()[operation];
-        (O::__touch(operation, &Cell::default()), operation.__index())
+        let operation = self.rules.operation(operation);
+        (O::__touch(&operation, &Cell::default()), operation.__index())
     }
 
     fn is_cancel_safe(&self, operation: u32) -> bool {
-        self.rules.operations.borrow()[operation].__is_cancel_safe()
+        self.rules.operation(operation).__is_cancel_safe()
     }
 
     fn describe(&self, operation: u32) -> String {
-        describe(&self.rules.operations.borrow()[operation], SHORT_TEXT)
+        describe(&*self.rules.operation(operation), SHORT_TEXT)
     }
 
     fn effect(&self, operation: u32, token: u32) -> Result<Effect, Obstacle> {

@@ -1,6 +1,7 @@
 //! Systems that are written to mislead a reduced search, and that no random one is like.
 
 use std::hash::{Hash, Hasher};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use effects_core::catalog::keyed::{Keyed, KeyedObs};
@@ -55,6 +56,42 @@ fn tasks_that_compare_equal_but_act_differently_are_not_twins() {
     check(join_all((0..4).map(Ignored).map(compete)))
         .under(LockObs::default())
         .always("lock 9 is free", |locks| !locks.is_held(9))
+        .reduce(true)
+        .verdict()
+        .assert_refuted();
+}
+
+#[signature]
+enum Files {
+    Open(PathBuf),
+    #[arity(bool)]
+    IsDone,
+}
+
+#[observations(Files)]
+#[leaf(true)]
+#[node(Open(path) => atom((), Self(path.to_string_lossy().ends_with('/'))))]
+#[node(IsDone => atom(true, self) & atom(false, self))]
+struct HasOpenedDirectory(bool);
+
+/// Only one run in a million gets to the second path, so no real run does.
+#[program(Files)]
+async fn open_both() {
+    Files::open(PathBuf::from("a")).await;
+    for _ in 0..20 {
+        if Files::is_done().await {
+            return;
+        }
+    }
+    Files::open(PathBuf::from("a/")).await;
+}
+
+#[test]
+fn operations_that_compare_equal_but_print_differently_are_kept_apart() {
+    assert_eq!(Files::Open("a".into()), Files::Open("a/".into()));
+    check(open_both())
+        .under(HasOpenedDirectory(false))
+        .always("no directory is opened", |has_opened| !has_opened.0)
         .reduce(true)
         .verdict()
         .assert_refuted();
