@@ -128,6 +128,7 @@ fn one_run_is_repeated_no_more_often_for_being_long() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn live_threads_are_bounded_and_none_outlives_its_check() {
     let [live, most] = [(); 2].map(|()| Arc::new(AtomicUsize::new(0)));
     let counts = (Arc::clone(&live), Arc::clone(&most));

@@ -83,6 +83,7 @@ fn a_false_invariant_refutes_by_name_and_a_true_one_is_proved() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn nothing_around_the_future_hides_it() {
     for inner in [crowd(1), last_poll(1)] {
         assert_broken(join(inner.clone(), Sys::read()).map(drop).boxed());

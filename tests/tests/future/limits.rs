@@ -118,7 +118,9 @@ mod memory {
             return test();
         }
         let mut command = Command::new(env::current_exe().unwrap());
-        command.args(["--exact", thread::current().name().unwrap()]).env(MARK, "1");
+        command
+            .args(["--include-ignored", "--exact", thread::current().name().unwrap()])
+            .env(MARK, "1");
         let output = String::from_utf8(command.output().unwrap().stdout).unwrap();
         assert!(output.contains("ok. 1 passed"), "{output}");
     }
@@ -164,11 +166,13 @@ mod memory {
     }
 
     #[test]
+    #[ignore = "large: `.ci/sweep` runs it"]
     fn live_runs_give_way_before_the_limit() {
         in_own_process(|| check_flips(11, || vec![1; 128 << 10]).assert_proved());
     }
 
     #[test]
+    #[ignore = "large: `.ci/sweep` runs it"]
     fn memory_that_another_test_holds_ends_no_check() {
         /// Every state hashes the whole table, though there is one copy of it.
         #[observations(Op)]

@@ -61,6 +61,7 @@ fn futures_that_each_run_makes_anew_are_forgotten() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn a_run_that_fails_after_many_were_forgotten_is_replayed() {
     let (subject, runs) = (requests(40, &Arc::new(())), Cell::new(0));
     let is_fine = |arrivals: &Vec<u8>| !arrivals.ends_with(&[1; 8]);
@@ -88,6 +89,7 @@ fn a_future_that_changes_after_many_runs_is_not_deterministic() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn an_endless_run_is_given_up_before_it_reaches_the_memory_limit() {
     let endless = requests(usize::MAX, &Arc::new(()));
     let verdict = check(endless).max_memory(32 << 20).sample(2).total(START, |_| true);

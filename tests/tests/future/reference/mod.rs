@@ -131,6 +131,7 @@ fn a_check_finds_the_outcomes_deadlocks_and_panics_of_the_plain_executor() {
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn the_ends_of_the_plain_executor_are_reached_as_the_bound_on_delays_grows() {
     let compare = |case: &Case, _: &Runs, shortcuts: Shortcuts| {
         let (all, mut below) = (checked::ends(case, shortcuts)?, BTreeSet::new());
