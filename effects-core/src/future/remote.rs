@@ -19,11 +19,14 @@ use foldhash::fast::FixedState;
 use crate::heartbeat::Heartbeat;
 use crate::unwind::{Payload, catch, inconclusive};
 
+/// The stack of a thread that runs the user's code in place of the caller's.
+pub(super) const STACK_SIZE: usize = 16 << 20;
+
 /// The settings of a thread that runs the user's code in place of this one.
 pub(crate) fn stand_in() -> thread::Builder {
     // The message of a panic names its thread, and so should still name the user's test.
     let name = thread::current().name().unwrap_or("effects").to_owned();
-    thread::Builder::new().name(name).stack_size(16 << 20)
+    thread::Builder::new().name(name).stack_size(STACK_SIZE)
 }
 
 /// A `T` that lives on this thread's helper.

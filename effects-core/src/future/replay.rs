@@ -9,7 +9,7 @@ use super::executor::ROOT;
 use super::live::{Activity, Input, LiveRun};
 use super::node::Node;
 use super::port::Change;
-use super::remote::stand_in;
+use super::remote::STACK_SIZE;
 use super::run::Run;
 use super::source::Source;
 use super::stuck;
@@ -302,7 +302,8 @@ pub(super) fn on_fresh_thread<R: Send>(work: impl FnOnce() -> R + Send) -> Optio
         work()
     };
     thread::scope(|scope| {
-        let thread = stand_in().spawn_scoped(scope, work).ok()?;
+        let thread =
+            thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).ok()?;
         Some(thread.join().unwrap_or_else(|payload| panic::resume_unwind(payload)))
     })
 }
