@@ -55,6 +55,14 @@ pub(crate) const LONG_TEXT: usize = 4096;
 /// The most of it that a folded message shows.
 pub(crate) const SHORT_TEXT: usize = 100;
 
+/// The short texts of two values, unless they print alike.
+///
+/// Values that hold closures are told apart by address, so those that print alike count as alike.
+pub(crate) fn contrast(left: &dyn Debug, right: &dyn Debug) -> Option<[String; 2]> {
+    (describe(left, LONG_TEXT) != describe(right, LONG_TEXT))
+        .then(|| [left, right].map(|value| describe(value, SHORT_TEXT)))
+}
+
 /// The `Debug` text of `value`, cut to about `max_bytes`. What is cut is never formatted.
 pub(crate) fn describe(value: &dyn Debug, max_bytes: usize) -> String {
     struct Bounded {

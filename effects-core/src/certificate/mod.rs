@@ -37,7 +37,7 @@ pub(crate) use properties::PropertyProof;
 pub(crate) use ranking::{Ranking, Region};
 pub(crate) use run::Path;
 pub use specification::Fairness;
-pub(crate) use specification::{Condition, Liveness, Moment, Named, Specification};
+pub(crate) use specification::{Condition, Liveness, Moment, Named, Specification, Standing};
 pub(crate) use trace::{Culprit, TraceEvent};
 
 use crate::observation::Observation;

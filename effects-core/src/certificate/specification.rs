@@ -33,7 +33,7 @@ pub(crate) struct Named<T> {
 
 /// A claim about every fair run.
 ///
-/// Its three methods are all that a solver or the kernel needs to know of it. The property is
+/// Its [`Standing`] at each token is all that a solver or the kernel needs to know of it. The property is
 /// *pending* from each token that triggers it until one meets it, which may be the same token. A fair
 /// run breaks the property in one of two ways:
 ///
@@ -55,7 +55,31 @@ pub(crate) enum Moment {
     Return,
 }
 
+/// What one liveness property makes of one token.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Standing {
+    pub(crate) is_triggered: bool,
+    pub(crate) is_met: bool,
+    pub(crate) is_bad: bool,
+}
+
+impl Standing {
+    /// Whether the property is pending after this token.
+    #[inline]
+    pub(crate) fn leaves_pending(self, was_pending: bool) -> bool {
+        (was_pending || self.is_triggered) && !self.is_met
+    }
+}
+
 impl<O> Liveness<'_, O> {
+    pub(crate) fn standing(&self, token: &O, moment: Moment) -> Standing {
+        Standing {
+            is_triggered: self.is_triggered(token, moment),
+            is_met: self.is_met(token, moment),
+            is_bad: self.is_bad(token),
+        }
+    }
+
     pub(crate) fn is_triggered(&self, token: &O, moment: Moment) -> bool {
         match self {
             Self::Terminates | Self::Eventually(_) => moment == Moment::Start,

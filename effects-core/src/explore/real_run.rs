@@ -20,7 +20,7 @@ use crate::program::step::{Answer, Driver, Event, Listing};
 use crate::random::Random;
 use crate::transition::{self, Choices, Chooser, Mover, Objective, Term};
 use crate::unwind::{Abandoned, Inconclusive, catch, panic_message};
-use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
+use crate::wording::contrast;
 
 /// Which runs of a graph a verdict speaks of.
 #[derive(Clone, Copy, Default)]
@@ -350,11 +350,8 @@ fn take_runs(
     }
 }
 
-/// Values that hold closures are told apart by address, so those that print alike count as alike.
 fn compare<T: std::fmt::Debug + PartialEq>(what: &str, real: &T, searched: &T) -> Result<(), Stop> {
-    if real == searched || describe(real, LONG_TEXT) == describe(searched, LONG_TEXT) {
-        return Ok(());
-    }
-    let (real, searched) = (describe(real, SHORT_TEXT), describe(searched, SHORT_TEXT));
+    let difference = (real != searched).then(|| contrast(real, searched)).flatten();
+    let Some([real, searched]) = difference else { return Ok(()) };
     Err(Some(format!("In the real run {what} {real}, and in the search {searched}.")))
 }

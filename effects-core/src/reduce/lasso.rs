@@ -8,7 +8,7 @@ use foldhash::fast::FixedState;
 use super::graph::{Hop, Lasso};
 use super::system::System;
 use crate::certificate::Fairness;
-use crate::certificate::product::{Move, Next, Standing, shift, shifted};
+use crate::certificate::product::{Move, Next, shift, shifted};
 use crate::program::waiting::Place;
 
 /// The shortest way from `start` whose last hop is a goal, and the node where that way ends.
@@ -47,7 +47,6 @@ pub(super) fn stem(
     system: &System<'_, '_>,
     is_entry: &dyn Fn(u32) -> bool,
 ) -> Option<(Vec<Hop>, u32)> {
-    let is_pending = |was_pending, it: Standing| (was_pending || it.is_triggered) && !it.is_met;
     let hops = |(from, was_pending): (u32, bool)| {
         let follow = |step: &Move<u32>| {
             let (next, standing, is_end) = match step.next {
@@ -57,14 +56,14 @@ pub(super) fn stem(
                     (next, system.standings[next as usize], is_end)
                 }
             };
-            let is_pending = is_pending(was_pending, standing);
+            let is_pending = standing.leaves_pending(was_pending);
             let is_goal = is_end && is_pending && standing.is_bad;
             let goes_on = matches!(step.next, Next::State(_));
             (is_goal || goes_on).then(|| (hop(from, step), (next, is_pending), is_goal))
         };
         system.graph.node(from).moves.iter().filter_map(follow).collect()
     };
-    let (way, (last, _)) = shortest((0, is_pending(false, system.standings[0])), hops)?;
+    let (way, (last, _)) = shortest((0, system.standings[0].leaves_pending(false)), hops)?;
     Some((way, last))
 }
 

@@ -9,7 +9,7 @@ use super::graph::Lasso;
 use super::lasso;
 use super::system::System;
 use crate::certificate::Fairness;
-use crate::certificate::product::{Next, Standing, shifted};
+use crate::certificate::product::{Next, shifted};
 use crate::certificate::reduced::{Helpful, Level};
 use crate::graph::components::Components;
 use crate::program::waiting::Place;
@@ -69,8 +69,7 @@ pub(super) fn ranking(mut system: System<'_, '_>) -> Result<Vec<Vec<Level>>, Las
 
 /// The states that follow a trigger with no goal in between.
 fn pending(system: &System<'_, '_>) -> Vec<u32> {
-    let begins = |it: &Standing| it.is_triggered && !it.is_met;
-    let mut is_pending = Vec::from_iter(system.standings.iter().map(begins));
+    let mut is_pending = Vec::from_iter(system.standings.iter().map(|it| it.leaves_pending(false)));
     let mut pending = Vec::from_iter((0..system.graph.len()).filter(|&it| is_pending[it as usize]));
     let mut next = 0;
     while let Some(&state) = pending.get(next) {

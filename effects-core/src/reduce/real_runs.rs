@@ -19,7 +19,7 @@ use crate::program::waiting::Place;
 use crate::random::Random;
 use crate::transition::Objective;
 use crate::unwind::{Abandoned, Inconclusive, panic_message};
-use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
+use crate::wording::contrast;
 
 /// Takes about `steps` steps in all, the first run with `original`. It gives that run, or else the
 /// way to the first difference, and a sentence about that.
@@ -104,12 +104,8 @@ fn compare<O: Observation>(
     }
 }
 
-/// Values that hold closures are told apart by address, so those that print alike count as alike.
 fn require_alike(what: &str, real: &dyn Debug, searched: &dyn Debug) -> Result<(), String> {
-    if describe(real, LONG_TEXT) == describe(searched, LONG_TEXT) {
-        return Ok(());
-    }
-    let [real, searched] = [real, searched].map(|it| describe(it, SHORT_TEXT));
+    let Some([real, searched]) = contrast(real, searched) else { return Ok(()) };
     Err(format!("The real run {what} {real}, where the search saw {searched}."))
 }
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::graph::Graph;
-use crate::certificate::product::{Next, Product, Standing};
-use crate::certificate::{Fairness, Moment};
+use crate::certificate::product::{Next, Product};
+use crate::certificate::{Fairness, Moment, Standing};
 use crate::program::waiting::Place;
 
 pub(super) struct System<'g, 'i> {

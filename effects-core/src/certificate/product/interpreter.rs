@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::fmt::Debug;
 
 use super::Obstacle;
-use crate::certificate::specification::{Liveness, Moment, Specification};
+use crate::certificate::specification::{Liveness, Moment, Specification, Standing};
 use crate::intern::Interner;
 use crate::observation::cells::{Cell, Reads, Touch, branches_taken_so_far};
 use crate::observation::{Branch, Observation};
@@ -65,14 +65,6 @@ pub(crate) struct Judgement<Read> {
     pub(crate) reached: Vec<bool>,
     pub(crate) liveness: Vec<Standing>,
     pub(crate) reads: Vec<Vec<Read>>,
-}
-
-/// What the three methods of a [`Liveness`] say of one token.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Standing {
-    pub(crate) is_triggered: bool,
-    pub(crate) is_met: bool,
-    pub(crate) is_bad: bool,
 }
 
 /// The start is program zero under token zero.
@@ -298,11 +290,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Interpreter for Value
         }
         for property in live.iter().map(|property| &property.test) {
             let read = self.rules.watch(token, &mut |token| {
-                liveness.push(Standing {
-                    is_triggered: property.is_triggered(token, moment),
-                    is_met: property.is_met(token, moment),
-                    is_bad: property.is_bad(token),
-                });
+                liveness.push(property.standing(token, moment));
             });
             // It has no condition, and so reads not even the cells that could be read unseen.
             reads.push(if matches!(property, Liveness::Terminates) { Vec::new() } else { read });

@@ -25,7 +25,7 @@ use crate::program::waiting::Place;
 use crate::quiet::catch_quietly;
 use crate::test::Offer;
 use interpreter::{After, Outcome};
-pub(crate) use interpreter::{Effect, Interpreter, Rules, Standing, Values};
+pub(crate) use interpreter::{Effect, Interpreter, Rules, Values};
 pub(crate) use members::{Action, LocalTask, LocalWait};
 use members::{Local, Phase};
 pub(crate) use moves::{Choice, Halt, Move, Next, Transition};

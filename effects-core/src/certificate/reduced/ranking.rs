@@ -5,8 +5,8 @@
 //! slots to the ones that the next state lists.
 
 use super::{Rejection, require};
-use crate::certificate::product::{Move, Offers, Product, Standing, State, shifted};
-use crate::certificate::specification::Fairness;
+use crate::certificate::product::{Move, Offers, Product, State, shifted};
+use crate::certificate::specification::{Fairness, Standing};
 use crate::program::waiting::Place;
 
 /// One of the nested groups of states that a state lies in. The outermost comes first.

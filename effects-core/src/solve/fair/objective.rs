@@ -3,8 +3,8 @@
 use std::num::NonZeroU32;
 
 use super::delays::Delays;
-use super::transitions::{Conditions, Transitions};
-use crate::certificate::{Culprit, Lineup, Moment, Specification};
+use super::transitions::Transitions;
+use crate::certificate::{Culprit, Lineup, Moment, Specification, Standing};
 use crate::graph::equations::{FALSE, Gate, Id, START, TRUE, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
@@ -80,12 +80,11 @@ fn conditions<O: Observation, A>(
     triggers: &mut [bool],
     token: &O,
     moment: Moment,
-) -> impl Iterator<Item = Conditions> {
+) -> impl Iterator<Item = Standing> {
     specification.liveness.iter().zip(triggers).map(move |(liveness, has_triggered)| {
-        let is_triggered = liveness.test.is_triggered(token, moment);
-        *has_triggered |= is_triggered;
-        let (is_met, is_bad) = (liveness.test.is_met(token, moment), liveness.test.is_bad(token));
-        Conditions { is_triggered, is_met, is_bad }
+        let standing = liveness.test.standing(token, moment);
+        *has_triggered |= standing.is_triggered;
+        standing
     })
 }
 

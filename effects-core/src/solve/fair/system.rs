@@ -1,7 +1,7 @@
 //! A graph and its transitions, as one liveness property sees them.
 
-use super::transitions::{Conditions, Label, Transitions};
-use crate::certificate::Fairness;
+use super::transitions::{Label, Transitions};
+use crate::certificate::{Fairness, Standing};
 use crate::graph::equations::{Edge, Graph, Id, OPEN};
 
 pub(super) struct System<'g> {
@@ -19,7 +19,7 @@ pub(super) struct Step {
     pub(super) is_fault: bool,
     /// The tasks that move or are dropped, or that the step blocks for a while, if that is enough.
     pub(super) served: Vec<u32>,
-    at_return: Option<Conditions>,
+    at_return: Option<Standing>,
 }
 
 impl Step {
@@ -53,7 +53,7 @@ impl<'g> System<'g> {
     }
 
     #[inline]
-    pub(super) fn conditions(&self, vertex: Id) -> Conditions {
+    pub(super) fn conditions(&self, vertex: Id) -> Standing {
         self.transitions.conditions(self.property, vertex)
     }
 

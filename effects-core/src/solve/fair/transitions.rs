@@ -1,25 +1,10 @@
 //! What liveness needs to know of a graph: which tasks can move in each state, and which each edge serves.
 
+use crate::certificate::Standing;
 use crate::graph::equations::Id;
 use crate::intern::Interner;
 use crate::program::waiting::Place;
 use crate::transition::Mover;
-
-/// What one liveness property makes of one token.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Conditions {
-    pub(super) is_triggered: bool,
-    pub(super) is_met: bool,
-    pub(super) is_bad: bool,
-}
-
-impl Conditions {
-    /// Whether the property is pending after this token, given whether it was before.
-    #[inline]
-    pub(super) fn leaves_pending(self, was_pending: bool) -> bool {
-        (was_pending || self.is_triggered) && !self.is_met
-    }
-}
 
 /// What an edge does to tasks and properties. Many edges do the same, so they share one label.
 #[derive(PartialEq, Eq, Hash)]
@@ -29,7 +14,7 @@ pub(super) struct Label {
     pub(super) delays_timers: bool,
     pub(super) is_fault: bool,
     /// By liveness property, if the program returns.
-    pub(super) at_return: Option<Vec<Conditions>>,
+    pub(super) at_return: Option<Vec<Standing>>,
 }
 
 pub(crate) struct Transitions {
@@ -42,7 +27,7 @@ pub(crate) struct Transitions {
     /// The tasks that can move in the state that is being expanded.
     now_enabled: Vec<u32>,
     /// By liveness property, and then by vertex.
-    conditions: Vec<Vec<Conditions>>,
+    conditions: Vec<Vec<Standing>>,
     /// For each edge, one more than its number in `labels`, or zero if the edge is not a step.
     edge_labels: Vec<u32>,
 }
@@ -65,11 +50,7 @@ impl Transitions {
         self.now_enabled.push(self.tasks.intern(task));
     }
 
-    pub(super) fn add_state(
-        &mut self,
-        vertex: Id,
-        conditions: &mut dyn Iterator<Item = Conditions>,
-    ) {
+    pub(super) fn add_state(&mut self, vertex: Id, conditions: &mut dyn Iterator<Item = Standing>) {
         set(&mut self.enabled, vertex as usize, self.task_sets.intern(&self.now_enabled) + 1);
         self.now_enabled.clear();
         for (by_vertex, conditions) in self.conditions.iter_mut().zip(conditions) {
@@ -83,7 +64,7 @@ impl Transitions {
         mover: &Mover,
         is_fault: bool,
         dropped: &[Place],
-        at_return: Option<Vec<Conditions>>,
+        at_return: Option<Vec<Standing>>,
     ) {
         let label = Label {
             mover: self.tasks.intern(&mover.place),
@@ -97,8 +78,8 @@ impl Transitions {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let by_vertex = self.enabled.len()
-            * (size_of::<u32>() + self.conditions.len() * size_of::<Conditions>());
+        let by_vertex =
+            self.enabled.len() * (size_of::<u32>() + self.conditions.len() * size_of::<Standing>());
         let tables = self.tasks.bytes() + self.task_sets.bytes() + self.labels.bytes();
         by_vertex + tables + size_of_val(&*self.edge_labels)
     }
@@ -118,7 +99,7 @@ impl Transitions {
     }
 
     #[inline]
-    pub(super) fn conditions(&self, property: usize, vertex: Id) -> Conditions {
+    pub(super) fn conditions(&self, property: usize, vertex: Id) -> Standing {
         self.conditions[property].get(vertex as usize).copied().unwrap_or_default()
     }
 
