@@ -6,14 +6,14 @@ use std::panic::Location;
 use std::{fmt, io, thread};
 
 use super::coroutine;
-use crate::future::Effects;
+use crate::future::ShadowableMethods;
 use crate::future::effects::Recordable;
 use crate::future::request::Request;
 use crate::program::Program;
 use crate::signature::{Includes, Signature};
 use crate::unwind::inconclusive;
 
-/// The error of [`Effects::try_call`]: the run has been abandoned or cancelled, or has ended.
+/// The error of [`try_call`](ShadowableMethods::try_call): the run has been abandoned or cancelled, or has ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Stopped;
@@ -33,9 +33,9 @@ impl From<Stopped> for io::Error {
     }
 }
 
-impl<S: Signature + 'static> Effects<S> {
+impl<S: Signature + 'static> ShadowableMethods<S> {
     /// Performs an operation, or runs a whole program, and waits for its output. Only the closure of
-    /// a [`from_fn`](super::from_fn) may wait: in a future, await [`perform`](Self::perform).
+    /// a [`from_fn`](super::from_fn) may wait: in a future, await [`perform`](crate::future::Effects::perform).
     ///
     /// As in `perform`, the output must be `Clone + Eq + Hash + Send + Sync`.
     ///
@@ -68,7 +68,7 @@ impl<S: Signature + 'static> Effects<S> {
 }
 
 /// Leaves a `call` that will never be answered.
-pub fn go_on_unanswered<S: Signature + 'static, A: 'static>(effects: &Effects<S>) -> A {
+pub fn go_on_unanswered<S: Signature + 'static, A: 'static>(effects: &ShadowableMethods<S>) -> A {
     const IN_DESTRUCTOR: &str = "A destructor uses `call`, and ran while its run was being \
         stopped. It can then be given no answer, and cannot unwind.\n\
         Use `try_call` in a destructor, and in whatever a destructor calls. A method that \

@@ -1,7 +1,8 @@
 //! Existing code that blocks, as a [`Program`](crate::Program), with its source untouched.
 //!
 //! [`from_fn`] takes a plain closure. That closure reaches the outside only through
-//! [`Effects::call`] and [`Effects::try_call`], most often from an impl of a storage trait.
+//! [`fx.call`](crate::future::ShadowableMethods::call) and
+//! [`fx.try_call`](crate::future::ShadowableMethods::try_call), most often from an impl of a storage trait.
 //!
 //! # Example
 //!
@@ -32,7 +33,8 @@ use crate::program::Closure;
 use crate::signature::Signature;
 pub use call::Stopped;
 
-/// Makes a program of a plain closure, which performs operations with [`Effects::call`].
+/// Makes a program of a plain closure, which performs operations with
+/// [`fx.call`](crate::future::ShadowableMethods::call).
 ///
 /// Take this for code that blocks. For code that awaits, take
 /// [`from_future`](crate::future::from_future), or `effects_tokio::from_tokio` if it uses tokio's tasks
@@ -46,7 +48,7 @@ pub use call::Stopped;
 /// mutable state itself, and needs a bound on any loop that may never end.
 ///
 /// A check abandons many runs halfway, and a lost `race` does so too. The pending `call` then
-/// unwinds, and every [`try_call`](Effects::try_call) gives [`Stopped`]. Nothing that the closure does
+/// unwinds, and every `try_call` gives [`Stopped`]. Nothing that the closure does
 /// from then on takes effect, and a panic there is neither printed nor reported. But Rust aborts
 /// if a destructor panics during unwinding, so none may unwrap that error, or a poisoned lock.
 #[track_caller]

@@ -36,7 +36,7 @@ pub(super) async fn run<S: Signature + 'static>(effects: Effects<S>, body: Body<
         let (has_ended, signature) = (AtomicBool::new(false), PhantomData);
         let port = Arc::new(ClosurePort { asker, misuse, has_ended, signature });
         let _ending = Ending(&port.has_ended);
-        Box::new(Report::with(body(Effects { port: port.clone() })))
+        Box::new(Report::with(body(Effects::over(port.clone()))))
     });
     loop {
         match coroutine.wait() {

@@ -2,16 +2,16 @@
 
 use std::fmt;
 use std::hash::Hash;
-use std::marker::PhantomData;
 use std::mem;
+use std::ops::Deref;
 use std::panic::Location;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
-use super::invariant;
-use super::port::{Change, Part, Port, Ticket};
+use super::port::{Change, Port, Ticket};
 use super::request::{Request, Value};
+use super::shadowable::ShadowableMethods;
 use super::spawn::{self, JoinHandle};
 use crate::program::Program;
 use crate::signature::{Includes, Signature};
@@ -35,12 +35,16 @@ impl<P: Program<Output = A>, A: Clone + Eq + Hash + Send + Sync> Recordable<P> f
 ///
 /// It belongs to one run of the closure. Clone it freely within that run.
 ///
-/// Its own methods hide those of a trait that it implements. So if your trait has a `call`, a `part` or
-/// an `invariant`, write `Trait::call(&fx, ..)`. Code that is generic over the trait needs no change.
-pub struct Effects<S: Signature> {
-    pub(crate) port: Arc<dyn Port<S>>,
+/// It also has the [`ShadowableMethods`], such as `fx.call(..)` and `fx.invariant(..)`.
+pub struct Effects<S: Signature>(ShadowableMethods<S>);
+
+impl<S: Signature> Effects<S> {
+    pub(crate) fn over(port: Arc<dyn Port<S>>) -> Self {
+        Self(ShadowableMethods { port })
+    }
 }
 
+// A method that is added here would hide a user's own, so it goes to `ShadowableMethods`.
 impl<S: Signature + 'static> Effects<S> {
     /// A future that performs an operation, or runs a whole program, and gives its output.
     ///
@@ -62,31 +66,6 @@ impl<S: Signature + 'static> Effects<S> {
         Performing::new(self, Request::new(program, Location::caller()), Value::get)
     }
 
-    /// The `Effects` of a signature that `S` includes, in the same run. With it, the traits of several
-    /// signatures share one world.
-    ///
-    /// # Example
-    ///
-    /// ```
-    /// use effects_core::future::{Effects, from_future};
-    /// use effects_core::{catalog::*, prelude::*};
-    ///
-    /// #[signature]
-    /// enum World { #[include] Cell(Store<u8>), #[include] Locks(Lock) }
-    ///
-    /// async fn reset(cell: Effects<Store<u8>>) {
-    ///     cell.perform(Store::update(0)).await;
-    /// }
-    ///
-    /// let program = from_future(|fx: Effects<World>| reset(fx.part()));
-    /// ```
-    pub fn part<F: Signature + 'static, Path: 'static>(&self) -> Effects<F>
-    where
-        S: Includes<F, Path>,
-    {
-        Effects { port: Arc::new(Part { whole: Arc::clone(&self.port), path: PhantomData }) }
-    }
-
     /// Runs `future` beside its caller, as `tokio::spawn` would. It need not be `Send`.
     ///
     /// Dropping the handle detaches the future. When the root future returns, all are dropped.
@@ -99,61 +78,19 @@ impl<S: Signature + 'static> Effects<S> {
         self.port.require_poll();
         spawn::spawn(future, None, Location::caller())
     }
+}
 
-    /// As [`spawn`](Self::spawn), and evidence calls the future `name`. Traces do not depend on it.
-    ///
-    /// # Panics
-    ///
-    /// If it is called outside its run, or after that run has ended.
-    #[track_caller]
-    pub fn spawn_named<F: Future + 'static>(
-        &self,
-        name: impl Into<String>,
-        future: F,
-    ) -> JoinHandle<F::Output> {
-        self.port.require_poll();
-        spawn::spawn(future, Some(name.into()), Location::caller())
-    }
+impl<S: Signature> Deref for Effects<S> {
+    type Target = ShadowableMethods<S>;
 
-    /// Requires that `holds` is true after this poll, and after every later poll of any future of
-    /// this run. It may read whatever the futures share, and need not be `Send`. In a
-    /// [`from_fn`](crate::blocking::from_fn) it is judged at each later call, and at the return.
-    ///
-    /// A run in which it is false ends there, as it would at a rule that is `false`. So a check is
-    /// refuted, and its evidence names the invariant. `holds` must change nothing, and whatever it
-    /// has captured lives until the run ends.
-    ///
-    /// # Panics
-    ///
-    /// If it is called outside its run, or after that run has ended. Under a handler, the run panics
-    /// once the invariant is false.
-    ///
-    /// # Example
-    ///
-    /// ```
-    /// use std::{cell::Cell, rc::Rc};
-    ///
-    /// use effects_core::future::{Effects, from_future};
-    /// use effects_core::{catalog::*, prelude::*};
-    ///
-    /// let program = from_future(|fx: Effects<Nondet>| async move {
-    ///     let size = Rc::new(Cell::new(0));
-    ///     let seen = Rc::clone(&size);
-    ///     fx.invariant("never too many", move || seen.get() <= 2);
-    ///     size.set(fx.perform(Nondet::choose(4)).await);
-    /// });
-    /// check(program).under(Must).verdict().assert_refuted();
-    /// ```
-    #[track_caller]
-    pub fn invariant(&self, name: impl AsRef<str>, holds: impl Fn() -> bool + 'static) {
-        self.port.require_run();
-        invariant::declare(name.as_ref(), Box::new(holds), Location::caller());
+    fn deref(&self) -> &ShadowableMethods<S> {
+        &self.0
     }
 }
 
 impl<S: Signature> Clone for Effects<S> {
     fn clone(&self) -> Self {
-        Self { port: Arc::clone(&self.port) }
+        Self::over(Arc::clone(&self.port))
     }
 }
 

@@ -195,7 +195,7 @@ impl<S: Signature + 'static> LiveRun<S> {
     pub(super) fn new(source: &Source<S>) -> Self {
         let (registry, output) =
             (Arc::new(Registry::new(source.misuse.clone())), Output::default());
-        let effects = Effects { port: registry.clone() };
+        let effects = Effects::over(registry.clone());
         let executor = source.start(effects, Rc::clone(&output));
         Self {
             registry,

@@ -33,6 +33,7 @@ pub(crate) mod port;
 mod reading;
 pub(crate) mod registry;
 pub(crate) mod request;
+mod shadowable;
 mod spawn;
 
 // One live run of those futures.
@@ -70,4 +71,5 @@ mod tasks;
 
 pub use effects::{Effects, Performing, PollPerform};
 pub use program::{FromFuture, from_future, from_future_with};
+pub use shadowable::ShadowableMethods;
 pub use spawn::JoinHandle;

@@ -3,3 +3,4 @@
 pub(crate) mod components;
 pub(crate) mod equations;
 pub(crate) mod frontier;
+pub(crate) mod paths;

@@ -1,41 +1,13 @@
 //! Finds a way through the graph of a reduced search that breaks a liveness property.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
-use std::hash::Hash;
-
-use foldhash::fast::FixedState;
+use std::collections::BTreeSet;
 
 use super::graph::{Hop, Lasso};
 use super::system::System;
 use crate::certificate::Fairness;
 use crate::certificate::product::{Move, Next, shift, shifted};
+use crate::graph::paths::shortest;
 use crate::program::waiting::Place;
-
-/// The shortest way from `start` whose last hop is a goal, and the node where that way ends.
-/// `hops` gives the hops out of a node, each with the next node and whether it is a goal.
-fn shortest<N: Copy + Eq + Hash>(
-    start: N,
-    mut hops: impl FnMut(N) -> Vec<(Hop, N, bool)>,
-) -> Option<(Vec<Hop>, N)> {
-    let mut origins = HashMap::<N, (N, Hop), FixedState>::default();
-    let mut queue = VecDeque::from([start]);
-    while let Some(node) = queue.pop_front() {
-        for (hop, next, is_goal) in hops(node) {
-            if is_goal {
-                let before = std::iter::successors(origins.get(&node), |(it, _)| origins.get(it));
-                let mut way =
-                    Vec::from_iter([hop].into_iter().chain(before.map(|it| it.1.clone())));
-                way.reverse();
-                return Some((way, next));
-            }
-            if next != start && !origins.contains_key(&next) {
-                origins.insert(next, (node, hop));
-                queue.push_back(next);
-            }
-        }
-    }
-    None
-}
 
 fn hop(from: u32, step: &Move<u32>) -> Hop {
     Hop::Move { from, choice: step.choice.clone() }
@@ -61,7 +33,7 @@ pub(super) fn stem(
             let goes_on = matches!(step.next, Next::State(_));
             (is_goal || goes_on).then(|| (hop(from, step), (next, is_pending), is_goal))
         };
-        system.graph.node(from).moves.iter().filter_map(follow).collect()
+        Vec::from_iter(system.graph.node(from).moves.iter().filter_map(follow))
     };
     let (way, (last, _)) = shortest((0, system.standings[0].leaves_pending(false)), hops)?;
     Some((way, last))
@@ -129,7 +101,7 @@ impl<'g> Lap<'_, 'g, '_> {
     ) -> Option<(Vec<Hop>, u32)> {
         let hops = |from| {
             let moves = self.moves(from).into_iter();
-            moves.map(|(step, next)| (hop(from, step), next, is_goal(step, next))).collect()
+            moves.map(move |(step, next)| (hop(from, step), next, is_goal(step, next)))
         };
         shortest(start, hops)
     }

@@ -16,6 +16,7 @@ mod rounds;
 mod sampling;
 mod schedules;
 mod scout;
+mod shadowing;
 mod stuck;
 mod sync;
 mod timers;

@@ -40,6 +40,13 @@ pub(crate) struct Outcome {
     pub(crate) answer: Option<u32>,
 }
 
+/// A task whose operation is a number, with the facts that only the operation itself could give.
+pub(crate) struct NumberedTask {
+    pub(super) task: Task<u32>,
+    pub(super) is_answer_late: bool,
+    pub(super) is_answer_separate: bool,
+}
+
 /// One move of a program.
 #[derive(Clone)]
 pub(crate) struct Step {
@@ -70,12 +77,10 @@ pub(crate) struct Judgement<Read> {
 /// The start is program zero under token zero.
 pub(crate) trait Interpreter {
     /// The tasks of a program, unless it must be stepped first, and the members of its `join`.
-    fn list(&self, program: u32, finds_twins: bool) -> (Option<Vec<Task<u32>>>, Vec<Member>);
+    fn list(&self, program: u32, finds_twins: bool) -> (Option<Vec<NumberedTask>>, Vec<Member>);
 
     /// The cells of an operation, and its position in its signature.
     fn touch(&self, operation: u32) -> (Touch, usize);
-
-    fn is_cancel_safe(&self, operation: u32) -> bool;
 
     fn describe(&self, operation: u32) -> String;
 
@@ -184,12 +189,17 @@ impl<O: Observation> Rules<O> {
         Ok(leaf.ok_or(Obstacle::Unconfirmed)?.0.answer)
     }
 
-    fn number(&self, tasks: Vec<Task<O::Signature>>) -> Vec<Task<u32>> {
+    fn number(&self, tasks: Vec<Task<O::Signature>>) -> Vec<NumberedTask> {
         let number = |operation| {
             let text = describe(&operation, LONG_TEXT);
             intern(&self.operations, (operation, text))
         };
-        tasks.into_iter().map(|task| task.widen(number)).collect()
+        let numbered = |task: Task<O::Signature>| NumberedTask {
+            is_answer_late: task.is_answer_late(),
+            is_answer_separate: task.is_answer_separate(),
+            task: task.widen(number),
+        };
+        tasks.into_iter().map(numbered).collect()
     }
 
     /// Gives `ask` a watched copy of a token, and gives the cells that it reads.
@@ -229,7 +239,7 @@ impl<'s, 'a, P: Program, O: Observation<Signature = P::Signature>> Values<'s, 'a
 }
 
 impl<P: Program, O: Observation<Signature = P::Signature>> Interpreter for Values<'_, '_, P, O> {
-    fn list(&self, program: u32, finds_twins: bool) -> (Option<Vec<Task<u32>>>, Vec<Member>) {
+    fn list(&self, program: u32, finds_twins: bool) -> (Option<Vec<NumberedTask>>, Vec<Member>) {
         let roster = Roster { members: RefCell::default(), finds_twins };
         let mut program = self.programs.borrow()[program].clone();
         let listing = program.tasks(Host::for_roster(&self.driver.with_roster(&roster)));
@@ -239,10 +249,6 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Interpreter for Value
     fn touch(&self, operation: u32) -> (Touch, usize) {
         let operation = self.rules.operation(operation);
         (O::__touch(&operation, &Cell::default()), operation.__index())
-    }
-
-    fn is_cancel_safe(&self, operation: u32) -> bool {
-        self.rules.operation(operation).__is_cancel_safe()
     }
 
     fn describe(&self, operation: u32) -> String {

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::interpreter::Step;
+use super::interpreter::{NumberedTask, Step};
 use super::{Obstacle, Product};
 use crate::observation::cells::Role;
 use crate::program::polling::{Pause, Wake};
-use crate::program::waiting::{Place, Task};
+use crate::program::waiting::Place;
 
 /// The time from the start of a `join` to its end, or else a single state of the whole program.
 pub(crate) struct Phase {
@@ -198,7 +198,7 @@ impl Product<'_> {
     /// members that the full search tells apart by their places, so twins must also act alike.
     fn tasks_of_each<'s>(
         &mut self,
-        tasks: &[Task<u32>],
+        tasks: &[NumberedTask],
         seats: impl IntoIterator<Item = &'s Place>,
     ) -> Result<Vec<LocalTask>, Obstacle> {
         let lists = seats.into_iter().map(|seat| self.tasks_within(tasks, seat));
@@ -224,17 +224,19 @@ impl Product<'_> {
 
     fn tasks_within(
         &mut self,
-        tasks: &[Task<u32>],
+        tasks: &[NumberedTask],
         seat: &Place,
     ) -> Result<Vec<LocalTask>, Obstacle> {
-        let tasks = Vec::from_iter(tasks.iter().filter(|task| task.place.is_within(seat)));
+        let tasks = Vec::from_iter(tasks.iter().filter(|it| it.task.place.is_within(seat)));
         let mut action_of = |&operation: &u32| {
             let (touch, kind) = self.interpreter.touch(operation);
             Action { operation, kind, region: self.regions.number(touch.cells), role: touch.role }
         };
-        let actions = Vec::from_iter(tasks.iter().map(|task| task.operation().map(&mut action_of)));
+        let actions =
+            Vec::from_iter(tasks.iter().map(|it| it.task.operation().map(&mut action_of)));
         let mut listed = Vec::new();
-        for (task, action) in tasks.into_iter().zip(&actions) {
+        for (numbered, action) in tasks.into_iter().zip(&actions) {
+            let NumberedTask { ref task, is_answer_late, is_answer_separate } = *numbered;
             let polling = task.polling;
             // What such a task may do depends on the tasks of other members.
             if polling.pause != Pause::None
@@ -257,14 +259,8 @@ impl Product<'_> {
                 None if task.is_breach() => LocalWait::Breach,
                 None => LocalWait::Silent,
             };
-            let may_be_lost = |it: Action| !self.interpreter.is_cancel_safe(it.operation);
-            let is_answer_late = task.is_cancellable && action.is_some_and(may_be_lost);
-            listed.push(LocalTask {
-                place: task.place.without(seat.len()),
-                wait,
-                is_answer_late,
-                is_answer_separate: is_answer_late || polling.is_poll_next,
-            });
+            let place = task.place.without(seat.len());
+            listed.push(LocalTask { place, wait, is_answer_late, is_answer_separate });
         }
         Ok(listed)
     }

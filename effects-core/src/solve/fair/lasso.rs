@@ -1,14 +1,10 @@
 //! Builds a short run that breaks a liveness property: a way in, and a fair loop unless the run ends.
 
-use std::collections::hash_map::Entry;
-use std::collections::{HashMap, VecDeque};
-
-use foldhash::fast::FixedState;
-
 use super::regions::Regions;
 use super::system::{Step, System};
 use crate::certificate::Fairness;
 use crate::graph::equations::{Edge, Id, Role, START};
+use crate::graph::paths;
 
 pub(crate) struct Lasso {
     pub(crate) stem: Vec<Edge>,
@@ -25,27 +21,14 @@ type Follow<'f> = &'f dyn Fn(&Step, bool, Id) -> Option<(Node, bool)>;
 
 /// The shortest way from `start` whose last edge is a goal, and the vertex where that way ends.
 fn shortest(system: &System<'_>, start: Node, follow: Follow<'_>) -> (Vec<Edge>, Id) {
-    let mut origins: HashMap<Node, (Node, Edge), FixedState> = HashMap::default();
-    let mut queue = VecDeque::from([start]);
-    while let Some(node) = queue.pop_front() {
-        for (edge, target, step) in system.edges(node.0) {
-            let Some((next, is_goal)) = follow(step, node.1, target) else { continue };
-            if is_goal {
-                let (mut edges, mut at) = (vec![edge], node);
-                while let Some(&(before, edge)) = origins.get(&at) {
-                    edges.push(edge);
-                    at = before;
-                }
-                edges.reverse();
-                return (edges, target);
-            }
-            if let (true, Entry::Vacant(origin)) = (next != start, origins.entry(next)) {
-                origin.insert((node, edge));
-                queue.push_back(next);
-            }
-        }
-    }
-    unreachable!("the regions show that a goal can be reached")
+    let edges = |(vertex, was_pending): Node| {
+        system.edges(vertex).filter_map(move |(edge, target, step)| {
+            let (next, is_goal) = follow(step, was_pending, target)?;
+            Some((edge, next, is_goal))
+        })
+    };
+    let (path, (end, _)) = paths::shortest(start, edges).expect("the regions show a way to a goal");
+    (path, end)
 }
 
 /// A counterexample, of which `regions` must have one.

@@ -242,22 +242,23 @@ fn wait_for(
     effects: &TokenStream,
 ) -> TokenStream {
     let span = generated_at(output.span());
-    let handle = relocate(quote!(#krate::future::Effects), output.span());
+    let methods = relocate(quote!(#krate::future::ShadowableMethods), output.span());
     let private = relocate(quote!(#krate::__private), output.span());
-    // Stable Rust cannot write `!` as a type argument.
-    if matches!(peel(output), Type::Never(_)) {
-        return quote_spanned!(span=> #private::ready(#handle::call(#effects, #program)));
-    }
     let (fx, answer, stopped, failed) =
         (local("fx"), local("answer"), local("stopped"), local("failed"));
     // Every method has this one span, so a field of the wrong type gets one error.
     let expected = relocate(quote!(&#krate::future::Effects<_>), effects.span());
+    let bind = quote_spanned!(span=> let #fx: #expected = #effects;);
+    // Stable Rust cannot write `!` as a type argument.
+    if matches!(peel(output), Type::Never(_)) {
+        return quote_spanned!(span=> #private::ready({ #bind #methods::call(#fx, #program) }));
+    }
     quote_spanned! {span=>
         #private::ready({
             #[allow(unused_imports)]
             use #private::{FailDirectly as _, FailThroughIo as _, CannotFail as _};
-            let #fx: #expected = #effects;
-            match #handle::try_call(#fx, #program) {
+            #bind
+            match #methods::try_call(#fx, #program) {
                 ::core::result::Result::Ok(#answer) => #answer,
                 ::core::result::Result::Err(#stopped) => {
                     match (&&&#private::Failure::<_, #output>::of(#stopped)).__output() {

@@ -4,6 +4,7 @@ mod model;
 mod random;
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::io::{ErrorKind, Read, Seek, SeekFrom, Write};
 
 use effects_core::blocking::from_fn;
@@ -28,6 +29,24 @@ fn successors(token: &DiskObs, operation: Disk) -> Vec<DiskObs> {
 fn after(token: &DiskObs, operation: Disk) -> DiskObs {
     let [next] = successors(token, operation).try_into().unwrap();
     next
+}
+
+/// What `program` may return. Every run of it must end.
+fn results(
+    program: impl Program<Signature = Disk, Output = Vec<u8>>,
+    disk: DiskObs,
+) -> BTreeSet<Vec<u8>> {
+    let found = RefCell::new(BTreeSet::new());
+    check(program)
+        .under(disk)
+        .on_return("it is noted", |_, file| {
+            found.borrow_mut().insert(file.clone());
+            true
+        })
+        .terminates()
+        .verdict()
+        .assert_proved();
+    found.into_inner()
 }
 
 /// Writes `count` ones, one at a time.
@@ -57,18 +76,10 @@ fn a_closure_that_loses_to_a_crash_reaches_the_disk_no_more() {
         fx.call(Disk::write(1, vec![1]));
         fx.call(Disk::sync())
     });
-    let found = RefCell::new(std::collections::BTreeSet::new());
-    check(race(save, Disk::crash()).and_then(|()| from_fn(recover)))
-        .under(DiskObs::default())
-        .on_return("it is noted", |_, file| {
-            found.borrow_mut().insert(file.clone());
-            true
-        })
-        .terminates()
-        .verdict()
-        .assert_proved();
+    let found =
+        results(race(save, Disk::crash()).and_then(|()| from_fn(recover)), DiskObs::default());
     // The destructor's write comes only after the sync.
-    assert_eq!(found.into_inner(), [vec![], vec![0, 1], vec![9, 1]].into());
+    assert_eq!(found, [vec![], vec![0, 1], vec![9, 1]].into());
 }
 
 #[test]

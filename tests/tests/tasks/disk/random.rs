@@ -1,6 +1,5 @@
 //! The token against the model of crashes, and the handler against the token.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -13,7 +12,7 @@ use effects_tests::sweep;
 use fastrand::Rng;
 
 use super::model::{Action, Model};
-use super::{after, successors};
+use super::{after, results, successors};
 
 /// Offsets are a few multiples of `unit`, give or take a byte, so that changes often overlap or repeat.
 fn actions(rng: &mut Rng, unit: usize, most: usize) -> Vec<Action> {
@@ -107,17 +106,8 @@ fn a_race_with_a_crash_leaves_the_files_of_a_crash_after_each_prefix() {
             expected.extend(model.crashes(sector));
         }
         let work = perform(actions.iter().map(operation).collect(), None).map(drop);
-        let found = RefCell::new(BTreeSet::new());
-        check(race(work, Disk::crash()).and_then(|()| Disk::read(0, 100)))
-            .under(empty_disk(sector))
-            .on_return("it is noted", |_, file| {
-                found.borrow_mut().insert(file.clone());
-                true
-            })
-            .terminates()
-            .verdict()
-            .assert_proved();
-        assert_eq!(found.into_inner(), expected, "seed {seed}");
+        let program = race(work, Disk::crash()).and_then(|()| Disk::read(0, 100));
+        assert_eq!(results(program, empty_disk(sector)), expected, "seed {seed}");
     }
 }
 
