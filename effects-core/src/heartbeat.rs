@@ -2,7 +2,9 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use crate::unwind::lock;
 
 /// The signs of life of one thread. Checks that nest share them, as does a thread that is waited for.
 #[derive(Default)]
@@ -42,7 +44,7 @@ impl Heartbeat {
     }
 
     fn slot(&self) -> MutexGuard<'_, Option<Arc<Work>>> {
-        self.work.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.work)
     }
 }
 

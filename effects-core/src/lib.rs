@@ -99,7 +99,7 @@
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
-// The catalog is declared with the public macros, whose output names this crate.
+// Most of the catalog is declared with the public macros, whose output names this crate.
 extern crate self as effects_core;
 
 #[macro_use]
@@ -179,7 +179,8 @@ pub mod __private {
 
     pub use crate::blocking::call::go_on_unanswered;
     pub use crate::future::executor::{Executor, Polled, Runtime, Spawned, Steering};
-    pub use crate::unwind::inconclusive;
+    pub use crate::future::registry::USED_OUTSIDE_ITS_RUN;
+    pub use crate::unwind::{inconclusive, lock};
 
     pub use crate::macro_support::machine::*;
     pub use crate::macro_support::method::*;

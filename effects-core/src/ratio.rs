@@ -1,4 +1,7 @@
 //! Exact fractions: whole numbers or text come in, and arithmetic that loses nothing goes out.
+//!
+//! `dashu-ratio` is many times faster than `num-rational` on long fractions and, unlike `malachite`, is
+//! not under the LGPL.
 
 use std::error::Error;
 use std::fmt;

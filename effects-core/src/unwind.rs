@@ -2,6 +2,7 @@
 
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// What a panic carries.
 pub(crate) type Payload = Box<dyn Any + Send>;
@@ -9,6 +10,11 @@ pub(crate) type Payload = Box<dyn Any + Send>;
 /// Runs `work`. After a panic, the caller only reads its data, to report where the panic was.
 pub(crate) fn catch<R>(work: impl FnOnce() -> R) -> Result<R, Payload> {
     panic::catch_unwind(AssertUnwindSafe(work))
+}
+
+/// Locks a mutex whose data is valid even after a panic in the user's code.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Drops a value that one thread would never have made, and whose panic must not end the check.

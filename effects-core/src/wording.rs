@@ -112,6 +112,38 @@ pub(crate) fn shorten_around_change(old: &str, new: &str, max_bytes: usize) -> S
     format!("{head}…{}", shorten(&new[start..], room))
 }
 
+/// A `Debug` text without what differs between equal values: the order of a map's or a set's
+/// entries, and an error's backtrace.
+pub(crate) fn normalize(text: &str) -> String {
+    let text = text.split("Stack backtrace:").next().unwrap_or_default();
+    // For each bracket that is open, the entries inside it so far.
+    let mut open = vec![vec![String::new()]];
+    for character in text.chars() {
+        let mut addition = character.to_string();
+        match character {
+            '(' | '[' | '{' => {
+                open.push(vec![String::new()]);
+                continue;
+            }
+            ')' | ']' | '}' if open.len() > 1 => {
+                let mut entries = open.pop().unwrap_or_default();
+                if character == '}' {
+                    entries.sort_unstable();
+                }
+                addition = format!("<{}{character}", entries.join(","));
+            }
+            _ => {}
+        }
+        let entries = open.last_mut().expect("the outermost level stays open");
+        match (character, entries.last_mut()) {
+            (' ', Some(entry)) if entry.is_empty() => {}
+            (',', _) | (_, None) => entries.push(String::new()),
+            (_, Some(entry)) => entry.push_str(&addition),
+        }
+    }
+    open.concat().join(",")
+}
+
 #[cfg(test)]
 mod tests {
     use super::short_path;

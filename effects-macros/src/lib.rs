@@ -139,6 +139,11 @@ pub fn derive_signature(item: TokenStream) -> TokenStream {
 /// `any_below`, `all_nat` and `any_nat`. The answer must have the operation's arity. In
 /// `Self { field, .. }` and `Self::Variant { field, .. }`, the `..` keeps the token's other fields.
 ///
+/// The closure of a lazy form such as `all_below` owns what it uses, and gets a clone of `self`. So does a
+/// `move` closure that is given to `Test::and_then`, if it ends in one of those forms or in an `atom`. With
+/// `and_then`, a method that returns a `Test<Self>` of next tokens can serve several rules:
+/// `self.crashes().and_then(move |next| atom(Err(Crash), next))`.
+///
 /// Each `#[may_fail]` that matches, on the token or on the enum, adds to the test of the node rule
 /// or part that answers. Each `atom(ok, next)` becomes `atom(ok, next) & atom(answer, next).fault()`,
 /// and the whole gets `& atom(answer, self).fault()`. Its pattern and scope are a node rule's.
@@ -208,7 +213,7 @@ pub fn derive_observations(item: TokenStream) -> TokenStream {
 ///   that awaits. Write `drop(guard)` where it must last until.
 ///
 /// Code between awaits must end, and be deterministic. The manual's page `docs/programs.md` lists
-/// what a program cannot do, and the way round each limit.
+/// the common things that a program cannot do, and the rarer ones are below.
 ///
 /// # Example
 ///
@@ -227,6 +232,53 @@ pub fn derive_observations(item: TokenStream) -> TokenStream {
 /// check(roll(3)).total(Must, |total| (3..=18).contains(total)).assert_proved();
 /// check(roll(3)).total(May, |&total| total == 2).assert_refuted();
 /// ```
+///
+/// # Rarer forms that are rejected
+///
+/// | A program cannot | Instead |
+/// |---|---|
+/// | Call a macro that expands to a `break` or `continue` of a loop that awaits | Write the `break` or `continue` out |
+/// | Write `"{self}"` in a macro that is not std's, unless the method takes `&self` | Pass `self` as an argument |
+/// | Have `#[tracing::instrument]`, which without `boxed` gets a warning and then type errors | Open the span in the handler |
+/// | Keep a variable that a macro declared across an `.await` | Declare it with `let` |
+/// | Leave a variable moved or unset in a branch that awaits and then ends in a call that never returns, other than `panic!`, `unreachable!`, `todo!` or `unimplemented!` | Write `return` before the call |
+/// | Have a call or an `.await` on the left of `+=` or the like when the statement awaits, unless the right side is a name or a literal | Put the calls and awaits in variables first: Rust's order of evaluation there depends on the types |
+/// | Use an overloaded operator on the left of a compound assignment that awaits | Put the index in a variable first |
+/// | Change the scrutinee of a `match` in a guard, if any guard of that `match` awaits | Match on a copy |
+/// | Index a type of your own before an `.await` in the same expression | Await into a variable first |
+/// | Use `let` in a match guard that awaits | Move the test into the arm |
+/// | Declare a type or a `static` in an inner block that awaits | Move it to the top of the function |
+/// | Use a macro that the body defines in a `const` or a `fn` of the body | Move the macro out of the function |
+/// | Keep a pattern's binding whose name starts with a capital | Rename it |
+///
+/// Two cases need a type annotation that an `async fn` would not. One is branches that await and give
+/// values of different types, as in `let shape: Box<dyn Shape> = if ..`. The other is a variable that gets
+/// its type after an `.await` in one branch, and has a method called on it before any `.await` in a later one.
+///
+/// # Differences from `async fn`
+///
+/// Besides dropping values early, a program differs in these ways, since the macro sees only syntax:
+///
+/// - An operand that is borrowed beside an `.await`, as in `f(&x, op().await)`, is borrowed after that
+///   `.await`. So `Deref` is assumed to have no side effect. `as_str`, `as_bytes` and `trim` on a `String`,
+///   `as_slice` on a `Vec` or an array, and `as_deref` on an `Option` are put off likewise.
+/// - A macro that has the name of one of std's is assumed to behave like it.
+/// - In a block that awaits, a macro call or a glob import is assumed not to shadow a function, a constant
+///   or a type. A glob import there is also assumed not to shadow a variable.
+/// - A failed `assert!` that awaits may space its condition differently in its message.
+/// - A match guard that awaits works on clones of its pattern's bindings.
+/// - Variables move between steps, so a raw pointer to a variable does not outlast an `.await`.
+/// - In a method that takes `self` by value, a macro that prints its input, such as `dbg!`, shows `self` as
+///   `__self`. The macros of `tracing` show `self` if they are called by their path, or have a `?` or `%` field.
+/// - In a macro that has the name of one of `tracing`'s or `log`'s, the `id` of `id = value` is a field name.
+///
+/// # Comparing the iterators of loops
+///
+/// Two states are equal only if their iterators have the same items left, and comparing them computes at
+/// most 256 items. A longer iterator whose items are neither in memory nor evenly spaced is compared by the
+/// ranges in the loop's head. If it comes from a variable or a function, it equals only its own clones, so
+/// an outer loop that builds it again is not seen as a cycle. Comparing an endless range looks two items
+/// ahead, and panics if that overflows.
 #[proc_macro_attribute]
 pub fn program(arguments: TokenStream, item: TokenStream) -> TokenStream {
     program::expand(arguments.into(), item.into()).into()

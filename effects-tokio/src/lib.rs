@@ -11,13 +11,8 @@ mod program;
 mod runtime;
 mod std_clock;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use effects_core::__private::lock;
 
 pub use program::{FromTokio, from_tokio};
 #[doc(hidden)]
 pub use std_clock::Clock as __Clock;
-
-/// No lock of this crate's guards anything that a panic could leave half changed.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}

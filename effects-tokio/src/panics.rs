@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread;
 
-use effects_core::__private::inconclusive;
+use effects_core::__private::{USED_OUTSIDE_ITS_RUN, inconclusive};
 
 use crate::lock;
 
@@ -148,7 +148,7 @@ impl Panics {
 
     /// Ends the check as unknown if one of these panics of a job shows that it has used its `Effects`.
     pub(crate) fn require_no_effects(&self) {
-        if self.0.iter().any(|it| it.message.contains("outside the futures of its own run")) {
+        if self.0.iter().any(|it| it.message.contains(USED_OUTSIDE_ITS_RUN)) {
             inconclusive(
                 "A job of `spawn_blocking` uses an `Effects`. A check runs such a job as one move, so \
                  it cannot wait for an operation. Make it a task.",

@@ -37,6 +37,9 @@ use crate::{draws, panics};
 /// if the task also ends within the same poll, the verdict is "panicked". In a task of a `LocalSet`
 /// it is unknown.
 ///
+/// Under `run` and `run_async` the clock is paused too, and the code can wait only for operations and
+/// for its own tasks and timers.
+///
 /// # Example
 ///
 /// ```
@@ -61,15 +64,13 @@ where
     Fut: Future<Output: Send> + 'static,
 {
     panics::ensure_hook();
-    FromTokio { inner: from_future(closure), settings: DEFAULTS }
-        .select_arms(DEFAULTS.select_arms.into())
+    FromTokio { inner: from_future(closure).__on(DEFAULTS), settings: DEFAULTS }
 }
 
-/// [`FromTokio::select_arms`] works out `draw_values`.
 pub(crate) const DEFAULTS: Runtime = Runtime {
     start: TokioExecutor::start,
     select_arms: 4,
-    draw_values: 1,
+    draw_values: draws::values,
     preempts: false,
     is_entered: || Handle::try_current().is_ok(),
     leaves_out,
@@ -120,8 +121,8 @@ impl<S: Signature + 'static, A: Send + 'static> FromTokio<S, A> {
     #[track_caller]
     pub fn select_arms(self, arms: usize) -> Self {
         assert!((1..=64).contains(&arms), "`select_arms` takes 1 to 64 arms, and was given {arms}");
-        let (select_arms, settings) = (arms as u8, self.settings);
-        self.with(Runtime { select_arms, draw_values: draws::values(select_arms), ..settings })
+        let settings = self.settings;
+        self.with(Runtime { select_arms: arms as u8, ..settings })
     }
 
     /// Also lets a task yield at any tokio operation, at the cost of a delay.

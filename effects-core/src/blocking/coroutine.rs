@@ -9,11 +9,10 @@ use std::sync::Mutex;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle, ThreadId};
 
-use crate::future::registry::lock;
 use crate::future::remote;
 use crate::heartbeat::Heartbeat;
 use crate::quiet::keep_quiet;
-use crate::unwind::{Inconclusive, Payload, catch, discard, inconclusive};
+use crate::unwind::{Inconclusive, Payload, catch, discard, inconclusive, lock};
 
 /// A question, an answer or an output.
 pub(super) type Message = Box<dyn Any + Send>;

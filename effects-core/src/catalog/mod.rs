@@ -1,4 +1,4 @@
-//! Standard effects and their observations, declared with the public macros.
+//! Standard effects and their observations.
 //!
 //! | Signature | Operations | Tokens |
 //! |---|---|---|

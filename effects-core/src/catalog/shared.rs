@@ -1,8 +1,10 @@
 //! The state of an in-memory handler, which futures wait on without any runtime.
 
 use std::future::poll_fn;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::task::{Poll, Waker};
+
+use crate::unwind::lock;
 
 #[derive(Debug, Default)]
 pub(super) struct Shared<State>(Arc<Mutex<(State, Vec<Waker>)>>);
@@ -18,7 +20,7 @@ impl<State> Shared<State> {
     pub(super) async fn when<R>(&self, mut attempt: impl FnMut(&mut State) -> Option<R>) -> R {
         poll_fn(|context| {
             // An attempt that panics has not changed the state.
-            let mut guard = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut guard = lock(&self.0);
             let (state, waiters) = &mut *guard;
             let Some(result) = attempt(state) else {
                 if !waiters.iter().any(|waiter| waiter.will_wake(context.waker())) {

@@ -13,8 +13,9 @@ use super::state::{MISFIT, Stop, require};
 use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::step::{Event, EventOf};
-use crate::program::waiting::{Place, Task};
+use crate::program::waiting::Task;
 use crate::test::Junction;
 use crate::wording::{LONG_TEXT, describe};
 

@@ -7,7 +7,8 @@ use foldhash::fast::FixedState;
 use super::specification::Fairness;
 use super::state::Waiting;
 use crate::observation::Observation;
-use crate::program::waiting::{Place, Task};
+use crate::program::place::Place;
+use crate::program::waiting::Task;
 
 #[derive(Default)]
 pub(crate) struct LoopRecord {

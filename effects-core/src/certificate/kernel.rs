@@ -8,8 +8,8 @@ use super::trace::{Listener, TraceEvent};
 use super::{Certificate, CertificateError, Inference};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::step::{Event, EventOf};
-use crate::program::waiting::Place;
 use crate::test::{Junction, Mark};
 
 /// How much of a proof the inferences make up. Evidence that was cut short is only a part.

@@ -7,7 +7,7 @@ use super::trace::Listener;
 use super::{Certificate, CertificateError, Claim};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::test::Junction;
 
 struct Lifting<'a, A> {

@@ -37,7 +37,9 @@ pub(crate) use properties::PropertyProof;
 pub(crate) use ranking::{Ranking, Region};
 pub(crate) use run::Path;
 pub use specification::Fairness;
-pub(crate) use specification::{Condition, Liveness, Moment, Named, Specification, Standing};
+pub(crate) use specification::{
+    Condition, Liveness, Moment, Named, Sightings, Specification, Standing,
+};
 pub(crate) use trace::{Culprit, TraceEvent};
 
 use crate::observation::Observation;

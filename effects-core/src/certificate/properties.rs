@@ -12,8 +12,8 @@ use super::trace::Listener;
 use super::{Certificate, CertificateError, Claim};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::step::Driver;
-use crate::program::waiting::Place;
 use crate::signature::Signature;
 use crate::test::{Junction, Offer};
 
@@ -63,7 +63,8 @@ impl Certificate {
             (Claim::PropertyFails, Some(PropertyProof::Fails(run))) => {
                 return run.check(start, specification, listener).map(|_| Coverage::Whole);
             }
-            (_, Some(PropertyProof::Reduced(proof, unreached))) => {
+            (Claim::PropertiesHold, Some(PropertyProof::Reduced(proof, unreached @ None)))
+            | (Claim::PropertyFails, Some(PropertyProof::Reduced(proof, unreached @ Some(_)))) => {
                 let values = Values::new(start, specification, Driver::of_replay());
                 let checked = Demands::of(specification)
                     .ok_or("it is about other properties")

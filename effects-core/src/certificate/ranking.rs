@@ -10,7 +10,7 @@
 use super::kernel::Transition;
 use super::specification::Fairness;
 use super::state::{Stop, require};
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 
 #[derive(Clone, Default)]
 pub(crate) struct Ranking {

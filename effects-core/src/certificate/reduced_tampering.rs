@@ -125,7 +125,7 @@ fn a_forged_footprint_is_rejected() {
     assert_rejected(usages, |usage| usage.first.pop().is_some(), &reasons);
     assert_rejected(usages, |usage| usage.all.pop().is_some(), &reasons);
     assert_rejected(|proof| proof.usages.iter_mut().collect(), |it| it.pop().is_some(), &reasons);
-    assert_rejected(usages, |usage| change(&mut usage.region, 99), &[MISFIT]);
+    assert_rejected(usages, |usage| change(&mut usage.cell_set, 99), &[MISFIT]);
     assert_rejected_for(MISFIT, |proof| usages(proof)[0].all.push(99));
     assert_rejected_for(MISFIT, |proof| usages(proof)[0].first.push(99));
     assert_rejected_for(MISFIT, |proof| drop(proof.usages.pop()));
@@ -136,7 +136,7 @@ fn a_forged_visible_set_is_rejected() {
     let unlisted = "a condition reads a cell that it does not list";
     assert_rejected_for(unlisted, |proof| proof.visible[0].clear());
     assert_rejected_for("it hides an order that a condition can see", |proof| {
-        proof.visible[0] = (0..proof.regions.len() as u32).collect();
+        proof.visible[0] = (0..proof.cell_sets.len() as u32).collect();
     });
     assert_rejected_for(MISFIT, |proof| proof.visible[0].push(99));
     assert_rejected_for(MISFIT, |proof| proof.visible.clear());
@@ -238,7 +238,7 @@ fn a_forged_permutation_is_rejected() {
 }
 
 #[test]
-fn forged_discoveries_and_regions_are_rejected() {
+fn forged_discoveries_and_cell_sets_are_rejected() {
     let proof = genuine();
     assert_rejected_for(MISFIT, |proof| proof.discoveries.clear());
     assert_rejected_for(MISFIT, |proof| proof.discoveries.reverse());
@@ -246,12 +246,12 @@ fn forged_discoveries_and_regions_are_rejected() {
         assert_rejected_for(MISFIT, |proof| proof.discoveries[index].1 = 4);
         assert_rejected_for(MISFIT, |proof| proof.discoveries[index].0.token = 99);
     }
-    assert_rejected_for(MISFIT, |proof| proof.regions.clear());
-    assert_rejected_for(MISFIT, |proof| proof.regions.push(proof.regions[0].clone()));
-    let regions: fn(&mut ReducedProof) -> Vec<&mut Vec<Cell>> =
-        |it| it.regions.iter_mut().collect();
-    assert_rejected(regions, |cells| change(cells, Vec::new()), &[]);
-    assert_rejected(regions, |cells| change(cells, vec![Cell::default().child(99)]), &[]);
+    assert_rejected_for(MISFIT, |proof| proof.cell_sets.clear());
+    assert_rejected_for(MISFIT, |proof| proof.cell_sets.push(proof.cell_sets[0].clone()));
+    let cell_sets: fn(&mut ReducedProof) -> Vec<&mut Vec<Cell>> =
+        |it| it.cell_sets.iter_mut().collect();
+    assert_rejected(cell_sets, |cells| change(cells, Vec::new()), &[]);
+    assert_rejected(cell_sets, |cells| change(cells, vec![Cell::default().child(99)]), &[]);
 }
 
 #[test]
@@ -288,6 +288,18 @@ fn a_proof_of_something_else_is_rejected() {
 
 /// The property is false under weak fairness, so every proof must be rejected.
 #[test]
+fn a_proof_must_be_of_its_own_claim() {
+    let system =
+        || check(contenders(1)).under(LockObs::default()).sometimes("9", |it| it.is_held(9));
+    let verdict = system().reduce(true).with_certificate().verdict();
+    let refutation = verdict.certificate().unwrap();
+    assert!(matches!(refutation.properties.as_deref(), Some(PropertyProof::Reduced(_, Some(0)))));
+    assert_eq!(system().verify(refutation), Ok(Claim::PropertyFails));
+    let forged = Certificate { claim: Claim::PropertiesHold, ..refutation.clone() };
+    assert_eq!(system().verify(&forged).unwrap_err().reason, "it is about other properties");
+}
+
+#[test]
 fn no_forgery_at_random_proves_what_is_false() {
     let (proof, mut random) = (genuine(), Random::new(3));
     let mut pick = |bound: usize| random.below(bound as u64) as usize;
@@ -303,7 +315,7 @@ fn no_forgery_at_random_proves_what_is_false() {
                 2 => forged.lemmas[lemma].state.locals[0] = number,
                 3 => forged.rankings[0][lemma] = vec![Level { order: number, helpful: None }],
                 4 => forged.discoveries.swap(0, pick(proof.discoveries.len())),
-                _ => forged.regions.swap(0, pick(proof.regions.len())),
+                _ => forged.cell_sets.swap(0, pick(proof.cell_sets.len())),
             }
         }
         assert!(rejection(system().fairness(Fairness::Weak), forged).is_some());

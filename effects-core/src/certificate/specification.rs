@@ -109,6 +109,7 @@ impl<O> Liveness<'_, O> {
 }
 
 /// What the runs of a proof reach, of the things that some properties need a run to reach.
+#[derive(Clone, Default)]
 pub(crate) struct Sightings {
     /// By `sometimes`, and by liveness property.
     pub(crate) conditions: Vec<bool>,
@@ -117,7 +118,7 @@ pub(crate) struct Sightings {
 }
 
 impl Sightings {
-    pub(super) fn none(sometimes: usize, liveness: usize) -> Self {
+    pub(crate) fn none(sometimes: usize, liveness: usize) -> Self {
         Self {
             conditions: vec![false; sometimes],
             triggers: vec![false; liveness],

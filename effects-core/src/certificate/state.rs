@@ -7,9 +7,10 @@ use super::trace::{Listener, TraceEvent};
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::permits;
+use crate::program::place::Place;
 use crate::program::polling::Permit;
 use crate::program::step::{Answer, Driver, Event, EventOf, Listing};
-use crate::program::waiting::{Move, Place, Task, Wait};
+use crate::program::waiting::{Move, Task, Wait};
 use crate::test::{Form, Junction, Lazy, Mark, Offer, Test};
 use crate::unwind::unless_abandoned;
 

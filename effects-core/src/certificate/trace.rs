@@ -3,7 +3,8 @@
 use crate::observation::{Branch, Observation, RuleSource};
 use crate::program::Program;
 use crate::program::owner::QuietPoll;
-use crate::program::waiting::{Place, Site, Task};
+use crate::program::place::Place;
+use crate::program::waiting::{Site, Task};
 use crate::test::Mark;
 
 /// One type for every listener, so that the kernel is compiled once for a program and a token.

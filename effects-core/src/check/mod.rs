@@ -69,7 +69,8 @@ impl<'a, P: Program> Check<'a, P> {
         self
     }
 
-    /// Keeps the whole proof, as [`Verdict::certificate`]. That takes more memory.
+    /// Keeps the whole proof, as [`Verdict::certificate`]. That takes more memory. No more of the proof
+    /// is checked than otherwise, until the certificate's `verify` is called.
     pub fn with_certificate(mut self) -> Self {
         self.keep.certificate = true;
         self
@@ -80,6 +81,11 @@ impl<'a, P: Program> Check<'a, P> {
     /// The verdict is refuted, panicked or unknown, and never proved. End a test with
     /// [`assert_not_refuted`](Verdict::assert_not_refuted). This is a setting for
     /// [`under`](Self::under), [`total`](Self::total) and [`partial`](Self::partial).
+    ///
+    /// Half of the runs pick any task and answer with equal chances. The others take the tasks in turn,
+    /// but for a few random delays and faults. The runs share about a million steps, and each may take at
+    /// least 2,000. A run keeps its states, to find loops, until they fill an eighth of `max_memory`. It
+    /// then forgets them if it is within its first 2,000 steps, and otherwise is given up.
     ///
     /// # Example
     ///

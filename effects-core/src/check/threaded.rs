@@ -15,6 +15,14 @@ impl<'a, P: Program + Send + Sync> Check<'a, P> {
     /// The verdict is that of one thread. The program and the token must be `Send + Sync`. Predicates
     /// and conditions need not be, since they run on the calling thread.
     ///
+    /// - The limits hold for all the threads together, and a panic is reported with its path.
+    /// - Threads step a little ahead of the search: past the point where it ends, and one operation past
+    ///   a `within`. Such a step never changes the verdict, but its panic is printed, and the check hangs
+    ///   if the step never ends.
+    /// - While fewer than 256 states wait to be explored, the search stays on one thread. So a long and
+    ///   narrow search gains nothing.
+    /// - Only the calling thread takes a step that returns or that runs a future.
+    ///
     /// # Example
     ///
     /// ```

@@ -1,6 +1,6 @@
 //! Expands the states of a program under a token into a graph of equations, as an objective directs.
 //!
-//! It is the only part of a search that runs the user's code, so it is compiled again for each
+//! It is the only part of the full search that runs the user's code, so it is compiled again for each
 //! program. The solvers know none of the user's types.
 
 mod activity;
@@ -35,8 +35,9 @@ use crate::intern::index::CAPACITY;
 use crate::limits::{Budget, Lease, Limit};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::step::{Driver, Event, EventOf, Listing};
-use crate::program::waiting::{Dropped, Place};
+use crate::program::waiting::Dropped;
 use crate::signature::answers::Answers;
 use crate::transition::{self, Choices, Mover, Objective, Term, Transition};
 use crate::unwind::{Abandoned, unless_abandoned};

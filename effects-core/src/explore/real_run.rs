@@ -3,6 +3,9 @@
 //! A search clones states, and takes equal states for one. Both can change what a program does: a
 //! clone of a `Vec` has another capacity, and `PathBuf`s that differ can be equal. A real run steps
 //! one program in place from its start, as a handler would, so neither happens to it.
+//!
+//! The first run is of the program that the user gave, unless that is boxed, and the others are of clones.
+//! Runs apply the rules with the search's own code, so they do not test the search's reading of a rule.
 
 use std::collections::HashMap;
 use std::panic;

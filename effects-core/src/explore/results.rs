@@ -11,7 +11,7 @@ use crate::program::Program;
 use crate::program::repeats::{ALLOWANCE, Need, Plan, not_deterministic};
 use crate::transition::Objective;
 use crate::unwind::inconclusive;
-use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten, shorten_around_change};
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, normalize, shorten, shorten_around_change};
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
 where
@@ -68,36 +68,4 @@ where
 
 fn is_same_result(left: &str, right: &str) -> bool {
     left == right || normalize(left) == normalize(right)
-}
-
-/// A `Debug` text without what differs between equal values: the order of a map's or a set's
-/// entries, and an error's backtrace.
-fn normalize(text: &str) -> String {
-    let text = text.split("Stack backtrace:").next().unwrap_or_default();
-    // For each bracket that is open, the entries inside it so far.
-    let mut open = vec![vec![String::new()]];
-    for character in text.chars() {
-        let mut addition = character.to_string();
-        match character {
-            '(' | '[' | '{' => {
-                open.push(vec![String::new()]);
-                continue;
-            }
-            ')' | ']' | '}' if open.len() > 1 => {
-                let mut entries = open.pop().unwrap_or_default();
-                if character == '}' {
-                    entries.sort_unstable();
-                }
-                addition = format!("<{}{character}", entries.join(","));
-            }
-            _ => {}
-        }
-        let entries = open.last_mut().expect("the outermost level stays open");
-        match (character, entries.last_mut()) {
-            (' ', Some(entry)) if entry.is_empty() => {}
-            (',', _) | (_, None) => entries.push(String::new()),
-            (_, Some(entry)) => entry.push_str(&addition),
-        }
-    }
-    open.concat().join(",")
 }

@@ -28,8 +28,8 @@ pub(super) enum Key {
     Node(u32),
     /// To [scout](super::scout) the descendants of the node with this index.
     Scout(u32),
-    /// For a real run to go on with.
-    RealRun,
+    /// For the [real run](super::own_run) that holds this ticket to go on with.
+    OwnRun(u64),
 }
 
 /// The live runs of one history.

@@ -67,7 +67,8 @@ pub trait Executor {
     /// Drops every future, the root first. After a panic it can be called again, to go on.
     fn close(&mut self);
 
-    /// Has the next wake-up of any future wake `outer` too, or no waker if that is `None`.
+    /// Has the next wake-up of a [`Spawned`] future wake `outer` too, or no waker if that is `None`.
+    /// The tasks that a runtime spawns by itself have the runtime's own wakers, which go unheard.
     fn forward_wake(&self, outer: Option<&Waker>);
 }
 
@@ -101,8 +102,8 @@ pub struct Runtime {
     pub start: fn(&Runtime) -> Box<dyn Executor>,
     /// The most arms that a `select!` is taken to have.
     pub select_arms: u8,
-    /// How many values of each draw are to be tried.
-    pub draw_values: u8,
+    /// How many values of each draw are to be tried, given `select_arms`.
+    pub draw_values: fn(u8) -> u8,
     /// Whether a poll is also to be tried with each smaller budget.
     pub preempts: bool,
     /// Whether this thread is inside such a runtime, so that runs must live on another thread.

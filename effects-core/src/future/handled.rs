@@ -15,7 +15,6 @@ use super::live::{Activity, Input, LiveRun, Woken};
 use super::node::{Node, ancestry};
 use super::outline::{Outline, Parts};
 use super::performs::Performs;
-use super::registry::lock;
 use super::replay::Path;
 use super::request::PerformId;
 use super::run::Run;
@@ -23,14 +22,19 @@ use super::source::Source;
 use super::tasks::{Target, TaskList};
 use crate::program::step::{Event, Host, Listing, Purpose, spent};
 use crate::signature::Signature;
-use crate::unwind::unless_inconclusive;
+use crate::unwind::{lock, unless_inconclusive};
 
 /// The most rounds of polls in one step. A future may wake itself for ever.
 const ROUNDS: usize = 32;
 
+const USE_RUN_ASYNC: &str =
+    "If it waits for a thread or a runtime, use `run_async` in place of `run`";
+const ONLY_INSIDE: &str = "It can wait only for operations, and for its own tasks and timers. Make \
+    anything else an operation, and await that in the handler";
+
 #[derive(Clone)]
 pub(super) struct Handled<S: Signature> {
-    log: Arc<Log<S>>,
+    log: Arc<InputLog<S>>,
     node: Arc<Node<S>>,
     performs: Performs<S>,
     /// The `perform` whose operation was given as an `Ask`, and so is answered with no target.
@@ -40,7 +44,7 @@ pub(super) struct Handled<S: Signature> {
 }
 
 /// The inputs of a run and of its clones.
-struct Log<S: Signature> {
+struct InputLog<S: Signature> {
     source: Arc<Source<S>>,
     /// Closes a live run. `Drop` cannot ask for the `'static` that the cast needs.
     close: fn(Box<dyn Any>),
@@ -57,7 +61,7 @@ impl<S: Signature + 'static> Handled<S> {
         let close = |run: Box<dyn Any>| {
             run.downcast::<Run<S>>().into_iter().for_each(|mut it| it.with(LiveRun::close))
         };
-        let log = Arc::new(Log {
+        let log = Arc::new(InputLog {
             source: Arc::clone(source),
             close,
             nodes,
@@ -108,6 +112,11 @@ impl<S: Signature + 'static> Handled<S> {
     }
 
     fn poll(&mut self, future: u32, host: &Host<'_>) {
+        assert!(
+            !self.is_spoiled(),
+            "a future of a `{}` was woken from outside its run. {ONLY_INSIDE}",
+            self.log.source.maker()
+        );
         self.apply(Input::poll(future, None), host);
         self.deliver(host);
     }
@@ -125,8 +134,9 @@ impl<S: Signature + 'static> Handled<S> {
                 }
                 assert!(
                     !woken.is_empty() || !self.performs.running().is_empty(),
-                    "deadlock: the future of a `from_future` is pending, with no wake-up and no \
-                     `perform`. If it waits for a thread or a runtime, use `run_async` in place of `run`"
+                    "deadlock: the future of a `{}` is pending, with no wake-up and no `perform`. {}",
+                    self.log.source.maker(),
+                    if self.log.source.runtime.is_some() { ONLY_INSIDE } else { USE_RUN_ASYNC }
                 );
                 return self.ask_after(last_asker, host);
             }
@@ -143,10 +153,16 @@ impl<S: Signature + 'static> Handled<S> {
 
     /// Moves a runtime's clock on if there is nothing else to wait for. Returns whether a timer fired.
     fn jump_if_idle(&mut self, host: &Host<'_>) -> bool {
-        self.log.source.runtime.is_some() && self.performs.running().is_empty() && {
+        let is_idle = self.log.source.runtime.is_some() && self.performs.running().is_empty();
+        is_idle && !self.is_spoiled() && {
             self.apply(Input::Jump, host);
-            self.node.activity.runtime.time.is_some()
+            !self.is_spoiled()
         }
+    }
+
+    /// Whether a jump has found no timer, which leaves a runtime's clock far in the future.
+    fn is_spoiled(&self) -> bool {
+        self.node.input() == Some(&Input::Jump) && self.node.activity.runtime.time.is_none()
     }
 
     /// Finds the next `perform` after `last` that asks.
@@ -265,13 +281,13 @@ impl<S: Signature> Handled<S> {
     }
 }
 
-impl<S: Signature> Log<S> {
+impl<S: Signature> InputLog<S> {
     fn address(&self) -> usize {
         std::ptr::from_ref(self).addr()
     }
 }
 
-impl<S: Signature> Drop for Log<S> {
+impl<S: Signature> Drop for InputLog<S> {
     /// A handler's run that is dropped is really cancelled, so its destructors are heard.
     fn drop(&mut self) {
         let runs = cache::forget(self.address());
@@ -284,13 +300,9 @@ impl<S: Signature> Drop for Log<S> {
 /// Of two runs of equal closures.
 impl<S: Signature> PartialEq for Handled<S> {
     fn eq(&self, other: &Self) -> bool {
-        let have_same_inputs = || {
-            let [left, right] = [self, other].map(|it| it.path().nodes);
-            left.iter().map(|node| node.input()).eq(right.iter().map(|node| node.input()))
-        };
         (self.node.digest, &self.performs, self.asker)
             == (other.node.digest, &other.performs, other.asker)
-            && (Arc::ptr_eq(&self.node, &other.node) || have_same_inputs())
+            && (Arc::ptr_eq(&self.node, &other.node) || self.path().has_inputs_of(&other.path()))
     }
 }
 

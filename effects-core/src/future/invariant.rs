@@ -5,7 +5,6 @@
 
 use std::cell::RefCell;
 use std::fmt;
-use std::mem;
 use std::panic::Location;
 use std::sync::Arc;
 
@@ -42,7 +41,7 @@ pub(crate) struct Invariant {
 
 thread_local! {
     /// An `Effects` is `Send`, so it cannot hold these closures, which need not be.
-    static DECLARED: RefCell<Vec<Invariant>> = const { RefCell::new(Vec::new()) };
+    pub(super) static DECLARED: RefCell<Vec<Invariant>> = const { RefCell::new(Vec::new()) };
 }
 
 pub(super) fn declare(name: &str, holds: Box<dyn Fn() -> bool>, site: &'static Location<'static>) {
@@ -72,25 +71,4 @@ pub(crate) fn first_broken_of_thread() -> Option<Arc<Label>> {
     let broken = first_broken(&invariants);
     DECLARED.set(invariants);
     broken
-}
-
-/// Collects what is declared on this thread during its life. It nests, as polls do.
-pub(super) struct Declarations {
-    outer: Vec<Invariant>,
-}
-
-impl Declarations {
-    pub(super) fn new() -> Self {
-        Self { outer: DECLARED.take() }
-    }
-
-    pub(super) fn finish(self) -> Vec<Invariant> {
-        DECLARED.take()
-    }
-}
-
-impl Drop for Declarations {
-    fn drop(&mut self) {
-        drop(DECLARED.replace(mem::take(&mut self.outer)));
-    }
 }

@@ -9,14 +9,15 @@ use std::sync::Arc;
 use std::task::Waker;
 use std::time::Duration;
 
+use super::collector::Collector;
 use super::effects::Effects;
 use super::executor::{Executor, Output, Polled, ROOT, Steering};
-use super::invariant::{Declarations, Invariant, Label, first_broken};
+use super::invariant::{DECLARED, Invariant, Label, first_broken};
 use super::port::{Change, Port};
 use super::registry::{Log, Registry, Waiter};
 use super::request::{PerformId, Request, Value};
 use super::source::Source;
-use super::spawn::Collector;
+use super::spawn::SPAWNED;
 use crate::program::Closure;
 use crate::program::waiting::Site;
 use crate::signature::Signature;
@@ -110,7 +111,7 @@ impl<S: Signature> Activity<S> {
         S: 'static,
     {
         (&self.changes, self.spawned, self.ended) == (&other.changes, other.spawned, other.ended)
-            && self.runtime.time == other.runtime.time
+            && (&self.broken, self.runtime.time) == (&other.broken, other.runtime.time)
             && self.starts_match(other, may_hold_closures)
     }
 
@@ -178,8 +179,9 @@ impl<S: Signature> LiveRun<S> {
     /// Drops every future. Their destructors may still use the run, and may spawn more futures.
     pub(super) fn close(&mut self) {
         self.executor.forward_wake(None);
-        let (_polling, collector) = (self.registry.enter(ROOT, Waker::noop()), Collector::new());
-        let _declarations = Declarations::new();
+        let (_polling, collector) =
+            (self.registry.enter(ROOT, Waker::noop()), Collector::of(&SPAWNED));
+        let _declarations = Collector::of(&DECLARED);
         self.executor.close();
         self.executor.within(&mut || {
             self.invariants.clear();
@@ -231,12 +233,13 @@ impl<S: Signature + 'static> LiveRun<S> {
                 let (draws, budget) =
                     detours.as_ref().map_or((&[][..], None), |it| (&it.draws, it.budget));
                 self.registry.offer(answers, *watched);
-                let declarations = Declarations::new();
+                let declarations = Collector::of(&DECLARED);
                 let steering = Steering { draws, horizon, budget };
                 let polled = self.poll_through_offer(*future, answers.len(), steering);
                 ended = polled.has_ended.then_some(*future);
                 (runtime.draws, runtime.budget_used) = (polled.draws, polled.budget_used);
-                self.invariants.extend(declarations.finish());
+                self.invariants.extend(declarations.take());
+                drop(declarations);
                 if !self.invariants.is_empty() {
                     self.executor.within(&mut || broken = first_broken(&self.invariants));
                 }
@@ -298,7 +301,7 @@ impl<S: Signature + 'static> LiveRun<S> {
 
     fn poll(&mut self, future: u32, steering: Steering<'_>) -> Polled {
         let Some(waker) = self.executor.waker(future) else { return Polled::default() };
-        let (_polling, collector) = (self.registry.enter(future, waker), Collector::new());
+        let (_polling, collector) = (self.registry.enter(future, waker), Collector::of(&SPAWNED));
         let polled = self.executor.poll(future, steering);
         for mut spawned in collector.take() {
             if let Some(name) = spawned.name.take() {

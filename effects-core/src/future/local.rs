@@ -4,8 +4,8 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Wake, Waker};
 
 use super::executor::{Executor, Polled, Spawned, Steering};
-use super::registry::lock;
 use crate::program::waiting::Site;
+use crate::unwind::lock;
 
 #[derive(Default)]
 pub(super) struct LocalExecutor {

@@ -24,8 +24,35 @@
 //! // One schedule loses an update.
 //! check(both).total(StoreObs::Goes { from: 0, to: 2 }, |_| true).assert_refuted();
 //! ```
+//!
+//! # The finer rules of a check
+//!
+//! An operation takes effect, its answer arrives, and a woken future is polled. Each of the three is a
+//! move that counts for fairness, except the root future's first poll, which is part of starting.
+//! Evidence prints the three as one line, unless another move comes between them. A trace lists every
+//! move, and calls the root's second pending `perform` `main.2`.
+//!
+//! - If a `#[cancel_safe]` operation wins a `select!`, the losing arm's operation cannot take effect
+//!   afterwards. If any other wins, the loser can still take effect before the future is polled.
+//! - A `#[cancel_safe]` operation may wake its future whenever it is not blocked, and takes effect only as
+//!   it is polled. The exception is a timer whose rule is one `.timeout()` branch that leaves the token as
+//!   it is: that can fire while nothing polls it.
+//! - Under `run_async` every handler keeps running, polled or not. So a `#[cancel_safe]` operation can
+//!   lose its answer there, if its `perform` is set aside and then dropped.
+//! - A check may try a spurious wake-up, which the contract of `Future` allows: a `perform` calls its
+//!   waker before it is ready, or is passed over once in a poll. It tries one for each `#[cancel_safe]`
+//!   `perform`, and none if the future waits for nothing else.
+//! - Strong fairness treats a `#[cancel_safe]` operation as a task: if it can take effect again and
+//!   again, it does.
+//! - To learn which operations a poll would reach, a check makes spurious polls in a separate run. The
+//!   verdict is unknown if that run turns out to have been misleading.
+//! - Replays cannot compare what the closures of a performed program have captured. Only the real runs
+//!   that follow a search test those values.
+//! - A `#[program]` loop round a plain [`from_future`] is a cycle only if its closure captures nothing. A
+//!   loop inside a `#[program]` that a future performs is a cycle as usual.
 
 // What the user's futures call.
+mod collector;
 pub(crate) mod effects;
 pub(crate) mod invariant;
 pub(crate) mod misuse;
@@ -33,7 +60,6 @@ pub(crate) mod port;
 mod reading;
 pub(crate) mod registry;
 pub(crate) mod request;
-mod shadowable;
 mod spawn;
 
 // One live run of those futures.
@@ -49,6 +75,7 @@ mod cache;
 mod history;
 mod node;
 mod outline;
+mod own_run;
 mod replay;
 mod scout;
 mod stuck;
@@ -69,7 +96,6 @@ mod handled;
 mod program;
 mod tasks;
 
-pub use effects::{Effects, Performing, PollPerform};
+pub use effects::{Effects, Performing, PollPerform, ShadowableMethods};
 pub use program::{FromFuture, from_future, from_future_with};
-pub use shadowable::ShadowableMethods;
 pub use spawn::JoinHandle;

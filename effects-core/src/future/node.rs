@@ -81,6 +81,14 @@ impl<S: Signature> Node<S> {
         child
     }
 
+    /// A copy of this node that holds `input`, which is equal to its own.
+    pub(super) fn reached_by(&self, input: Input) -> Self {
+        let Self { index, depth, digest, .. } = *self;
+        let origin = self.origin.as_ref().map(|&(parent, _)| (parent, input));
+        let record = Self::without_origin(Arc::clone(&self.activity), Arc::clone(&self.outline));
+        Self { index, origin, depth, digest, ..record }
+    }
+
     /// The digest of the child that `input` leads to.
     pub(super) fn digest_after(&self, input: &Input) -> u64 {
         FixedState::default().hash_one((self.digest, input))
@@ -111,7 +119,7 @@ impl<S: Signature> Node<S> {
 }
 
 /// The nodes from the first of `nodes` to the one at `index`.
-pub(super) fn ancestry<S: Signature>(nodes: &[Arc<Node<S>>], index: u32) -> Arc<[Arc<Node<S>>]> {
+pub(super) fn ancestry<S: Signature>(nodes: &[Arc<Node<S>>], index: u32) -> Arc<Vec<Arc<Node<S>>>> {
     let last = &nodes[index as usize];
     let parent = |child: &&Arc<Node<S>>| Some(&nodes[child.origin.as_ref()?.0 as usize]);
     let mut path = Vec::with_capacity(last.depth + 1);

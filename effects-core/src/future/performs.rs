@@ -91,7 +91,7 @@ impl<S: Signature + 'static> Performs<S> {
         for &(id, change) in &activity.changes {
             if change == Change::Dropped {
                 host.drop_tasks(&[id.future, id.slot]);
-                if !host.driver.is_real() {
+                if !host.driver.is_handled() {
                     self.get_mut(id).lane.cancel(host);
                 }
             }

@@ -11,7 +11,7 @@
 //! tried, whatever the order of the wake-ups.
 //!
 //! Other lists are tried too. In those, a `perform` has called its waker and is still pending when it
-//! is polled, which the contract of `Future` allows. The manual calls that a wake-up in vain.
+//! is polled, which the contract of `Future` allows: it is a spurious wake-up.
 
 use std::sync::Arc;
 

@@ -204,7 +204,7 @@ impl<S: Signature + 'static> Machine<S> {
         match &mut self.stage {
             Stage::Checked(checked) => checked.step(answer, host),
             Stage::Handled(handled) => handled.step(answer, host),
-            Stage::Unstarted { .. } if host.driver.is_real() => {
+            Stage::Unstarted { .. } if host.driver.is_handled() => {
                 let (handled, event) = Handled::start(&self.source, &host.untargeted());
                 self.stage = Stage::Handled(Box::new(handled));
                 event

@@ -1,4 +1,6 @@
 //! Notes on a future's tasks where a trace of version 1 reads their state differently.
+//!
+//! `check/replay/version_one.rs` says what that version of the format is, and uses these notes.
 
 use super::registry::{Waiter, WakerKind};
 use super::schedule::SilentMove;

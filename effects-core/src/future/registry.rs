@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use std::hash::{Hash, Hasher};
 use std::mem;
 use std::panic::Location;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::task::{Poll, Waker};
 
 use super::misuse::Misuse;
@@ -14,11 +14,10 @@ use super::port::{Change, Port, Ticket};
 use super::request::{PerformId, Request, Value};
 use crate::program::waiting::Site;
 use crate::signature::Signature;
+use crate::unwind::lock;
 
-/// Locks a mutex whose data is valid even after a panic in the user's code.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+/// How a panic begins when an `Effects` is used where it cannot perform. `effects-tokio` looks for it.
+pub const USED_OUTSIDE_ITS_RUN: &str = "an `Effects` was used outside the futures of its own run";
 
 /// What the arrival of an answer wakes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,9 +79,9 @@ pub(crate) fn is_in_poll() -> bool {
 }
 
 /// Marks a poll as under way until it is dropped. Polls nest when one run is inside another.
-pub(super) struct Polling(Option<Current>);
+pub(super) struct PollGuard(Option<Current>);
 
-impl Drop for Polling {
+impl Drop for PollGuard {
     fn drop(&mut self) {
         CURRENT.set(self.0);
     }
@@ -146,9 +145,9 @@ impl<S: Signature> Registry<S> {
     }
 
     /// Lets the user's code on this thread use the run, as the future whose own waker is `waker`.
-    pub(super) fn enter(&self, future: u32, waker: &Waker) -> Polling {
+    pub(super) fn enter(&self, future: u32, waker: &Waker) -> PollGuard {
         let current = Current { registry: self.address(), future, waker: waker.data().addr() };
-        Polling(CURRENT.replace(Some(current)))
+        PollGuard(CURRENT.replace(Some(current)))
     }
 
     #[track_caller]
@@ -163,9 +162,9 @@ impl<S: Signature> Registry<S> {
              an `Effects` of its own, so keep it neither in a static nor in the result"
         );
         panic!(
-            "an `Effects` was used outside the futures of its own run. Use `fx.spawn` in place of \
-             `tokio::spawn` or a thread, and do not keep an `Effects` from one run of \
-             `from_future`'s closure for the next"
+            "{USED_OUTSIDE_ITS_RUN}. Use `fx.spawn` in place of a thread, and in place of \
+             `tokio::spawn` under `from_future`. Do not keep an `Effects` from one run of the closure \
+             for the next"
         )
     }
 

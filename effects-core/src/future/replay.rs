@@ -22,8 +22,8 @@ use crate::wording::Counted;
 
 /// How many polls a future may need to come to rest after a wake-up that the record lacks.
 const STRAY_POLLS: usize = 64;
-/// How often to replay on each side, to tell whether the thread makes the difference.
-const TRIALS: usize = 16;
+/// How often to replay on each side, to tell whether a difference is steady or a matter of chance.
+pub(super) const TRIALS: usize = 16;
 /// How many inputs a run on another thread is given at once. No limit is looked at in between.
 const BATCH: usize = 64;
 
@@ -64,7 +64,7 @@ impl Difference {
 /// The inputs from a first node to some other, with their records.
 pub(super) struct Path<'a, S: Signature> {
     pub(super) source: &'a Arc<Source<S>>,
-    pub(super) nodes: Arc<[Arc<Node<S>>]>,
+    pub(super) nodes: Arc<Vec<Arc<Node<S>>>>,
 }
 
 /// Applies a recorded `input` to a run.
@@ -81,6 +81,13 @@ pub(super) fn apply<S: Signature + 'static>(
     match polled_for_wake {
         Some(future) if run.find_woken(|woken| woken == future).is_none() => Activity::none(),
         _ => run.apply_steered(input, horizon),
+    }
+}
+
+impl<S: Signature> Path<'_, S> {
+    /// Equal digests all but prove this. It keeps a collision of digests from merging two states.
+    pub(super) fn has_inputs_of(&self, other: &Self) -> bool {
+        self.nodes.iter().map(|node| node.input()).eq(other.nodes.iter().map(|node| node.input()))
     }
 }
 
@@ -202,6 +209,9 @@ impl<S: Signature + 'static> Path<'_, S> {
         right: &Activity<S>,
         may_hold_closures: bool,
     ) -> Option<(String, String)> {
+        if left.matches(right, may_hold_closures) {
+            return None;
+        }
         let both = |words: &dyn Fn(&Activity<S>) -> String| Some((words(left), words(right)));
         if !left.starts_match(right, may_hold_closures) {
             let (left, right) = (describe_starts(left), describe_starts(right));
@@ -223,7 +233,7 @@ impl<S: Signature + 'static> Path<'_, S> {
                 Some(time) => format!("had a timer at {time:?}"),
                 None => "had no timer".to_owned(),
             })
-        } else if left.changes != right.changes {
+        } else {
             let is_shared =
                 |change| left.changes.contains(change) && right.changes.contains(change);
             let &(id, change) =
@@ -237,8 +247,6 @@ impl<S: Signature + 'static> Path<'_, S> {
             both(&|activity| {
                 if activity.has(id, change) { words.clone() } else { "did not".into() }
             })
-        } else {
-            None
         }
     }
 

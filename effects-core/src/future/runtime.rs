@@ -62,7 +62,10 @@ impl<S: Signature + 'static> State<S> {
         }
         let first = poll.detours.as_ref().map_or(0, |it| it.draws.len() as u8);
         for draw in first..used.draws {
-            detours.extend((1..runtime.draw_values).map(|value| Detour::Draw { draw, value }));
+            detours.extend(
+                (1..(runtime.draw_values)(runtime.select_arms))
+                    .map(|value| Detour::Draw { draw, value }),
+            );
         }
         // An operation that has taken effect in this poll must still be received.
         detours.retain(|&detour| !poll.has_effect || self.with_detour(detour).keeps_answers(host));

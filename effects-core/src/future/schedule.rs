@@ -20,6 +20,7 @@ use super::executor::ROOT;
 use super::history::History;
 use super::live::Input;
 use super::node::Node;
+use super::own_run::OwnRun;
 use super::performs::Performs;
 use super::port::Change;
 use super::registry::WakerKind;
@@ -49,10 +50,10 @@ impl<S: Signature + 'static> State<S> {
     /// The state after the root future's first poll, which is part of starting the program.
     pub(super) fn start(source: &Arc<Source<S>>, takes_shortcuts: bool, host: &Host<'_>) -> Self {
         let (history, node) = History::of(source, host);
-        let (own_source, performs) = (history.own_source(source, host), Performs::new());
+        let (own_run, performs) = (OwnRun::start((&history, &node), source, host), Performs::new());
         let mut state = Self {
             history,
-            own_source,
+            own_run,
             node,
             performs,
             open_poll: None,

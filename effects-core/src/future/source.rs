@@ -70,7 +70,11 @@ impl<S: Signature> Source<S> {
 
     /// The function that messages say has made the program.
     pub(super) fn maker(&self) -> &'static str {
-        if self.is_blocking { "from_fn" } else { "from_future" }
+        match (self.is_blocking, self.runtime) {
+            (true, _) => "from_fn",
+            (false, Some(_)) => "from_tokio",
+            (false, None) => "from_future",
+        }
     }
 
     /// The same closure, whose futures run on `runtime`.

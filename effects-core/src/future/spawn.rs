@@ -10,32 +10,11 @@ use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll, Waker};
 
 use super::executor::Spawned;
-use super::registry::lock;
+use crate::unwind::lock;
 
 thread_local! {
     /// An `Effects` is `Send`, so it cannot hold these futures, which need not be.
-    static SPAWNED: RefCell<Vec<Spawned>> = const { RefCell::new(Vec::new()) };
-}
-
-/// Collects what is spawned on this thread during its life. It nests, as polls do.
-pub(super) struct Collector {
-    outer: Vec<Spawned>,
-}
-
-impl Collector {
-    pub(super) fn new() -> Self {
-        Self { outer: SPAWNED.take() }
-    }
-
-    pub(super) fn take(&self) -> Vec<Spawned> {
-        SPAWNED.take()
-    }
-}
-
-impl Drop for Collector {
-    fn drop(&mut self) {
-        drop(SPAWNED.replace(mem::take(&mut self.outer)));
-    }
+    pub(super) static SPAWNED: RefCell<Vec<Spawned>> = const { RefCell::new(Vec::new()) };
 }
 
 /// The handle of a future that [`Effects::spawn`](super::Effects::spawn) runs.

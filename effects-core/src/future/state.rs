@@ -7,20 +7,19 @@ use super::history::History;
 use super::invariant::Label;
 use super::live::{Detours, Input};
 use super::node::Node;
+use super::own_run::OwnRun;
 use super::performs::Performs;
 use super::registry::WakerKind;
 use super::request::PerformId;
-use super::source::Source;
 use crate::footprint::{self, Footprint};
-use crate::program::step::Host;
+use crate::program::step::{Host, Meter};
 use crate::signature::Signature;
 
 #[derive(Clone)]
 pub(super) struct State<S: Signature> {
     pub(super) history: Arc<History<S>>,
-    /// In a real run of a `from_future_with`, its own source, if the history was made from another.
-    /// The two have equal states, but `Eq` may hide a difference, which only this one can show.
-    pub(super) own_source: Option<Arc<Source<S>>>,
+    /// Only a real run has futures of its own.
+    pub(super) own_run: Option<Box<OwnRun<S>>>,
     pub(super) node: Arc<Node<S>>,
     pub(super) performs: Performs<S>,
     pub(super) open_poll: Option<Box<OpenPoll>>,
@@ -42,12 +41,17 @@ pub(super) struct OpenPoll {
 }
 
 impl<S: Signature + 'static> State<S> {
-    /// What the root future has returned, if it has.
+    /// What the root future has returned, if it has. An output cannot be cloned, so each call has a run.
     pub(super) fn output<A: 'static>(&self, host: &Host<'_>) -> Option<A> {
-        let output = self
-            .node
-            .has_returned()
-            .then(|| self.history.output(&self.node, self.own_source.as_ref(), host))?;
+        if !self.node.has_returned() {
+            return None;
+        }
+        host.driver.meter().into_iter().for_each(Meter::note_output);
+        let run = match &self.own_run {
+            Some(own_run) => own_run.take(&self.history),
+            None => *self.history.run_at(&self.node, host),
+        };
+        let output = run.take_output().expect("the root future has returned");
         Some(*output.downcast().expect("a closure has one type of output"))
     }
 
@@ -76,10 +80,11 @@ impl<S: Signature + 'static> State<S> {
 
     /// Gives the futures an input, and ends and starts the `perform`s that they do.
     pub(super) fn apply(&mut self, input: Input, host: &Host<'_>) {
+        let own = self.own_run.as_mut().map(|own_run| (own_run, input.clone()));
         self.node = self.history.after(&self.node, input, host);
         self.has_no_timer = false;
-        let replayed = self.history.replayed_closures(&self.node, self.own_source.as_ref(), host);
-        self.performs.follow(replayed.as_ref().unwrap_or(&self.node.activity), host);
+        let own = own.map(|(own_run, input)| own_run.apply(&self.history, &self.node, input));
+        self.performs.follow(own.as_ref().unwrap_or(&self.node.activity), host);
     }
 
     /// Runs the destructors of the futures, and of those inside their `perform`s. It changes no state.
@@ -97,8 +102,8 @@ impl<S: Signature + 'static> State<S> {
 impl<S: Signature> PartialEq for State<S> {
     fn eq(&self, other: &Self) -> bool {
         let have_same_inputs = || {
-            let [left, right] = [self, other].map(|it| it.history.path_to(it.node.index).nodes);
-            left.iter().map(|node| node.input()).eq(right.iter().map(|node| node.input()))
+            let [left, right] = [self, other].map(|it| it.history.path_to(it.node.index));
+            left.has_inputs_of(&right)
         };
         (self.node.digest, &self.performs, &self.open_poll, self.has_no_timer)
             == (other.node.digest, &other.performs, &other.open_poll, other.has_no_timer)

@@ -9,8 +9,9 @@ use super::search::{Effect, InFlight};
 use super::violation::{History, Violation};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::step::{Answer, Event, EventOf, Host, Listing, tasks_of_waiting};
-use crate::program::waiting::{Place, Silence, Task, Wait};
+use crate::program::waiting::{Silence, Task, Wait};
 use crate::signature::{AnswerEq, Signature};
 use crate::unwind::inconclusive;
 use crate::wording::{LONG_TEXT, describe};
@@ -214,7 +215,7 @@ where
                 "`monitor` cannot tell whether the rules allow that {operation} {}: {TOO_MANY}",
                 end()
             );
-            assert!(!snapshot.host.driver.is_real(), "{cause}{history}");
+            assert!(!snapshot.host.driver.is_handled(), "{cause}{history}");
             inconclusive(cause);
         }
         let Some(answer) = answer else {
@@ -243,7 +244,7 @@ impl<S: Signature> Snapshot<'_, S> {
         (place, operation): &InFlight<S>,
         end: impl FnOnce() -> String,
     ) {
-        if self.host.driver.is_real() {
+        if self.host.driver.is_handled() {
             let index = self.tasks.iter().position(|task| task.place == *place);
             let label = index.and_then(|index| Task::name_in_sentence(self.tasks, index));
             let label = label.map(|label| format!("{label}: ")).unwrap_or_default();

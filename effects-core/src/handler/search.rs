@@ -15,7 +15,7 @@ use foldhash::fast::FixedState;
 use super::branches::Reader;
 use crate::observation::{Branch, Observation};
 use crate::program::call::Reply;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::signature::{AnswerEq, Signature};
 use crate::wording::{SHORT_TEXT, describe};
 

@@ -88,7 +88,16 @@ macro_rules! limit_setters {
         ///
         /// This is an estimate from what states hash, which misses what closures capture and a
         /// future's locals. Those count only on Linux, where `/proc` tells the size of the process.
-        /// Anywhere else, lower `max_states` if they are large.
+        /// Anywhere else, lower `max_states` if they are large. Where `/proc` can be read:
+        ///
+        /// - The growth of the process counts as far as the check's own threads caused it.
+        /// - A check keeps up to 16,384 half-finished runs of a future, to save replaying them. It drops
+        ///   half of those when it has used half of `bytes`, and again at each further eighth.
+        /// - When checks run side by side, any of them may stop if the whole process grows by one and a
+        ///   half times `bytes`, or times the default if that is larger.
+        /// - A check stops when its process uses two thirds of what the container, `ulimit` or the machine
+        ///   allows. Only this limit counts memory that is reserved and never touched.
+        /// - Other processes are not counted. If each test has a process of its own, give each a share.
         pub fn max_memory(mut self, bytes: usize) -> Self {
             self.$($limits).+.max_memory = bytes;
             self
@@ -99,6 +108,16 @@ macro_rules! limit_setters {
         /// The clock is read between steps, so it cannot stop a loop that has no `.await`. Such a
         /// step is reported on standard error a few seconds later. If the environment variable
         /// `EFFECTS_EXIT_WHEN_STUCK` is `1`, the process then ends with a failure.
+        ///
+        /// While steps are quick, only every 64th reads the clock. The time to solve the explored states
+        /// and to write the evidence is not limited, except for a chance or a cost.
+        /// `wasm32-unknown-unknown` has no clock, and so no timeout.
+        ///
+        /// After its search, a check replays the runs of each future to test that they are deterministic.
+        /// If this limit or `max_memory` cuts those replays short, a proof becomes unknown, and any other
+        /// result says that too few were made. The replays that confirm a result and write its evidence may
+        /// take another eighth of `duration` (at least a second), and half as much memory again. If they need
+        /// more, the check is unknown.
         pub fn timeout(mut self, duration: ::std::time::Duration) -> Self {
             self.$($limits).+.timeout = duration;
             self
@@ -106,7 +125,8 @@ macro_rules! limit_setters {
 
         /// Calls `callback` about four times a second while the search runs.
         ///
-        /// It takes the place of the line that a terminal shows after two seconds.
+        /// It takes the place of the line that a terminal shows after two seconds. In a build that is not
+        /// optimised, that line and the verdict name the setting that speeds a check up, after three seconds.
         pub fn on_progress(mut self, callback: impl FnMut(&$crate::Progress) + $lifetime) -> Self {
             self.$($limits).+.on_progress = Some(Box::new(callback));
             self

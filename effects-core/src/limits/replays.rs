@@ -3,7 +3,7 @@
 //! They run where no [`Budget`](super::Budget) can be asked: in the kernel, and on other threads.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use super::Limit;
 use super::memory::MemoryWatch;
 use super::platform::{Stopwatch, Usage};
 use crate::program::repeats::{Gauge, Need};
+use crate::unwind::lock;
 
 pub(super) struct ReplayLimits {
     clock: Stopwatch,
@@ -34,6 +35,7 @@ struct Readings {
 
 impl ReplayLimits {
     const PAUSE: Duration = Duration::from_millis(2);
+    /// More than a solver gets, since one replay of a future may start threads or a runtime.
     const SHORTEST_OVERTIME: Duration = Duration::from_secs(1);
 
     pub(super) fn new(clock: Stopwatch, timeout: Duration, memory: &MemoryWatch) -> Self {
@@ -48,7 +50,7 @@ impl ReplayLimits {
     }
 
     fn readings(&self) -> MutexGuard<'_, Readings> {
-        self.readings.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.readings)
     }
 
     fn read_memory(&self, readings: &mut Readings) {

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use std::{env, process};
 
 use crate::heartbeat::{Heartbeat, Work};
+use crate::unwind::lock;
 
 const VARIABLE: &str = "EFFECTS_EXIT_WHEN_STUCK";
 /// The status with which a failed test ends.
@@ -53,7 +54,7 @@ static SCHEDULE: Mutex<Schedule> = Mutex::new(Schedule { entries: Vec::new(), al
 static EARLIER_ALARM: Condvar = Condvar::new();
 
 fn schedule() -> MutexGuard<'static, Schedule> {
-    SCHEDULE.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&SCHEDULE)
 }
 
 impl Watch {

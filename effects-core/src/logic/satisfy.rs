@@ -21,6 +21,9 @@ impl<P: Program + Send + Sync + 'static> Check<'_, P> {
     /// endless one does not keep another from deciding the matter, and the states of one that has
     /// to start again count again. The verdict has no certificate.
     ///
+    /// Beside other finite searches, the states of the one that decides count up to about 2.5 times. For
+    /// each endless search that comes before it, they count tens of times.
+    ///
     /// # Example
     ///
     /// ```

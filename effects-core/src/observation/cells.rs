@@ -6,7 +6,9 @@
 //!   tokens differ from the present one only in those cells.
 //! - A condition that is given a watched token depends only on the cells that are noted as [`Reads`].
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use crate::unwind::lock;
 
 /// The way from a token to one of its cells. The default is the whole token.
 ///
@@ -70,11 +72,11 @@ pub struct Reads(Arc<Mutex<Vec<Cell>>>);
 impl Reads {
     /// Notes that `cell` has been read, or could be read unseen.
     pub fn note(&self, cell: Cell) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(cell);
+        lock(&self.0).push(cell);
     }
 
     pub(crate) fn take(&self) -> Vec<Cell> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut lock(&self.0))
     }
 }
 
@@ -90,6 +92,6 @@ pub(super) fn count_branches_taken() {
 
 /// How often this thread has asked a token for its branches by the public method. A rule that does so
 /// may give the branches of another token as its own, and so change any cell.
-pub(crate) fn branches_taken_so_far() -> u64 {
+pub(crate) fn node_calls_so_far() -> u64 {
     BRANCHES_TAKEN.get()
 }

@@ -7,6 +7,7 @@ mod iterate;
 pub(crate) mod owner;
 mod perform;
 pub(crate) mod permits;
+pub(crate) mod place;
 pub(crate) mod polling;
 pub(crate) mod repeats;
 pub(crate) mod roster;

@@ -1,8 +1,8 @@
-//! What evidence knows of futures. Traces label each `perform`, but a reader thinks of each future.
+//! What evidence calls tasks and futures. Traces label each `perform`, but a reader thinks of each future.
 
 use std::sync::Arc;
 
-use super::waiting::{Silence, Site, Task, Wait};
+use super::waiting::{Name, Silence, Site, Task, Wait};
 
 /// What evidence calls a root future that is in no task.
 pub(crate) const MAIN: &str = "main";
@@ -37,6 +37,40 @@ pub(crate) fn future_label(future: Option<&str>, task: Option<&str>) -> String {
 }
 
 impl<S> Task<S> {
+    /// The place and the name of the task that is `levels` indices outside this one.
+    pub(crate) fn ancestor(&self, levels: usize) -> Task<()> {
+        let name = match &self.owner {
+            Some(owner) if levels >= owner.levels => owner.outer.clone(),
+            _ => self.name.clone(),
+        };
+        let name =
+            name.and_then(|name| Some(Name { levels: name.levels.checked_sub(levels)?, ..name }));
+        let owner = self.owner.as_ref().and_then(|owner| owner.shallower(levels));
+        let place = self.place.prefix(self.place.len() - levels);
+        Task { place, name, owner, ..Task::new(Wait::Operation(()), None) }
+    }
+
+    /// What a trace calls `tasks[index]`: its name if no other task has that name, or else its
+    /// place. The only task of a program has no label, unless it is named.
+    pub(crate) fn label(tasks: &[Self], index: usize) -> Option<String> {
+        let place = &tasks[index].place;
+        let Some(name) = tasks[index].full_name() else {
+            return (place.len() > 0).then(|| place.to_string());
+        };
+        let text = |task: &Self| task.name.as_ref().map(|name| Arc::clone(&name.text));
+        let namesakes = tasks.iter().filter(|task| text(task) == text(&tasks[index]));
+        let is_shared =
+            namesakes.filter(|task| task.full_name().as_ref() == Some(&name)).count() > 1;
+        Some(if is_shared { format!("{name} ({place})") } else { name })
+    }
+
+    /// The name, and then the task's place inside the named program, as in `server.2`.
+    fn full_name(&self) -> Option<String> {
+        let Name { text, levels } = self.name.as_ref()?;
+        let inside = self.place.indices().skip(self.place.len() - levels);
+        Some(inside.fold(text.to_string(), |name, index| format!("{name}.{}", index + 1)))
+    }
+
     /// What sentences call `tasks[index]`. All the tasks of one future are called the same.
     pub(crate) fn name_in_sentence(tasks: &[Self], index: usize) -> Option<String> {
         let task = Self::name_outside_futures(tasks, index);

@@ -6,7 +6,7 @@
 
 use std::cell::RefCell;
 
-use super::waiting::Place;
+use super::place::Place;
 
 /// Which `join`s within a part of a program are to name their members.
 #[derive(Clone, Copy, PartialEq, Eq)]

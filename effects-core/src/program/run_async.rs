@@ -9,8 +9,9 @@ use std::task::{Context, Poll};
 
 use super::Program;
 use super::call::{Call, Reply, call};
+use super::place::Place;
 use super::step::{Answer, Driver, Event, EventOf, tasks_of_waiting};
-use super::waiting::{Dropped, Move, Place, Silence, Task, Wait};
+use super::waiting::{Dropped, Move, Silence, Task, Wait};
 use crate::signature::Signature;
 
 /// The rounds in one poll. After them the future yields, so that a busy program starves nobody.

@@ -1,116 +1,16 @@
 //! How a program with several tasks describes them, and how a driver names the one that is to move.
 
 use std::cell::RefCell;
-use std::fmt;
 use std::num::NonZeroU64;
 use std::panic::Location;
 use std::sync::Arc;
 
+use super::place::Place;
 use super::polling::Polling;
 use crate::signature::Signature;
 
 /// The innermost `.await` or loop that an event came from, if it came from a `#[program]`.
 pub type Site = Option<&'static Location<'static>>;
-
-/// A task's position: its index in each `join`, `race` or `quorum` around it, the outermost first.
-///
-/// The place of a program with no tasks is empty. A task keeps its place for as long as it lives.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Place {
-    /// One more than the outermost index, or zero. Tasks that are not nested need no allocation.
-    outermost: u64,
-    /// The other indices, the innermost first, if there are any.
-    #[expect(
-        clippy::box_collection,
-        reason = "a search moves a place for every edge, so size counts"
-    )]
-    inner: Option<Box<Vec<u32>>>,
-}
-
-impl Place {
-    fn of(outermost: Option<u32>, inner: &[u32]) -> Self {
-        let outermost = outermost.map_or(0, |index| u64::from(index) + 1);
-        Self { outermost, inner: (!inner.is_empty()).then(|| Box::new(inner.to_vec())) }
-    }
-
-    #[inline(always)]
-    fn outermost(&self) -> Option<u32> {
-        self.outermost.checked_sub(1).map(|index| index as u32)
-    }
-
-    #[inline(always)]
-    fn inner(&self) -> &[u32] {
-        match &self.inner {
-            Some(inner) => inner,
-            None => &[],
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        usize::from(self.outermost().is_some()) + self.inner().len()
-    }
-
-    /// The index at `depth`, where the outermost is at zero.
-    #[inline]
-    pub(crate) fn get(&self, depth: usize) -> Option<u32> {
-        match depth {
-            0 => self.outermost(),
-            _ => Some(self.inner()[self.inner().len().checked_sub(depth)?]),
-        }
-    }
-
-    /// The indices, the outermost first.
-    pub(crate) fn indices(&self) -> impl DoubleEndedIterator<Item = u32> {
-        self.outermost().into_iter().chain(self.inner().iter().rev().copied())
-    }
-
-    /// Puts the place inside the task at `index`.
-    #[inline]
-    pub(crate) fn nest(&mut self, index: u32) {
-        if let Some(outermost) = self.outermost() {
-            self.inner.get_or_insert_default().push(outermost);
-        }
-        self.outermost = u64::from(index) + 1;
-    }
-
-    /// The outermost `len` indices.
-    pub(crate) fn prefix(&self, len: usize) -> Self {
-        let inner = &self.inner()[self.inner().len() - len.saturating_sub(1)..];
-        Self::of(self.outermost().filter(|_| len > 0), inner)
-    }
-
-    /// The place without its outermost `len` indices.
-    #[inline(always)]
-    pub(crate) fn without(&self, len: usize) -> Self {
-        match self.len().saturating_sub(len) {
-            0 => Self::default(),
-            left => Self::of(self.get(len), &self.inner()[..left - 1]),
-        }
-    }
-
-    /// The place that is at `inside` within this one.
-    pub(crate) fn join(&self, inside: &Self) -> Self {
-        let mut whole = inside.clone();
-        self.indices().rev().for_each(|index| whole.nest(index));
-        whole
-    }
-
-    /// Whether this place is `outer`, or inside it.
-    pub(crate) fn is_within(&self, outer: &Self) -> bool {
-        outer.outermost().is_none()
-            || self.outermost == outer.outermost && self.inner().ends_with(outer.inner())
-    }
-}
-
-impl fmt::Display for Place {
-    /// Counts from one, as in `2.1`.
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.indices().enumerate().try_for_each(|(depth, index)| {
-            write!(f, "{}{}", if depth == 0 { "" } else { "." }, u64::from(index) + 1)
-        })
-    }
-}
 
 /// One task of a program, and what it waits for.
 pub struct Task<S> {
@@ -171,7 +71,7 @@ impl Owner {
     }
 
     /// The owner of the task that is `levels` indices further out, if that is within the futures.
-    fn shallower(&self, levels: usize) -> Option<Box<Self>> {
+    pub(super) fn shallower(&self, levels: usize) -> Option<Box<Self>> {
         let inside = self.levels.checked_sub(levels)?;
         let outer = self.outer.clone().map(|name| Name { levels: name.levels - levels, ..name });
         Some(Box::new(Self { levels: inside, outer, ..self.clone() }))
@@ -313,40 +213,6 @@ impl<S> Task<S> {
             outer_operations.map(|upper| UpperOperation { levels: upper.levels + levels, ..upper }),
         );
         self
-    }
-
-    /// The place and the name of the task that is `levels` indices outside this one.
-    pub(crate) fn ancestor(&self, levels: usize) -> Task<()> {
-        let name = match &self.owner {
-            Some(owner) if levels >= owner.levels => owner.outer.clone(),
-            _ => self.name.clone(),
-        };
-        let name =
-            name.and_then(|name| Some(Name { levels: name.levels.checked_sub(levels)?, ..name }));
-        let owner = self.owner.as_ref().and_then(|owner| owner.shallower(levels));
-        let place = self.place.prefix(self.place.len() - levels);
-        Task { place, name, owner, ..Task::new(Wait::Operation(()), None) }
-    }
-
-    /// What a trace calls `tasks[index]`: its name if no other task has that name, or else its
-    /// place. The only task of a program has no label, unless it is named.
-    pub(crate) fn label(tasks: &[Self], index: usize) -> Option<String> {
-        let place = &tasks[index].place;
-        let Some(name) = tasks[index].full_name() else {
-            return (place.len() > 0).then(|| place.to_string());
-        };
-        let text = |task: &Self| task.name.as_ref().map(|name| Arc::clone(&name.text));
-        let namesakes = tasks.iter().filter(|task| text(task) == text(&tasks[index]));
-        let is_shared =
-            namesakes.filter(|task| task.full_name().as_ref() == Some(&name)).count() > 1;
-        Some(if is_shared { format!("{name} ({place})") } else { name })
-    }
-
-    /// The name, and then the task's place inside the named program, as in `server.2`.
-    fn full_name(&self) -> Option<String> {
-        let Name { text, levels } = self.name.as_ref()?;
-        let inside = self.place.indices().skip(self.place.len() - levels);
-        Some(inside.fold(text.to_string(), |name, index| format!("{name}.{}", index + 1)))
     }
 }
 

@@ -1,6 +1,6 @@
-//! Takes a real run by turns that name tasks, and records it as the picks that the kernel reads.
+//! Takes a real run by waypoints that name tasks, and records it as the picks that the kernel reads.
 
-use super::route::Turn;
+use super::route::Waypoint;
 use crate::certificate::{Culprit, Path};
 use crate::graph::equations::{FALSE, Id};
 use crate::observation::{Branch, Observation};
@@ -14,7 +14,7 @@ use crate::unwind::{Payload, catch};
 pub(crate) struct Followed {
     /// It leads to the last state.
     pub(crate) path: Path,
-    /// For each state in which a turn was asked for, how many steps and picks come before it.
+    /// For each state in which a waypoint was asked for, how many steps and picks come before it.
     pub(crate) marks: Vec<(usize, usize)>,
     pub(crate) has_returned: bool,
     /// Whether the run has broken a safety property.
@@ -22,9 +22,10 @@ pub(crate) struct Followed {
     pub(super) panic: Option<Payload>,
 }
 
-/// Is shown what a state waits for, and its token. It ends the run by giving no turn.
+/// Is shown what a state waits for, or `None` at the return, and the token. It ends the run by giving
+/// no waypoint.
 pub(crate) type Guide<'g, O> =
-    &'g mut dyn FnMut(&Listing<<O as Observation>::Signature>, &O) -> Option<Turn>;
+    &'g mut dyn FnMut(Option<&Listing<<O as Observation>::Signature>>, &O) -> Option<Waypoint>;
 
 struct Follower<'f, O: Observation, Q> {
     objective: &'f mut Q,
@@ -72,9 +73,9 @@ where
     ) -> Result<(Mover, Option<Answer<P>>), Id> {
         let Followed { path, marks, .. } = &mut *self.run;
         marks.push((path.steps, path.picks.len()));
-        let turn = (self.guide)(&awaited, token);
+        let waypoint = (self.guide)(Some(&awaited), token);
         let choices = Choices::of(awaited, token, self.objective, &mut Culprit::Other)?;
-        match find(choices, &mut turn.ok_or(FALSE)?, &mut path.picks).ok_or(FALSE)? {
+        match find(choices, &mut waypoint.ok_or(FALSE)?, &mut path.picks).ok_or(FALSE)? {
             Found::Move(mover, branch) => Ok((mover, branch.map(|it| it.follow(token)))),
             Found::False => Err(self.objective.constant(false)),
         }
@@ -82,7 +83,15 @@ where
 
     fn returned(&mut self, value: P::Output, token: &O) -> Id {
         self.run.has_returned = true;
+        (self.guide)(None, token);
         self.objective.leaf(&value, token, &mut Culprit::Other)
+    }
+}
+
+impl Followed {
+    /// How many steps it has taken since its last waypoint, none of which waited for anything.
+    pub(super) fn last_silent_steps(&self) -> usize {
+        self.path.steps.saturating_sub(self.marks.last().map_or(0, |&(steps, _)| steps + 1))
     }
 }
 
@@ -91,10 +100,10 @@ enum Found<O: Observation> {
     False,
 }
 
-/// Finds the term of `turn`, whose branch it counts down, and adds the picks that lead to it.
+/// Finds the term of `waypoint`, whose branch it counts down, and adds the picks that lead to it.
 fn find<O: Observation>(
     mut choices: Choices<O>,
-    turn: &mut Turn,
+    waypoint: &mut Waypoint,
     picks: &mut Vec<u64>,
 ) -> Option<Found<O>> {
     let (has_pick, before) = (choices.terms.junction().is_some(), picks.len());
@@ -103,11 +112,11 @@ fn find<O: Observation>(
         let term = choices.read_after(0)?;
         picks.extend(has_pick.then_some(pick));
         let found = match term {
-            _ if choices.mover.place != turn.task => None,
+            _ if choices.mover.place != waypoint.task => None,
             Term::Constant(true) => None,
-            Term::Nested(nested) => find(nested, turn, picks),
-            _ if turn.branch > 0 => {
-                turn.branch -= 1;
+            Term::Nested(nested) => find(nested, waypoint, picks),
+            _ if waypoint.branch > 0 => {
+                waypoint.branch -= 1;
                 None
             }
             Term::Move { branch, .. } => Some(Found::Move(choices.mover.clone(), branch)),

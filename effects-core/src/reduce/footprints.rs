@@ -6,7 +6,7 @@ use crate::certificate::reduced::Usage;
 /// It only grows. A search whose choices all rest on footprints that then do not grow is complete.
 #[derive(Default)]
 pub(super) struct Footprints {
-    /// By state of a member, in the order of their regions.
+    /// By state of a member, in the order of their cell sets.
     pub(super) usages: Vec<Vec<Usage>>,
     /// How many actions they list in all. A member that takes `n` different ones in a row has `n²/2`.
     pub(super) size: usize,
@@ -28,8 +28,8 @@ impl Footprints {
     fn add_own(&mut self, product: &Product<'_>, local: u32) -> bool {
         let mut has_grown = false;
         for action in product.local(local).tasks.iter().filter_map(|task| task.action()) {
-            for &region in product.regions.overlapping(product.actions[action].region) {
-                has_grown |= self.add(local, region, &[action], &[action]);
+            for &cell_set in product.cell_sets.overlapping(product.actions[action].cell_set) {
+                has_grown |= self.add(local, cell_set, &[action], &[action]);
             }
         }
         has_grown
@@ -43,7 +43,7 @@ impl Footprints {
         require_room: &mut dyn FnMut(usize) -> Result<(), E>,
     ) -> Result<bool, E> {
         self.add_new(product);
-        // A new region may overlap an action that was known before it.
+        // A new cell set may overlap an action that was known before it.
         let locals = 0..product.local_count();
         let mut has_grown =
             locals.clone().fold(false, |has_grown, it| self.add_own(product, it) | has_grown);
@@ -66,32 +66,34 @@ impl Footprints {
     }
 
     fn inherit(&mut self, product: &Product<'_>, transition: &Transition, later: &[Usage]) -> bool {
-        let taken = transition.action.map(|action| product.actions[action].region);
+        let taken = transition.action.map(|action| product.actions[action].cell_set);
         let mut has_grown = false;
         for later in later {
-            let is_taken = taken.is_some_and(|taken| product.regions.overlap(taken, later.region));
+            let is_taken =
+                taken.is_some_and(|taken| product.cell_sets.overlap(taken, later.cell_set));
             let first = if is_taken { &[][..] } else { &later.first };
-            has_grown |= self.add(transition.from, later.region, first, &later.all);
+            has_grown |= self.add(transition.from, later.cell_set, first, &later.all);
         }
         has_grown
     }
 
     /// Adds actions to one usage. Returns whether that has grown.
-    fn add(&mut self, local: u32, region: u32, first: &[u32], all: &[u32]) -> bool {
-        let usage = self.usage(local, region);
+    fn add(&mut self, local: u32, cell_set: u32, first: &[u32], all: &[u32]) -> bool {
+        let usage = self.usage(local, cell_set);
         let len = usage.all.len();
         let has_grown = unite(&mut usage.first, first) | unite(&mut usage.all, all);
         self.size += usage.all.len() - len;
         has_grown
     }
 
-    fn usage(&mut self, local: u32, region: u32) -> &mut Usage {
+    fn usage(&mut self, local: u32, cell_set: u32) -> &mut Usage {
         let usages = &mut self.usages[local as usize];
-        let index =
-            usages.binary_search_by_key(&region, |usage| usage.region).unwrap_or_else(|index| {
-                usages.insert(index, Usage { region, ..Usage::default() });
+        let index = usages.binary_search_by_key(&cell_set, |usage| usage.cell_set).unwrap_or_else(
+            |index| {
+                usages.insert(index, Usage { cell_set, ..Usage::default() });
                 index
-            });
+            },
+        );
         &mut usages[index]
     }
 }

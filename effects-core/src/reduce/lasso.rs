@@ -7,7 +7,7 @@ use super::system::System;
 use crate::certificate::Fairness;
 use crate::certificate::product::{Move, Next, shift, shifted};
 use crate::graph::paths::shortest;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 
 fn hop(from: u32, step: &Move<u32>) -> Hop {
     Hop::Move { from, choice: step.choice.clone() }

@@ -12,7 +12,8 @@ use crate::certificate::Fairness;
 use crate::certificate::product::{Next, shifted};
 use crate::certificate::reduced::{Helpful, Level};
 use crate::graph::components::Components;
-use crate::program::waiting::Place;
+use crate::heartbeat;
+use crate::program::place::Place;
 
 /// What keeps runs from staying in a component for ever, and so breaking the property.
 enum Escape {
@@ -42,6 +43,7 @@ pub(super) fn ranking(mut system: System<'_, '_>) -> Result<Vec<Vec<Level>>, Las
         };
         components.search(states.into_iter(), successor, |it| found.push(it.to_vec()));
         for mut component in found {
+            heartbeat::beat();
             component.sort_unstable();
             let mut helpful = match escape(&mut system, &component) {
                 Escape::Harmless => Vec::new().into_iter(),

@@ -7,15 +7,15 @@ use std::fmt::Debug;
 use std::panic;
 
 use super::follow::{Followed, follow};
-use super::route::Turn;
+use super::route::Waypoint;
 use crate::certificate::Path;
 use crate::certificate::product::{Next, Product, Rules, State, shift};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::repeats::Need;
 use crate::program::step::{Driver, Listing};
-use crate::program::waiting::Place;
 use crate::random::Random;
 use crate::transition::Objective;
 use crate::unwind::{Abandoned, Inconclusive, panic_message};
@@ -32,19 +32,27 @@ pub(crate) fn take_real_runs<P: Program, O: Observation<Signature = P::Signature
     let (mut original, mut first, mut taken) = (Some(original), None, 0);
     let (mut random, most_steps) = (Random::new(0), steps / 4);
     loop {
-        let (state, seats) = (Some(product.start()), Vec::new());
-        let mut shadow = Shadow { product, state, seats, random: &mut random, most_steps };
+        let (next, seats) = (Next::State(product.start()), Vec::new());
+        let mut shadow = Shadow { product, next, seats, random: &mut random, most_steps };
         let mut difference = None;
-        let guide = &mut |awaited: &Listing<_>, token: &O| {
-            let compared = compare(awaited, token, rules, &mut shadow);
-            compared
-                .and_then(|()| shadow.take_any_move())
-                .map_err(|it| difference = Some(it))
-                .ok()?
+        let guide = &mut |awaited: Option<&Listing<_>>, token: &O| {
+            let waypoint = match awaited {
+                Some(awaited) => compare(awaited, token, rules, &mut shadow)
+                    .and_then(|()| shadow.take_any_move()),
+                None => shadow
+                    .last_token()
+                    .and_then(|it| compare_tokens(token, it, rules))
+                    .map(|()| None),
+            };
+            waypoint.map_err(|it| difference = Some(it)).ok()?
         };
         let start = original.take().unwrap_or_else(|| start.clone());
         let mut run = follow(start, (objective, &Driver::of_confirmation()), most_steps, guide);
-        if let Some(difference) = difference.or_else(|| failure_of(&mut run)) {
+        let difference = difference.or_else(|| failure_of(&mut run)).or_else(|| {
+            let steps = if run.has_returned { 0 } else { run.last_silent_steps() };
+            shadow.take_silent_steps(steps).err()
+        });
+        if let Some(difference) = difference {
             return Err((run.path, difference));
         }
         taken += run.path.steps + 1;
@@ -91,17 +99,17 @@ fn compare<O: Observation>(
     for tasks in [&mut real, &mut searched] {
         tasks.sort_by(|left, right| left.0.cmp(&right.0));
     }
-    let searched_token = &rules.tokens.borrow()[state.token];
     if real != searched {
         let [real, searched] =
             [&real, &searched].map(|it| Vec::from_iter(it.iter().map(|it| it.1)));
         require_alike("waits at", &real, &searched)?;
     }
-    if token == searched_token {
-        Ok(())
-    } else {
-        require_alike("has the token", token, searched_token)
-    }
+    compare_tokens(token, state.token, rules)
+}
+
+fn compare_tokens<O: Observation>(real: &O, searched: u32, rules: &Rules<O>) -> Result<(), String> {
+    let searched = &rules.tokens.borrow()[searched];
+    if real == searched { Ok(()) } else { require_alike("has the token", real, searched) }
 }
 
 fn require_alike(what: &str, real: &dyn Debug, searched: &dyn Debug) -> Result<(), String> {
@@ -112,8 +120,7 @@ fn require_alike(what: &str, real: &dyn Debug, searched: &dyn Debug) -> Result<(
 /// The state of the product that a real run is to be in.
 struct Shadow<'s, 'i> {
     product: &'s mut Product<'i>,
-    /// `None` once it has returned.
-    state: Option<State>,
+    next: Next<State>,
     /// The seat of the member in each slot.
     seats: Vec<usize>,
     random: &'s mut Random,
@@ -121,18 +128,50 @@ struct Shadow<'s, 'i> {
 }
 
 impl Shadow<'_, '_> {
-    /// Goes on to the next state in which a move is chosen.
-    fn next_choice(&mut self) -> Result<State, String> {
+    /// Whether it has yet to return, and goes on with no choice.
+    fn is_silent(&self) -> bool {
+        let Next::State(state) = &self.next else { return false };
+        !self.product.local(state.locals[0]).tasks.iter().all(|task| task.is_chosen())
+    }
+
+    /// Goes on to the next choice, or to the return.
+    fn skip_silent_steps(&mut self) -> Result<&Next<State>, String> {
         for _ in 0..2 * self.most_steps + 2 {
-            let state =
-                self.state.clone().ok_or("The real run went on, where the search saw it end.")?;
-            self.seats.extend(self.seats.len()..state.locals.len());
-            if self.product.local(state.locals[0]).tasks.iter().all(|task| task.is_chosen()) {
-                return Ok(state);
+            if !self.is_silent() {
+                return Ok(&self.next);
             }
             self.take_any_move()?;
         }
-        Err("The real run performs an operation, where the search saw it spin.".to_owned())
+        Err("The real run went on, where the search saw it spin.".to_owned())
+    }
+
+    /// Requires that the product, like the real run, takes `count` steps that wait for nothing.
+    fn take_silent_steps(&mut self, count: usize) -> Result<(), String> {
+        for _ in 0..count {
+            if !self.is_silent() {
+                return Err("The real run spins, where the search saw it go on.".to_owned());
+            }
+            self.take_any_move()?;
+        }
+        Ok(())
+    }
+
+    fn next_choice(&mut self) -> Result<State, String> {
+        let Next::State(state) = self.skip_silent_steps()?.clone() else {
+            return Err("The real run went on, where the search saw it end.".to_owned());
+        };
+        self.seats.extend(self.seats.len()..state.locals.len());
+        Ok(state)
+    }
+
+    /// Requires that the product returns with no further choice, and gives its token then.
+    fn last_token(&mut self) -> Result<u32, String> {
+        match *self.skip_silent_steps()? {
+            Next::Return(token) => Ok(token),
+            Next::State(_) => {
+                Err("The real run returned, where the search saw it go on.".to_owned())
+            }
+        }
     }
 
     /// The place of each task, with its operation.
@@ -148,8 +187,9 @@ impl Shadow<'_, '_> {
     }
 
     /// Makes a move at random, if there is one, and gives it.
-    fn take_any_move(&mut self) -> Result<Option<Turn>, String> {
-        let Some(state) = self.state.take() else { return Ok(None) };
+    fn take_any_move(&mut self) -> Result<Option<Waypoint>, String> {
+        let Next::State(state) = self.next.clone() else { return Ok(None) };
+        self.seats.extend(self.seats.len()..state.locals.len());
         let (offers, width) = (self.product.offers(&state), state.locals.len());
         let first = self.random.below(width as u64) as usize;
         for slot in (first..width).chain(0..first) {
@@ -166,8 +206,8 @@ impl Shadow<'_, '_> {
                 Some(_) => self.seats.clear(),
                 None => shift(&mut self.seats, slot, step.choice.landing),
             }
-            self.state = if let Next::State(next) = step.next { Some(next) } else { None };
-            return Ok(Some(Turn { task, branch: step.choice.branch }));
+            self.next = step.next;
+            return Ok(Some(Waypoint { task, branch: step.choice.branch }));
         }
         Ok(None)
     }

@@ -2,11 +2,11 @@
 
 use super::graph::{Graph, Hop, Lasso};
 use crate::certificate::product::{Product, shift};
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 
 /// A move of a real run.
 #[derive(Clone)]
-pub(crate) struct Turn {
+pub(crate) struct Waypoint {
     pub(super) task: Place,
     /// The position among the branches and `false`s of that task's rule.
     pub(super) branch: usize,
@@ -14,9 +14,9 @@ pub(crate) struct Turn {
 
 /// A run that seems to break a property.
 pub(crate) struct Route {
-    pub(crate) stem: Vec<Turn>,
+    pub(crate) stem: Vec<Waypoint>,
     /// It is empty unless the run goes round a loop in which something is chosen.
-    pub(crate) cycle: Vec<Turn>,
+    pub(crate) cycle: Vec<Waypoint>,
     /// The liveness property that fails, if one does.
     pub(crate) liveness: Option<usize>,
     /// More than the steps of the stem and of one lap, silent ones included.
@@ -27,7 +27,7 @@ pub(crate) struct Route {
 struct Tracker<'t, 'i> {
     product: &'t Product<'i>,
     graph: &'t Graph,
-    turns: Vec<Turn>,
+    waypoints: Vec<Waypoint>,
     /// The moves since the phase began: a seat, a task within it, and a branch.
     in_phase: Vec<(usize, Place, usize)>,
     phase: u32,
@@ -51,10 +51,11 @@ impl Route {
             stem.extend_from_slice(&cycle[..=end]);
             cycle.rotate_left(end + 1);
         }
-        let (turns, in_phase, seats) = Default::default();
-        let mut tracker = Tracker { product, graph, turns, in_phase, phase: 0, seats };
+        let (waypoints, in_phase, seats) = Default::default();
+        let mut tracker = Tracker { product, graph, waypoints, in_phase, phase: 0, seats };
         stem.iter().for_each(|hop| tracker.take(hop));
-        let (first, seats) = (tracker.turns.len() + tracker.in_phase.len(), tracker.seats.clone());
+        let (first, seats) =
+            (tracker.waypoints.len() + tracker.in_phase.len(), tracker.seats.clone());
         let mut most_steps = stem.len() + 8;
         loop {
             cycle.iter().for_each(|hop| tracker.take(hop));
@@ -69,8 +70,8 @@ impl Route {
             }
         }
         tracker.end_phase(None);
-        let cycle = tracker.turns.split_off(first);
-        Some(Self { stem: tracker.turns, cycle, liveness, most_steps })
+        let cycle = tracker.waypoints.split_off(first);
+        Some(Self { stem: tracker.waypoints, cycle, liveness, most_steps })
     }
 }
 
@@ -103,7 +104,7 @@ impl Tracker<'_, '_> {
         for (seat, task, branch) in self.in_phase.drain(..) {
             let slot = seats.iter().position(|&it| it == seat).expect("each member has a slot");
             let seat = seating.map_or(seat, |seating| seating[slot]);
-            self.turns.push(Turn { task: phase.seats[seat].join(&task), branch });
+            self.waypoints.push(Waypoint { task: phase.seats[seat].join(&task), branch });
         }
     }
 }

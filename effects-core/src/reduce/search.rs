@@ -83,7 +83,7 @@ struct Search<'s, 'a, 'i> {
     current: u32,
     /// What the pass has earned by leaving moves out, less what it has spent.
     credit: i64,
-    /// Whether a condition has read a new region since the pass made its first choice.
+    /// Whether a condition has read a new cell set since the pass made its first choice.
     has_new_reads: bool,
     /// How many states the earlier passes have had.
     earlier_states: usize,
@@ -163,7 +163,7 @@ impl Search<'_, '_, '_> {
             rank,
         };
         Ok(Finding::Proof(ReducedProof {
-            regions: self.product.regions.cells().to_vec(),
+            cell_sets: self.product.cell_sets.cells().to_vec(),
             discoveries: std::mem::take(&mut self.product.discoveries),
             lemmas: states.map(lemma).collect(),
             usages: std::mem::take(&mut self.knowledge.footprints.usages),
@@ -256,8 +256,8 @@ impl Search<'_, '_, '_> {
     /// The greatest of the things that can grow without end, each weighed as a number of states. It
     /// does not depend on the clock, so a check takes the same search on every machine.
     fn work(&self, footprints: usize) -> usize {
-        // Each region is compared with every other.
-        let pairs = self.product.regions.cells().len().saturating_pow(2) / 2;
+        // Each cell set is compared with every other.
+        let pairs = self.product.cell_sets.cells().len().saturating_pow(2) / 2;
         self.graph.nodes.len().max(self.earlier_states / 4).max(footprints / 4).max(pairs / 32)
     }
 
@@ -277,7 +277,7 @@ impl Search<'_, '_, '_> {
 
     /// The likeliest reason why so little could be left out.
     fn diagnose(&self) -> Hindrance {
-        let (state, regions) = (&self.graph.states[self.current], &self.product.regions);
+        let (state, cell_sets) = (&self.graph.states[self.current], &self.product.cell_sets);
         if let [only] = *state.locals {
             let has_tasks = self.product.local(only).tasks.iter().any(|task| task.place.len() > 0);
             return if has_tasks { Hindrance::NoJoin } else { Hindrance::NoTasks };
@@ -287,15 +287,16 @@ impl Search<'_, '_, '_> {
         }
         let actions = self.product.actions.values().iter();
         let written = actions.clone().filter(|&&it| self.knowledge.has_written(it));
-        let written = BTreeSet::from_iter(written.map(|action| action.region));
+        let written = BTreeSet::from_iter(written.map(|action| action.cell_set));
         // A condition is not to blame if all writes meet in one cell anyway.
-        let are_apart = written.iter().any(|&a| written.iter().any(|&b| !regions.overlap(a, b)));
+        let are_apart = written.iter().any(|&a| written.iter().any(|&b| !cell_sets.overlap(a, b)));
         let reads_all = |reads: &Vec<u32>| {
-            let is_read = |region| reads.iter().any(|&read| regions.overlap(read, region));
-            are_apart && written.iter().all(|&region| is_read(region))
+            let is_read = |cell_set| reads.iter().any(|&read| cell_sets.overlap(read, cell_set));
+            are_apart && written.iter().all(|&cell_set| is_read(cell_set))
         };
-        let is_whole = |region: u32| regions.cells()[region as usize].contains(&Cell::default());
-        let touches_all = actions.filter(|it| is_whole(it.region)).map(|it| it.operation).next();
+        let is_whole =
+            |cell_set: u32| cell_sets.cells()[cell_set as usize].contains(&Cell::default());
+        let touches_all = actions.filter(|it| is_whole(it.cell_set)).map(|it| it.operation).next();
         (touches_all.map(Hindrance::TouchesAll))
             .or(self.knowledge.visible.iter().position(reads_all).map(Hindrance::ReadsAll))
             .unwrap_or(Hindrance::SharedCells)

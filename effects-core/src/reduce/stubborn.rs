@@ -15,7 +15,7 @@ use crate::test::Offer;
 #[derive(Default)]
 pub(super) struct Knowledge {
     pub(super) footprints: Footprints,
-    /// By property: the regions that its conditions have read, ascending.
+    /// By property: the cell sets that its conditions have read, ascending.
     pub(super) visible: Vec<Vec<u32>>,
     /// By operation of the signature. A rule is tried on a token that no run may bring it to only if
     /// it is likely to be harmless there. To try any other would be a waste of time.
@@ -53,12 +53,12 @@ impl Knowledge {
     }
 }
 
-/// A region that must stay as it is, and whether other members may read it meanwhile.
-type Need = (u32, bool);
+/// A cell set that must stay as it is, and whether other members may read it meanwhile.
+type Requirement = (u32, bool);
 
 /// What it takes to have one member in a set.
 struct Needs {
-    needs: Vec<Need>,
+    needs: Vec<Requirement>,
     has_sure_move: bool,
 }
 
@@ -68,11 +68,11 @@ pub(super) struct SetFinder<'c, 'i> {
     demands: Demands,
     state: &'c State,
     offers: &'c Offers,
-    /// The usages of all members, each with its slot, in the order of their regions.
+    /// The usages of all members, each with its slot, in the order of their cell sets.
     usages: Vec<(usize, &'c Usage)>,
     /// These two remember what has been worked out, by slot and by need.
     needs: Vec<Option<Rc<Needs>>>,
-    threats: HashMap<Need, Rc<[usize]>, FixedState>,
+    threats: HashMap<Requirement, Rc<[usize]>, FixedState>,
 }
 
 impl<'c, 'i> SetFinder<'c, 'i> {
@@ -86,7 +86,7 @@ impl<'c, 'i> SetFinder<'c, 'i> {
         for (slot, &local) in state.locals.iter().enumerate() {
             usages.extend(knowledge.footprints.of(local).iter().map(|usage| (slot, usage)));
         }
-        usages.sort_by_key(|(_, usage)| usage.region);
+        usages.sort_by_key(|(_, usage)| usage.cell_set);
         let (needs, threats) = (vec![None; state.locals.len()], HashMap::default());
         Self { product, knowledge, demands, state, offers, usages, needs, threats }
     }
@@ -150,7 +150,10 @@ impl<'c, 'i> SetFinder<'c, 'i> {
             let mut is_watched = false;
             if let Some(action) = task.action().map(|action| self.product.actions[action]) {
                 for reads in &self.knowledge.visible {
-                    if reads.iter().any(|&read| self.product.regions.overlap(read, action.region)) {
+                    if reads
+                        .iter()
+                        .any(|&read| self.product.cell_sets.overlap(read, action.cell_set))
+                    {
                         is_watched = true;
                         needs.extend(
                             reads.iter().filter(|_| effect.writes).map(|&read| (read, true)),
@@ -158,7 +161,7 @@ impl<'c, 'i> SetFinder<'c, 'i> {
                     }
                 }
                 if is_watched || !self.may_overtake(slot, action, effect) {
-                    needs.push((action.region, !effect.writes));
+                    needs.push((action.cell_set, !effect.writes));
                 }
             }
             let is_noticed = is_watched && effect.writes && self.demands.has_unfair_runs();
@@ -167,9 +170,9 @@ impl<'c, 'i> SetFinder<'c, 'i> {
         Needs { needs, has_sure_move }
     }
 
-    fn users(&self, region: u32) -> &[(usize, &'c Usage)] {
-        let start = self.usages.partition_point(|(_, usage)| usage.region < region);
-        let len = self.usages[start..].partition_point(|(_, usage)| usage.region == region);
+    fn users(&self, cell_set: u32) -> &[(usize, &'c Usage)] {
+        let start = self.usages.partition_point(|(_, usage)| usage.cell_set < cell_set);
+        let len = self.usages[start..].partition_point(|(_, usage)| usage.cell_set == cell_set);
         &self.usages[start..start + len]
     }
 
@@ -179,11 +182,11 @@ impl<'c, 'i> SetFinder<'c, 'i> {
             return false;
         }
         let (mut others, mut takers) = (0, 0);
-        for &(user, usage) in self.users(action.region) {
+        for &(user, usage) in self.users(action.cell_set) {
             let mut actions = usage.all.iter().map(|&it| self.product.actions[it]);
             let is_taker = actions.clone().any(|it| it.role == Role::Take);
             let commutes = |other: Action| match (action.role, other.role) {
-                _ if other.region != action.region => false,
+                _ if other.cell_set != action.cell_set => false,
                 (Role::Post { from }, Role::Post { from: other }) => from != other,
                 (Role::Post { .. }, Role::Take) => effect.has_room,
                 roles => {
@@ -203,7 +206,7 @@ impl<'c, 'i> SetFinder<'c, 'i> {
     }
 
     /// The members that must stand still if `need` is to be met.
-    fn threats_to(&mut self, need: Need) -> Rc<[usize]> {
+    fn threats_to(&mut self, need: Requirement) -> Rc<[usize]> {
         if let Some(known) = self.threats.get(&need) {
             return Rc::clone(known);
         }
@@ -218,13 +221,13 @@ impl<'c, 'i> SetFinder<'c, 'i> {
         Rc::clone(self.threats.entry(need).or_insert(threats.into()))
     }
 
-    fn is_threat(&mut self, usage: &Usage, (region, may_read): Need) -> bool {
+    fn is_threat(&mut self, usage: &Usage, (cell_set, may_read): Requirement) -> bool {
         let mut are_all =
             |actions: &[u32], is_likely: fn(Habit) -> bool, is_so: fn(Effect) -> bool| {
                 let may_be = |&action: &u32| {
                     let action = self.product.actions[action];
                     is_likely(self.knowledge.habit(action))
-                        && self.product.regions.holds(region, action.region)
+                        && self.product.cell_sets.holds(cell_set, action.cell_set)
                 };
                 actions.iter().all(may_be)
                     && actions

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::graph::Graph;
 use crate::certificate::product::{Next, Product};
 use crate::certificate::{Fairness, Moment, Standing};
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 
 pub(super) struct System<'g, 'i> {
     pub(super) product: &'g mut Product<'i>,

@@ -14,7 +14,11 @@ use crate::wording::Counted;
 ///
 /// Printing it gives the counterexample of a refutation, the witness of a proof that
 /// made a choice, the path to a panic, or the limit that was hit. Long evidence is folded, and
-/// `{:#}` prints all that was kept.
+/// `{:#}` prints all that was kept. Folding keeps about 40 steps and the first faults, and shows of a long
+/// token only what changed, as in `replicas[1].term: 1 → 2`. A dependency's file is named from its package.
+///
+/// A proof has a note if a rule that is `true` ended some runs, if no run returned, if the predicate was
+/// never asked, or if the proof chose one side of a `|`.
 ///
 /// Unknown is not refuted, so `!verdict.is_refuted()` shows nothing. Assert what you mean.
 ///

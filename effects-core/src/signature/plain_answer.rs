@@ -21,8 +21,8 @@ impl AnswerDigest {
 pub struct Plain<Arity>(PhantomData<Arity>);
 
 impl<Arity: Clone + Eq + Hash> Plain<Arity> {
-    /// A copy, unless the answer owns memory. Of std's types, those are the ones whose equal values
-    /// can differ, as two `PathBuf`s can.
+    /// A copy, unless the answer owns memory. Most of std's types whose equal values can differ do,
+    /// as `PathBuf` does. For the rest, such as `&Path`, only real runs can show the difference.
     #[inline]
     pub fn copy(answer: &Arity, digest: &mut AnswerDigest) -> Option<Arity> {
         if needs_drop::<Arity>() {

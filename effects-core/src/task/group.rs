@@ -107,7 +107,7 @@ fn start<G: Group>(group: &mut G, host: &Host<'_>) -> GroupEvent<G> {
 /// Cancels the lanes that have not returned. In a handler's run, dropping them does that.
 #[inline(never)]
 pub(super) fn cancel<G: Group>(group: &mut G, host: &Host<'_>) {
-    if !host.driver.is_real() {
+    if !host.driver.is_handled() {
         group.members().lanes.owned().iter_mut().for_each(|lane| lane.cancel(host));
     }
 }

@@ -2,10 +2,15 @@
 //!
 //! A task's states repeat far more often than whole states do. Threads share the store, so entries
 //! are only ever added, and reading takes no lock.
+//!
+//! A move is remembered if its answer is `Clone + Eq + Hash` and has nothing to drop, unless it drops a
+//! task or makes a closure that captures. Such a closure equals only its clones, so the kernel could not
+//! confirm the move. A search has at most 64 stores of 65,520 states each. Beyond that, and always in the
+//! kernel and in real runs, a group holds its tasks itself.
 
 use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, OnceLock};
 
 use foldhash::quality::FixedState;
 
@@ -13,7 +18,8 @@ use super::lane::Lane;
 use crate::footprint::{self, Footprint};
 use crate::intern::index::{Index, hash_of};
 use crate::program::Program;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
+use crate::unwind::lock;
 
 /// The number of an entry.
 pub(super) type Number = u16;
@@ -103,7 +109,7 @@ impl<P: Program<Output: Eq + Hash>> Store<P> {
     ) -> Result<(Number, u64), Lane<P, P::Output>> {
         let (hash, footprint) = digest(task, &lane);
         // A panic in the user's `Eq` leaves the index as it was.
-        let (index, len) = &mut *self.index.lock().unwrap_or_else(PoisonError::into_inner);
+        let (index, len) = &mut *lock(&self.index);
         let known = index.find(hash_of(&hash), |number| {
             let entry = self.entry(number as Number);
             entry.hash == hash && entry.task as usize == task && entry.lane == lane

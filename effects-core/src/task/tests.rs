@@ -7,8 +7,9 @@ use super::group::{Group, Members, group_program};
 use super::{join, join_all, named, quorum, race};
 use crate::catalog::{Nondet, Store, StoreNode, StoreObs, interleave};
 use crate::prelude::*;
+use crate::program::place::Place;
 use crate::program::step::Driver;
-use crate::program::waiting::{Move, Place};
+use crate::program::waiting::Move;
 use crate::signature::Operation;
 
 fn choose(count: usize) -> impl Program<Signature = Nondet, Output = usize> {

@@ -62,6 +62,11 @@ impl<A> Test<A> {
     /// The task waits while the others move. If none can, that is a deadlock, which counts as
     /// `false`. Beside a branch, `blocked()` is neutral in both `&` and `|`. `true & blocked()` and
     /// `false | blocked()` are blocked, and so is the dual of `blocked()`.
+    ///
+    /// A check reads only the first 1,024 terms of an `all_below` or `any_below`, and the first 8 of an
+    /// `all_nat` or `any_nat`, to learn whether a task can move. Put a branch or a `blocked()` among those.
+    /// If they are all constants that decide nothing, and a later term is blocked, a fault or a timer, the
+    /// verdict may be unknown.
     #[inline]
     pub fn blocked() -> Self {
         Self(Form::Blocked)

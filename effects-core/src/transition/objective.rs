@@ -8,7 +8,7 @@ use crate::certificate::{Culprit, Lineup};
 use crate::graph::equations::{Gate, Id};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::test::{Junction, Odds, Offer};
 
 /// The part of an [`Objective`] that judges rules, and needs no type of the program's.

@@ -9,8 +9,9 @@ use crate::certificate::{Culprit, Lineup};
 use crate::graph::equations::{Gate, Id};
 use crate::observation::{Branch, Observation};
 use crate::program::permits;
+use crate::program::place::Place;
 use crate::program::polling::Permit;
-use crate::program::waiting::{Place, Task};
+use crate::program::waiting::Task;
 use crate::test::{Form, Mark, Offer, Test};
 
 /// The ways on from a state.

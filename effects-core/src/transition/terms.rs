@@ -5,7 +5,7 @@ use std::vec;
 
 use crate::graph::equations::MAX_TERMS;
 use crate::observation::RuleSource;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::test::{Form, Junction, Lazy, Odds, Test};
 
 /// The task that a term belongs to. The default is the only task of a program.

@@ -182,6 +182,15 @@ impl Rules {
     }
 
     pub(super) fn node_code(&self) -> TokenStream {
-        self.nodes.iter().map(|NodeRule { guard, body, .. }| quote!(#guard #body)).collect()
+        self.nodes.iter().map(NodeRule::code).collect()
+    }
+}
+
+impl NodeRule {
+    /// The tokens in which the rule can name a field. What it binds and what it is taken to touch must
+    /// both be read from these, or a reduction would be unsound.
+    pub(super) fn code(&self) -> TokenStream {
+        let Self { guard, body, .. } = self;
+        quote!(#guard #body)
     }
 }

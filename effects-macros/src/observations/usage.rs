@@ -6,7 +6,6 @@
 //! must be built from forms that are known here, and anything else uses the whole token.
 
 use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
-use quote::quote;
 use syn::ext::IdentExt;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, ExprCall, Lit, Member, PatIdent, Stmt};
@@ -38,7 +37,7 @@ fn of_rule(fields: &[Field], rule: &NodeRule) -> Usage {
     reader.visit_pat_mut(&mut pattern.clone());
     guard.clone().iter_mut().for_each(|guard| reader.visit_expr_mut(guard));
     reader.test(&mut body.clone());
-    reader.finish(fields, &quote!(#guard #body))
+    reader.finish(fields, &rule.code())
 }
 
 /// A failure leads to the present token or to one of its rule's, so it only reads.

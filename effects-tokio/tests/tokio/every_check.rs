@@ -94,3 +94,19 @@ async fn an_asynchronous_run_may_wait_for_the_runtime_around_it() {
     });
     assert_eq!(run.await, "2");
 }
+
+#[test]
+#[should_panic = "a future of a `from_tokio` was woken from outside its run"]
+fn a_handlers_run_refuses_a_wake_up_from_outside_once_its_clock_has_run_out() {
+    let bell = Arc::new(tokio::sync::Notify::new());
+    let heard = bell.clone();
+    let program = effects_tokio::from_tokio(move |_: Effects<Nondet>| {
+        let bell = heard.clone();
+        async move { bell.notified().await }
+    });
+    let mut run = std::pin::pin!(program.run_async(async |_| unreachable!("it performs nothing")));
+    let mut context = std::task::Context::from_waker(std::task::Waker::noop());
+    assert!(run.as_mut().poll(&mut context).is_pending());
+    bell.notify_one();
+    _ = run.poll(&mut context);
+}

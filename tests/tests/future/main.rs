@@ -5,6 +5,7 @@ mod blocking_traits;
 mod checks;
 mod crates;
 mod differential;
+mod equal_answers;
 mod evidence;
 mod hidden;
 mod invariants;

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeSet, VecDeque};
 
+use effects_core::catalog::{Nondet, Store};
 use effects_core::task::join_all;
 use effects_core::{Replay, prelude::*};
 use effects_tests::{seeded, sweep};
@@ -160,4 +161,47 @@ fn a_sometimes_that_the_bound_hides_is_unknown() {
         |delays| under(job.clone()).sometimes("two", |till| till.sum == 2).max_delays(delays);
     assert!(claim(0).verdict().is_unknown());
     claim(1).verdict().assert_proved();
+}
+
+#[test]
+fn random_runs_take_a_late_fault_under_both_bounds() {
+    #[observations(Nondet)]
+    #[leaf(true)]
+    #[node(Or if _0 == 6 => atom(false, Self(7)) & atom(true, Self(99)).fault())]
+    #[node(Or => atom(false, Self(_0 + 1)))]
+    #[node(Choose(_) => false)]
+    struct FailsOnce(u8);
+
+    #[program(Nondet)]
+    async fn ask_five_times() {
+        for _ in 0..5 {
+            Nondet::or().await;
+        }
+    }
+
+    let verdict = |max_faults| {
+        let sampled = check(join_all([ask_five_times(), ask_five_times()])).sample(200);
+        let bounded = sampled.under(FailsOnce(0)).max_faults(max_faults).max_delays(0);
+        bounded.always("it has not failed", |token| token.0 < 99).verdict()
+    };
+    verdict(0).assert_not_refuted();
+    verdict(1).assert_refuted();
+}
+
+#[test]
+fn a_trigger_that_only_the_bound_hides_asks_for_a_higher_bound() {
+    #[observations(Store<u8>)]
+    #[leaf(true)]
+    #[node(Update(value) => atom((), Self(10 * _0 + value)))]
+    #[node(Lookup => false)]
+    struct Digits(u8);
+
+    let verdict = |max_delays| {
+        let writers = check(join_all([Store::update(1), Store::update(2)])).under(Digits(0));
+        let claim =
+            writers.leads_to("1 follows 2", |digits| digits.0 == 2, |digits| digits.0 == 21);
+        claim.max_delays(max_delays).verdict()
+    };
+    assert!(verdict(0).to_string().contains("a higher `.max_delays(..)`"), "{}", verdict(0));
+    verdict(1).assert_proved();
 }

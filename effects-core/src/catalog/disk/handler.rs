@@ -3,10 +3,11 @@
 use std::fs::File;
 use std::future;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::operations::{Disk, DiskNode};
 use crate::signature::Continuation;
+use crate::unwind;
 
 /// A [`Disk`] over a real file, for [`try_run_async`](crate::Program::try_run_async). Its clones
 /// share the file.
@@ -34,7 +35,7 @@ impl DiskHandler {
         let file = Arc::clone(&self.0);
         async move {
             // Every operation seeks for itself, so a panic leaves nothing half done.
-            let lock = || file.lock().unwrap_or_else(PoisonError::into_inner);
+            let lock = || unwind::lock(&file);
             // Each lock ends with its statement, before `resume` runs the program on.
             Ok(match node {
                 DiskNode::Len(k) => {

@@ -8,16 +8,17 @@ use std::fmt::Debug;
 use super::Obstacle;
 use crate::certificate::specification::{Liveness, Moment, Specification, Standing};
 use crate::intern::Interner;
-use crate::observation::cells::{Cell, Reads, Touch, branches_taken_so_far};
+use crate::observation::cells::{Cell, Reads, Touch, node_calls_so_far};
 use crate::observation::{Branch, Observation};
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::roster::{Member, Roster};
 use crate::program::step::{Driver, Event, Host};
-use crate::program::waiting::{Dropped, Move, Place, Task};
+use crate::program::waiting::{Dropped, Move, Task};
 use crate::signature::Signature;
 use crate::signature::answers::Answers;
 use crate::test::{Form, Junction, Mark, Offer, Test};
-use crate::wording::{LONG_TEXT, SHORT_TEXT, describe};
+use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, normalize};
 
 /// What a rule does with one token.
 #[derive(Clone, Copy)]
@@ -129,7 +130,7 @@ impl<O: Observation> Rules<O> {
     fn apply(&self, operation: u32, token: u32) -> Result<(Offer, Vec<Leaf<O>>), Obstacle> {
         const MOST_TERMS: u64 = 1024;
 
-        let taken = branches_taken_so_far();
+        let taken = node_calls_so_far();
         let test = self.tokens.borrow()[token].__node(&self.operation(operation), &mut None);
         let offer = test.offer();
         if matches!(offer, Offer::Constant(true) | Offer::Unread) {
@@ -154,7 +155,7 @@ impl<O: Observation> Rules<O> {
                 _ => return Err(Obstacle::Rule(operation)),
             }
         }
-        if O::__HAS_CELLS && branches_taken_so_far() != taken {
+        if O::__HAS_CELLS && node_calls_so_far() != taken {
             return Err(Obstacle::BorrowedBranches(operation));
         }
         Ok((offer, leaves))
@@ -234,7 +235,11 @@ impl<'s, 'a, P: Program, O: Observation<Signature = P::Signature>> Values<'s, 'a
     where
         P::Output: Debug,
     {
-        self.results.borrow().iter().map(|result| describe(result, LONG_TEXT)).collect()
+        self.results
+            .borrow()
+            .iter()
+            .map(|result| normalize(&describe(result, 16 * LONG_TEXT)))
+            .collect()
     }
 }
 

@@ -6,8 +6,8 @@ use std::rc::Rc;
 use super::interpreter::{NumberedTask, Step};
 use super::{Obstacle, Product};
 use crate::observation::cells::Role;
+use crate::program::place::Place;
 use crate::program::polling::{Pause, Wake};
-use crate::program::waiting::Place;
 
 /// The time from the start of a `join` to its end, or else a single state of the whole program.
 pub(crate) struct Phase {
@@ -66,7 +66,7 @@ pub(crate) struct Action {
     pub(crate) operation: u32,
     /// The operation's position in its signature.
     pub(crate) kind: usize,
-    pub(crate) region: u32,
+    pub(crate) cell_set: u32,
     pub(crate) role: Role,
 }
 
@@ -230,7 +230,12 @@ impl Product<'_> {
         let tasks = Vec::from_iter(tasks.iter().filter(|it| it.task.place.is_within(seat)));
         let mut action_of = |&operation: &u32| {
             let (touch, kind) = self.interpreter.touch(operation);
-            Action { operation, kind, region: self.regions.number(touch.cells), role: touch.role }
+            Action {
+                operation,
+                kind,
+                cell_set: self.cell_sets.number(touch.cells),
+                role: touch.role,
+            }
         };
         let actions =
             Vec::from_iter(tasks.iter().map(|it| it.task.operation().map(&mut action_of)));
@@ -250,7 +255,8 @@ impl Product<'_> {
             let wait = match *action {
                 Some(mut action) => {
                     // Under fairness, a third task on a queue can tell the two orders of the others apart.
-                    let meets = |other: &&Action| self.regions.overlap(other.region, action.region);
+                    let meets =
+                        |other: &&Action| self.cell_sets.overlap(other.cell_set, action.cell_set);
                     if actions.iter().flatten().filter(meets).count() > 1 {
                         action.role = Role::Other;
                     }

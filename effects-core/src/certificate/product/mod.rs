@@ -8,10 +8,10 @@
 //! A reduced search and its kernel each make a product of their own. Real runs, which use none of
 //! this, are compared with the kernel's.
 
+mod cell_sets;
 mod interpreter;
 mod members;
 mod moves;
-mod regions;
 mod twins;
 
 use std::collections::HashMap;
@@ -21,20 +21,20 @@ use foldhash::fast::FixedState;
 
 use super::specification::Moment;
 use crate::intern::Interner;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::quiet::catch_quietly;
 use crate::test::Offer;
+use cell_sets::CellSets;
 use interpreter::{After, Outcome};
 pub(crate) use interpreter::{Effect, Interpreter, Rules, Values};
 pub(crate) use members::{Action, LocalTask, LocalWait};
 use members::{Local, Phase};
 pub(crate) use moves::{Choice, Halt, Move, Next, Transition};
-use regions::Regions;
 pub(crate) use twins::{shift, shifted};
 
 type Map<K, V> = HashMap<K, V, FixedState>;
 
-/// As the interpreter's, with a region for each cell that is read.
+/// As the interpreter's, with a cell set for each cell that is read.
 pub(crate) type Judgement = interpreter::Judgement<u32>;
 
 /// Why a program cannot be read as a product. A number is that of an operation.
@@ -99,11 +99,11 @@ impl Offers {
 
 pub(crate) struct Product<'i> {
     pub(crate) interpreter: &'i dyn Interpreter,
-    pub(crate) regions: Regions,
+    pub(crate) cell_sets: CellSets,
     pub(crate) actions: Interner<Action>,
     pub(crate) transitions: Vec<Transition>,
     /// The calls of [`moves`](Self::moves) that have given a number to something. To make them again
-    /// on a new product with the same regions gives it the same numbers.
+    /// on a new product with the same cell sets gives it the same numbers.
     pub(crate) discoveries: Vec<(State, usize)>,
     /// The move that was tried last, in case it fails or panics.
     pub(crate) attempt: Option<Choice>,
@@ -128,7 +128,7 @@ impl<'i> Product<'i> {
     pub(crate) fn new(interpreter: &'i dyn Interpreter) -> Self {
         let mut product = Self {
             interpreter,
-            regions: Regions::default(),
+            cell_sets: CellSets::default(),
             actions: Interner::default(),
             transitions: Vec::new(),
             discoveries: Vec::new(),
@@ -223,10 +223,10 @@ impl<'i> Product<'i> {
         }
         let interpreter::Judgement { is_broken, reached, liveness, reads } =
             self.interpreter.judge(token, moment);
-        let mut regions_of = |cells: Vec<_>| {
-            Vec::from_iter(cells.into_iter().map(|cell| self.regions.number(vec![cell])))
+        let mut cell_sets_of = |cells: Vec<_>| {
+            Vec::from_iter(cells.into_iter().map(|cell| self.cell_sets.number(vec![cell])))
         };
-        let reads = reads.into_iter().map(&mut regions_of).collect();
+        let reads = reads.into_iter().map(&mut cell_sets_of).collect();
         let judgement = Rc::new(Judgement { is_broken, reached, liveness, reads });
         let number = self.distinct_judgements.intern(&judgement);
         let judgement = Rc::clone(&self.distinct_judgements[number]);

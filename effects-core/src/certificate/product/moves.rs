@@ -7,7 +7,7 @@ use super::members::{LocalTask, LocalWait};
 use super::twins::{resort, seatings};
 use super::{Obstacle, Offers, Product, State};
 use crate::certificate::specification::{Fairness, Moment};
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::test::{Mark, Offer};
 
 /// Which move is made.

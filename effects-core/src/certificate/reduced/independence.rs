@@ -5,21 +5,21 @@ use crate::certificate::product::{Action, Effect, Offers, Product, State};
 use crate::observation::cells::Role;
 use crate::test::Offer;
 
-/// The footprint of one state of a member on one region: what it may yet do there.
+/// The footprint of one state of a member on one cell set: what it may yet do there.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Usage {
-    pub(crate) region: u32,
-    /// The actions on the region that it may wait at before it has taken any of them, ascending.
+    pub(crate) cell_set: u32,
+    /// The actions on the cell set that it may wait at before it has taken any of them, ascending.
     pub(crate) first: Vec<u32>,
-    /// The actions on the region that it may ever wait at, ascending.
+    /// The actions on the cell set that it may ever wait at, ascending.
     pub(crate) all: Vec<u32>,
 }
 
 impl ReducedProof {
-    fn usage(&self, local: u32, region: u32) -> Option<&Usage> {
+    fn usage(&self, local: u32, cell_set: u32) -> Option<&Usage> {
         // Usages that are out of order may not be found, and then count as missing everywhere.
         let usages = self.usages.get(local as usize)?;
-        Some(&usages[usages.binary_search_by_key(&region, |usage| usage.region).ok()?])
+        Some(&usages[usages.binary_search_by_key(&cell_set, |usage| usage.cell_set).ok()?])
     }
 }
 
@@ -30,10 +30,10 @@ pub(super) fn check_own(
     local: u32,
 ) -> Result<(), Rejection> {
     for action in product.local(local).tasks.iter().filter_map(|task| task.action()) {
-        for &region in product.regions.overlapping(product.actions[action].region) {
+        for &cell_set in product.cell_sets.overlapping(product.actions[action].cell_set) {
             let has_it = |it: &Usage| it.first.contains(&action) && it.all.contains(&action);
             require(
-                proof.usage(local, region).is_some_and(has_it),
+                proof.usage(local, cell_set).is_some_and(has_it),
                 "a footprint lacks an operation",
             )?;
         }
@@ -51,11 +51,11 @@ pub(super) fn check_inherited(
     let is_within =
         |later: &[u32], now: &[u32]| later.iter().all(|it| now.binary_search(it).is_ok());
     for later in proof.usages.get(transition.to as usize).ok_or(super::MISFIT)? {
-        let is_on_region =
-            |action| product.regions.overlap(product.actions[action].region, later.region);
-        let is_covered = proof.usage(transition.from, later.region).is_some_and(|now| {
+        let is_on_cell_set =
+            |action| product.cell_sets.overlap(product.actions[action].cell_set, later.cell_set);
+        let is_covered = proof.usage(transition.from, later.cell_set).is_some_and(|now| {
             is_within(&later.all, &now.all)
-                && (transition.action.is_some_and(is_on_region)
+                && (transition.action.is_some_and(is_on_cell_set)
                     || is_within(&later.first, &now.first))
         });
         require(is_covered, "a footprint grows")?;
@@ -98,12 +98,12 @@ impl<'c> Independence<'c, '_> {
         action: Action,
         effect: &Effect,
     ) -> Result<bool, Rejection> {
-        let regions = &self.product.regions;
-        let is_touched = |&read: &u32| regions.overlap(read, action.region);
+        let cell_sets = &self.product.cell_sets;
+        let is_touched = |&read: &u32| cell_sets.overlap(read, action.cell_set);
         let watching = self.proof.visible.iter().filter(|reads| reads.iter().any(is_touched));
         let watched = Vec::from_iter(watching.flatten().copied());
         let is_independent = watched.is_empty() && self.goes_first(slot, action, effect)
-            || self.is_left_alone(action.region, !effect.writes);
+            || self.is_left_alone(action.cell_set, !effect.writes);
         require(is_independent, "a member outside a set may interfere")?;
         let is_visible = effect.writes && !watched.is_empty();
         let keeps_order = !is_visible || watched.iter().all(|&read| self.is_left_alone(read, true));
@@ -111,21 +111,23 @@ impl<'c> Independence<'c, '_> {
         Ok(is_visible)
     }
 
-    fn users(&self, region: u32) -> Vec<(usize, &'c Usage)> {
+    fn users(&self, cell_set: u32) -> Vec<(usize, &'c Usage)> {
         let locals = self.state.locals.iter().enumerate();
-        locals.filter_map(|(slot, &local)| Some((slot, self.proof.usage(local, region)?))).collect()
+        locals
+            .filter_map(|(slot, &local)| Some((slot, self.proof.usage(local, cell_set)?)))
+            .collect()
     }
 
-    /// Whether no member outside the set can change `region`, nor read it unless it `may_read`.
+    /// Whether no member outside the set can change `cell_set`, nor read it unless it `may_read`.
     ///
-    /// If all are so, the region stays as it is. So an action that lies within it and is blocked, or
+    /// If all are so, the cell set stays as it is. So an action that lies within it and is blocked, or
     /// changes nothing, stays so too.
-    fn is_left_alone(&mut self, region: u32, may_read: bool) -> bool {
+    fn is_left_alone(&mut self, cell_set: u32, may_read: bool) -> bool {
         let token = self.state.token;
-        self.users(region).into_iter().all(|(slot, usage)| {
+        self.users(cell_set).into_iter().all(|(slot, usage)| {
             let mut are_all = |actions: &[u32], is_harmless: fn(Effect) -> bool| {
                 actions.iter().all(|&action| {
-                    self.product.regions.holds(region, self.product.actions[action].region)
+                    self.product.cell_sets.holds(cell_set, self.product.actions[action].cell_set)
                         && is_harmless(self.product.effect(action, token))
                 })
             };
@@ -143,7 +145,7 @@ impl<'c> Independence<'c, '_> {
     fn goes_first(&self, slot: usize, action: Action, effect: &Effect) -> bool {
         let actions_of = |usage: &'c Usage| usage.all.iter().map(|&it| self.product.actions[it]);
         let commutes = |other: Action| {
-            other.region == action.region
+            other.cell_set == action.cell_set
                 && match (action.role, other.role) {
                     (Role::Enqueue, Role::Dequeue) | (Role::Dequeue, Role::Enqueue) => true,
                     (Role::Post { .. }, Role::Take) => effect.has_room,
@@ -152,7 +154,7 @@ impl<'c> Independence<'c, '_> {
                 }
         };
         let (own, others): (Vec<_>, Vec<_>) =
-            self.users(action.region).into_iter().partition(|&(user, _)| user == slot);
+            self.users(action.cell_set).into_iter().partition(|&(user, _)| user == slot);
         let takers = |users: &[(usize, &'c Usage)]| {
             users
                 .iter()

@@ -13,6 +13,7 @@ use std::collections::HashSet;
 
 use super::product::{Interpreter, Judgement, Next, Offers, Product, State};
 use super::specification::{Fairness, Moment, Sightings, Specification};
+use crate::heartbeat;
 use crate::intern::Interner;
 use crate::observation::Observation;
 use crate::observation::cells::Cell;
@@ -32,13 +33,13 @@ fn require(condition: bool, otherwise: Rejection) -> Result<(), Rejection> {
 #[derive(Clone)]
 pub(crate) struct ReducedProof {
     /// With these two, a new [`Product`] gives the numbers that the rest of the proof uses.
-    pub(crate) regions: Vec<Vec<Cell>>,
+    pub(crate) cell_sets: Vec<Vec<Cell>>,
     pub(crate) discoveries: Vec<(State, usize)>,
     /// The first is the start, and each other is reached from one before it.
     pub(crate) lemmas: Vec<ReducedLemma>,
-    /// By state of a member: what it may yet do to each region that it may touch.
+    /// By state of a member: what it may yet do to each cell set that it may touch.
     pub(crate) usages: Vec<Vec<Usage>>,
-    /// By property: the regions that its conditions may read.
+    /// By property: the cell sets that its conditions may read.
     pub(crate) visible: Vec<Vec<u32>>,
     /// By liveness property and lemma: the levels of a state in which the property is pending.
     pub(crate) rankings: Vec<Vec<Vec<Level>>>,
@@ -117,16 +118,20 @@ impl ReducedProof {
             require(inspection.states.find(&&lemma.state).is_none(), "it has a state twice")?;
             inspection.states.insert(&lemma.state);
         }
-        (0..self.lemmas.len()).try_for_each(|lemma| inspection.check_lemma(lemma))?;
-        // Usages say nothing of a region that the proof does not list.
-        require(inspection.product.regions.cells().len() == self.regions.len(), MISFIT)?;
+        for lemma in 0..self.lemmas.len() {
+            // Most moves come from the product's cache, and so step nothing that would beat.
+            heartbeat::beat();
+            inspection.check_lemma(lemma)?;
+        }
+        // Usages say nothing of a cell set that the proof does not list.
+        require(inspection.product.cell_sets.cells().len() == self.cell_sets.len(), MISFIT)?;
         Ok((inspection.sightings, inspection.product))
     }
 
     fn product<'i>(&self, interpreter: &'i dyn Interpreter) -> Result<Product<'i>, Rejection> {
         let mut product = Product::new(interpreter);
-        for (number, cells) in (0..).zip(&self.regions) {
-            require(product.regions.number(cells.clone()) == number, MISFIT)?;
+        for (number, cells) in (0..).zip(&self.cell_sets) {
+            require(product.cell_sets.number(cells.clone()) == number, MISFIT)?;
         }
         for (state, slot) in &self.discoveries {
             require(product.has_state(state) && *slot < state.locals.len(), MISFIT)?;
@@ -138,10 +143,10 @@ impl ReducedProof {
 
     /// Whether each number stands for something, so that nothing is looked up in vain later.
     fn fits(&self, product: &Product<'_>, demands: Demands) -> bool {
-        let is_region = |&region: &u32| (region as usize) < self.regions.len();
+        let is_cell_set = |&cell_set: &u32| (cell_set as usize) < self.cell_sets.len();
         let is_action = |&action: &u32| (action as usize) < product.actions.values().len();
         let is_usage =
-            |it: &Usage| is_region(&it.region) && it.first.iter().chain(&it.all).all(is_action);
+            |it: &Usage| is_cell_set(&it.cell_set) && it.first.iter().chain(&it.all).all(is_action);
         let is_lemma = |ReducedLemma { state, set, .. }: &ReducedLemma| {
             let is_set =
                 |set: &Vec<usize>| set.is_sorted() && set.last() < Some(&state.locals.len());
@@ -152,7 +157,7 @@ impl ReducedProof {
             && self.usages.len() == product.local_count() as usize
             && self.usages.iter().flatten().all(is_usage)
             && self.visible.len() == demands.properties
-            && self.visible.iter().flatten().all(is_region)
+            && self.visible.iter().flatten().all(is_cell_set)
             && self.rankings.len() == demands.liveness
             && self.rankings.iter().all(|ranking| ranking.len() == self.lemmas.len())
     }

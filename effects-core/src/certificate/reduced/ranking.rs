@@ -7,7 +7,7 @@
 use super::{Rejection, require};
 use crate::certificate::product::{Move, Offers, Product, State, shifted};
 use crate::certificate::specification::{Fairness, Standing};
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 
 /// One of the nested groups of states that a state lies in. The outermost comes first.
 #[derive(Clone)]

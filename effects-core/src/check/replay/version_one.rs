@@ -14,9 +14,11 @@ use std::collections::{BinaryHeap, HashMap};
 use super::{Outcome, Replay, ReplayError, Replayer};
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::owner::MAIN;
+use crate::program::place::Place;
 use crate::program::polling::{Pause, Reading, Wake};
 use crate::program::step::Answer;
-use crate::program::waiting::{Place, Silence, Task, Wait};
+use crate::program::waiting::{Silence, Task, Wait};
 
 /// The most lone moves that one entry stands for.
 const MOST_LONE_MOVES: usize = 32;
@@ -110,7 +112,7 @@ struct Reader<'b, 'a, P: Program, O> {
 
 /// The move that an entry has made.
 #[derive(Default)]
-struct Mover {
+struct NextMove {
     place: Place,
     silence: Option<Silence>,
     is_answer_late: bool,
@@ -127,7 +129,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         entries: &[&str],
         mut repairs: &[(usize, Repair)],
     ) -> Result<(), ReplayError> {
-        self.take_implied_moves(&Mover::default())?;
+        self.take_implied_moves(&NextMove::default())?;
         // The labels of tasks, each with how many `(receives)` the repairs have accounted for.
         let mut choices: HashMap<&str, usize> = HashMap::new();
         'entries: for (step, &entry) in (1..).zip(entries) {
@@ -156,7 +158,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
             if let Some(index) = self.poll_before(entry).filter(|_| !overtakes) {
                 self.options.extend(repairs.is_empty().then_some((step, Repair::Overtake)));
                 self.run.advance(index, None, false, step)?;
-                while let Some(index) = self.next_in_poll(&Mover::default()) {
+                while let Some(index) = self.next_in_poll(&NextMove::default()) {
                     self.run.advance(index, None, false, step)?;
                 }
             }
@@ -226,23 +228,24 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         }
         self.options.push((self.step, Repair::Skip));
         // A future that does one thing at a time lists no task, and yet its polls may have entries.
-        self.has_future |= entry == "main: (polled)";
+        self.has_future |= entry.split_once(": ") == Some((MAIN, Silence::Poll.entry()));
     }
 
     /// Moves the task at `index`, and takes the moves that are implied after it.
     fn take(&mut self, index: usize, answer: Option<Answer<P>>) -> Result<(), ReplayError> {
         let task = &self.run.tasks[index];
         let is_answer_late = answer.is_some() && task.is_answer_late();
-        let mover = Mover { place: task.place.clone(), silence: silence_of(task), is_answer_late };
+        let next_move =
+            NextMove { place: task.place.clone(), silence: silence_of(task), is_answer_late };
         if task.operation().is_some() && answer.is_none() {
             self.early_wakes.push((task.place.clone(), 0));
-        } else if mover.silence.is_some() || task.is_cancel_safe() {
+        } else if next_move.silence.is_some() || task.is_cancel_safe() {
             self.early_wakes.iter_mut().for_each(|(_, polls)| *polls += 1);
         }
-        self.left_polls.retain(|place| *place != mover.place);
+        self.left_polls.retain(|place| *place != next_move.place);
         self.note_arrival(index);
         self.run.advance(index, answer, is_answer_late, self.step)?;
-        self.take_implied_moves(&mover)
+        self.take_implied_moves(&next_move)
     }
 
     fn note_arrival(&mut self, index: usize) {
@@ -253,22 +256,22 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         }
     }
 
-    /// The implied moves were part of the mover's, so a return in one of them is as late as its answer.
-    fn take_implied_moves(&mut self, mover: &Mover) -> Result<(), ReplayError> {
+    /// The implied moves were part of the next_move's, so a return in one of them is as late as its answer.
+    fn take_implied_moves(&mut self, next_move: &NextMove) -> Result<(), ReplayError> {
         // Each future has its own allowance, so these are the places of the lone moves so far.
         let mut taken: Vec<Place> = Vec::new();
         loop {
             self.has_future |=
                 self.run.tasks.iter().any(|task| task.polling.reading != Reading::NoFuture);
-            let index = match self.next_in_poll(mover) {
+            let index = match self.next_in_poll(next_move) {
                 Some(index) => index,
                 None => {
-                    let Some(index) = self.next_lone_move(mover) else { return Ok(()) };
+                    let Some(index) = self.next_lone_move(next_move) else { return Ok(()) };
                     let task = &self.run.tasks[index];
                     if silence_of(task) == Some(Silence::Poll) {
                         let future = task.place.prefix(task.place.len() - 1);
                         let count = taken.iter().filter(|place| place.is_within(&future)).count();
-                        let has_arrived = mover.silence == Some(Silence::Arrival);
+                        let has_arrived = next_move.silence == Some(Silence::Arrival);
                         if count + usize::from(has_arrived) >= MOST_LONE_MOVES {
                             self.left_polls.push(task.place.clone());
                             continue;
@@ -282,12 +285,12 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
                 }
             };
             self.note_arrival(index);
-            self.run.advance(index, None, mover.is_answer_late, self.step)?;
+            self.run.advance(index, None, next_move.is_answer_late, self.step)?;
         }
     }
 
     /// An open poll receives its answers in order of arrival, and is over if an entry has named it.
-    fn next_in_poll(&self, mover: &Mover) -> Option<usize> {
+    fn next_in_poll(&self, next_move: &NextMove) -> Option<usize> {
         let tasks = || self.run.tasks.iter().enumerate();
         let turn = |task: &Task<P::Signature>| {
             self.arrivals.iter().position(|place| *place == task.place).unwrap_or(usize::MAX)
@@ -295,21 +298,21 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         let ready = tasks().filter(|(_, task)| silence_of(task) == Some(Silence::Readiness));
         let closing = || {
             tasks().find(|(_, task)| {
-                task.polling.reading == Reading::Closing && task.place == mover.place
+                task.polling.reading == Reading::Closing && task.place == next_move.place
             })
         };
         ready.min_by_key(|(_, task)| turn(task)).or_else(closing).map(|(index, _)| index)
     }
 
     /// A lone arrival is implied only for the `perform` that has just moved.
-    fn next_lone_move(&self, mover: &Mover) -> Option<usize> {
+    fn next_lone_move(&self, next_move: &NextMove) -> Option<usize> {
         self.run.tasks.iter().position(|task| {
             task.polling.reading == Reading::Lone
                 && match silence_of(task) {
                     // The only task of a sequential future has the place of that whole future.
                     Some(Silence::Arrival) => {
-                        mover.place.is_within(&task.place)
-                            || mover.silence.is_none() && task.place.is_within(&mover.place)
+                        next_move.place.is_within(&task.place)
+                            || next_move.silence.is_none() && task.place.is_within(&next_move.place)
                     }
                     _ => !self.left_polls.contains(&task.place),
                 }

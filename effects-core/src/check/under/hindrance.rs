@@ -7,6 +7,9 @@ pub(super) const BOUNDS: &str = "The search was not reduced, because it has a bo
     `on_step`.\nIf it has tasks that are equal or use different cells of the token, try it \
     without `max_faults`, `max_delays`, `within` and `on_step`.";
 
+pub(super) const UNCONFIRMED: &str = "A reduced search had an answer, but it could not be confirmed.\n\
+    Look for a `Clone` or an `Eq` that hides a difference, and for code that is not deterministic.";
+
 /// `properties` are the names of those that have conditions on tokens. `None` if there is no advice.
 pub(super) fn advice(
     hindrance: Hindrance,

@@ -102,7 +102,7 @@ impl<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
         reached: &Reached,
         states: usize,
     ) -> Result<(Claim, Option<usize>, Verdict), Verdict> {
-        let unreached = reached.conditions.iter().position(|&is_reached| !is_reached);
+        let unreached = reached.sightings.conditions.iter().position(|&is_reached| !is_reached);
         let (claim, verdict) = match (unreached, self.wording.unasked(reached)) {
             (Some(index), _) if self.specification.max_delays.is_some() => {
                 let name = &self.specification.sometimes[index].name;

@@ -253,9 +253,10 @@ impl<'a, P: Program, O: Observation<Signature = P::Signature>> Properties<'a, P,
     /// Says whether to leave out the schedules that cannot matter: from the start, or never. By
     /// default that is tried once the search has passed 10,000 states.
     ///
-    /// It changes no verdict, but a counterexample may be longer. The members of a `join` are taken in
-    /// one order where they use different cells of the token, and those of a `join_all` that began
-    /// equal stand for each other. Where that does not help, the full search takes over.
+    /// It never turns proved into refuted or the reverse, but a counterexample may be longer. The
+    /// members of a `join` are taken in one order where they use different cells of the token, and those
+    /// of a `join_all` that began equal stand for each other. Where that does not help, the full search
+    /// takes over.
     ///
     /// # Example
     ///

@@ -30,6 +30,8 @@ pub(super) struct Reduction<'j, 's, 'a, 'l, P: Program, O: Observation<Signature
     judge: &'j Judge<'s, 'a, 'l, P, O>,
     /// It is taken only once there is a verdict.
     original: Option<(P, O)>,
+    /// Whether the user has asked for reduction, so that a try may take all the time that it needs.
+    is_forced: bool,
     /// How many states the full search is to have before the next try.
     due: usize,
     /// Why the last try has failed, if that is worth saying.
@@ -51,7 +53,8 @@ where
         reduces: Option<bool>,
     ) -> Self {
         let due = reduces.map_or(Self::FIRST_DUE, |reduces| if reduces { 0 } else { usize::MAX });
-        Self { judge, original: Some(original), due, hindrance: None, verdict: None }
+        let is_forced = reduces == Some(true);
+        Self { judge, original: Some(original), is_forced, due, hindrance: None, verdict: None }
     }
 
     /// Tries a reduced search if one is due. Returns whether there is a verdict.
@@ -79,7 +82,7 @@ where
     #[inline(never)]
     fn try_once(&mut self) {
         let Judge { inquiry, specification, .. } = *self.judge;
-        let (budget, is_forced) = (inquiry.budget, self.due == 0);
+        let (budget, is_forced) = (inquiry.budget, self.is_forced);
         self.due = usize::MAX;
         let Some(demands) = Demands::of(specification) else {
             self.hindrance = (is_forced || O::__HAS_CELLS).then(|| hindrance::BOUNDS.to_owned());
@@ -87,7 +90,7 @@ where
         };
         let allowance = Allowance {
             // A try that comes to nothing is to cost a few percent of what the full search has.
-            patience: if is_forced { 2048 } else { budget.states() as i64 / 64 },
+            patience: budget.states() as i64 / 64 + if is_forced { 2048 } else { 0 },
             // A try that leaves much out may still be endless, where the full search is about to end.
             work: if is_forced { usize::MAX } else { budget.states().saturating_mul(8) },
             time_kept: if is_forced { Duration::ZERO } else { budget.time_left() / 3 },
@@ -100,12 +103,14 @@ where
             Finding::Run(route, states) => {
                 drop(values);
                 self.verdict = self.of_route(&route, states);
+                self.hindrance = Some(hindrance::UNCONFIRMED.to_owned());
                 return;
             }
             Finding::Proof(proof) => {
                 let results = budget.has_futures().then(|| values.printed_results());
                 drop(values);
                 self.verdict = self.of_proof(proof, demands, results);
+                self.hindrance = Some(hindrance::UNCONFIRMED.to_owned());
                 return;
             }
         };
@@ -140,10 +145,11 @@ where
         let Judge { inquiry, specification, .. } = *self.judge;
         let (budget, most_steps) = (inquiry.budget, LAPS * route.most_steps);
         let laps = route.cycle.iter().cycle().take(LAPS * route.cycle.len());
-        let mut turns = route.stem.iter().chain(laps).cloned();
+        let mut waypoints = route.stem.iter().chain(laps).cloned();
         let setting = (&mut self.judge.of_single_runs(), &Driver::of_search(budget));
-        let run =
-            reduce::follow(inquiry.start.clone(), setting, most_steps, &mut |_, _| turns.next());
+        let run = reduce::follow(inquiry.start.clone(), setting, most_steps, &mut |_, _| {
+            waypoints.next()
+        });
         let lasso = (0..LAPS - 1).filter(|_| !route.cycle.is_empty()).find_map(|lap| {
             let mark = |lap: usize| run.marks.get(route.stem.len() + lap * route.cycle.len());
             let (&(first, _), &(states, picks)) = (mark(lap)?, mark(lap + 1)?);
@@ -188,8 +194,7 @@ where
         product.actions.values().iter().for_each(|action| reached.operations[action.kind] = true);
         // A rule that only says when an operation waits may be met only in the states left out.
         O::__node_rules(&mut reached.rules);
-        (reached.conditions, reached.triggers) = (sightings.conditions, sightings.triggers);
-        reached.has_returned = sightings.has_returned;
+        reached.sightings = sightings;
 
         let (starts, steps) =
             ((self.original.take()?, &inquiry.start), (16 * states).clamp(64, 4096));

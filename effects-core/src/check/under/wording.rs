@@ -130,19 +130,21 @@ impl<'s, 'a, O: Observation, A> Wording<'s, 'a, O, A> {
 
     /// Why a property would hold only because no run gets far enough to test it.
     pub(super) fn unasked(&self, reached: &Reached) -> Option<String> {
+        let or_raise =
+            self.specification.max_delays.map_or("", |_| " Or try a higher `.max_delays(..)`.");
         if let (Some(on_return), false) =
-            (self.specification.on_return.first(), reached.has_returned)
+            (self.specification.on_return.first(), reached.sightings.has_returned)
         {
             return Some(format!(
                 "No run returns, so {} was never asked.\nUse `always` for a program that goes on for \
-                 ever, or add `.terminates()` to see a run that does not return.",
+                 ever, or add `.terminates()` to see a run that does not return.{or_raise}",
                 on_return.name
             ));
         }
-        let index = reached.triggers.iter().position(|&has_triggered| !has_triggered)?;
+        let index = reached.sightings.triggers.iter().position(|&has_triggered| !has_triggered)?;
         Some(format!(
             "The first condition of {} is never true, so nothing was asked of the second.\nMend that \
-             condition, or have the program reach it.",
+             condition, or have the program reach it.{or_raise}",
             self.specification.liveness[index].name
         ))
     }

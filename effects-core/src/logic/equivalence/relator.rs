@@ -1,5 +1,10 @@
 //! The relator Γ: two programs and an order on their results in; a token and a predicate that
 //! separate the programs, or that there are none, out.
+//!
+//! Γ(R) asks about the predicates that R preserves. R's reflexive and transitive closure preserves the
+//! same ones, so the search tries the sets of results that are upward closed in that preorder: about two
+//! for each result under `May` or `Must`. Γ(R) is itself reflexive and transitive, so Γ(Γ(R)) needs Γ(R)
+//! only between the thunks that the two programs return.
 
 use std::cell::RefCell;
 use std::collections::HashMap;

@@ -8,9 +8,10 @@ use std::task::Waker;
 use super::Host;
 use crate::heartbeat;
 use crate::program::owner::{Cause, QuietPoll};
+use crate::program::place::Place;
 use crate::program::repeats::Repeatable;
 use crate::program::roster::Roster;
-use crate::program::waiting::{Move, Place, Task};
+use crate::program::waiting::{Move, Task};
 use crate::unwind::Abandoned;
 use crate::wording::{LONG_TEXT, describe};
 
@@ -204,7 +205,7 @@ impl<'a> Driver<'a> {
 
     /// Whether a handler runs the program, and not a check.
     #[inline]
-    pub(crate) fn is_real(&self) -> bool {
+    pub(crate) fn is_handled(&self) -> bool {
         matches!(self.purpose, Purpose::RunInTurn | Purpose::Run(_))
     }
 

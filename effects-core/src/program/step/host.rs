@@ -3,8 +3,9 @@
 use std::any::Any;
 
 use super::driver::Driver;
+use crate::program::place::Place;
 use crate::program::roster::{Roster, Split};
-use crate::program::waiting::{Move, Place};
+use crate::program::waiting::Move;
 use crate::unwind::Abandoned;
 
 /// The surroundings of one part of a program. A combinator derives its parts' hosts from its own.
@@ -126,7 +127,7 @@ impl<'a> Host<'a> {
 
     /// For the programs of an interleaving. A check abandons a step that nests too many of those.
     pub(crate) fn interleaved(&self) -> Self {
-        if self.interleavings >= 64 && !self.driver.is_real() {
+        if self.interleavings >= 64 && !self.driver.is_handled() {
             Abandoned::TooDeep.raise();
         }
         Self { interleavings: self.interleavings.saturating_add(1), ..self.detached() }

@@ -7,8 +7,9 @@ use std::collections::HashSet;
 use std::task::Waker;
 
 use crate::program::Program;
+use crate::program::place::Place;
 use crate::program::step::{Answer, Driver, Event, EventOf, tasks_of_waiting};
-use crate::program::waiting::{Dropped, Move, Place, Task, Wait};
+use crate::program::waiting::{Dropped, Move, Task, Wait};
 
 /// The places of the tasks, the one whose turn it is first. It is empty until the program forks.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]

@@ -12,9 +12,10 @@ use std::fmt;
 use std::mem;
 
 use super::call::Reply;
+use super::place::Place;
 use super::polling::{Pause, Wake};
 use super::step::{Answer, Event, EventOf, Host, Listing, tasks_of_waiting};
-use super::waiting::{Dropped, Move, Place, Silence, Task, UpperOperation, Wait};
+use super::waiting::{Dropped, Move, Silence, Task, UpperOperation, Wait};
 use super::{Closure, Program};
 use crate::wording::{LONG_TEXT, describe};
 use in_turn::Turns;

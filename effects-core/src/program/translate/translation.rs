@@ -4,8 +4,9 @@ use std::hash::{Hash, Hasher};
 
 use crate::program::Program;
 use crate::program::call::Reply;
+use crate::program::place::Place;
 use crate::program::step::{Answer, Event, Host, spent, tasks_of_waiting};
-use crate::program::waiting::{Place, Silence, Task, Wait};
+use crate::program::waiting::{Silence, Task, Wait};
 use crate::signature::Signature;
 
 /// The most silent steps in one move. A translation that needs more is spinning.

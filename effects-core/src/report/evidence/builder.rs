@@ -16,8 +16,9 @@ use crate::intern::Interner;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::owner::{Cause, MAIN, QuietPoll, future_label};
+use crate::program::place::Place;
 use crate::program::polling::Reading;
-use crate::program::waiting::{Place, Silence, Site, Task, Wait};
+use crate::program::waiting::{Silence, Site, Task, Wait};
 use crate::test::Mark;
 use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, shorten};
 

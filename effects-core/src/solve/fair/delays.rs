@@ -5,7 +5,7 @@ use std::num::NonZeroU32;
 use crate::certificate::{Lineup, Specification, Spent, Turn};
 use crate::intern::Interner;
 use crate::observation::Observation;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::transition::Mover;
 
 pub(super) struct Delays {
@@ -43,6 +43,11 @@ impl Delays {
         let before = &self.spent.values()[spent as usize];
         let after = specification.admit_turn(before, (next, is_fault), turn)?;
         Some(self.spent.intern(&after))
+    }
+
+    /// How many faults a run has had, if it has used what the number `spent` stands for.
+    pub(super) fn faults(&self, spent: u32) -> u32 {
+        self.spent.values()[spent as usize].faults
     }
 
     pub(super) fn bytes(&self) -> usize {

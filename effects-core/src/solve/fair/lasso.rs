@@ -36,12 +36,12 @@ pub(super) fn find(system: &System<'_>, regions: &Regions) -> Lasso {
     // The loop begins at a bad token, and so passes one each time round.
     let is_entry = |vertex| {
         system.graph.role(vertex) == Role::State
-            && system.conditions(vertex).is_bad
+            && system.standing(vertex).is_bad
             && regions.fair_region(vertex).is_some()
     };
-    let start = (START, system.conditions(START).leaves_pending(false));
+    let start = (START, system.standing(START).leaves_pending(false));
     let (stem, entry) = shortest(system, start, &|step, was_pending, target| {
-        let is_pending = system.conditions(target).leaves_pending(was_pending);
+        let is_pending = system.standing(target).leaves_pending(was_pending);
         let is_stuck = is_pending
             && system.is_expanded(target)
             && (system.is_bad_deadlock(target) || is_entry(target));

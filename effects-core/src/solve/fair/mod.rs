@@ -20,7 +20,7 @@ use crate::graph::frontier::Frontier;
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use regions::Regions;
 use system::System;
 use transitions::Transitions;

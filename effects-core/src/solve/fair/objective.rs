@@ -4,11 +4,11 @@ use std::num::NonZeroU32;
 
 use super::delays::Delays;
 use super::transitions::Transitions;
-use crate::certificate::{Culprit, Lineup, Moment, Specification, Standing};
+use crate::certificate::{Culprit, Lineup, Moment, Sightings, Specification, Standing};
 use crate::graph::equations::{FALSE, Gate, Id, START, TRUE, constant};
 use crate::observation::{Observation, RuleSource};
 use crate::program::Program;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::signature::Signature;
 use crate::test::{Junction, Offer};
 use crate::transition::{Mover, Objective, RuleObjective, Transition};
@@ -19,11 +19,7 @@ pub(crate) struct Reached {
     /// For each operation, whether some run has reached it.
     pub(crate) operations: Vec<bool>,
     pub(crate) rules: Vec<&'static RuleSource>,
-    /// For each `sometimes` property, whether its condition has been true.
-    pub(crate) conditions: Vec<bool>,
-    /// By liveness property.
-    pub(crate) triggers: Vec<bool>,
-    pub(crate) has_returned: bool,
+    pub(crate) sightings: Sightings,
     /// The rules that ended a run at an operation of arity `!`.
     pub(crate) endings: Vec<&'static RuleSource>,
     /// The first rule that kept some runs from being explored.
@@ -52,8 +48,7 @@ impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
         let liveness = specification.liveness.len();
         let reached = Reached {
             operations: vec![false; O::Signature::__OPERATIONS],
-            conditions: vec![false; specification.sometimes.len()],
-            triggers: vec![false; liveness],
+            sightings: Sightings::none(specification.sometimes.len(), liveness),
             ..Reached::default()
         };
         Self {
@@ -67,7 +62,7 @@ impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
     #[inline]
     fn note_token(&mut self, token: &O) {
         for (is_reached, sometimes) in
-            self.reached.conditions.iter_mut().zip(&self.specification.sometimes)
+            self.reached.sightings.conditions.iter_mut().zip(&self.specification.sometimes)
         {
             *is_reached = *is_reached || (sometimes.test)(token);
         }
@@ -75,7 +70,7 @@ impl<'s, 'a, O: Observation, A> Safety<'s, 'a, O, A> {
 }
 
 /// What each liveness property makes of `token`. It notes the triggers that are true.
-fn conditions<O: Observation, A>(
+fn standings<O: Observation, A>(
     specification: &Specification<'_, O, A>,
     triggers: &mut [bool],
     token: &O,
@@ -168,7 +163,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     type Extra = u32;
 
     fn leaf(&mut self, value: &P::Output, token: &O, culprit: &mut Culprit) -> Id {
-        self.reached.has_returned = true;
+        self.reached.sightings.has_returned = true;
         *culprit = Culprit::Condition;
         self.note_token(token);
         if self.specification.broken_invariant(token).is_some() {
@@ -197,7 +192,8 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     }
 
     #[inline]
-    fn excluded_fault(&self, faults: u32) -> Option<Id> {
+    fn excluded_fault(&self, extra: u32) -> Option<Id> {
+        let faults = self.delays.as_ref().map_or(extra, |delays| delays.faults(extra));
         self.specification.max_faults.is_some_and(|most| faults >= most).then_some(FALSE)
     }
 
@@ -206,9 +202,9 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
         self.note_token(token);
         if let Some(transitions) = &mut self.transitions {
             let moment = if vertex == START { Moment::Start } else { Moment::Midway };
-            let triggers = &mut self.reached.triggers;
+            let triggers = &mut self.reached.sightings.triggers;
             transitions
-                .add_state(vertex, &mut conditions(self.specification, triggers, token, moment));
+                .add_state(vertex, &mut standings(self.specification, triggers, token, moment));
         }
     }
 
@@ -216,9 +212,9 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     fn note_edge(&mut self, edge: usize, transition: &Transition<'_, P, O>) {
         if let Some(transitions) = &mut self.transitions {
             let Transition { mover, is_fault, dropped, returned } = *transition;
-            let triggers = &mut self.reached.triggers;
+            let triggers = &mut self.reached.sightings.triggers;
             let at_return = returned.map(|(_, token)| {
-                conditions(self.specification, triggers, token, Moment::Return).collect()
+                standings(self.specification, triggers, token, Moment::Return).collect()
             });
             transitions.add_edge(edge, mover, is_fault, dropped, at_return);
         }

@@ -9,7 +9,7 @@ use super::system::System;
 use crate::certificate::{Fairness, Ranking, Region};
 use crate::graph::components::Components;
 use crate::graph::equations::Id;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 
 const NOT_PENDING: u32 = u32::MAX;
 const UNSPLIT: u32 = u32::MAX - 1;
@@ -63,7 +63,7 @@ impl Regions {
     /// Returns the vertices that follow a trigger with no goal in between.
     fn mark_pending(&mut self, system: &System<'_>) -> Vec<Id> {
         let mut pending = Vec::from_iter(system.graph.ids().filter(|&vertex| {
-            system.is_expanded(vertex) && system.conditions(vertex).leaves_pending(false)
+            system.is_expanded(vertex) && system.standing(vertex).leaves_pending(false)
         }));
         for &vertex in pending.iter() {
             self.region_of[vertex as usize] = UNSPLIT;
@@ -76,7 +76,7 @@ impl Regions {
                 self.has_bad_end |= step.returns_too_soon(true);
                 if self.region_of[target as usize] == NOT_PENDING
                     && system.is_expanded(target)
-                    && !system.conditions(target).is_met
+                    && !system.standing(target).is_met
                 {
                     self.region_of[target as usize] = UNSPLIT;
                     pending.push(target);
@@ -100,7 +100,7 @@ impl Regions {
         {
             return None;
         }
-        if !component.iter().any(|&vertex| system.conditions(vertex).is_bad) {
+        if !component.iter().any(|&vertex| system.standing(vertex).is_bad) {
             return None;
         }
         counts.fill(TaskCount::default());

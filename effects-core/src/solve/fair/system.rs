@@ -41,7 +41,7 @@ impl<'g> System<'g> {
             if label.delays_timers && fairness == Fairness::Weak {
                 served = (0..transitions.tasks().count() as u32).collect();
             }
-            let at_return = label.at_return.as_ref().map(|conditions| conditions[property]);
+            let at_return = label.at_return.as_ref().map(|standings| standings[property]);
             Step { is_fault: label.is_fault, served, at_return }
         };
         let steps = transitions
@@ -53,13 +53,13 @@ impl<'g> System<'g> {
     }
 
     #[inline]
-    pub(super) fn conditions(&self, vertex: Id) -> Standing {
-        self.transitions.conditions(self.property, vertex)
+    pub(super) fn standing(&self, vertex: Id) -> Standing {
+        self.transitions.standing(self.property, vertex)
     }
 
     pub(super) fn is_bad_deadlock(&self, vertex: Id) -> bool {
         self.transitions.enabled(vertex).is_some_and(<[u32]>::is_empty)
-            && self.conditions(vertex).is_bad
+            && self.standing(vertex).is_bad
     }
 
     /// Whether `vertex` is no constant, and has its edges.

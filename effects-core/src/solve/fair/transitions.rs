@@ -3,7 +3,7 @@
 use crate::certificate::Standing;
 use crate::graph::equations::Id;
 use crate::intern::Interner;
-use crate::program::waiting::Place;
+use crate::program::place::Place;
 use crate::transition::Mover;
 
 /// What an edge does to tasks and properties. Many edges do the same, so they share one label.
@@ -27,7 +27,7 @@ pub(crate) struct Transitions {
     /// The tasks that can move in the state that is being expanded.
     now_enabled: Vec<u32>,
     /// By liveness property, and then by vertex.
-    conditions: Vec<Vec<Standing>>,
+    standings: Vec<Vec<Standing>>,
     /// For each edge, one more than its number in `labels`, or zero if the edge is not a step.
     edge_labels: Vec<u32>,
 }
@@ -42,19 +42,19 @@ fn set<T: Clone + Default>(items: &mut Vec<T>, index: usize, item: T) {
 impl Transitions {
     pub(super) fn new(properties: usize) -> Self {
         let (tasks, task_sets, labels, enabled, now_enabled, edge_labels) = Default::default();
-        let conditions = vec![Vec::new(); properties];
-        Self { tasks, task_sets, labels, enabled, now_enabled, conditions, edge_labels }
+        let standings = vec![Vec::new(); properties];
+        Self { tasks, task_sets, labels, enabled, now_enabled, standings, edge_labels }
     }
 
     pub(super) fn add_enabled(&mut self, task: &Place) {
         self.now_enabled.push(self.tasks.intern(task));
     }
 
-    pub(super) fn add_state(&mut self, vertex: Id, conditions: &mut dyn Iterator<Item = Standing>) {
+    pub(super) fn add_state(&mut self, vertex: Id, standings: &mut dyn Iterator<Item = Standing>) {
         set(&mut self.enabled, vertex as usize, self.task_sets.intern(&self.now_enabled) + 1);
         self.now_enabled.clear();
-        for (by_vertex, conditions) in self.conditions.iter_mut().zip(conditions) {
-            set(by_vertex, vertex as usize, conditions);
+        for (by_vertex, standings) in self.standings.iter_mut().zip(standings) {
+            set(by_vertex, vertex as usize, standings);
         }
     }
 
@@ -79,13 +79,13 @@ impl Transitions {
 
     pub(super) fn bytes(&self) -> usize {
         let by_vertex =
-            self.enabled.len() * (size_of::<u32>() + self.conditions.len() * size_of::<Standing>());
+            self.enabled.len() * (size_of::<u32>() + self.standings.len() * size_of::<Standing>());
         let tables = self.tasks.bytes() + self.task_sets.bytes() + self.labels.bytes();
         by_vertex + tables + size_of_val(&*self.edge_labels)
     }
 
     pub(super) fn properties(&self) -> usize {
-        self.conditions.len()
+        self.standings.len()
     }
 
     pub(super) fn tasks(&self) -> impl Iterator<Item = &Place> {
@@ -99,8 +99,8 @@ impl Transitions {
     }
 
     #[inline]
-    pub(super) fn conditions(&self, property: usize, vertex: Id) -> Standing {
-        self.conditions[property].get(vertex as usize).copied().unwrap_or_default()
+    pub(super) fn standing(&self, property: usize, vertex: Id) -> Standing {
+        self.standings[property].get(vertex as usize).copied().unwrap_or_default()
     }
 
     /// The number of an edge's label. It is zero if the edge is no step.

@@ -150,10 +150,3 @@ pub(super) fn fallback(family: &Family) -> TokenStream {
         impl __NoSuchVariant for #krate::__private::Unknown {}
     }
 }
-
-impl NodeRule {
-    fn code(&self) -> TokenStream {
-        let Self { guard, body, .. } = self;
-        quote!(#guard #body)
-    }
-}

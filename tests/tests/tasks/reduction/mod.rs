@@ -2,6 +2,7 @@
 
 mod advice;
 mod directed;
+mod endings;
 mod hunted;
 mod models;
 mod reads;

@@ -2,6 +2,8 @@
 //!
 //! The user's code runs only for a list that is new, and when the check repeats runs.
 
+mod audit;
+
 use std::any::Any;
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -16,19 +18,18 @@ use super::executor::Runtime;
 use super::live::{Activity, Input};
 use super::node::{Node, ancestry};
 use super::outline::{Outline, Parts};
-use super::registry::lock;
-use super::replay::{self, Difference, Path, on_fresh_thread};
+use super::replay::{self, Difference, Path};
 use super::run::Run;
 use super::source::{Identity, Source};
 use super::stuck;
 use crate::heartbeat::{Announcement, announce};
-use crate::program::repeats::{CUT_SHORT, LastRun, Need, Plan, Repeatable, replay_tick};
-use crate::program::step::{Host, Meter, Purpose};
+use crate::program::repeats::{CUT_SHORT, Need, Repeatable, replay_tick};
+use crate::program::step::Host;
 use crate::signature::Signature;
-use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive, unless_abandoned};
+use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive, lock, unless_abandoned};
 
 pub(super) struct History<S: Signature> {
-    source: Arc<Source<S>>,
+    pub(super) source: Arc<Source<S>>,
     tree: Mutex<Tree<S>>,
     /// The node that a check looked at last, which is where its counterexample ends.
     last_visited: AtomicU32,
@@ -59,17 +60,9 @@ impl<S: Signature> Tree<S> {
     }
 }
 
-/// A replay that is kept for a real run, and the node that it has reached.
-struct RealRun<S: Signature> {
-    source: Arc<Source<S>>,
-    run: Run<S>,
-    index: u32,
-    depth: usize,
-}
-
 /// Makes a replay that confirms an answer. A limit that cuts it short ends the check, since the
 /// kernel would take an abandoned step for a move that does not fit.
-fn essential<R>(replay: impl FnOnce(&dyn Fn()) -> R) -> R {
+pub(super) fn essential<R>(replay: impl FnOnce(&dyn Fn()) -> R) -> R {
     unless_abandoned(|| replay(&replay_tick(Need::Essential)))
         .unwrap_or_else(|_| inconclusive(CUT_SHORT))
 }
@@ -226,85 +219,16 @@ impl<S: Signature + 'static> History<S> {
         Some(Arc::clone(&lock(&self.tree).nodes[parent as usize]))
     }
 
-    /// `source`, if a real run is to replay that in place of the equal one that made this history.
-    pub(super) fn own_source(
-        &self,
-        source: &Arc<Source<S>>,
-        host: &Host<'_>,
-    ) -> Option<Arc<Source<S>>> {
-        let may_differ = source.identity.has_state() && !Arc::ptr_eq(source, &self.source);
-        (may_differ && host.driver.is_for_evidence()).then(|| Arc::clone(source))
-    }
-
-    /// For a real run, what a new replay does at `node`, if that may start programs with closures
-    /// or the run has its [own source](Self::own_source).
-    ///
-    /// No comparison sees what a closure has captured. So a real run performs the programs of a
-    /// replay of its own, and leaves the search's graph if they behave differently. That replay
-    /// goes on from step to step, so a real run polls its futures no more often than it has steps.
-    pub(super) fn replayed_closures(
-        self: &Arc<Self>,
-        node: &Node<S>,
-        own_source: Option<&Arc<Source<S>>>,
-        host: &Host<'_>,
-    ) -> Option<Activity<S>> {
-        let is_needed = node.may_hold_closures && !node.activity.started.is_empty();
-        let is_needed = is_needed && matches!(host.driver.purpose, Purpose::Confirmation);
-        (is_needed || own_source.is_some()).then(|| {
-            let source = own_source.unwrap_or(&self.source);
-            let path = Path { source, ..self.path_to(node.index) };
-            let is_on_the_way = |kept: &RealRun<S>| {
-                Arc::ptr_eq(&kept.source, source)
-                    && kept.depth < node.depth
-                    && path.nodes[kept.depth].index == kept.index
-            };
-            let (run, depth) = match self.take::<RealRun<S>>(Key::RealRun) {
-                Some(kept) if is_on_the_way(&kept) => (kept.run, kept.depth),
-                _ => (Run::new(source), 0),
-            };
-            let replayed = essential(|tick| path.resume(run, depth, tick));
-            let (run, activity) =
-                replayed.unwrap_or_else(|difference| self.reject(&path, &difference));
-            let kept = Box::new(RealRun {
-                source: Arc::clone(source),
-                run,
-                index: node.index,
-                depth: node.depth,
-            });
-            self.keep(Key::RealRun, kept);
-            activity
-        })
-    }
-
     fn find(&self, digest: u64) -> Option<Arc<Node<S>>> {
         let tree = lock(&self.tree);
         tree.by_digest.get(&digest).map(|&index| Arc::clone(&tree.nodes[index as usize]))
-    }
-
-    /// What the root future returns at `node`. An output cannot be cloned, so each call has a run.
-    pub(super) fn output(
-        &self,
-        node: &Node<S>,
-        own_source: Option<&Arc<Source<S>>>,
-        host: &Host<'_>,
-    ) -> Box<dyn Any> {
-        host.driver.meter().into_iter().for_each(Meter::note_output);
-        let run = match own_source {
-            None => self.run_at(node, host),
-            Some(source) => {
-                let path = Path { source, ..self.path_to(node.index) };
-                let replayed = essential(|tick| path.replay(tick));
-                Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
-            }
-        };
-        run.take_output().expect("the root future has returned")
     }
 
     pub(super) fn visit(&self, node: &Node<S>) {
         self.last_visited.store(node.index, Ordering::Relaxed);
     }
 
-    fn run_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<Run<S>> {
+    pub(super) fn run_at(&self, node: &Node<S>, host: &Host<'_>) -> Box<Run<S>> {
         self.take(Key::Node(node.index)).unwrap_or_else(|| self.replay(node, host))
     }
 
@@ -320,17 +244,9 @@ impl<S: Signature + 'static> History<S> {
         Box::new(replayed.unwrap_or_else(|difference| self.reject(&path, &difference)))
     }
 
-    fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
-        match difference {
-            Difference::Behaviour(sentence) if !Arc::ptr_eq(path.source, &self.source) => {
-                self.fail(format!(
-                    "Two states of a `from_future_with` are equal, and yet their futures differ, so no \
-                     answer can be trusted.\n{sentence}\nHave the state's `Eq` compare all that the \
-                     future reads. If it does, the future is not deterministic."
-                ))
-            }
-            _ => self.fail(path.diagnose(difference)),
-        }
+    /// Ends the check as unknown, since a replay of `path` has left its record.
+    pub(super) fn reject(&self, path: &Path<'_, S>, difference: &Difference) -> ! {
+        self.fail(path.diagnose(difference))
     }
 
     /// Ends the check as unknown.
@@ -356,83 +272,6 @@ impl<S: Signature> History<S> {
 
     pub(super) fn path_to(&self, index: u32) -> Path<'_, S> {
         Path { source: &self.source, nodes: ancestry(&lock(&self.tree).nodes, index) }
-    }
-
-    /// The nodes that have no child, each with its depth.
-    fn leaves(&self) -> Vec<(u32, usize)> {
-        let nodes = &lock(&self.tree).nodes;
-        let mut is_leaf = vec![true; nodes.len()];
-        let origins = nodes.iter().filter_map(|node| node.origin.as_ref());
-        origins.for_each(|&(parent, _)| is_leaf[parent as usize] = false);
-        let leaves = nodes.iter().filter(|node| is_leaf[node.index as usize]);
-        leaves.map(|node| (node.index, node.depth)).collect()
-    }
-}
-
-impl<S: Signature + 'static> Repeatable for History<S> {
-    fn repeat(&self, allowance: usize) {
-        if let Some(cause) = self.failure.get() {
-            inconclusive(cause);
-        }
-        let leaves = self.leaves();
-        let plan = Plan::new(leaves.iter().map(|&(_, depth)| depth).sum(), allowance);
-        let chosen = leaves.iter().step_by(plan.stride).map(|&(index, _)| index);
-        let chosen = [self.last_visited.load(Ordering::Relaxed)].into_iter().chain(chosen);
-        let paths = Vec::from_iter(chosen.map(|index| self.path_to(index)));
-        let tick = replay_tick(Need::Sample);
-        let differing = |path| Some((path, Path::replay(path, &tick).err()?));
-        let mut repeated = paths.iter().flat_map(|path| {
-            let done = path.nodes.last().map_or(0, |node| node.replays.load(Ordering::Relaxed));
-            std::iter::repeat_n(path, plan.repeats.saturating_sub(done as usize))
-        });
-        let find = || {
-            // A runtime around the check can hide a wake-up from every replay on this thread.
-            let elsewhere = on_fresh_thread(|| paths.iter().find_map(differing)).flatten();
-            elsewhere.or_else(|| repeated.find_map(differing))
-        };
-        if let Ok(Some((path, difference))) = unless_abandoned(find) {
-            self.reject(path, &difference);
-        }
-        if self.source.is_blocking {
-            // To stop the runs that are left may show a misuse.
-            cache::forget(self.address());
-        }
-        self.source.misuse.require_none();
-    }
-
-    fn is_blocking(&self) -> bool {
-        self.source.is_blocking
-    }
-
-    fn leaves_out(&self) -> Option<String> {
-        self.runtime().map(|runtime| (runtime.leaves_out)(runtime))
-    }
-
-    fn give_way(&self) {
-        cache::halve(self.address());
-    }
-
-    fn last_run(&self) -> LastRun {
-        let nodes = self.path_to(self.last_visited.load(Ordering::Relaxed)).nodes;
-        LastRun {
-            steps: nodes.len(),
-            is_concurrent: nodes.iter().any(|node| node.waiters.len() + node.woken.len() > 1),
-            has_captures: self.source.identity.has_captures(),
-        }
-    }
-
-    fn recorded(&self) -> usize {
-        lock(&self.tree).nodes.len()
-    }
-
-    fn truncate(&self, steps: usize) {
-        // The nodes hold the user's programs, which must not be dropped under the lock.
-        let forgotten = lock(&self.tree).split_off(steps);
-        if !forgotten.is_empty() {
-            // Live runs and the last visit name nodes by index, and new nodes will reuse those indices.
-            cache::forget(self.address());
-            self.last_visited.store(0, Ordering::Relaxed);
-        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The handle through which a future performs programs.
 
+mod shadowable;
+
 use std::fmt;
 use std::hash::Hash;
 use std::mem;
@@ -11,10 +13,10 @@ use std::task::{Context, Poll, ready};
 
 use super::port::{Change, Port, Ticket};
 use super::request::{Request, Value};
-use super::shadowable::ShadowableMethods;
 use super::spawn::{self, JoinHandle};
 use crate::program::Program;
 use crate::signature::{Includes, Signature};
+pub use shadowable::ShadowableMethods;
 
 /// `Clone + Eq + Hash + Send + Sync`, as asked of the output of `P`, so that a lack is one error.
 ///

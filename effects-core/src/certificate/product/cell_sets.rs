@@ -3,15 +3,15 @@
 use crate::intern::Interner;
 use crate::observation::cells::Cell;
 
-/// A region is the set of cells that an operation touches, or one cell that a condition reads.
+/// Each set holds the cells that an operation touches, or one cell that a condition reads.
 #[derive(Default)]
-pub(crate) struct Regions {
+pub(crate) struct CellSets {
     cells: Interner<Vec<Cell>>,
-    /// By region, in ascending order. A region with no cell overlaps none, not even itself.
+    /// By cell set, in ascending order. A cell set with no cell overlaps none, not even itself.
     overlapping: Vec<Vec<u32>>,
 }
 
-impl Regions {
+impl CellSets {
     pub(crate) fn number(&mut self, mut cells: Vec<Cell>) -> u32 {
         cells.sort_unstable();
         cells.dedup();
@@ -19,25 +19,25 @@ impl Regions {
     }
 
     fn add(&mut self, cells: Vec<Cell>) -> u32 {
-        let region = self.cells.insert(cells);
+        let cell_set = self.cells.insert(cells);
         self.overlapping.push(Vec::new());
-        for other in 0..=region {
+        for other in 0..=cell_set {
             let meets = |a: &Cell| self.cells[other].iter().any(|b| a.holds(b) || b.holds(a));
-            if self.cells[region].iter().any(meets) {
-                self.overlapping[region as usize].push(other);
-                self.overlapping[other as usize].extend((other != region).then_some(region));
+            if self.cells[cell_set].iter().any(meets) {
+                self.overlapping[cell_set as usize].push(other);
+                self.overlapping[other as usize].extend((other != cell_set).then_some(cell_set));
             }
         }
-        region
+        cell_set
     }
 
-    /// The cells of each region.
+    /// The cells of each cell set.
     pub(crate) fn cells(&self) -> &[Vec<Cell>] {
         self.cells.values()
     }
 
-    pub(crate) fn overlapping(&self, region: u32) -> &[u32] {
-        &self.overlapping[region as usize]
+    pub(crate) fn overlapping(&self, cell_set: u32) -> &[u32] {
+        &self.overlapping[cell_set as usize]
     }
 
     pub(crate) fn overlap(&self, left: u32, right: u32) -> bool {

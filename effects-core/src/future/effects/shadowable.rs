@@ -5,10 +5,10 @@ use std::marker::PhantomData;
 use std::panic::Location;
 use std::sync::Arc;
 
-use super::effects::Effects;
-use super::invariant;
-use super::port::{Part, Port};
-use super::spawn::{self, JoinHandle};
+use super::Effects;
+use crate::future::invariant;
+use crate::future::port::{Part, Port};
+use crate::future::spawn::{self, JoinHandle};
 use crate::signature::{Includes, Signature};
 
 /// Methods that you call on an [`Effects`], which dereferences to this type.

@@ -1,0 +1,120 @@
+//! The futures of a real run, which are given that run's own answers.
+//!
+//! A history takes equal things for one: answers, the states of a `from_future_with`, and the programs
+//! that a future performs, whose closures it cannot even compare. `Eq` may hide a difference in any of
+//! them. So a real run polls futures of its own, and only holds what they do against the history.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::cache::Key;
+use super::history::{History, essential};
+use super::live::{Activity, Input};
+use super::node::Node;
+use super::replay::{Difference, Path, TRIALS};
+use super::run::Run;
+use super::source::Source;
+use crate::program::step::{Host, Purpose};
+use crate::signature::Signature;
+
+#[derive(Clone)]
+pub(super) struct OwnRun<S: Signature> {
+    source: Arc<Source<S>>,
+    /// The history's nodes that the run has passed, each with the input that this run really gave.
+    nodes: Arc<Vec<Arc<Node<S>>>>,
+    /// Names the live futures in the cache. It changes at each input, so a clone that is left behind
+    /// cannot take futures that have gone on.
+    ticket: u64,
+}
+
+fn new_ticket() -> u64 {
+    static ISSUED: AtomicU64 = AtomicU64::new(0);
+    ISSUED.fetch_add(1, Ordering::Relaxed)
+}
+
+impl<S: Signature + 'static> OwnRun<S> {
+    /// A run at the `first` node, if one is needed under `host`. The kernel needs one only where the
+    /// history was made from another state of a `from_future_with`.
+    pub(super) fn start(
+        (history, first): (&History<S>, &Arc<Node<S>>),
+        source: &Arc<Source<S>>,
+        host: &Host<'_>,
+    ) -> Option<Box<Self>> {
+        let is_needed = matches!(host.driver.purpose, Purpose::Confirmation)
+            || host.driver.is_for_evidence() && has_own_state(source, history);
+        is_needed.then(|| {
+            let nodes = Arc::new(vec![Arc::clone(first)]);
+            Box::new(Self { source: Arc::clone(source), nodes, ticket: new_ticket() })
+        })
+    }
+
+    /// Gives the futures `input`, which leads to `node` in the history, and returns what they did.
+    pub(super) fn apply(
+        &mut self,
+        history: &Arc<History<S>>,
+        node: &Node<S>,
+        input: Input,
+    ) -> Activity<S> {
+        let kept = self.take_kept(history);
+        Arc::make_mut(&mut self.nodes).push(Arc::new(node.reached_by(input)));
+        let (run, activity) = self.catch_up(history, kept);
+        self.ticket = new_ticket();
+        history.keep(Key::OwnRun(self.ticket), Box::new(run));
+        activity
+    }
+
+    /// The futures, after the last input.
+    pub(super) fn take(&self, history: &History<S>) -> Run<S> {
+        self.catch_up(history, self.take_kept(history)).0
+    }
+
+    /// The live futures and how many inputs they have had. They are new if the cache has lost them.
+    fn take_kept(&self, history: &History<S>) -> (Run<S>, usize) {
+        match history.take(Key::OwnRun(self.ticket)) {
+            Some(run) => (*run, self.nodes.len() - 1),
+            None => (Run::new(&self.source), 0),
+        }
+    }
+
+    fn catch_up(
+        &self,
+        history: &History<S>,
+        (run, depth): (Run<S>, usize),
+    ) -> (Run<S>, Activity<S>) {
+        let path = Path { source: &self.source, nodes: Arc::clone(&self.nodes) };
+        essential(|tick| path.resume(run, depth, tick))
+            .unwrap_or_else(|difference| reject(history, &path, &difference))
+    }
+}
+
+fn has_own_state<S: Signature>(source: &Arc<Source<S>>, history: &History<S>) -> bool {
+    source.identity.has_state() && !Arc::ptr_eq(source, &history.source)
+}
+
+/// Ends the check as unknown, and blames `Eq` unless the futures also differ from run to run.
+fn reject<S: Signature + 'static>(
+    history: &History<S>,
+    own: &Path<'_, S>,
+    difference: &Difference,
+) -> ! {
+    let recorded = history.path_to(own.nodes.last().map_or(0, |node| node.index));
+    let Difference::Behaviour(sentence) = difference else { history.reject(&recorded, difference) };
+    if has_own_state(own.source, history) {
+        history.fail(format!(
+            "Two states of a `from_future_with` are equal, and yet their futures differ, so no \
+             answer can be trusted.\n{sentence}\nHave the state's `Eq` compare all that the \
+             future reads. If it does, the future is not deterministic."
+        ));
+    }
+    let always = |path: &Path<'_, S>, is_ok: bool| {
+        essential(|tick| (0..TRIALS).all(|_| path.replay(tick).is_ok() == is_ok))
+    };
+    if always(&recorded, true) && always(own, false) {
+        history.fail(format!(
+            "Two answers to a `perform` or a `call` are equal, and yet the code tells them apart, so \
+             no verdict can be trusted.\n{sentence}\nHave the answer's `Eq` compare all that the \
+             code reads."
+        ));
+    }
+    history.reject(&recorded, difference)
+}
