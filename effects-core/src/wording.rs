@@ -112,6 +112,10 @@ pub(crate) fn shorten_around_change(old: &str, new: &str, max_bytes: usize) -> S
     format!("{head}…{}", shorten(&new[start..], room))
 }
 
+/// One way in which a real run can leave a search, full or reduced.
+pub(crate) const OTHER_RULE: &str =
+    "A rule gave the real run another test than it gave the search.";
+
 /// A `Debug` text without what differs between equal values: the order of a map's or a set's
 /// entries, and an error's backtrace.
 pub(crate) fn normalize(text: &str) -> String {

@@ -14,7 +14,7 @@ use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::place::Place;
-use crate::program::step::{Event, EventOf};
+use crate::program::step::{Event, EventOf, Purpose};
 use crate::program::waiting::Task;
 use crate::test::Junction;
 use crate::wording::{LONG_TEXT, describe};
@@ -57,9 +57,9 @@ pub(crate) enum Failure {
 
 /// A loop is walked twice, since a `Tree` that is kept to compare with makes the run use a clone.
 #[derive(Clone, Copy, PartialEq)]
-enum Purpose {
+enum Walk {
     /// To go round the loop several times, with no clone.
-    RealRun,
+    Laps,
     /// To see that one lap ends in the state in which it began.
     Closure,
 }
@@ -94,16 +94,36 @@ struct Inspection<'s, 'a, P: Program, O: Observation> {
 }
 
 impl Counterexample {
+    /// Takes the run for real, and says how it fails.
     pub(crate) fn check<P: Program, O: Observation<Signature = P::Signature>>(
         &self,
         start: (P, O),
         specification: &Specification<'_, O, P::Output>,
         listener: Listener<'_, P, O>,
     ) -> Result<Failure, CertificateError> {
+        self.check_for(Purpose::Confirmation, start, specification, listener)
+    }
+
+    /// As [`check`](Self::check), for a mere candidate. Its futures are read from their history.
+    pub(crate) fn seems_to_fail<P: Program, O: Observation<Signature = P::Signature>>(
+        &self,
+        start: (P, O),
+        specification: &Specification<'_, O, P::Output>,
+    ) -> bool {
+        self.check_for(Purpose::Replay, start, specification, &mut |_| {}).is_ok()
+    }
+
+    fn check_for<P: Program, O: Observation<Signature = P::Signature>>(
+        &self,
+        purpose: Purpose<'static>,
+        start: (P, O),
+        specification: &Specification<'_, O, P::Output>,
+        listener: Listener<'_, P, O>,
+    ) -> Result<Failure, CertificateError> {
         let copy = self.loop_start.map(|_| start.clone());
-        let failure = self.walk(start, specification, Purpose::RealRun, listener)?;
-        copy.map(|copy| self.walk(copy, specification, Purpose::Closure, &mut |_| {}))
-            .transpose()?;
+        let failure = self.walk(start, specification, (Walk::Laps, purpose), listener)?;
+        let closure = (Walk::Closure, Purpose::Replay);
+        copy.map(|copy| self.walk(copy, specification, closure, &mut |_| {})).transpose()?;
         Ok(failure)
     }
 
@@ -111,7 +131,7 @@ impl Counterexample {
         &self,
         start: (P, O),
         specification: &Specification<'_, O, P::Output>,
-        purpose: Purpose,
+        (kind, purpose): (Walk, Purpose<'static>),
         listener: Listener<'_, P, O>,
     ) -> Result<Failure, CertificateError> {
         let is_listening = Cell::new(true);
@@ -120,7 +140,8 @@ impl Counterexample {
                 listener(event);
             }
         };
-        let run = Cursor::new(start, Junction::All, &self.picks, listener);
+        let mut run = Cursor::new(start, Junction::All, &self.picks, listener);
+        run.purpose = purpose;
         let (liveness, record) = (self.liveness, None);
         let mut walk = Inspection {
             run,
@@ -134,7 +155,7 @@ impl Counterexample {
             record,
             bad_token: None,
         };
-        let reason = match walk.follow(self, purpose, &is_listening) {
+        let reason = match walk.follow(self, kind, &is_listening) {
             Ok(failure) => return Ok(failure),
             Err(Halt::Fails(failure)) if is_listening.get() => return Ok(failure),
             Err(Halt::Fails(_)) => "its loop goes another way the next time round",
@@ -153,7 +174,7 @@ where
     fn follow(
         &mut self,
         claim: &Counterexample,
-        purpose: Purpose,
+        kind: Walk,
         is_listening: &Cell<bool>,
     ) -> Result<Failure, Halt> {
         /// Equal states can behave differently, which only going round the loop again can show.
@@ -183,11 +204,11 @@ where
             Ok::<_, Halt>((Box::new(record), bad_token))
         };
         let state = |walk: &Self| (walk.run.program.clone(), walk.run.token.clone());
-        let entry = (purpose == Purpose::Closure).then(|| state(self));
+        let entry = (kind == Walk::Closure).then(|| state(self));
         let (record, bad_token) = lap(self)?;
         require(entry.is_none_or(|entry| entry == state(self)), "its loop does not close")?;
         is_listening.set(false);
-        let laps = if purpose == Purpose::RealRun { EXTRA_LAPS } else { 0 };
+        let laps = if kind == Walk::Laps { EXTRA_LAPS } else { 0 };
         (0..laps).try_for_each(|_| lap(self).map(drop))?;
         Ok(Failure::Loops { index: property, record, bad_token: describe(&bad_token, LONG_TEXT) })
     }
@@ -255,8 +276,13 @@ where
             let [before, after] = [&before, &self.run.token].map(|it| describe(it, LONG_TEXT));
             return Err(Halt::Fails(Failure::OnStep { index, before, after }));
         }
-        let (event, dropped) =
-            waiting.step(&mut self.run.program, task, answer, self.run.listener)?;
+        let (event, dropped) = waiting.step(
+            &mut self.run.program,
+            task,
+            answer,
+            self.run.purpose,
+            self.run.listener,
+        )?;
         if let Some(record) = &mut self.record {
             require(!is_fault, "its loop has a fault")?;
             record.add_step(&waiting, task, &dropped, self.steps);

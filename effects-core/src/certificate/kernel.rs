@@ -9,7 +9,7 @@ use super::{Certificate, CertificateError, Inference};
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::program::place::Place;
-use crate::program::step::{Event, EventOf};
+use crate::program::step::{Event, EventOf, Purpose};
 use crate::test::{Junction, Mark};
 
 /// How much of a proof the inferences make up. Evidence that was cut short is only a part.
@@ -147,8 +147,10 @@ where
         let (mut program, token, spent) = self.subjects[self.lemma].clone();
         (self.listener)(TraceEvent::State(&token));
         self.require_more_inferences()?;
-        let (polled, schedule) =
-            (poll(&mut program, self.lemma == 0, self.listener)?, self.claim.schedule());
+        let (polled, schedule) = (
+            poll(&mut program, self.lemma == 0, Purpose::Replay, self.listener)?,
+            self.claim.schedule(),
+        );
         match Waiting::of(polled, &token, schedule, self.listener) {
             Ok(waiting) => {
                 waiting.call_roll(&mut program, self.listener);
@@ -218,7 +220,8 @@ where
                 self.claim.effect(token, operation, &next)?;
             }
             let mut program = program.clone();
-            let (event, dropped) = waiting.step(&mut program, task, answer, self.listener)?;
+            let (event, dropped) =
+                waiting.step(&mut program, task, answer, Purpose::Replay, self.listener)?;
             let (mover, delays_timers) = (&waiting.tasks[task].place, waiting.delays_timers(task));
             let step =
                 Transition { lemma: self.lemma, mover, is_fault, delays_timers, dropped: &dropped };

@@ -4,7 +4,7 @@ use super::state::{Alternative, Stop, Waiting, poll};
 use super::trace::{Culprit, Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Answer, Event, EventOf, Listing};
+use crate::program::step::{Answer, Event, EventOf, Listing, Purpose};
 use crate::test::{Junction, Mark};
 use crate::unwind::catch;
 
@@ -25,6 +25,8 @@ pub(super) struct Cursor<'a, P: Program, O: Observation> {
     pub(super) token: O,
     pub(super) picks: &'a [u64],
     pub(super) listener: Listener<'a, P, O>,
+    /// It is `Replay`, unless the run has to be a real one, with futures of its own.
+    pub(super) purpose: Purpose<'static>,
     schedule: Junction,
     is_at_start: bool,
 }
@@ -46,12 +48,13 @@ where
         picks: &'a [u64],
         listener: Listener<'a, P, O>,
     ) -> Self {
-        Self { program: start.0, token: start.1, picks, listener, schedule, is_at_start: true }
+        let ((program, token), purpose) = (start, Purpose::Replay);
+        Self { program, token, picks, listener, purpose, schedule, is_at_start: true }
     }
 
     /// The state's tasks, or else the event of the step that it takes without an answer.
     pub(super) fn open(&mut self) -> Result<Result<Waiting<O>, EventOf<P>>, Stop> {
-        let polled = poll(&mut self.program, self.is_at_start, self.listener)?;
+        let polled = poll(&mut self.program, self.is_at_start, self.purpose, self.listener)?;
         self.is_at_start = false;
         if let Err(Event::Silent(site)) = polled {
             (self.listener)(TraceEvent::Silent(site));
@@ -97,7 +100,9 @@ where
         let Choice::Move { task, answer, .. } = self.choose(&mut waiting, |_| Ok(()))? else {
             return Ok(None);
         };
-        waiting.step(&mut self.program, task, answer, self.listener).map(|(event, _)| Some(event))
+        waiting
+            .step(&mut self.program, task, answer, self.purpose, self.listener)
+            .map(|(event, _)| Some(event))
     }
 
     /// Reports as much of the last state as came before the panic, and stops short of that.
@@ -110,16 +115,19 @@ where
                     return Ok(());
                 }
             }
-            (Culprit::NodeRule { task }, _) => match poll(&mut self.program, false, self.listener)?
-            {
-                Ok(Listing::Operation(operation, site)) => {
-                    (self.listener)(TraceEvent::Asks(&operation, site))
+            (Culprit::NodeRule { task }, _) => {
+                match poll(&mut self.program, false, self.purpose, self.listener)? {
+                    Ok(Listing::Operation(operation, site)) => {
+                        (self.listener)(TraceEvent::Asks(&operation, site))
+                    }
+                    Ok(Listing::Tasks(tasks))
+                        if !stops_in_branch && (task as usize) < tasks.len() =>
+                    {
+                        (self.listener)(TraceEvent::Schedules(&tasks, task as usize));
+                    }
+                    _ => {}
                 }
-                Ok(Listing::Tasks(tasks)) if !stops_in_branch && (task as usize) < tasks.len() => {
-                    (self.listener)(TraceEvent::Schedules(&tasks, task as usize));
-                }
-                _ => {}
-            },
+            }
             (_, true) => {
                 if let Ok(mut waiting) = self.open()?
                     && let Choice::Constant(_) = self.choose(&mut waiting, |_| Ok(()))?

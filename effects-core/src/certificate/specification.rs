@@ -142,6 +142,19 @@ pub(crate) struct Specification<'a, O: Observation, A> {
 }
 
 impl<O: Observation, A> Specification<'_, O, A> {
+    /// A sentence on the first `sometimes` or liveness property that tells a real run's token from the
+    /// search's equal one. A real run cannot judge those properties by itself, as it does the others.
+    pub(crate) fn tells_apart(&self, real: &O, searched: &O) -> Option<String> {
+        let sometimes = self.sometimes.iter().filter(|it| (it.test)(real) != (it.test)(searched));
+        let liveness = self.liveness.iter().filter(|it| {
+            it.test.standing(real, Moment::Midway) != it.test.standing(searched, Moment::Midway)
+        });
+        let name = sometimes.map(|it| &it.name).chain(liveness.map(|it| &it.name)).next()?;
+        Some(format!(
+            "The token of the real run equals the search's, and yet {name} tells them apart."
+        ))
+    }
+
     pub(crate) fn new() -> Self {
         Self {
             always: Vec::new(),

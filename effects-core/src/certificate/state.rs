@@ -9,7 +9,7 @@ use crate::program::Program;
 use crate::program::permits;
 use crate::program::place::Place;
 use crate::program::polling::Permit;
-use crate::program::step::{Answer, Driver, Event, EventOf, Listing};
+use crate::program::step::{Answer, Driver, Event, EventOf, Listing, Purpose};
 use crate::program::waiting::{Move, Task, Wait};
 use crate::test::{Form, Junction, Lazy, Mark, Offer, Test};
 use crate::unwind::unless_abandoned;
@@ -36,10 +36,11 @@ type Polled<P> = Result<Listing<<P as Program>::Signature>, EventOf<P>>;
 pub(super) fn poll<P: Program, O: Observation>(
     program: &mut P,
     is_start: bool,
+    purpose: Purpose<'_>,
     listener: Listener<'_, P, O>,
 ) -> Result<Polled<P>, Stop> {
     let polls = RefCell::default();
-    let driver = Driver::of_replay().with_quiet_polls(&polls);
+    let driver = Driver::of_check(purpose).with_quiet_polls(&polls);
     let poll = || match program.tasks(driver.host()) {
         Some(listing) if !is_start || matches!(listing, Listing::Tasks(_)) => Ok(listing),
         _ => match program.step(None, driver.host()) {
@@ -285,12 +286,13 @@ impl<O: Observation> Waiting<O> {
         program: &mut P,
         index: usize,
         answer: Option<Answer<P>>,
+        purpose: Purpose<'_>,
         listener: Listener<'_, P, O>,
     ) -> Result<(EventOf<P>, Vec<Place>), Stop> {
         let task = &self.tasks[index];
         let (dropped, answers, polls) = Default::default();
         let request = Move::new(&task.place, task.is_answer_late(), &dropped);
-        let driver = Driver::of_replay().with_answers(&answers).with_quiet_polls(&polls);
+        let driver = Driver::of_check(purpose).with_answers(&answers).with_quiet_polls(&polls);
         let event = unless_abandoned(|| program.step(answer, driver.host_for(&request)));
         if !task.upper.is_empty() {
             listener(TraceEvent::Answers(&answers.borrow()));

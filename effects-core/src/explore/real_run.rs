@@ -23,7 +23,7 @@ use crate::program::step::{Answer, Driver, Event, Listing};
 use crate::random::Random;
 use crate::transition::{self, Choices, Chooser, Mover, Objective, Term};
 use crate::unwind::{Abandoned, Inconclusive, catch, panic_message};
-use crate::wording::contrast;
+use crate::wording::{OTHER_RULE, contrast};
 
 /// Which runs of a graph a verdict speaks of.
 #[derive(Clone, Copy, Default)]
@@ -146,7 +146,6 @@ impl Tracker<'_> {
     }
 }
 
-const OTHER_RULE: &str = "A rule gave the real run another test than it gave the search.";
 const OTHER_WEIGHT: &str = "A step had another chance or cost in the real run than in the search.";
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
@@ -208,13 +207,20 @@ where
     Q: Objective<P, O>,
 {
     /// Requires that the search had this token here, and saw the program ask for these operations.
-    fn compare_with_search(&self, token: &O, operations: Vec<&P::Signature>) -> Result<(), Stop> {
+    /// It gives the choices that the search had here, if it has kept the state.
+    fn compare_with_search(
+        &mut self,
+        token: &O,
+        operations: Vec<&P::Signature>,
+    ) -> Result<Option<Choices<O>>, Stop> {
         let searched = self.tracker.vertex.and_then(|vertex| self.explorer.state(vertex));
-        let Some((program, searched_token, _)) = searched else { return Ok(()) };
+        let Some((program, searched_token, _)) = searched else { return Ok(None) };
         let awaited = transition::open(&mut program.clone(), false, &Driver::of_replay());
         compare("the token was", token, searched_token)?;
         let searched = awaited.as_ref().map(Listing::operations).unwrap_or_default();
-        compare("the program asked for", &operations, &searched)
+        compare("the program asked for", &operations, &searched)?;
+        let (token, objective) = (searched_token.clone(), &mut self.explorer.objective);
+        Ok(awaited.ok().and_then(|it| Choices::of(it, &token, objective, &mut Culprit::Other).ok()))
     }
 }
 
@@ -243,19 +249,30 @@ where
         awaited: Listing<P::Signature>,
         (_, (token, extra)): &mut (P, (O, Q::Extra)),
     ) -> Result<(Mover, Option<Answer<P>>), Stop> {
-        self.compare_with_search(token, awaited.operations())?;
+        // The graph has no record of how many terms a rule had, or of the token after a last step.
+        let mut searched = self.compare_with_search(token, awaited.operations())?;
+        let mut searched_next = None;
         let (objective, tracker) = (&mut self.explorer.objective, &mut *self.tracker);
         let choices = Choices::of(awaited, token, objective, &mut Culprit::Other);
         let mut choices = choices.map_err(|constant| tracker.ends_in_state(constant))?;
         let (branch, is_fault) = loop {
             let gate = choices.gate(objective).ok_or(None)?;
-            let index = tracker.pick(gate, choices.terms.remaining())?;
+            let count = choices.terms.remaining();
+            if searched.as_ref().is_some_and(|searched| searched.terms.remaining() != count) {
+                return Err(Some(OTHER_RULE.to_owned()));
+            }
+            let index = tracker.pick(gate, count)?;
             if tracker.vertex == Some(OPEN) {
                 return Err(None);
             }
             let term = choices.read_after(index).ok_or_else(|| OTHER_RULE.to_owned())?;
             if !objective.is_noted_term(tracker.edge, choices.terms.odds(), choices.mover.cost) {
                 return Err(Some(OTHER_WEIGHT.to_owned()));
+            }
+            match searched.take().and_then(|mut searched| searched.read_after(index)) {
+                Some(Term::Nested(nested)) => searched = Some(nested),
+                Some(Term::Move { branch, .. }) => searched_next = branch.map(|it| it.next),
+                _ => {}
             }
             match term {
                 Term::Move { branch, is_fault } => break (branch, is_fault),
@@ -272,6 +289,9 @@ where
         let admitted = objective.admit(*extra, next, is_fault, &choices.mover);
         *extra =
             admitted.map_err(|constant| tracker.ends(constant, &|| "met a bound".to_owned()))?;
+        if let Some(difference) = searched_next.and_then(|it| objective.tells_apart(next, &it)) {
+            return Err(Some(difference));
+        }
         if branch.is_some()
             && let Some(constant) = choices.judge_step(objective, token, next)
         {

@@ -332,7 +332,7 @@ where
         Self { start, objective, fails, budget, work: 0 }
     }
 
-    /// Takes a run of `original`, or else of a clone of the start.
+    /// Takes a real run of `original`, or else a run of a clone of the start.
     fn lead<'r>(
         &'r mut self,
         original: Option<(P, O)>,
@@ -343,10 +343,14 @@ where
         let (was_fault, culprit, is_in_branch) = (false, Culprit::Other, false);
         let mut chooser =
             Picking { objective, run: &mut run, picker, visitor, was_fault, culprit, is_in_branch };
+        let driver = match original {
+            Some(_) => Driver::of_confirmation(),
+            None => Driver::of_search(self.budget),
+        };
         let end = catch(|| {
             let (program, token) = original.unwrap_or_else(|| self.start.clone());
             let state = &mut (program, (token, Q::Extra::default()));
-            transition::run(state, true, &Driver::of_search(self.budget), &mut chooser)
+            transition::run(state, true, &driver, &mut chooser)
         });
         let Picking { culprit, is_in_branch, .. } = chooser;
         if let Some(end) = end.unwrap_or_else(|it| Some(End::of_panic(it, culprit, is_in_branch))) {

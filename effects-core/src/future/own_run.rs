@@ -25,6 +25,8 @@ pub(super) struct OwnRun<S: Signature> {
     /// Names the live futures in the cache. It changes at each input, so a clone that is left behind
     /// cannot take futures that have gone on.
     ticket: u64,
+    /// Whether it has had an answer that owns memory, as most do whose equal values can differ.
+    has_doubtful_answer: bool,
 }
 
 fn new_ticket() -> u64 {
@@ -44,7 +46,8 @@ impl<S: Signature + 'static> OwnRun<S> {
             || host.driver.is_for_evidence() && has_own_state(source, history);
         is_needed.then(|| {
             let nodes = Arc::new(vec![Arc::clone(first)]);
-            Box::new(Self { source: Arc::clone(source), nodes, ticket: new_ticket() })
+            let (source, ticket) = (Arc::clone(source), new_ticket());
+            Box::new(Self { source, nodes, ticket, has_doubtful_answer: false })
         })
     }
 
@@ -55,12 +58,37 @@ impl<S: Signature + 'static> OwnRun<S> {
         node: &Node<S>,
         input: Input,
     ) -> Activity<S> {
+        if let Input::Poll { answers, .. } = &input {
+            self.has_doubtful_answer |= answers.iter().any(|(_, answer)| answer.owns_memory());
+        }
         let kept = self.take_kept(history);
         Arc::make_mut(&mut self.nodes).push(Arc::new(node.reached_by(input)));
         let (run, activity) = self.catch_up(history, kept);
         self.ticket = new_ticket();
         history.keep(Key::OwnRun(self.ticket), Box::new(run));
         activity
+    }
+
+    /// As [`apply`](Self::apply), for an input after which the futures cannot go on.
+    pub(super) fn end_with(&self, history: &History<S>, node: &Node<S>, input: Input) {
+        self.after(node, input).catch_up(history, self.take_kept(history));
+    }
+
+    /// Requires that the futures have no timer, as the history's had none at `jumped`. Only a jump shows
+    /// that, and it spoils the futures. So each look costs a replay, and a history allows only a few.
+    pub(super) fn require_no_timer(&self, history: &History<S>, jumped: &Node<S>) {
+        const MOST_LOOKS: u32 = 256;
+
+        let is_allowed = || history.looks_for_timers.fetch_add(1, Ordering::Relaxed) < MOST_LOOKS;
+        if self.has_doubtful_answer && is_allowed() {
+            self.after(jumped, Input::Jump).catch_up(history, (Run::new(&self.source), 0));
+        }
+    }
+
+    fn after(&self, node: &Node<S>, input: Input) -> Self {
+        let mut later = self.clone();
+        Arc::make_mut(&mut later.nodes).push(Arc::new(node.reached_by(input)));
+        later
     }
 
     /// The futures, after the last input.

@@ -30,6 +30,7 @@ pub(crate) struct Value(Arc<dyn AnyValue>);
 trait AnyValue: Any + Send + Sync {
     fn equals(&self, other: &dyn Any) -> bool;
     fn feed(&self, hasher: &mut dyn Hasher);
+    fn owns_memory(&self) -> bool;
 }
 
 impl<A: Eq + Hash + Send + Sync + 'static> AnyValue for A {
@@ -40,11 +41,19 @@ impl<A: Eq + Hash + Send + Sync + 'static> AnyValue for A {
     fn feed(&self, mut hasher: &mut dyn Hasher) {
         self.hash(&mut hasher);
     }
+
+    fn owns_memory(&self) -> bool {
+        std::mem::needs_drop::<A>()
+    }
 }
 
 impl Value {
     pub(super) fn new(value: impl Eq + Hash + Send + Sync + 'static) -> Self {
         Self(Arc::new(value))
+    }
+
+    pub(super) fn owns_memory(&self) -> bool {
+        (*self.0).owns_memory()
     }
 
     pub(crate) fn get<A: Clone + 'static>(&self) -> A {

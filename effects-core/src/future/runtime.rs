@@ -22,16 +22,26 @@ impl<S: Signature + 'static> State<S> {
     pub(super) fn may_jump(&self, is_busy: bool, host: &Host<'_>) -> bool {
         let has_timer = || {
             let jumped = self.history.try_after(&self.node, Input::Jump, host);
-            jumped.is_none_or(|jumped| jumped.activity.runtime.time.is_some())
+            jumped.is_none_or(|jumped| self.has_timer(&jumped))
         };
         self.history.runtime().is_some() && !self.has_no_timer && (is_busy || has_timer())
     }
 
     pub(super) fn jump(&mut self, host: &Host<'_>) {
-        match self.history.after(&self.node, Input::Jump, host).activity.runtime.time {
-            Some(_) => self.apply(Input::Jump, host),
-            None => self.has_no_timer = true,
+        if self.has_timer(&self.history.after(&self.node, Input::Jump, host)) {
+            self.apply(Input::Jump, host);
+        } else {
+            self.has_no_timer = true;
         }
+    }
+
+    /// Whether the jump that leads to `jumped` has found a timer.
+    fn has_timer(&self, jumped: &Node<S>) -> bool {
+        let has_timer = jumped.activity.runtime.time.is_some();
+        if let (false, Some(own_run)) = (has_timer, &self.own_run) {
+            own_run.require_no_timer(&self.history, jumped);
+        }
+        has_timer
     }
 
     /// The time that a jump leads to, if some run has taken that jump.

@@ -90,7 +90,10 @@ impl<S: Signature + 'static> State<S> {
     /// Runs the destructors of the futures, and of those inside their `perform`s. It changes no state.
     pub(super) fn cancel(&mut self, host: &Host<'_>) {
         self.require_unbroken();
-        self.history.after(&self.node, Input::Cancel, host);
+        let cancelled = self.history.after(&self.node, Input::Cancel, host);
+        if let Some(own_run) = &self.own_run {
+            own_run.end_with(&self.history, &cancelled, Input::Cancel);
+        }
         self.performs
             .running()
             .into_iter()

@@ -8,8 +8,8 @@ use std::panic;
 
 use super::follow::{Followed, follow};
 use super::route::Waypoint;
-use crate::certificate::Path;
 use crate::certificate::product::{Next, Product, Rules, State, shift};
+use crate::certificate::{Path, Specification};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
@@ -19,30 +19,32 @@ use crate::program::step::{Driver, Listing};
 use crate::random::Random;
 use crate::transition::Objective;
 use crate::unwind::{Abandoned, Inconclusive, panic_message};
-use crate::wording::contrast;
+use crate::wording::{OTHER_RULE, contrast};
 
 /// Takes about `steps` steps in all, the first run with `original`. It gives that run, or else the
 /// way to the first difference, and a sentence about that.
 pub(crate) fn take_real_runs<P: Program, O: Observation<Signature = P::Signature>>(
     (original, start): ((P, O), &(P, O)),
     (product, rules): (&mut Product<'_>, &Rules<O>),
-    objective: &mut impl Objective<P, O>,
+    (objective, specification): (&mut impl Objective<P, O>, &Specification<'_, O, P::Output>),
     (steps, budget): (usize, &Budget<'_>),
 ) -> Result<Followed, (Path, String)> {
     let (mut original, mut first, mut taken) = (Some(original), None, 0);
     let (mut random, most_steps) = (Random::new(0), steps / 4);
+    let searched = Searched { rules, specification };
     loop {
         let (next, seats) = (Next::State(product.start()), Vec::new());
         let mut shadow = Shadow { product, next, seats, random: &mut random, most_steps };
         let mut difference = None;
         let guide = &mut |awaited: Option<&Listing<_>>, token: &O| {
             let waypoint = match awaited {
-                Some(awaited) => compare(awaited, token, rules, &mut shadow)
+                Some(awaited) => searched
+                    .compare(awaited, token, &mut shadow)
                     .and_then(|()| shadow.take_any_move()),
-                None => shadow
-                    .last_token()
-                    .and_then(|it| compare_tokens(token, it, rules))
-                    .map(|()| None),
+                None => {
+                    let last = shadow.last_token();
+                    last.and_then(|last| searched.compare_tokens(token, last)).map(|()| None)
+                }
             };
             waypoint.map_err(|it| difference = Some(it)).ok()?
         };
@@ -78,38 +80,52 @@ fn failure_of(run: &mut Followed) -> Option<String> {
 
 const BREAKS: &str = "The real run breaks a property, where the search saw none broken.";
 
-/// Requires that the product waits for the same as the real run, under the same token.
-fn compare<O: Observation>(
-    awaited: &Listing<O::Signature>,
-    token: &O,
-    rules: &Rules<O>,
-    shadow: &mut Shadow<'_, '_>,
-) -> Result<(), String> {
-    let state = shadow.next_choice()?;
-    let mut real = match awaited {
-        Listing::Operation(operation, _) => vec![(Place::default(), Some(operation))],
-        Listing::Tasks(tasks) => {
-            tasks.iter().map(|it| (it.place.clone(), it.operation())).collect()
-        }
-    };
-    let tasks = shadow.tasks(&state).into_iter();
-    let tasks = Vec::from_iter(tasks.map(|(place, it)| (place, it.map(|it| rules.operation(it)))));
-    let mut searched =
-        Vec::from_iter(tasks.iter().map(|(place, it)| (place.clone(), it.as_deref())));
-    for tasks in [&mut real, &mut searched] {
-        tasks.sort_by(|left, right| left.0.cmp(&right.0));
-    }
-    if real != searched {
-        let [real, searched] =
-            [&real, &searched].map(|it| Vec::from_iter(it.iter().map(|it| it.1)));
-        require_alike("waits at", &real, &searched)?;
-    }
-    compare_tokens(token, state.token, rules)
+/// The user's values behind the product's numbers, and what judges them.
+struct Searched<'s, 'a, O: Observation, A> {
+    rules: &'s Rules<O>,
+    specification: &'s Specification<'a, O, A>,
 }
 
-fn compare_tokens<O: Observation>(real: &O, searched: u32, rules: &Rules<O>) -> Result<(), String> {
-    let searched = &rules.tokens.borrow()[searched];
-    if real == searched { Ok(()) } else { require_alike("has the token", real, searched) }
+impl<O: Observation, A> Searched<'_, '_, O, A> {
+    /// Requires that the product waits for the same as the real run, and is offered the same.
+    fn compare(
+        &self,
+        awaited: &Listing<O::Signature>,
+        token: &O,
+        shadow: &mut Shadow<'_, '_>,
+    ) -> Result<(), String> {
+        let state = shadow.next_choice()?;
+        let mut real = match awaited {
+            Listing::Operation(operation, _) => vec![(Place::default(), Some(operation))],
+            Listing::Tasks(tasks) => {
+                tasks.iter().map(|it| (it.place.clone(), it.operation())).collect()
+            }
+        };
+        let mut numbers = shadow.tasks(&state);
+        real.sort_by(|left, right| left.0.cmp(&right.0));
+        numbers.sort();
+        let operations = numbers.iter().map(|&(_, it)| it.map(|it| self.rules.operation(it)));
+        let operations = Vec::from_iter(operations);
+        let searched = numbers.iter().zip(&operations);
+        let searched = Vec::from_iter(searched.map(|(task, it)| (task.0.clone(), it.as_deref())));
+        if real != searched {
+            let [real, searched] =
+                [&real, &searched].map(|it| Vec::from_iter(it.iter().map(|it| it.1)));
+            require_alike("waits at", &real, &searched)?;
+        }
+        self.compare_tokens(token, state.token)?;
+        let mut pairs = real.iter().zip(&numbers).filter_map(|(real, it)| real.1.zip(it.1));
+        let is_alike = |(real, number)| self.rules.is_alike((real, token), (number, state.token));
+        pairs.all(is_alike).then_some(()).ok_or_else(|| OTHER_RULE.to_owned())
+    }
+
+    fn compare_tokens(&self, real: &O, searched: u32) -> Result<(), String> {
+        let searched = &self.rules.tokens.borrow()[searched];
+        if real != searched {
+            require_alike("has the token", real, searched)?;
+        }
+        self.specification.tells_apart(real, searched).map_or(Ok(()), Err)
+    }
 }
 
 fn require_alike(what: &str, real: &dyn Debug, searched: &dyn Debug) -> Result<(), String> {

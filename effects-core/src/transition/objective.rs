@@ -101,6 +101,11 @@ pub(crate) trait Objective<P: Program, O: Observation<Signature = P::Signature>>
         self.leaf(value, token, &mut Culprit::Other)
     }
 
+    /// How it judges a real run's token otherwise than the search's equal one, if it does.
+    fn tells_apart(&self, _real: &O, _searched: &O) -> Option<String> {
+        None
+    }
+
     /// What a state is, if its token alone decides that.
     #[inline(always)]
     fn judge_token(&mut self, _token: &O) -> Option<Id> {

@@ -5,6 +5,9 @@ use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
+use effects_core::future::Effects;
+use effects_core::prelude::*;
+use effects_tokio::from_tokio;
 use tokio::task::yield_now;
 use tokio::time::{self, Instant, sleep, timeout};
 
@@ -137,4 +140,32 @@ fn preempt_waits_at_a_timer_that_is_due() {
     });
     assert_eq!(outputs(program.clone()), ["true"]);
     assert_eq!(outputs(program.preempt()), ["false", "true"]);
+}
+
+#[test]
+fn a_timer_that_only_one_of_two_equal_answers_sets_is_not_proved() {
+    #[signature]
+    enum Files {
+        #[arity(std::path::PathBuf)]
+        Name,
+        Create,
+    }
+
+    #[observations(Files)]
+    #[leaf(true)]
+    #[node(Name => atom("a".into(), self) & atom("a/".into(), self))]
+    #[node(Create => atom((), self))]
+    struct Either;
+
+    let program = from_tokio(|fx: Effects<Files>| async move {
+        let is_folder = fx.perform(Files::name()).await.to_str().unwrap().ends_with('/');
+        let create = fx.perform(Files::create());
+        if is_folder {
+            return timeout(Duration::from_secs(1), create).await.is_ok();
+        }
+        create.await;
+        true
+    });
+    let verdict = check(program).total(Either, |&is_created| is_created);
+    assert!(verdict.is_unknown() && verdict.to_string().contains("Two answers"), "{verdict}");
 }

@@ -4,6 +4,7 @@ mod catalog;
 mod conformance;
 mod delays;
 mod disk;
+mod equal_tokens;
 mod evidence;
 mod expressions;
 mod keyed;

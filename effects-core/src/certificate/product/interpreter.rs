@@ -126,12 +126,31 @@ impl<O: Observation> Rules<O> {
         Ref::map(self.operations.borrow(), |operations| &operations[operation].0)
     }
 
-    /// What a rule offers, and its leaves from left to right.
+    /// Whether the rule for a real run's operation and token offers what it does for their equals.
+    pub(crate) fn is_alike(
+        &self,
+        real: (&O::Signature, &O),
+        (operation, token): (u32, u32),
+    ) -> bool {
+        let shape = |(offer, leaves): (Offer, Vec<Leaf<O>>)| {
+            (offer, Vec::from_iter(leaves.iter().map(|leaf| leaf.as_ref().map(|it| it.1))))
+        };
+        Self::read(real, operation).ok().map(shape) == self.apply(operation, token).ok().map(shape)
+    }
+
     fn apply(&self, operation: u32, token: u32) -> Result<(Offer, Vec<Leaf<O>>), Obstacle> {
+        Self::read((&self.operation(operation), &self.tokens.borrow()[token]), operation)
+    }
+
+    /// What a rule offers, and its leaves from left to right. `operation` is the number of `asked`.
+    fn read(
+        (asked, token): (&O::Signature, &O),
+        operation: u32,
+    ) -> Result<(Offer, Vec<Leaf<O>>), Obstacle> {
         const MOST_TERMS: u64 = 1024;
 
         let taken = node_calls_so_far();
-        let test = self.tokens.borrow()[token].__node(&self.operation(operation), &mut None);
+        let test = token.__node(asked, &mut None);
         let offer = test.offer();
         if matches!(offer, Offer::Constant(true) | Offer::Unread) {
             return Err(Obstacle::Rule(operation));

@@ -63,7 +63,7 @@ impl<'a, P: Program<Output: Debug>, O: Observation<Signature = P::Signature>>
             .take_while(|_| may_replay())
             .map(|index| claim(Some(index)));
         let start = &self.inquiry.start;
-        claims.find(|claim| claim.check(start.clone(), self.specification, &mut |_| {}).is_ok())
+        claims.find(|claim| claim.seems_to_fail(start.clone(), self.specification))
     }
 
     pub(super) fn unknown(&self, cause: &str) -> Verdict {

@@ -155,8 +155,7 @@ where
             let (&(first, _), &(states, picks)) = (mark(lap)?, mark(lap + 1)?);
             let (picks, liveness) = (run.path.picks[..picks].to_vec(), route.liveness);
             let lasso = Counterexample { picks, states, liveness, loop_start: Some(first) };
-            let is_accepted =
-                || lasso.check(inquiry.start.clone(), specification, &mut |_| {}).is_ok();
+            let is_accepted = || lasso.seems_to_fail(inquiry.start.clone(), specification);
             catch(is_accepted).unwrap_or(false).then_some(lasso)
         });
         let fails = |run: &SampledRun| self.judge.is_counterexample(run);
@@ -201,7 +200,7 @@ where
         let run = reduce::take_real_runs(
             starts,
             (&mut product, &values.rules),
-            &mut objective,
+            (&mut objective, specification),
             (steps, budget),
         );
         let verdict =

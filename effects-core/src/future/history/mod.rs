@@ -33,6 +33,8 @@ pub(super) struct History<S: Signature> {
     tree: Mutex<Tree<S>>,
     /// The node that a check looked at last, which is where its counterexample ends.
     last_visited: AtomicU32,
+    /// How often real runs have [looked for a timer](super::own_run::OwnRun::require_no_timer).
+    pub(super) looks_for_timers: AtomicU32,
     /// The first reason that was found to distrust the tree, in case a caller has swallowed it.
     failure: OnceLock<String>,
 }
@@ -92,6 +94,7 @@ impl<S: Signature + 'static> History<S> {
             source: Arc::clone(source),
             tree: Mutex::new(Tree { nodes, by_digest: HashMap::default(), parts: Parts::new() }),
             last_visited: AtomicU32::new(0),
+            looks_for_timers: AtomicU32::new(0),
             failure: OnceLock::new(),
         })
     }

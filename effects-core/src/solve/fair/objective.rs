@@ -177,6 +177,10 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
         constant(self.specification.broken_postcondition(token, value).is_some())
     }
 
+    fn tells_apart(&self, real: &O, searched: &O) -> Option<String> {
+        self.specification.tells_apart(real, searched)
+    }
+
     #[inline]
     fn judge_token(&mut self, token: &O) -> Option<Id> {
         self.specification.broken_invariant(token).map(|_| TRUE)
