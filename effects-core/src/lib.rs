@@ -105,6 +105,7 @@ extern crate self as effects_core;
 #[macro_use]
 mod state_impls;
 
+mod agenda;
 pub mod blocking;
 pub mod catalog;
 mod certificate;

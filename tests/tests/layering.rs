@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: &str = "state_impls unwind quiet heartbeat wording footprint intern random ratio signature test observation program \
+const LAYERS: &str = "state_impls agenda unwind quiet heartbeat wording footprint intern random ratio signature test observation program \
     macro_support task future blocking handler never_futures catalog limits certificate graph transition reduce explore solve report check logic guide";
 
 fn source_root() -> PathBuf {

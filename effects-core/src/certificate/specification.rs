@@ -144,8 +144,21 @@ pub(crate) struct Specification<'a, O: Observation, A> {
 impl<O: Observation, A> Specification<'_, O, A> {
     /// A sentence on the first `sometimes` or liveness property that tells a real run's token from the
     /// search's equal one. A real run cannot judge those properties by itself, as it does the others.
-    pub(crate) fn tells_apart(&self, real: &O, searched: &O) -> Option<String> {
-        let sometimes = self.sometimes.iter().filter(|it| (it.test)(real) != (it.test)(searched));
+    ///
+    /// Like a search, it does not ask a `sometimes` that is among the `sightings`.
+    pub(crate) fn tells_apart(
+        &self,
+        real: &O,
+        searched: &O,
+        sightings: &Sightings,
+    ) -> Option<String> {
+        if real != searched {
+            return None;
+        }
+        let unseen =
+            self.sometimes.iter().zip(&sightings.conditions).filter(|(_, is_seen)| !**is_seen);
+        let sometimes =
+            unseen.map(|(it, _)| it).filter(|it| (it.test)(real) != (it.test)(searched));
         let liveness = self.liveness.iter().filter(|it| {
             it.test.standing(real, Moment::Midway) != it.test.standing(searched, Moment::Midway)
         });

@@ -4,7 +4,7 @@ use super::run::{Choice, Cursor, Path};
 use super::trace::{Listener, TraceEvent};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::step::{Event, Purpose};
+use crate::program::step::Event;
 use crate::test::Junction;
 
 pub(crate) enum RunEnd<A> {
@@ -26,7 +26,6 @@ impl Path {
         listener: Listener<'_, P, O>,
     ) -> Option<RunEnd<P::Output>> {
         let mut run = Cursor::new(start, schedule, &self.picks, listener);
-        run.purpose = Purpose::Confirmation;
         let mut loop_entry = None;
         for state in 0..=self.steps {
             if loop_start == Some(state) {

@@ -1,7 +1,6 @@
 //! What is particular to `total` and `partial`: their claims, and what a proof of one relies on.
 
 use std::fmt::Debug;
-use std::panic::resume_unwind;
 
 pub(crate) use super::inquiry::Keep;
 use super::inquiry::{Found, Inquiry, Solved};
@@ -34,9 +33,8 @@ impl<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>> Liftin
     pub(crate) fn judge(self, keep: Keep, budget: &Budget<'_>) -> Verdict {
         let Self { start, mode, accepts, subject } = self;
         Inquiry::decide(start, &subject, budget, |inquiry, original| {
-            let solved = inquiry.solve(Lifting::new(mode, accepts), keep.steps(), |search| {
-                search.run().unwrap_or_else(|payload| resume_unwind(payload))
-            })?;
+            let solved =
+                inquiry.solve(Lifting::new(mode, accepts), keep.steps(), |search| search.run())?;
             Self::of_search(inquiry, inquiry.finding(solved)?, original, (mode, accepts), keep)
         })
     }
@@ -60,7 +58,7 @@ impl<P: Program<Output: Debug>, O: Observation<Signature = P::Signature>> Liftin
             let (runs, search) = ((sampling, &mut sampler), (objective(), keep.steps()));
             let found = inquiry.search_or_sample(runs, search, |search, is_over| {
                 prepare(&mut search.explorer);
-                search.run_until(is_over).unwrap_or_else(|payload| resume_unwind(payload))
+                search.run_until(is_over)
             });
             let (run, origin) = match found? {
                 Found::Search(solved) => {

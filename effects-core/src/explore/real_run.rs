@@ -18,7 +18,7 @@ use crate::graph::equations::{FALSE, Gate, Graph, Id, OPEN, Role, START};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::repeats::Need;
+use crate::program::gauge::Need;
 use crate::program::step::{Answer, Driver, Event, Listing};
 use crate::random::Random;
 use crate::transition::{self, Choices, Chooser, Mover, Objective, Term};
@@ -207,22 +207,26 @@ where
     Q: Objective<P, O>,
 {
     /// Requires that the search had this token here, and saw the program ask for these operations.
-    /// It gives the choices that the search had here, if it has kept the state.
+    /// It gives what the search's program waited for, and its token, if the search has kept those.
     fn compare_with_search(
-        &mut self,
+        &self,
         token: &O,
         operations: Vec<&P::Signature>,
-    ) -> Result<Option<Choices<O>>, Stop> {
+    ) -> Result<Option<Waiting<O>>, Stop> {
         let searched = self.tracker.vertex.and_then(|vertex| self.explorer.state(vertex));
         let Some((program, searched_token, _)) = searched else { return Ok(None) };
         let awaited = transition::open(&mut program.clone(), false, &Driver::of_replay());
         compare("the token was", token, searched_token)?;
         let searched = awaited.as_ref().map(Listing::operations).unwrap_or_default();
         compare("the program asked for", &operations, &searched)?;
-        let (token, objective) = (searched_token.clone(), &mut self.explorer.objective);
-        Ok(awaited.ok().and_then(|it| Choices::of(it, &token, objective, &mut Culprit::Other).ok()))
+        match self.explorer.objective.tells_apart(token, searched_token) {
+            None => Ok(awaited.ok().map(|awaited| (awaited, searched_token.clone()))),
+            difference => Err(difference),
+        }
     }
 }
+
+type Waiting<O> = (Listing<<O as Observation>::Signature>, O);
 
 impl<P, O, Q> Chooser<P> for RealRun<'_, '_, Explorer<'_, '_, P, O, Q>, P::Output>
 where
@@ -249,10 +253,14 @@ where
         awaited: Listing<P::Signature>,
         (_, (token, extra)): &mut (P, (O, Q::Extra)),
     ) -> Result<(Mover, Option<Answer<P>>), Stop> {
-        // The graph has no record of how many terms a rule had, or of the token after a last step.
-        let mut searched = self.compare_with_search(token, awaited.operations())?;
-        let mut searched_next = None;
+        let searched = self.compare_with_search(token, awaited.operations())?;
         let (objective, tracker) = (&mut self.explorer.objective, &mut *self.tracker);
+        // The graph has no record of how many terms a rule had, or of the token after a last step. So
+        // the rules are read for the search's state too.
+        let mut searched = searched.and_then(|(awaited, token)| {
+            Choices::of(awaited, &token, objective, &mut Culprit::Other).ok()
+        });
+        let mut searched_next = None;
         let choices = Choices::of(awaited, token, objective, &mut Culprit::Other);
         let mut choices = choices.map_err(|constant| tracker.ends_in_state(constant))?;
         let (branch, is_fault) = loop {

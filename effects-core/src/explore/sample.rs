@@ -12,7 +12,7 @@ use crate::program::Program;
 use crate::program::step::{Answer, Driver, Listing};
 use crate::test::{Form, Junction, Mark, Test};
 use crate::transition::{self, Choices, Chooser, Mover, Objective, Term, Terms};
-use crate::unwind::{Abandoned, Payload, catch};
+use crate::unwind::{Abandoned, Inconclusive, Payload, catch, inconclusive};
 
 /// A run of a sample is not given up for its length or its size before this many steps.
 pub(super) const SHORTEST_CUT: usize = 2000;
@@ -371,6 +371,11 @@ where
             real.steps.extend((!has_finished).then_some((real.picks.len(), 0)));
             !has_finished
         });
+        if let End::Panic { payload, .. } = &real.end
+            && let Some(Inconclusive(cause)) = payload.downcast_ref()
+        {
+            inconclusive(cause);
+        }
         let has_same_end = match (&real.end, &run.end) {
             (End::Constant(real), End::Constant(sampled)) => real == sampled,
             (_, sampled) => has_finished && matches!(sampled, End::Loop(_)),

@@ -30,21 +30,18 @@ pub(super) struct OwnRun<S: Signature> {
 }
 
 fn new_ticket() -> u64 {
-    static ISSUED: AtomicU64 = AtomicU64::new(0);
+    static ISSUED: AtomicU64 = AtomicU64::new(1);
     ISSUED.fetch_add(1, Ordering::Relaxed)
 }
 
 impl<S: Signature + 'static> OwnRun<S> {
-    /// A run at the `first` node, if one is needed under `host`. The kernel needs one only where the
-    /// history was made from another state of a `from_future_with`.
+    /// A run at the `first` node, if `host` takes a real run.
     pub(super) fn start(
-        (history, first): (&History<S>, &Arc<Node<S>>),
+        first: &Arc<Node<S>>,
         source: &Arc<Source<S>>,
         host: &Host<'_>,
     ) -> Option<Box<Self>> {
-        let is_needed = matches!(host.driver.purpose, Purpose::Confirmation)
-            || host.driver.is_for_evidence() && has_own_state(source, history);
-        is_needed.then(|| {
+        matches!(host.driver.purpose, Purpose::Confirmation).then(|| {
             let nodes = Arc::new(vec![Arc::clone(first)]);
             let (source, ticket) = (Arc::clone(source), new_ticket());
             Box::new(Self { source, nodes, ticket, has_doubtful_answer: false })
@@ -79,8 +76,10 @@ impl<S: Signature + 'static> OwnRun<S> {
     pub(super) fn require_no_timer(&self, history: &History<S>, jumped: &Node<S>) {
         const MOST_LOOKS: u32 = 256;
 
+        let is_new =
+            || history.last_look_for_timer.swap(self.ticket, Ordering::Relaxed) != self.ticket;
         let is_allowed = || history.looks_for_timers.fetch_add(1, Ordering::Relaxed) < MOST_LOOKS;
-        if self.has_doubtful_answer && is_allowed() {
+        if self.has_doubtful_answer && is_new() && is_allowed() {
             self.after(jumped, Input::Jump).catch_up(history, (Run::new(&self.source), 0));
         }
     }
@@ -115,10 +114,6 @@ impl<S: Signature + 'static> OwnRun<S> {
     }
 }
 
-fn has_own_state<S: Signature>(source: &Arc<Source<S>>, history: &History<S>) -> bool {
-    source.identity.has_state() && !Arc::ptr_eq(source, &history.source)
-}
-
 /// Ends the check as unknown, and blames `Eq` unless the futures also differ from run to run.
 fn reject<S: Signature + 'static>(
     history: &History<S>,
@@ -127,7 +122,7 @@ fn reject<S: Signature + 'static>(
 ) -> ! {
     let recorded = history.path_to(own.nodes.last().map_or(0, |node| node.index));
     let Difference::Behaviour(sentence) = difference else { history.reject(&recorded, difference) };
-    if has_own_state(own.source, history) {
+    if own.source.identity.has_state() && !Arc::ptr_eq(own.source, &history.source) {
         history.fail(format!(
             "Two states of a `from_future_with` are equal, and yet their futures differ, so no \
              answer can be trusted.\n{sentence}\nHave the state's `Eq` compare all that the \

@@ -50,7 +50,7 @@ impl<S: Signature + 'static> State<S> {
     /// The state after the root future's first poll, which is part of starting the program.
     pub(super) fn start(source: &Arc<Source<S>>, takes_shortcuts: bool, host: &Host<'_>) -> Self {
         let (history, node) = History::of(source, host);
-        let (own_run, performs) = (OwnRun::start((&history, &node), source, host), Performs::new());
+        let (own_run, performs) = (OwnRun::start(&node, source, host), Performs::new());
         let mut state = Self {
             history,
             own_run,

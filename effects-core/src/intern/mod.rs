@@ -68,6 +68,11 @@ impl<T: Eq + Hash> Interner<T> {
         self.find(value).unwrap_or_else(|| self.insert(value.to_owned()))
     }
 
+    /// As [`intern`](Self::intern), for a value that the caller has no more use for.
+    pub(crate) fn intern_owned(&mut self, value: T) -> u32 {
+        self.find(&value).unwrap_or_else(|| self.insert(value))
+    }
+
     /// Adds a value that [`find`](Self::find) did not find, and returns its number.
     pub(crate) fn insert(&mut self, value: T) -> u32 {
         let (hash, number) = (hash_of(&value), self.push(value));

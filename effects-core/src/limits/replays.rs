@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::Limit;
 use super::memory::MemoryWatch;
 use super::platform::{Stopwatch, Usage};
-use crate::program::repeats::{Gauge, Need};
+use crate::program::gauge::{Gauge, Need};
 use crate::unwind::lock;
 
 pub(super) struct ReplayLimits {

@@ -1,12 +1,12 @@
 //! The syntax of formulae: constants, junctions and formers in, a [`Formula`] out.
 
 use std::any::Any;
-use std::cell::RefCell;
 use std::ops::{BitAnd, BitOr, Not};
 use std::rc::Rc;
 use std::{fmt, mem, vec};
 
 use super::deepening::Deepening;
+use crate::agenda::{Agenda, defer};
 use crate::program::Tree;
 use crate::report::verdict::Verdict;
 use crate::signature::Signature;
@@ -217,35 +217,17 @@ impl<T> From<Formula<T>> for Test<Formula<T>> {
 
 thread_local! {
     /// While a formula is being dropped, its parts that are still to be dropped.
-    static TO_DROP: RefCell<Option<Vec<Box<dyn Any>>>> = const { RefCell::new(None) };
+    static TO_DROP: Agenda<Box<dyn Any>> = const { Agenda::new() };
 }
 
 /// Parts nest through users' closures too, where no loop can follow them. So an inner drop leaves
 /// its parts to the outermost one.
 impl<T> Drop for Node<T> {
     fn drop(&mut self) {
-        /// Ends the outermost drop, even if a user's `Drop` panics.
-        struct Outermost;
-
-        impl Drop for Outermost {
-            fn drop(&mut self) {
-                drop(TO_DROP.take());
-            }
-        }
-
         if matches!(self.shape, Shape::Const(_) | Shape::Former(_)) {
             return;
         }
-        let is_outermost = TO_DROP.try_with(|parts| {
-            let mut parts = parts.borrow_mut();
-            let is_outermost = parts.is_none();
-            let shape = mem::replace(&mut self.shape, Shape::Const(true));
-            parts.get_or_insert_default().push(Box::new(shape));
-            is_outermost
-        });
-        if is_outermost == Ok(true) {
-            let _outermost = Outermost;
-            while TO_DROP.with_borrow_mut(|parts| parts.as_mut()?.pop()).is_some() {}
-        }
+        let shape = mem::replace(&mut self.shape, Shape::Const(true));
+        defer(&TO_DROP, Box::new(shape), |parts| while parts.pop().is_some() {});
     }
 }

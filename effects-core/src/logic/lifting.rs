@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt::{self, Debug};
-use std::panic;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use foldhash::fast::FixedState;
@@ -143,7 +142,7 @@ impl<O: Observation + 'static, A: Debug> Alpha<O, A> {
         let mut search =
             Search::new(start(), Lifting::new(Mode::Total, accepts), budget, MOVES_KEPT);
         let holds = budget.with_quota(quota, || {
-            let holds = search.run().unwrap_or_else(|payload| panic::resume_unwind(payload));
+            let holds = search.run();
             if holds.is_none() && budget.is_quota_spent() {
                 deepening.note_ran_out();
             }

@@ -3,6 +3,7 @@
 pub(crate) mod call;
 mod closure;
 pub(crate) mod embed;
+pub(crate) mod gauge;
 mod iterate;
 pub(crate) mod owner;
 mod perform;

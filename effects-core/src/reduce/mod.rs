@@ -16,6 +16,6 @@ mod stubborn;
 mod system;
 
 pub(crate) use follow::follow;
-pub(crate) use real_runs::take_real_runs;
+pub(crate) use real_runs::{Searched, take_real_runs};
 pub(crate) use route::Route;
 pub(crate) use search::{Allowance, Finding, Hindrance, search};

@@ -9,14 +9,15 @@ use std::panic;
 use super::follow::{Followed, follow};
 use super::route::Waypoint;
 use crate::certificate::product::{Next, Product, Rules, State, shift};
-use crate::certificate::{Path, Specification};
+use crate::certificate::{Path, Sightings, Specification};
 use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
+use crate::program::gauge::Need;
 use crate::program::place::Place;
-use crate::program::repeats::Need;
 use crate::program::step::{Driver, Listing};
 use crate::random::Random;
+use crate::test::{Form, Offer, Test};
 use crate::transition::Objective;
 use crate::unwind::{Abandoned, Inconclusive, panic_message};
 use crate::wording::{OTHER_RULE, contrast};
@@ -25,13 +26,12 @@ use crate::wording::{OTHER_RULE, contrast};
 /// way to the first difference, and a sentence about that.
 pub(crate) fn take_real_runs<P: Program, O: Observation<Signature = P::Signature>>(
     (original, start): ((P, O), &(P, O)),
-    (product, rules): (&mut Product<'_>, &Rules<O>),
-    (objective, specification): (&mut impl Objective<P, O>, &Specification<'_, O, P::Output>),
+    (product, searched): (&mut Product<'_>, Searched<'_, '_, O, P::Output>),
+    objective: &mut impl Objective<P, O>,
     (steps, budget): (usize, &Budget<'_>),
 ) -> Result<Followed, (Path, String)> {
     let (mut original, mut first, mut taken) = (Some(original), None, 0);
     let (mut random, most_steps) = (Random::new(0), steps / 4);
-    let searched = Searched { rules, specification };
     loop {
         let (next, seats) = (Next::State(product.start()), Vec::new());
         let mut shadow = Shadow { product, next, seats, random: &mut random, most_steps };
@@ -81,9 +81,10 @@ fn failure_of(run: &mut Followed) -> Option<String> {
 const BREAKS: &str = "The real run breaks a property, where the search saw none broken.";
 
 /// The user's values behind the product's numbers, and what judges them.
-struct Searched<'s, 'a, O: Observation, A> {
-    rules: &'s Rules<O>,
-    specification: &'s Specification<'a, O, A>,
+pub(crate) struct Searched<'s, 'a, O: Observation, A> {
+    pub(crate) rules: &'s Rules<O>,
+    pub(crate) specification: &'s Specification<'a, O, A>,
+    pub(crate) sightings: &'s Sightings,
 }
 
 impl<O: Observation, A> Searched<'_, '_, O, A> {
@@ -114,8 +115,9 @@ impl<O: Observation, A> Searched<'_, '_, O, A> {
             require_alike("waits at", &real, &searched)?;
         }
         self.compare_tokens(token, state.token)?;
-        let mut pairs = real.iter().zip(&numbers).filter_map(|(real, it)| real.1.zip(it.1));
-        let is_alike = |(real, number)| self.rules.is_alike((real, token), (number, state.token));
+        let searched_token = &self.rules.tokens.borrow()[state.token];
+        let mut pairs = real.iter().zip(&searched).filter_map(|(real, it)| real.1.zip(it.1));
+        let is_alike = |(real, searched)| breadth(token, real) == breadth(searched_token, searched);
         pairs.all(is_alike).then_some(()).ok_or_else(|| OTHER_RULE.to_owned())
     }
 
@@ -124,8 +126,22 @@ impl<O: Observation, A> Searched<'_, '_, O, A> {
         if real != searched {
             require_alike("has the token", real, searched)?;
         }
-        self.specification.tells_apart(real, searched).map_or(Ok(()), Err)
+        self.specification.tells_apart(real, searched, self.sightings).map_or(Ok(()), Err)
     }
+}
+
+/// What a rule offers, and how many terms it has. Those that are made on demand are only counted.
+fn breadth<O: Observation>(token: &O, operation: &O::Signature) -> (Offer, u64) {
+    let test = token.__node(operation, &mut None);
+    let (offer, mut tests, mut count) = (test.offer(), vec![test], 0_u64);
+    while let Some(Test(form)) = tests.pop() {
+        match form {
+            Form::Finite(_, terms) | Form::Chance(_, terms, _) => tests.extend(terms),
+            Form::Lazy(lazy) => count = count.saturating_add(lazy.count.unwrap_or(u64::MAX)),
+            _ => count = count.saturating_add(1),
+        }
+    }
+    (offer, count)
 }
 
 fn require_alike(what: &str, real: &dyn Debug, searched: &dyn Debug) -> Result<(), String> {

@@ -6,7 +6,7 @@ use super::evidence::{self, Evidence, Page};
 use super::page_file;
 use crate::certificate::Certificate;
 use crate::limits::{Budget, Limit};
-use crate::program::repeats::CUT_SHORT;
+use crate::program::gauge::CUT_SHORT;
 use crate::unwind::{Inconclusive, Payload, catch, panic_message};
 use crate::wording::Counted;
 

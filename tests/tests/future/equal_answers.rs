@@ -91,7 +91,7 @@ fn a_future_that_is_right_for_each_is_not_refuted() {
     let checked = || check(from_future(tidy));
     assert_unknown(&checked().under(IsFolder(false)).verdict(), CAUSE);
     assert_unknown(&checked().total(IsFolder(false), |()| true), CAUSE);
-    assert_unknown(&checked().sample(100).total(IsFolder(false), |()| true), "a real run");
+    assert_unknown(&checked().sample(100).total(IsFolder(false), |()| true), CAUSE);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use effects_core::future::{Effects, from_future_with};
 use effects_core::{Probability, catalog::*, prelude::*};
 
 use crate::models::numbers;
@@ -83,4 +84,18 @@ fn a_bound_of_one_or_more() {
         assert_panicked(check(Tree::leaf(())).partial(token.dual(), |()| true), &message);
         assert_panicked(check(Coin::flip()).probability(|_| true).above(p), &message);
     }
+}
+
+#[test]
+fn a_loop_of_futures_that_perform_closures_is_no_mistake() {
+    async fn round(fx: Effects<Skip>, amount: u8) -> u8 {
+        fx.perform(Skip::step()).await;
+        fx.perform(Skip::step().map(move |()| amount)).await
+    }
+
+    // The seed differs after the first round, so the first state to repeat is inside the future.
+    let endless = iterate(0, |_| from_future_with(1, round).map(ControlFlow::<(), u8>::Continue));
+    check(endless.clone()).under(SkipObs::Terminates).terminates().verdict().assert_refuted();
+    let cost = check(endless).expected_cost(SkipObs::Terminates, |_| 1);
+    assert!(cost.is_infinite(), "{cost}");
 }

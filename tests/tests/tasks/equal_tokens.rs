@@ -73,3 +73,10 @@ fn a_branch_that_only_a_real_run_is_offered_is_not_proved() {
     assert_withdrawn(true, |it| it);
     assert!(check(walk(true, 1)).total(Position::default(), |()| true).is_unknown());
 }
+
+#[test]
+fn a_sometimes_that_only_the_merged_token_meets_is_not_refuted() {
+    let is_file = |it: &Position| it.count == 0 && it.path.as_os_str() == "a";
+    let checked = check(walk(false, 3)).under(Position::default());
+    assert!(checked.sometimes("a file", is_file).verdict().is_unknown());
+}

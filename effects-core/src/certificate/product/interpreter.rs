@@ -126,31 +126,12 @@ impl<O: Observation> Rules<O> {
         Ref::map(self.operations.borrow(), |operations| &operations[operation].0)
     }
 
-    /// Whether the rule for a real run's operation and token offers what it does for their equals.
-    pub(crate) fn is_alike(
-        &self,
-        real: (&O::Signature, &O),
-        (operation, token): (u32, u32),
-    ) -> bool {
-        let shape = |(offer, leaves): (Offer, Vec<Leaf<O>>)| {
-            (offer, Vec::from_iter(leaves.iter().map(|leaf| leaf.as_ref().map(|it| it.1))))
-        };
-        Self::read(real, operation).ok().map(shape) == self.apply(operation, token).ok().map(shape)
-    }
-
+    /// What a rule offers, and its leaves from left to right.
     fn apply(&self, operation: u32, token: u32) -> Result<(Offer, Vec<Leaf<O>>), Obstacle> {
-        Self::read((&self.operation(operation), &self.tokens.borrow()[token]), operation)
-    }
-
-    /// What a rule offers, and its leaves from left to right. `operation` is the number of `asked`.
-    fn read(
-        (asked, token): (&O::Signature, &O),
-        operation: u32,
-    ) -> Result<(Offer, Vec<Leaf<O>>), Obstacle> {
         const MOST_TERMS: u64 = 1024;
 
         let taken = node_calls_so_far();
-        let test = token.__node(asked, &mut None);
+        let test = self.tokens.borrow()[token].__node(&self.operation(operation), &mut None);
         let offer = test.offer();
         if matches!(offer, Offer::Constant(true) | Offer::Unread) {
             return Err(Obstacle::Rule(operation));
@@ -194,7 +175,7 @@ impl<O: Observation> Rules<O> {
     fn outcomes(&self, operation: u32, token: u32) -> Result<Vec<Option<Outcome>>, Obstacle> {
         let number = |(branch, mark): (Branch<O>, _)| Outcome {
             answer: self.answers.borrow_mut().number(&branch.answer),
-            token: intern(&self.tokens, branch.next),
+            token: self.tokens.borrow_mut().intern_owned(branch.next),
             mark,
         };
         Ok(self.apply(operation, token)?.1.into_iter().map(|leaf| leaf.map(number)).collect())
@@ -212,7 +193,7 @@ impl<O: Observation> Rules<O> {
     fn number(&self, tasks: Vec<Task<O::Signature>>) -> Vec<NumberedTask> {
         let number = |operation| {
             let text = describe(&operation, LONG_TEXT);
-            intern(&self.operations, (operation, text))
+            self.operations.borrow_mut().intern_owned((operation, text))
         };
         let numbered = |task: Task<O::Signature>| NumberedTask {
             is_answer_late: task.is_answer_late(),
@@ -231,20 +212,17 @@ impl<O: Observation> Rules<O> {
     }
 }
 
-fn intern<T: Eq + std::hash::Hash>(values: &RefCell<Interner<T>>, value: T) -> u32 {
-    let mut values = values.borrow_mut();
-    values.find(&value).unwrap_or_else(|| values.insert(value))
-}
-
 impl<'s, 'a, P: Program, O: Observation<Signature = P::Signature>> Values<'s, 'a, P, O> {
     pub(crate) fn new(
         (program, token): (P, O),
         specification: &'s Specification<'a, O, P::Output>,
         driver: Driver<'s>,
     ) -> Self {
-        let (programs, tokens, operations, results) = Default::default();
-        intern(&programs, program);
-        intern(&tokens, token);
+        let (programs, tokens) =
+            (RefCell::new(Interner::default()), RefCell::new(Interner::default()));
+        let (operations, results) = Default::default();
+        programs.borrow_mut().intern_owned(program);
+        tokens.borrow_mut().intern_owned(token);
         let rules = Rules { tokens, operations, answers: RefCell::new(Answers::new()) };
         Self { specification, driver, programs, rules, results }
     }
@@ -306,7 +284,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Interpreter for Value
                 (_, false) => return Err(Obstacle::Unconfirmed),
             }
         }
-        Ok((After::Program(intern(&self.programs, program)), dropped.take()))
+        Ok((After::Program(self.programs.borrow_mut().intern_owned(program)), dropped.take()))
     }
 
     fn judge(&self, token: u32, moment: Moment) -> Judgement<Cell> {

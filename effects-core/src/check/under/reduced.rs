@@ -13,9 +13,10 @@ use crate::check::withdraw;
 use crate::explore::{Divergence, SampledRun, Sampler, retake};
 use crate::observation::Observation;
 use crate::program::Program;
-use crate::program::repeats::{ALLOWANCE, Need, Plan};
+use crate::program::gauge::Need;
+use crate::program::repeats::{ALLOWANCE, Plan};
 use crate::program::step::Driver;
-use crate::reduce::{self, Allowance, Finding, Hindrance, Route};
+use crate::reduce::{self, Allowance, Finding, Hindrance, Route, Searched};
 use crate::report::evidence::Conclusion;
 use crate::report::verdict::Verdict;
 use crate::test::Junction;
@@ -199,8 +200,11 @@ where
             ((self.original.take()?, &inquiry.start), (16 * states).clamp(64, 4096));
         let run = reduce::take_real_runs(
             starts,
-            (&mut product, &values.rules),
-            (&mut objective, specification),
+            (
+                &mut product,
+                Searched { rules: &values.rules, specification, sightings: &reached.sightings },
+            ),
+            &mut objective,
             (steps, budget),
         );
         let verdict =

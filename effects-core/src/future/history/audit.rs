@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 use super::History;
 use crate::future::cache;
 use crate::future::replay::{Path, on_fresh_thread};
-use crate::program::repeats::{LastRun, Need, Plan, Repeatable, replay_tick};
+use crate::program::gauge::{Need, replay_tick};
+use crate::program::repeats::{LastRun, Plan, Repeatable};
 use crate::signature::Signature;
 use crate::unwind::{inconclusive, lock, unless_abandoned};
 

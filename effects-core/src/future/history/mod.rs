@@ -8,7 +8,7 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::panic;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use foldhash::fast::FixedState;
@@ -23,7 +23,8 @@ use super::run::Run;
 use super::source::{Identity, Source};
 use super::stuck;
 use crate::heartbeat::{Announcement, announce};
-use crate::program::repeats::{CUT_SHORT, Need, Repeatable, replay_tick};
+use crate::program::gauge::{CUT_SHORT, Need, replay_tick};
+use crate::program::repeats::Repeatable;
 use crate::program::step::Host;
 use crate::signature::Signature;
 use crate::unwind::{Abandoned, Inconclusive, catch, inconclusive, lock, unless_abandoned};
@@ -35,6 +36,8 @@ pub(super) struct History<S: Signature> {
     last_visited: AtomicU32,
     /// How often real runs have [looked for a timer](super::own_run::OwnRun::require_no_timer).
     pub(super) looks_for_timers: AtomicU32,
+    /// The ticket of the run that looked last, or zero.
+    pub(super) last_look_for_timer: AtomicU64,
     /// The first reason that was found to distrust the tree, in case a caller has swallowed it.
     failure: OnceLock<String>,
 }
@@ -95,6 +98,7 @@ impl<S: Signature + 'static> History<S> {
             tree: Mutex::new(Tree { nodes, by_digest: HashMap::default(), parts: Parts::new() }),
             last_visited: AtomicU32::new(0),
             looks_for_timers: AtomicU32::new(0),
+            last_look_for_timer: AtomicU64::new(0),
             failure: OnceLock::new(),
         })
     }

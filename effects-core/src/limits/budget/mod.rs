@@ -13,7 +13,8 @@ use super::progress::Reporter;
 use super::replays::ReplayLimits;
 use super::watchdog::Watch;
 use super::{HelperMemory, Limit, Limits, Progress};
-use crate::program::repeats::{self, Futures, Gauge, Need, Repeatable};
+use crate::program::gauge::{self, Gauge, Need};
+use crate::program::repeats::{self, Futures, Repeatable};
 use crate::program::step::Meter;
 use crate::wording::{Bytes, Count};
 
@@ -373,7 +374,7 @@ impl Meter for Budget<'_> {
         self.replay_limits.get_or_init(|| {
             let memory = &self.poller.borrow().memory;
             let limits = Arc::new(ReplayLimits::new(self.started, self.timeout, memory));
-            repeats::install(Arc::downgrade(&limits) as _);
+            gauge::install(Arc::downgrade(&limits) as _);
             limits
         });
         self.futures.register(runs);

@@ -4,15 +4,14 @@
 //! itself inside another leaves its work in a thread-local list, which the outermost call empties.
 
 use std::any::Any;
-use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::thread::LocalKey;
 
 use foldhash::quality::{FixedState, FoldHasher};
 
+use crate::agenda::{Agenda, defer};
 use crate::footprint::{self, Counting};
 
 /// A frame, whatever its signature.
@@ -54,55 +53,10 @@ impl DigestCell {
 
 type Frame = Arc<dyn Shared>;
 
-/// The work that inner calls have left for the outermost one.
-struct Agenda<T> {
-    is_open: Cell<bool>,
-    items: RefCell<Vec<T>>,
-}
-
 thread_local! {
     static TO_DIGEST: Agenda<Frame> = const { Agenda::new() };
     static TO_COMPARE: Agenda<(Frame, Frame)> = const { Agenda::new() };
     static TO_DROP: Agenda<Frame> = const { Agenda::new() };
-}
-
-impl<T> Agenda<T> {
-    const fn new() -> Self {
-        Self { is_open: Cell::new(false), items: RefCell::new(Vec::new()) }
-    }
-
-    fn push(&self, item: T) {
-        self.items.borrow_mut().push(item);
-    }
-
-    fn pop(&self) -> Option<T> {
-        self.items.borrow_mut().pop()
-    }
-
-    fn len(&self) -> usize {
-        self.items.borrow().len()
-    }
-}
-
-/// Adds `item` to the agenda. The outermost call then runs `work`; an inner one returns `None`.
-fn defer<T, R>(key: &'static LocalKey<Agenda<T>>, item: T, work: fn(&Agenda<T>) -> R) -> Option<R> {
-    /// Closes the agenda even if a user's `Hash`, `Eq` or `Drop` panics.
-    struct Open<'a, T>(&'a Agenda<T>);
-
-    impl<T> Drop for Open<'_, T> {
-        fn drop(&mut self) {
-            while self.0.pop().is_some() {}
-            self.0.is_open.set(false);
-        }
-    }
-
-    let mut item = Some(item);
-    let mut run = |agenda: &Agenda<T>| {
-        agenda.push(item.take()?);
-        (!agenda.is_open.replace(true)).then(|| work(Open(agenda).0))
-    };
-    // While a thread exits its agenda may be gone. Each call then has its own, and they nest.
-    key.try_with(&mut run).unwrap_or_else(|_| run(&Agenda::new()))
 }
 
 /// Fills a frame's digest cell. Inside another digest, this is left for the outermost one.
@@ -119,7 +73,7 @@ pub(super) fn digest(frame: Frame) {
                 let overhead = size_of::<[usize; 8]>() as u64;
                 frame.digest_cell().set(hash, footprint.own + overhead);
             } else {
-                agenda.items.borrow_mut().insert(waiting, frame);
+                agenda.insert(waiting, frame);
             }
         }
     });

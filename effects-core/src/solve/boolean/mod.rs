@@ -20,7 +20,7 @@ use crate::limits::Budget;
 use crate::observation::Observation;
 use crate::program::Program;
 use crate::transition::Objective;
-use crate::unwind::{Payload, catch};
+use crate::unwind::catch;
 
 /// An explorer and the graph that it fills.
 pub(crate) struct Search<'b, 'a, P, O, Q>
@@ -53,16 +53,13 @@ where
     }
 
     /// The start's value in the least solution, if that can be told within the budget.
-    pub(crate) fn run(&mut self) -> Result<Option<bool>, Payload> {
+    pub(crate) fn run(&mut self) -> Option<bool> {
         self.run_until(&mut || false)
     }
 
     /// As [`run`](Self::run), but it gives up as soon as `is_over` is true.
-    pub(crate) fn run_until(
-        &mut self,
-        is_over: &mut dyn FnMut() -> bool,
-    ) -> Result<Option<bool>, Payload> {
-        catch(|| drive(&mut self.graph, &mut self.explorer, self.budget, is_over))
+    pub(crate) fn run_until(&mut self, is_over: &mut dyn FnMut() -> bool) -> Option<bool> {
+        drive(&mut self.graph, &mut self.explorer, self.budget, is_over)
     }
 
     /// How many operations lead to the state that was found last.

@@ -178,7 +178,7 @@ impl<P: Program, O: Observation<Signature = P::Signature>> Objective<P, O>
     }
 
     fn tells_apart(&self, real: &O, searched: &O) -> Option<String> {
-        self.specification.tells_apart(real, searched)
+        self.specification.tells_apart(real, searched, &self.reached.sightings)
     }
 
     #[inline]

@@ -73,7 +73,7 @@ impl Transitions {
             is_fault,
             at_return,
         };
-        let number = self.labels.find(&label).unwrap_or_else(|| self.labels.insert(label));
+        let number = self.labels.intern_owned(label);
         set(&mut self.edge_labels, edge, number + 1);
     }
 
