@@ -61,6 +61,7 @@ pub fn bounded<'a, P: Program<Signature = Machine>>(
 }
 
 #[test]
+#[ignore = "large: `.ci/sweep` runs it"]
 fn named_properties_agree_with_every_case() {
     let mut count = 0;
     // Colliding hashes are slow, so a quick run tries only the first cases with them.
