@@ -68,7 +68,7 @@ pub fn futures() -> Result<Vec<Contest>> {
 
 pub fn runtime() -> Result<Vec<Contest>> {
     let built = tools::build("runtime", "release")?;
-    let us = Contestant::new("", built.join("runtime-ours"), &["proved: ", "(7,328 states)"]);
+    let us = Contestant::new("", built.join("runtime-ours"), &["proved: ", "(265,835 states)"]);
     let shuttle = built.join("runtime-shuttle");
     let shuttle = Contestant::new("shuttle-tokio's exhaustive DFS", shuttle, &["27771 runs"]);
     Ok(vec![Contest::new("two tokio tasks, a lock and a channel", us).against(shuttle)])
