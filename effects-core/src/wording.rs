@@ -54,6 +54,8 @@ pub(crate) fn short_path(file: &str) -> &str {
 pub(crate) const LONG_TEXT: usize = 4096;
 /// The most of it that a folded message shows.
 pub(crate) const SHORT_TEXT: usize = 100;
+/// How much of a future's result is compared from one run to the next.
+pub(crate) const RESULT_TEXT: usize = 16 * LONG_TEXT;
 
 /// The short texts of two values, unless they print alike.
 ///

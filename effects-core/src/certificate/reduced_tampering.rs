@@ -286,7 +286,6 @@ fn a_proof_of_something_else_is_rejected() {
     }
 }
 
-/// The property is false under weak fairness, so every proof must be rejected.
 #[test]
 fn a_proof_must_be_of_its_own_claim() {
     let system =
@@ -299,6 +298,7 @@ fn a_proof_must_be_of_its_own_claim() {
     assert_eq!(system().verify(&forged).unwrap_err().reason, "it is about other properties");
 }
 
+/// The property is false under weak fairness, so every proof must be rejected.
 #[test]
 fn no_forgery_at_random_proves_what_is_false() {
     let (proof, mut random) = (genuine(), Random::new(3));

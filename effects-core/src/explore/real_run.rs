@@ -212,7 +212,7 @@ where
         &self,
         token: &O,
         operations: Vec<&P::Signature>,
-    ) -> Result<Option<Waiting<O>>, Stop> {
+    ) -> Result<Option<SearchedState<O>>, Stop> {
         let searched = self.tracker.vertex.and_then(|vertex| self.explorer.state(vertex));
         let Some((program, searched_token, _)) = searched else { return Ok(None) };
         let awaited = transition::open(&mut program.clone(), false, &Driver::of_replay());
@@ -226,7 +226,7 @@ where
     }
 }
 
-type Waiting<O> = (Listing<<O as Observation>::Signature>, O);
+type SearchedState<O> = (Listing<<O as Observation>::Signature>, O);
 
 impl<P, O, Q> Chooser<P> for RealRun<'_, '_, Explorer<'_, '_, P, O, Q>, P::Output>
 where

@@ -12,7 +12,9 @@ use crate::program::gauge::Need;
 use crate::program::repeats::{ALLOWANCE, Plan, not_deterministic};
 use crate::transition::Objective;
 use crate::unwind::inconclusive;
-use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, normalize, shorten, shorten_around_change};
+use crate::wording::{
+    RESULT_TEXT, SHORT_TEXT, describe, normalize, shorten, shorten_around_change,
+};
 
 impl<P, O, Q> Explorer<'_, '_, P, O, Q>
 where
@@ -53,7 +55,7 @@ where
     fn result_of(&self, vertex: Id, path: &Path) -> Option<String> {
         let (program, token, _) = self.state(vertex)?;
         let start = (program.clone(), token.clone());
-        let show = |value: &P::Output| describe(value, 16 * LONG_TEXT);
+        let show = |value: &P::Output| describe(value, RESULT_TEXT);
         let (schedule, mut result) = (self.objective.schedule(), None);
         if path.steps == 0 {
             return path.result_from(start, schedule).as_ref().map(show);

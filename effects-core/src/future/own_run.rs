@@ -59,16 +59,16 @@ impl<S: Signature + 'static> OwnRun<S> {
             self.has_doubtful_answer |= answers.iter().any(|(_, answer)| answer.owns_memory());
         }
         let kept = self.take_kept(history);
-        Arc::make_mut(&mut self.nodes).push(Arc::new(node.reached_by(input)));
+        self.record(node, input);
         let (run, activity) = self.catch_up(history, kept);
         self.ticket = new_ticket();
         history.keep(Key::OwnRun(self.ticket), Box::new(run));
         activity
     }
 
-    /// As [`apply`](Self::apply), for an input after which the futures cannot go on.
-    pub(super) fn end_with(&self, history: &History<S>, node: &Node<S>, input: Input) {
-        self.after(node, input).catch_up(history, self.take_kept(history));
+    /// Drops the futures, and requires that they do what the history's did at `cancelled`.
+    pub(super) fn cancel(&self, history: &History<S>, cancelled: &Node<S>) {
+        self.after(cancelled, Input::Cancel).catch_up(history, self.take_kept(history));
     }
 
     /// Requires that the futures have no timer, as the history's had none at `jumped`. Only a jump shows
@@ -84,9 +84,14 @@ impl<S: Signature + 'static> OwnRun<S> {
         }
     }
 
+    fn record(&mut self, node: &Node<S>, input: Input) {
+        Arc::make_mut(&mut self.nodes).push(Arc::new(node.reached_by(input)));
+    }
+
+    /// A copy with one more input, for an input after which no futures can go on.
     fn after(&self, node: &Node<S>, input: Input) -> Self {
         let mut later = self.clone();
-        Arc::make_mut(&mut later.nodes).push(Arc::new(node.reached_by(input)));
+        later.record(node, input);
         later
     }
 

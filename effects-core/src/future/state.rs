@@ -92,7 +92,7 @@ impl<S: Signature + 'static> State<S> {
         self.require_unbroken();
         let cancelled = self.history.after(&self.node, Input::Cancel, host);
         if let Some(own_run) = &self.own_run {
-            own_run.end_with(&self.history, &cancelled, Input::Cancel);
+            own_run.cancel(&self.history, &cancelled);
         }
         self.performs
             .running()

@@ -35,7 +35,6 @@ struct Readings {
 
 impl ReplayLimits {
     const PAUSE: Duration = Duration::from_millis(2);
-    /// More than a solver gets, since one replay of a future may start threads or a runtime.
     const SHORTEST_OVERTIME: Duration = Duration::from_secs(1);
 
     pub(super) fn new(clock: Stopwatch, timeout: Duration, memory: &MemoryWatch) -> Self {

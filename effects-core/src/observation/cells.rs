@@ -81,17 +81,17 @@ impl Reads {
 }
 
 thread_local! {
-    static BRANCHES_TAKEN: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
+    static NODE_CALLS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
 }
 
 /// Counts a call of [`Observation::node`](super::Observation::node).
 #[inline]
 pub(super) fn count_branches_taken() {
-    BRANCHES_TAKEN.set(BRANCHES_TAKEN.get() + 1);
+    NODE_CALLS.set(NODE_CALLS.get() + 1);
 }
 
 /// How often this thread has asked a token for its branches by the public method. A rule that does so
 /// may give the branches of another token as its own, and so change any cell.
 pub(crate) fn node_calls_so_far() -> u64 {
-    BRANCHES_TAKEN.get()
+    NODE_CALLS.get()
 }

@@ -18,7 +18,7 @@ use crate::program::waiting::{Dropped, Move, Task};
 use crate::signature::Signature;
 use crate::signature::answers::Answers;
 use crate::test::{Form, Junction, Mark, Offer, Test};
-use crate::wording::{LONG_TEXT, SHORT_TEXT, describe, normalize};
+use crate::wording::{LONG_TEXT, RESULT_TEXT, SHORT_TEXT, describe, normalize};
 
 /// What a rule does with one token.
 #[derive(Clone, Copy)]
@@ -235,7 +235,7 @@ impl<'s, 'a, P: Program, O: Observation<Signature = P::Signature>> Values<'s, 'a
         self.results
             .borrow()
             .iter()
-            .map(|result| normalize(&describe(result, 16 * LONG_TEXT)))
+            .map(|result| normalize(&describe(result, RESULT_TEXT)))
             .collect()
     }
 }

@@ -112,7 +112,7 @@ struct Reader<'b, 'a, P: Program, O> {
 
 /// The move that an entry has made.
 #[derive(Default)]
-struct NextMove {
+struct LastMove {
     place: Place,
     silence: Option<Silence>,
     is_answer_late: bool,
@@ -129,7 +129,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         entries: &[&str],
         mut repairs: &[(usize, Repair)],
     ) -> Result<(), ReplayError> {
-        self.take_implied_moves(&NextMove::default())?;
+        self.take_implied_moves(&LastMove::default())?;
         // The labels of tasks, each with how many `(receives)` the repairs have accounted for.
         let mut choices: HashMap<&str, usize> = HashMap::new();
         'entries: for (step, &entry) in (1..).zip(entries) {
@@ -158,7 +158,7 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
             if let Some(index) = self.poll_before(entry).filter(|_| !overtakes) {
                 self.options.extend(repairs.is_empty().then_some((step, Repair::Overtake)));
                 self.run.advance(index, None, false, step)?;
-                while let Some(index) = self.next_in_poll(&NextMove::default()) {
+                while let Some(index) = self.next_in_poll(&LastMove::default()) {
                     self.run.advance(index, None, false, step)?;
                 }
             }
@@ -235,17 +235,17 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
     fn take(&mut self, index: usize, answer: Option<Answer<P>>) -> Result<(), ReplayError> {
         let task = &self.run.tasks[index];
         let is_answer_late = answer.is_some() && task.is_answer_late();
-        let next_move =
-            NextMove { place: task.place.clone(), silence: silence_of(task), is_answer_late };
+        let last_move =
+            LastMove { place: task.place.clone(), silence: silence_of(task), is_answer_late };
         if task.operation().is_some() && answer.is_none() {
             self.early_wakes.push((task.place.clone(), 0));
-        } else if next_move.silence.is_some() || task.is_cancel_safe() {
+        } else if last_move.silence.is_some() || task.is_cancel_safe() {
             self.early_wakes.iter_mut().for_each(|(_, polls)| *polls += 1);
         }
-        self.left_polls.retain(|place| *place != next_move.place);
+        self.left_polls.retain(|place| *place != last_move.place);
         self.note_arrival(index);
         self.run.advance(index, answer, is_answer_late, self.step)?;
-        self.take_implied_moves(&next_move)
+        self.take_implied_moves(&last_move)
     }
 
     fn note_arrival(&mut self, index: usize) {
@@ -256,22 +256,22 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         }
     }
 
-    /// The implied moves were part of the next_move's, so a return in one of them is as late as its answer.
-    fn take_implied_moves(&mut self, next_move: &NextMove) -> Result<(), ReplayError> {
+    /// The implied moves were part of the last move, so a return in one of them is as late as its answer.
+    fn take_implied_moves(&mut self, last_move: &LastMove) -> Result<(), ReplayError> {
         // Each future has its own allowance, so these are the places of the lone moves so far.
         let mut taken: Vec<Place> = Vec::new();
         loop {
             self.has_future |=
                 self.run.tasks.iter().any(|task| task.polling.reading != Reading::NoFuture);
-            let index = match self.next_in_poll(next_move) {
+            let index = match self.next_in_poll(last_move) {
                 Some(index) => index,
                 None => {
-                    let Some(index) = self.next_lone_move(next_move) else { return Ok(()) };
+                    let Some(index) = self.next_lone_move(last_move) else { return Ok(()) };
                     let task = &self.run.tasks[index];
                     if silence_of(task) == Some(Silence::Poll) {
                         let future = task.place.prefix(task.place.len() - 1);
                         let count = taken.iter().filter(|place| place.is_within(&future)).count();
-                        let has_arrived = next_move.silence == Some(Silence::Arrival);
+                        let has_arrived = last_move.silence == Some(Silence::Arrival);
                         if count + usize::from(has_arrived) >= MOST_LONE_MOVES {
                             self.left_polls.push(task.place.clone());
                             continue;
@@ -285,12 +285,12 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
                 }
             };
             self.note_arrival(index);
-            self.run.advance(index, None, next_move.is_answer_late, self.step)?;
+            self.run.advance(index, None, last_move.is_answer_late, self.step)?;
         }
     }
 
     /// An open poll receives its answers in order of arrival, and is over if an entry has named it.
-    fn next_in_poll(&self, next_move: &NextMove) -> Option<usize> {
+    fn next_in_poll(&self, last_move: &LastMove) -> Option<usize> {
         let tasks = || self.run.tasks.iter().enumerate();
         let turn = |task: &Task<P::Signature>| {
             self.arrivals.iter().position(|place| *place == task.place).unwrap_or(usize::MAX)
@@ -298,21 +298,21 @@ impl<'b, 'a, P: Program, O: Observation<Signature = P::Signature>> Reader<'b, 'a
         let ready = tasks().filter(|(_, task)| silence_of(task) == Some(Silence::Readiness));
         let closing = || {
             tasks().find(|(_, task)| {
-                task.polling.reading == Reading::Closing && task.place == next_move.place
+                task.polling.reading == Reading::Closing && task.place == last_move.place
             })
         };
         ready.min_by_key(|(_, task)| turn(task)).or_else(closing).map(|(index, _)| index)
     }
 
     /// A lone arrival is implied only for the `perform` that has just moved.
-    fn next_lone_move(&self, next_move: &NextMove) -> Option<usize> {
+    fn next_lone_move(&self, last_move: &LastMove) -> Option<usize> {
         self.run.tasks.iter().position(|task| {
             task.polling.reading == Reading::Lone
                 && match silence_of(task) {
                     // The only task of a sequential future has the place of that whole future.
                     Some(Silence::Arrival) => {
-                        next_move.place.is_within(&task.place)
-                            || next_move.silence.is_none() && task.place.is_within(&next_move.place)
+                        last_move.place.is_within(&task.place)
+                            || last_move.silence.is_none() && task.place.is_within(&last_move.place)
                     }
                     _ => !self.left_polls.contains(&task.place),
                 }

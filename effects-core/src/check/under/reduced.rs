@@ -99,19 +99,19 @@ where
             has_cells: O::__HAS_CELLS,
         };
         let values = Values::new(inquiry.start.clone(), specification, Driver::of_search(budget));
+        // This advice stands if the search proposes a verdict and that comes to nothing.
+        self.hindrance = Some(hindrance::UNCONFIRMED.to_owned());
         let hindrance = match reduce::search(&values, demands, allowance, budget) {
             Finding::Hindered(hindrance) => hindrance,
             Finding::Run(route, states) => {
                 drop(values);
                 self.verdict = self.of_route(&route, states);
-                self.hindrance = Some(hindrance::UNCONFIRMED.to_owned());
                 return;
             }
             Finding::Proof(proof) => {
                 let results = budget.has_futures().then(|| values.printed_results());
                 drop(values);
                 self.verdict = self.of_proof(proof, demands, results);
-                self.hindrance = Some(hindrance::UNCONFIRMED.to_owned());
                 return;
             }
         };
